@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from drg_excel import shipped
+from drg_excel.batch import many
+from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.result import Alone, Result
-from drg_excel.scenarios.reading.tables import Dialect
-from drg_excel.scenarios.running import many
-from drg_excel.scenarios.running.calculator import Calculator
 from drg_excel.xlsx import read_workbook
 
 if TYPE_CHECKING:

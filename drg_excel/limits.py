@@ -23,7 +23,7 @@ TEXT_CHARACTERS = 32_767
 RECURSION_BUDGET, LEVELS_OF_A_CALL = 16_383, 3
 # An array's size times the depth of the LAMBDA call that makes it.
 RECURSION_ELEMENTS = 100_000_000
-# In the units of `engine.evaluate.effort`. A formula that overruns leaves later ones an eighth, down to the least.
+# In the units of `engine.evaluate.work_budget`. A formula that overruns leaves later ones an eighth, down to the least.
 FORMULA_WORK, ORACLE_FORMULA_WORK, LEAST_FORMULA_WORK = 2_500_000_000, 250_000_000, 2_000_000
 
 _PYTHON_FRAMES = 600_000

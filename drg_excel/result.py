@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
+from drg_excel.batch.outputs import Outputs
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
-from drg_excel.scenarios.running.outputs import Outputs
 
 
 class _Source(Protocol):

@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from drg_excel.audit.checks import Request, run_checks
-from drg_excel.audit.compare.verdicts import Status
-from drg_excel.audit.protocol.execution import Execution
-from drg_excel.audit.reports.as_text import conclusion, findings
-from drg_excel.audit.reports.protocols import shortcomings
 from drg_excel.errors import InputError
+from drg_excel.reports.as_text import conclusion, findings
+from drg_excel.reports.protocols import shortcomings
+from drg_excel.verify.checks import Request, run_checks
+from drg_excel.verify.compare.verdicts import Status
+from drg_excel.verify.protocol.execution import Execution
 
 __all__ = ["assert_verified"]
 

@@ -3,10 +3,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from gauges import write_gauge
 from hypothesis import settings
 
+import drg_excel
 from drg_excel.cli import main
+from drg_excel.engine.model import Model
 from drg_excel.engine.run import evaluator
+from drg_excel.xlsx import read_workbook
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
@@ -41,6 +45,21 @@ def field(corpus):
     if not folder.is_dir():
         pytest.skip(f"no workbooks at {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def gauge_path(tmp_path_factory):
+    return write_gauge(tmp_path_factory.mktemp("gauge") / "gauge.xlsx")
+
+
+@pytest.fixture(scope="session")
+def gauge(gauge_path):
+    return drg_excel.load(gauge_path)
+
+
+@pytest.fixture(scope="session")
+def model(gauge_path):
+    return Model(read_workbook(gauge_path))
 
 
 class Outcome(NamedTuple):

@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 
 from drg_excel import shipped
-from drg_excel.audit.golden import read_golden
-from drg_excel.audit.golden.waivers import read_waivers
 from drg_excel.engine.model import Model
-from drg_excel.scenarios import plain_inputs, read_scenario
+from drg_excel.inputs.binding.binder import plain_inputs
+from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.testing import assert_verified
+from drg_excel.verify.golden import read_golden
+from drg_excel.verify.golden.waivers import read_waivers
 from drg_excel.xlsx import read_workbook
 from tools.build_goldens import build
 

@@ -9,16 +9,16 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from drg_excel import shipped
-from drg_excel.audit.compare.oracle import DEFAULT_DIGITS
-from drg_excel.audit.compare.verifier import Verifier
-from drg_excel.audit.golden import compressed, golden_bytes, golden_files
-from drg_excel.audit.golden.recording import record_oracle
-from drg_excel.audit.golden.waivers import read_waivers
 from drg_excel.cli.terminal import progress
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
-from drg_excel.scenarios import read_scenario
+from drg_excel.inputs.files.scenario_files import read_scenario
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS
+from drg_excel.verify.compare.verifier import Verifier
+from drg_excel.verify.golden import compressed, golden_bytes, golden_files
+from drg_excel.verify.golden.recording import record_oracle
+from drg_excel.verify.golden.waivers import read_waivers
 from drg_excel.xlsx import read_workbook
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -8,19 +8,19 @@ from typing import Annotated, Any, BinaryIO
 
 import typer
 
+from drg_excel.batch.many import Request
+from drg_excel.batch.rows import Batch, Tally, placed
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import check_output
 from drg_excel.cli.terminal import BAD_INPUT, INCOMPLETE, heed, progress, say, warn
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.files import atomic_writer
-from drg_excel.scenarios.files.assignments import given_inputs, read_sweep, split_assignment
-from drg_excel.scenarios.files.batch_files import BatchFile
-from drg_excel.scenarios.files.worksheet_files import Worksheet, file_and_sheet, open_table
-from drg_excel.scenarios.reading.headings import name_in
-from drg_excel.scenarios.results import reports
-from drg_excel.scenarios.results.batches import Batch, Tally, placed
-from drg_excel.scenarios.running.many import Request
+from drg_excel.inputs.files.assignments import given_inputs, read_sweep, split_assignment
+from drg_excel.inputs.files.batch_files import BatchFile
+from drg_excel.inputs.files.worksheet_files import Worksheet, file_and_sheet, open_table
+from drg_excel.inputs.reading.headings import name_in
+from drg_excel.reports import tables as reports
 
 _FORMATS = {".csv": "csv", ".jsonl": "json", ".ndjson": "json", ".xlsx": "xlsx"}
 _MESSAGES_SHOWN = 20
@@ -150,7 +150,7 @@ def _write(
         return
     with atomic_writer(out) if out else nullcontext(sys.stdout.buffer) as stream:
         if kind == "xlsx":
-            from drg_excel.scenarios.results.report_workbook import write_table
+            from drg_excel.xlsx.writing.new_table import write_table
 
             write_table(stream, headings, records)
         elif not _write_lines(stream, lines) and out and kind == "csv":

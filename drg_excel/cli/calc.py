@@ -9,6 +9,7 @@ import typer
 
 from drg_excel import xlsx
 from drg_excel.addresses import Cell
+from drg_excel.batch.outputs import describe_unsupported, unsupported_in
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import check_output
 from drg_excel.cli.terminal import INCOMPLETE, heed, progress, say, table, warn
@@ -16,10 +17,9 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
-from drg_excel.scenarios.binding.kept import kept_inputs
-from drg_excel.scenarios.files.assignments import given_inputs
-from drg_excel.scenarios.results.reports import as_json, as_text
-from drg_excel.scenarios.running.outputs import describe_unsupported, unsupported_in
+from drg_excel.inputs.binding.kept import kept_inputs
+from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.reports.tables import as_json, as_text
 from drg_excel.values import ExcelError, Scalar
 
 _UNNAMED_CELLS_SHOWN = 1000
@@ -144,8 +144,8 @@ def _copy(calculation: Calculation, inputs: dict[Cell, Scalar]) -> bytes:
 
 
 def _printout(calculation: Calculation, sheets: list[int], warnings: list[str]) -> bytes:
-    from drg_excel.presentation.looks import Looks  # kept off start-up
-    from drg_excel.presentation.printing import print_sheets
+    from drg_excel.render.looks import Looks  # kept off start-up
+    from drg_excel.render.printing import print_sheets
 
     looks = Looks(calculation.model)
     return print_sheets(looks, calculation, sheets, warnings).document(looks.title)

@@ -8,22 +8,21 @@ from typing import Annotated
 import typer
 
 from drg_excel import shipped
-from drg_excel.audit.checks import protocol_for
-from drg_excel.audit.protocol.format import read_protocol
-from drg_excel.audit.reports.as_json import VERSION
-from drg_excel.audit.review.coverage.completing import Completion, complete
-from drg_excel.audit.review.coverage.measuring import Coverage, Inputs
-from drg_excel.audit.review.mutation import DEFAULT_SEED
-from drg_excel.audit.wording import counted, share
+from drg_excel.analysis.coverage.completing import Completion, complete
+from drg_excel.analysis.coverage.measuring import Coverage, Inputs
+from drg_excel.analysis.mutation import DEFAULT_SEED
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import check_folder, make_folder
 from drg_excel.cli.terminal import progress, say, table, warn
 from drg_excel.files import write_atomically
-from drg_excel.scenarios import scenario_bytes
-from drg_excel.scenarios.binding.binder import Binder
-from drg_excel.scenarios.files.assignments import given_inputs
-from drg_excel.scenarios.files.scenario_files import scenario_files
-from drg_excel.scenarios.reading.tables import Dialect
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.inputs.files.scenario_files import scenario_bytes, scenario_files
+from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.reports.as_json import VERSION
+from drg_excel.verify.checks import protocol_for
+from drg_excel.verify.protocol.format import read_protocol
+from drg_excel.wording import counted, share
 
 
 def coverage(

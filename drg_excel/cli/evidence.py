@@ -6,19 +6,19 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.audit.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
-from drg_excel.audit.compare.verdicts import Status, Verdict
-from drg_excel.audit.evidence import Order, check_package, write_package
-from drg_excel.audit.evidence.manifest import REPORT
-from drg_excel.audit.reports.as_text import conclusion_of
-from drg_excel.audit.reports.protocols import joint_conclusion
-from drg_excel.audit.review.mutation import DEFAULT_SEED
-from drg_excel.audit.wording import counted
+from drg_excel.analysis.mutation import DEFAULT_SEED
 from drg_excel.cli.scenario_options import DecimalMark, Define, Encoding, Locale, Protocol, Scenarios, dialect_of
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.cli.verify import Strict
 from drg_excel.errors import InputError
+from drg_excel.evidence import Order, check_package, write_package
+from drg_excel.evidence.manifest import REPORT
+from drg_excel.reports.as_text import conclusion_of
+from drg_excel.reports.protocols import joint_conclusion
 from drg_excel.uncertainty.evaluation import Evaluation
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
+from drg_excel.verify.compare.verdicts import Status, Verdict
+from drg_excel.wording import counted
 
 _SHOWN = 20
 _ABOUT_HASHES = "Hashes show change, not authorship."

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from drg_excel import shipped
-from drg_excel.audit.wording import counted
 from drg_excel.cli.terminal import say
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
+from drg_excel.wording import counted
 
 
 def example(

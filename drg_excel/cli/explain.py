@@ -5,9 +5,7 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.audit.checks import open_verifier
-from drg_excel.audit.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
-from drg_excel.audit.explain import DEFAULT_DEPTH, explain_cell, explanation_data, explanation_lines
+from drg_excel.analysis.explain import DEFAULT_DEPTH, explain_cell, explanation_data, explanation_lines
 from drg_excel.cli.scenario_options import (
     BookArgument,
     DecimalMark,
@@ -20,8 +18,10 @@ from drg_excel.cli.scenario_options import (
     dialect_of,
 )
 from drg_excel.cli.terminal import progress, say, warn
-from drg_excel.scenarios.binding.binder import Binder
-from drg_excel.scenarios.files.assignments import given_inputs
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.verify.checks import open_verifier
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
 
 _DEEPEST = 100
 

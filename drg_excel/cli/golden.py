@@ -8,24 +8,24 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.audit.checks import open_verifier
-from drg_excel.audit.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
-from drg_excel.audit.compare.reference import Waiver
-from drg_excel.audit.golden import compressed, golden_bytes, programs, read_golden
-from drg_excel.audit.golden.recording import Recording, record_oracle, record_program, record_saved
-from drg_excel.audit.golden.waivers import read_waivers
-from drg_excel.audit.reports.as_text import SHOWN
-from drg_excel.audit.wording import counted
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import WORKBOOK_SUFFIXES, check_output, make_folder
 from drg_excel.cli.terminal import INCOMPLETE, progress, say, warn
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
-from drg_excel.scenarios.binding.binder import Binder
-from drg_excel.scenarios.files.assignments import given_inputs
-from drg_excel.scenarios.files.scenario_files import scenario_files
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.inputs.files.scenario_files import scenario_files
+from drg_excel.reports.as_text import SHOWN
 from drg_excel.shipped import DEFAULT_SCENARIO, GOLDEN_SUFFIX
+from drg_excel.verify.checks import open_verifier
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
+from drg_excel.verify.compare.reference import Waiver
+from drg_excel.verify.golden import compressed, golden_bytes, programs, read_golden
+from drg_excel.verify.golden.recording import Recording, record_oracle, record_program, record_saved
+from drg_excel.verify.golden.waivers import read_waivers
+from drg_excel.wording import counted
 
 
 class _Source(StrEnum):

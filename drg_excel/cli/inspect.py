@@ -8,12 +8,12 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.audit.checks import open_verifier
-from drg_excel.audit.reports.as_json import Data
-from drg_excel.audit.reports.inspection import inspection
-from drg_excel.audit.wording import counted, shortened, shown
+from drg_excel.analysis.inspection import inspection
 from drg_excel.cli.scenario_options import BookArgument, Define, Locale
 from drg_excel.cli.terminal import progress, say, table
+from drg_excel.reports.as_json import Data
+from drg_excel.verify.checks import open_verifier
+from drg_excel.wording import counted, shortened, shown
 
 _SHOWN = 20
 _WIDTH, _LONGEST_LABEL, _LONGEST_VALUE = 100, 50, 24

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.audit.protocol.drafting import draft
-from drg_excel.audit.protocol.expectations import TO_BE_GIVEN
 from drg_excel.cli.output_files import check_output
 from drg_excel.cli.scenario_options import BookArgument, calculator_for
 from drg_excel.cli.terminal import say
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
+from drg_excel.verify.protocol.drafting import draft
+from drg_excel.verify.protocol.expectations import TO_BE_GIVEN
 
 
 def protocol(

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drg_excel import shipped
+from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
-from drg_excel.scenarios.files.assignments import from_terminal
-from drg_excel.scenarios.reading.tables import Dialect
-from drg_excel.scenarios.reading.typed import Notation
-from drg_excel.scenarios.running.calculator import Calculator
+from drg_excel.inputs.files.assignments import from_terminal
+from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.inputs.reading.typed import Notation
 from drg_excel.xlsx import read_workbook
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def executor_for(
 ) -> "AbstractContextManager[tuple[Executor | None, int | None]]":
     if scheduler is None:
         return nullcontext((None, jobs))
-    from drg_excel.scenarios.running.cluster import cluster
+    from drg_excel.batch.cluster import cluster
 
     return cluster(scheduler)
 

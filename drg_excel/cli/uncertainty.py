@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.audit.reports import uncertainties
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import check_output
 from drg_excel.cli.terminal import INCOMPLETE, heed, progress, say, table, warn
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
-from drg_excel.scenarios.binding.kept import kept_inputs
-from drg_excel.scenarios.files.assignments import given_inputs
+from drg_excel.inputs.binding.kept import kept_inputs
+from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.reports import uncertainties
 from drg_excel.uncertainty.evaluation import Evaluation, evaluate
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.uncertainty.model_files import read_model
@@ -62,7 +62,7 @@ def uncertainty(
         evaluation = evaluate(measurement, trials, seed, jobs or count, executor, advance)
     heed(evaluation.warnings, strict=strict)
     if out:
-        from drg_excel.audit.evidence.report import uncertainty_report  # slow to import
+        from drg_excel.evidence.report import uncertainty_report  # slow to import
 
         write_atomically(out, uncertainty_report(evaluation, calculator.model, model.name, given.inputs))
     if json:

@@ -9,11 +9,6 @@ from typing import Annotated
 import typer
 
 from drg_excel import shipped
-from drg_excel.audit.checks import Request, references_for
-from drg_excel.audit.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
-from drg_excel.audit.compare.second_opinion import DEFAULT_SECONDS
-from drg_excel.audit.compare.verdicts import Status
-from drg_excel.audit.reports import as_json, as_text, junit
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import WORKBOOK_SUFFIXES, check_output
 from drg_excel.cli.terminal import say, warn
@@ -23,9 +18,14 @@ from drg_excel.cli.verify_report import inventory, tally
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
-from drg_excel.scenarios.binding.binder import Binder
-from drg_excel.scenarios.files.assignments import given_inputs
-from drg_excel.scenarios.reading.tables import Dialect
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.reports import as_json, as_text, junit
+from drg_excel.verify.checks import Request, references_for
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
+from drg_excel.verify.compare.second_opinion import DEFAULT_SECONDS
+from drg_excel.verify.compare.verdicts import Status
 
 Strict = Annotated[
     bool, typer.Option("--strict", help="Pass neither a changed constant (exit 1) nor a value taken as saved (3).")

@@ -8,16 +8,16 @@ from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from drg_excel.audit.checks import Check, Request, run_checks
-from drg_excel.audit.compare.comparison import Comparison
-from drg_excel.audit.compare.verdicts import Status
-from drg_excel.audit.compare.verifier import Watcher, unwatched
-from drg_excel.audit.protocol.execution import Execution
-from drg_excel.audit.reports import as_json, as_text, junit
 from drg_excel.cli.terminal import progress, warn
 from drg_excel.cli.verify_books import Book
 from drg_excel.cli.verify_report import Summary, print_report
 from drg_excel.errors import InputError
+from drg_excel.reports import as_json, as_text, junit
+from drg_excel.verify.checks import Check, Request, run_checks
+from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.compare.verdicts import Status
+from drg_excel.verify.compare.verifier import Watcher, unwatched
+from drg_excel.verify.protocol.execution import Execution
 
 
 class Job(NamedTuple):
@@ -37,7 +37,7 @@ def reported(books: Sequence[Book], job: Job, processes: int) -> Generator[Summa
     from concurrent.futures import BrokenExecutor
     from multiprocessing import active_children
 
-    from drg_excel.scenarios.running.workers import process_pool
+    from drg_excel.batch.workers import process_pool
 
     others = set(active_children())
     with process_pool(min(processes, len(books))) as pool:

@@ -7,16 +7,16 @@ from itertools import chain
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from drg_excel.audit.checks import Check
-from drg_excel.audit.compare.comparison import Comparison
-from drg_excel.audit.compare.fingerprint import Change
-from drg_excel.audit.compare.verdicts import TOLERANCE, Status, Verdict
-from drg_excel.audit.overview import supplied_functions
-from drg_excel.audit.protocol.execution import WORDS, Execution
-from drg_excel.audit.reports.as_text import SHOWN, conclusion, conclusion_of, findings
-from drg_excel.audit.reports.protocols import joint_conclusion, shortcomings
-from drg_excel.audit.wording import counted, error_size, shortened
 from drg_excel.cli.terminal import say, table
+from drg_excel.inputs.overview import supplied_functions
+from drg_excel.reports.as_text import SHOWN, conclusion, conclusion_of, findings
+from drg_excel.reports.protocols import joint_conclusion, shortcomings
+from drg_excel.verify.checks import Check
+from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.compare.fingerprint import Change
+from drg_excel.verify.compare.verdicts import TOLERANCE, Status, Verdict
+from drg_excel.verify.protocol.execution import WORDS, Execution
+from drg_excel.wording import counted, error_size, shortened
 
 _ALWAYS_SHOWN = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
 _NOT_COMPARED = "The file's saved results are no independent reference, so they are not compared."

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from drg_excel.batch.outputs import describe_unsupported
+from drg_excel.batch.workers import Workers, hired
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
-from drg_excel.scenarios.results.reports import as_text
-from drg_excel.scenarios.running.outputs import describe_unsupported
-from drg_excel.scenarios.running.workers import Workers, hired
+from drg_excel.reports.tables import as_text
 from drg_excel.uncertainty.distributions import Sampler, groups_of
 from drg_excel.uncertainty.gum import Gum, Slopes, propagate
 from drg_excel.uncertainty.measurement import Measurement

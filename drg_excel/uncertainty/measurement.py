@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from drg_excel.addresses import Area, Cell
+from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import Data
-from drg_excel.scenarios.binding.kept import read_for
-from drg_excel.scenarios.reading.documents import Section
-from drg_excel.scenarios.running.calculator import Calculator
+from drg_excel.inputs.binding.kept import read_for
+from drg_excel.inputs.reading.documents import Section
 from drg_excel.uncertainty.model_files import Stated
 from drg_excel.uncertainty.quantities import Parameters, Quantity, quantity
 from drg_excel.values import Scalar

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drg_excel.errors import InputError
-from drg_excel.scenarios.files.worksheet_files import open_table
-from drg_excel.scenarios.reading.decoding import TextFile
-from drg_excel.scenarios.reading.documents import Section, checked_document, read_document
-from drg_excel.scenarios.reading.headings import is_total, places_of
-from drg_excel.scenarios.reading.tables import Dialect, Rows
+from drg_excel.inputs.files.worksheet_files import open_table
+from drg_excel.inputs.reading.decoding import TextFile
+from drg_excel.inputs.reading.documents import Section, checked_document, read_document
+from drg_excel.inputs.reading.headings import is_total, places_of
+from drg_excel.inputs.reading.tables import Dialect, Rows
 
 VERSION = 1
 _PARTS = ("coverage_probability", "results", "inputs", "correlation")

@@ -8,11 +8,11 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from drg_excel.addresses import Area, Cell
+from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
-from drg_excel.scenarios.reading.documents import Section
-from drg_excel.scenarios.reading.typed import Notation, read_number
-from drg_excel.scenarios.running.calculator import Calculator
+from drg_excel.inputs.reading.documents import Section
+from drg_excel.inputs.reading.typed import Notation, read_number
 from drg_excel.uncertainty import distributions
 from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, Shape
 from drg_excel.values import Scalar

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from drg_excel.addresses import Cell
+from drg_excel.batch.calculator import Answer, Task
+from drg_excel.batch.workers import Workers
 from drg_excel.engine.evaluate.lanes import Value, varies
 from drg_excel.functions.declaring.operands import Data
-from drg_excel.scenarios.binding.entries import lanes_at_once
-from drg_excel.scenarios.running.calculator import Answer, Task
-from drg_excel.scenarios.running.workers import Workers
+from drg_excel.inputs.binding.entries import lanes_at_once
 from drg_excel.uncertainty.measurement import Measurement
 
 # Of trials that go one by one, so many make a task.

@@ -1,9 +1,9 @@
 """What the page says of a workbook as a whole: its origin, its sheets and styles, and its verification."""
 
 from drg_excel import shipped
-from drg_excel.audit.compare.comparison import Comparison
-from drg_excel.audit.reports import as_text
-from drg_excel.audit.reports.as_json import Data
+from drg_excel.reports import as_text
+from drg_excel.reports.as_json import Data
+from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.version import __version__
 from drg_excel.web.workbook import Workbook
 

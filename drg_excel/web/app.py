@@ -7,8 +7,8 @@ from flask import Flask, Response, g, send_file
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from drg_excel.audit.reports.as_json import Data
 from drg_excel.errors import InputError
+from drg_excel.reports.as_json import Data
 from drg_excel.web import guards
 from drg_excel.web.routes import SHELF, api
 from drg_excel.web.workbook import Shelf

@@ -7,11 +7,11 @@ import numpy as np
 
 from drg_excel import cells
 from drg_excel.addresses import LAST_ROW, Area, Cell
-from drg_excel.audit.bulk import Mask
-from drg_excel.audit.overview import Item, find_inputs, find_outputs
+from drg_excel.engine.grids import Mask
 from drg_excel.engine.model import Model
-from drg_excel.presentation.appearance import Appearance
-from drg_excel.scenarios.binding.marks import validated_areas
+from drg_excel.inputs.binding.marks import validated_areas
+from drg_excel.inputs.overview import Item, find_inputs, find_outputs
+from drg_excel.render.appearance import Appearance
 
 # A rule or a name may cover whole columns. So many of their cells past the used ones can be filled.
 _SPARE_ROWS, _SPARE_COLUMNS = 200, 20

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from drg_excel.addresses import Cell
-from drg_excel.audit.reports.as_json import Data
 from drg_excel.errors import InputError
-from drg_excel.scenarios import Binding
-from drg_excel.scenarios.reading.typed import Typed
+from drg_excel.inputs.binding.binder import Binding
+from drg_excel.inputs.reading.typed import Typed
+from drg_excel.reports.as_json import Data
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.web.workbook import Workbook
 

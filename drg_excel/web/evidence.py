@@ -8,9 +8,9 @@ import zipfile
 from pathlib import Path
 
 import drg_excel
-from drg_excel.audit.evidence.manifest import MANIFEST, contents_of
 from drg_excel.errors import InputError
-from drg_excel.scenarios import scenario_bytes
+from drg_excel.evidence.manifest import MANIFEST, contents_of
+from drg_excel.inputs.files.scenario_files import scenario_bytes
 from drg_excel.web.entering import by_name
 from drg_excel.web.workbook import Case
 

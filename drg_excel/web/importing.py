@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import count, islice
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.audit.reports.as_json import Data
 from drg_excel.errors import InputError
-from drg_excel.scenarios.binding.kept import kept_inputs
-from drg_excel.scenarios.binding.sheet_tables import Role
-from drg_excel.scenarios.files import table_files
-from drg_excel.scenarios.files.range_files import read_range
-from drg_excel.scenarios.reading.tables import Table
-from drg_excel.scenarios.reading.typed import Typed, looks_numeric, notation_of
+from drg_excel.inputs.binding.kept import kept_inputs
+from drg_excel.inputs.binding.sheet_tables import Role
+from drg_excel.inputs.files import table_files
+from drg_excel.inputs.files.range_files import read_range
+from drg_excel.inputs.reading.tables import Table
+from drg_excel.inputs.reading.typed import Typed, looks_numeric, notation_of
+from drg_excel.reports.as_json import Data
 from drg_excel.web.bodies import Upload
 from drg_excel.web.entering import entered, laid_from
 from drg_excel.web.workbook import Workbook

@@ -1,9 +1,9 @@
 """What the page needs to lay a sheet out, whatever the inputs."""
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, quote_sheet
-from drg_excel.audit.reports.as_json import Data
-from drg_excel.presentation.appearance.drawings import Drawing
-from drg_excel.presentation.appearance.layout import Sizes
+from drg_excel.render.appearance.drawings import Drawing
+from drg_excel.render.appearance.layout import Sizes
+from drg_excel.reports.as_json import Data
 from drg_excel.web.workbook import Workbook
 
 

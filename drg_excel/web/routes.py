@@ -3,15 +3,15 @@
 from flask import Blueprint, Response, abort, current_app, g, request
 
 from drg_excel.addresses import parse_area
-from drg_excel.audit.explain import explain_cell, explanation_data
-from drg_excel.audit.reports.as_json import Data
+from drg_excel.analysis.explain import explain_cell, explanation_data
+from drg_excel.batch.outputs import describe_unsupported, unsupported_in
 from drg_excel.errors import InputError
-from drg_excel.presentation.printing import print_sheets
-from drg_excel.scenarios import read_scenario, scenario_bytes
-from drg_excel.scenarios.reading.decoding import TextFile
-from drg_excel.scenarios.reading.typed import Typed
-from drg_excel.scenarios.results.reports import as_json
-from drg_excel.scenarios.running.outputs import describe_unsupported, unsupported_in
+from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes
+from drg_excel.inputs.reading.decoding import TextFile
+from drg_excel.inputs.reading.typed import Typed
+from drg_excel.render.printing import print_sheets
+from drg_excel.reports.as_json import Data
+from drg_excel.reports.tables import as_json
 from drg_excel.web import about, downloads, entering, importing
 from drg_excel.web.bodies import Body
 from drg_excel.web.evidence import zipped_package

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.audit.reports.as_json import Data, plain
+from drg_excel.batch.caveats import caveats
 from drg_excel.errors import InputError, Unsupported
-from drg_excel.presentation.appearance.drawings import Box
-from drg_excel.presentation.appearance.layout import Layout
-from drg_excel.presentation.appearance.styles import Style
-from drg_excel.presentation.chart_view import ChartView, chart_precedents
-from drg_excel.presentation.display import as_typed, formatted, in_cell, in_full, is_percentage
-from drg_excel.presentation.highlighting import Highlighter
-from drg_excel.scenarios.binding.rules import Rule
-from drg_excel.scenarios.running.caveats import caveats
+from drg_excel.inputs.binding.rules import Rule
+from drg_excel.render.appearance.drawings import Box
+from drg_excel.render.appearance.layout import Layout
+from drg_excel.render.appearance.styles import Style
+from drg_excel.render.chart_view import ChartView, chart_precedents
+from drg_excel.render.display import as_typed, formatted, in_cell, in_full, is_percentage
+from drg_excel.render.highlighting import Highlighter
+from drg_excel.reports.as_json import Data, plain
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.web.workbook import Case
 

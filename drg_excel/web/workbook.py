@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from drg_excel import shipped
 from drg_excel.addresses import Area
-from drg_excel.audit.checks import references_for
-from drg_excel.audit.compare.comparison import Comparison
-from drg_excel.audit.compare.verifier import Verifier
-from drg_excel.audit.golden import read_golden
+from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula.definitions import DefinitionFile
-from drg_excel.presentation.looks import Looks
-from drg_excel.scenarios import Binding
-from drg_excel.scenarios.running.calculator import Calculator
+from drg_excel.inputs.binding.binder import Binding
+from drg_excel.render.looks import Looks
+from drg_excel.verify.checks import references_for
+from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.compare.verifier import Verifier
+from drg_excel.verify.golden import read_golden
 from drg_excel.web.editable import Editable
 from drg_excel.xlsx import read_workbook
 

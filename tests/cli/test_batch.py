@@ -168,7 +168,7 @@ def test_each_format_keeps_every_bit(batch, tmp_path):
 
 
 def test_rows_beyond_a_sheet_go_on_to_the_next(batch, tmp_path, monkeypatch):
-    monkeypatch.setattr("drg_excel.scenarios.results.report_workbook.LAST_ROW", 3)
+    monkeypatch.setattr("drg_excel.xlsx.writing.new_table.LAST_ROW", 3)
     batch(None, "--sweep", "Reading=1:3:3", "--get", "Worst", "--out", "results.xlsx")
     sheets = openpyxl.load_workbook(tmp_path / "results.xlsx")
     assert [[row[1] for row in sheet.values] for sheet in sheets] == [["Worst", 2, 3], ["Worst", 4]]

@@ -12,7 +12,7 @@ from lxml import etree
 
 import drg_excel
 from drg_excel import shipped
-from drg_excel.scenarios import read_scenario
+from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.xlsx import read_workbook
 from reference_workbook.catalogue import build, built_path, workbook_names
 

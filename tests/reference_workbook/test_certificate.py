@@ -12,7 +12,7 @@ import pytest
 import drg_excel
 from drg_excel import ExcelError, shipped
 from drg_excel.engine.model import Model
-from drg_excel.scenarios import bind
+from drg_excel.inputs.binding.binder import bind
 from drg_excel.xlsx import read_workbook
 
 POINTS_CSV = shipped.batches("certificate")[0]

@@ -8,10 +8,10 @@ from functools import cache
 import pytest
 
 from drg_excel import shipped
-from drg_excel.audit.compare.verdicts import Status, Verdict
-from drg_excel.audit.compare.verifier import Verifier
-from drg_excel.audit.golden import read_golden
 from drg_excel.engine.model import Model
+from drg_excel.verify.compare.verdicts import Status, Verdict
+from drg_excel.verify.compare.verifier import Verifier
+from drg_excel.verify.golden import read_golden
 from drg_excel.xlsx import read_workbook
 
 LAMBDA = re.compile(r"_xlfn\.LAMBDA\(((?:_xl(?:pm|op)\.\w+,)*)(.*)\)", re.DOTALL)

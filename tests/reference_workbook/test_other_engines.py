@@ -10,7 +10,8 @@ from drg_excel import ExcelError, shipped
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
-from drg_excel.scenarios import bind, read_scenario
+from drg_excel.inputs.binding.binder import bind
+from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.contents import FormulaKind
 

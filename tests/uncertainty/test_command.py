@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 from workbooks import Formula, write_workbook
 
-from drg_excel.audit.evidence import manifest
+from drg_excel.evidence import manifest
 
 MODEL = """version = 1
 [inputs]

@@ -9,10 +9,10 @@ import numpy as np
 
 from drg_excel import limits
 from drg_excel.engine.evaluate import lanes
-from drg_excel.engine.evaluate.effort import TooMuchWork
 from drg_excel.engine.evaluate.lambda_arrays import LambdaArray, without_lambdas
 from drg_excel.engine.evaluate.lanes import Diverged, Value
 from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.work_budget import TooMuchWork
 from drg_excel.functions.declaring.operands import Array, Data, Lambda, aligned, check_size, packed
 from drg_excel.values import NA, ExcelError
 

@@ -8,10 +8,10 @@ import numpy as np
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.closures import Closure, close
-from drg_excel.engine.evaluate.effort import Effort
 from drg_excel.engine.evaluate.lanes import Assorted, Diverged, Index, LaneReference, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.evaluate.store import Store
+from drg_excel.engine.evaluate.work_budget import Effort
 from drg_excel.formula.skeleton import Slots
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Reference
 from drg_excel.functions.declaring.parameters import Host

@@ -8,7 +8,7 @@ from drg_excel import limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.place import Code
 from drg_excel.engine.model.data_tables import BROKEN_TABLE, data_table
-from drg_excel.engine.model.survey import Survey, Surveyor
+from drg_excel.engine.model.formula_info import Survey, Surveyor
 from drg_excel.errors import InputError
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.formula.skeleton import Slots, Splitter, slot_nodes

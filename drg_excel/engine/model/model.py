@@ -14,10 +14,10 @@ from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.evaluate.place import Code, Place, Variables
 from drg_excel.engine.model.blocks import Block, BlockIndex
 from drg_excel.engine.model.dependents import Dependents
+from drg_excel.engine.model.formula_info import Surveyor
 from drg_excel.engine.model.formulas import Formula, Formulas
 from drg_excel.engine.model.precision import Precision
 from drg_excel.engine.model.supplied import supplied_formulas
-from drg_excel.engine.model.survey import Surveyor
 from drg_excel.errors import InputError, Unrepeatable
 from drg_excel.formula import FormulaSyntaxError, tree, unparse
 from drg_excel.formula.definitions import DefinitionFile

@@ -14,8 +14,8 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.model.planning import Plan, plan_for
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.engine.run.earlier import Earlier
 from drg_excel.engine.run.evaluator import Progress
+from drg_excel.engine.run.saved_results import Earlier
 
 Outputs = tuple[Area, ...] | None
 """None stands for every cell."""

@@ -15,9 +15,9 @@ from drg_excel.engine.model.data_tables import BROKEN_TABLE, data_table
 from drg_excel.engine.model.planning import Plan
 from drg_excel.engine.run import ordering
 from drg_excel.engine.run.clock import clock_for
-from drg_excel.engine.run.earlier import Earlier
 from drg_excel.engine.run.evaluator import Evaluator
-from drg_excel.engine.run.stand_ins import StandIns
+from drg_excel.engine.run.saved_result_policy import StandIns
+from drg_excel.engine.run.saved_results import Earlier
 from drg_excel.engine.run.tabulating import Tabulation
 from drg_excel.errors import Unsupported
 from drg_excel.formula.skeleton import Slots

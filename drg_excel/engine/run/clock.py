@@ -11,8 +11,8 @@ from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
-from drg_excel.engine.run.earlier import Clock, Earlier, Source
 from drg_excel.engine.run.evaluator import Evaluator
+from drg_excel.engine.run.saved_results import Clock, Earlier, Source
 from drg_excel.errors import Unsupported
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Array

@@ -10,18 +10,18 @@ import numpy as np
 from drg_excel import cells, limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.cells import Column
-from drg_excel.engine.evaluate.effort import Effort, TooDeep, TooMuchWork
 from drg_excel.engine.evaluate.lanes import Assorted, Diverged, Value, gather
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.evaluate.place import Code, Place
 from drg_excel.engine.evaluate.store import UnsupportedPrecedent
+from drg_excel.engine.evaluate.work_budget import Effort, TooDeep, TooMuchWork
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
-from drg_excel.engine.run.earlier import Clock, Earlier
 from drg_excel.engine.run.host import Draw, PlaceHost
 from drg_excel.engine.run.layout import Layout
+from drg_excel.engine.run.saved_result_policy import StandIns
+from drg_excel.engine.run.saved_results import Clock, Earlier
 from drg_excel.engine.run.sheets import Sheets
-from drg_excel.engine.run.stand_ins import StandIns
 from drg_excel.errors import Unrepeatable, Unsupported
 from drg_excel.formula.skeleton import Slots
 from drg_excel.functions.declaring.operands import Array

@@ -18,8 +18,8 @@ from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.evaluate.store import NotReady, Store
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
-from drg_excel.engine.run.earlier import Earlier
 from drg_excel.engine.run.layout import Layout
+from drg_excel.engine.run.saved_results import Earlier
 from drg_excel.errors import CIRCULAR, Unsupported
 from drg_excel.functions.declaring.operands import Array, Data, Lambda
 from drg_excel.values import SPILL, ExcelError

@@ -2,8 +2,8 @@ import pytest
 from workbooks import Formula, dynamic, load_cells, write_workbook
 
 from drg_excel.addresses import Area
-from drg_excel.audit.compare.fingerprint import Print, changed_formulas, fingerprint
 from drg_excel.engine.model import Model
+from drg_excel.verify.compare.fingerprint import Print, changed_formulas, fingerprint
 from drg_excel.xlsx import read_workbook
 
 MODEL = {"A1": 2, "A2": 3, "A3": 100, "Other!A1": "=Sheet1!A1*10+Sheet1!A2", "A4": "=Other!A1+A3"}

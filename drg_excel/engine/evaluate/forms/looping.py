@@ -9,10 +9,10 @@ from drg_excel.addresses import Area
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.calls.lambdas import invoke
 from drg_excel.engine.evaluate.compiler import Compiler, Context, form
-from drg_excel.engine.evaluate.effort import TooDeep
 from drg_excel.engine.evaluate.lambda_arrays import LambdaArray, array_of, with_lambdas, without_lambdas
 from drg_excel.engine.evaluate.lanes import Assorted, Diverged, LaneReference, Value
 from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.work_budget import TooDeep
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Lambda, Reference, check_size
 from drg_excel.functions.rules.coercion import to_number

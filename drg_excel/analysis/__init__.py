@@ -1,0 +1,1 @@
+"""Look into a workbook: its findings, changes, branches, and why a cell has its value."""

@@ -1,0 +1,82 @@
+"""Choose a small set of scenarios that completes the coverage."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from drg_excel.analysis.coverage.boundaries import Boundaries, Line
+from drg_excel.analysis.coverage.branches import Branch, Test
+from drg_excel.analysis.coverage.measuring import Coverage, Inputs
+from drg_excel.analysis.coverage.search import Search
+from drg_excel.analysis.coverage.search_inputs import Levers
+from drg_excel.engine.model import Model
+from drg_excel.inputs.files.scenario_files import Scenario
+from drg_excel.verify.compare.verifier import Watcher
+from drg_excel.wording import shortened
+
+_WORK_ON_BRANCHES, _WORK_ON_LIMITS = 400_000, 300_000
+_BRANCHES_DESCRIBED = 3
+
+
+class Completion(NamedTuple):
+    scenarios: dict[str, Scenario]
+    """By the name of the file to be."""
+    limits_missed: list[str]
+
+
+def complete(
+    model: Model, coverage: Coverage, seed: int, effort: float, watch: Watcher, *, validate: bool
+) -> Completion:
+    """Adds the scenarios to the coverage, each calculated alone and in full."""
+    levers = Levers(model, coverage.model.branches.words, validate=validate)
+    search = Search(coverage, levers, seed)
+    with watch("Searching for inputs", round(effort * (_WORK_ON_BRANCHES + _WORK_ON_LIMITS))) as advance:
+        search.run(effort * _WORK_ON_BRANCHES, advance or (lambda _: None))
+        boundaries = Boundaries(coverage, levers, search.examples)
+        boundaries.find(coverage.work + effort * _WORK_ON_LIMITS, advance or (lambda _: None))
+    scenarios: dict[str, Scenario] = {}
+    with watch("Confirming the scenarios", None):
+        for name, inputs, description in _pairs(boundaries):
+            coverage.add(inputs)
+            scenarios[name] = Scenario(levers.by_name(inputs), description)
+        found, count = list(search.found), 0
+        while gains := [
+            (len(new), -len(inputs), at) for at, (inputs, one) in enumerate(found) if (new := one - coverage.reached)
+        ]:
+            (inputs, _), before = found.pop(max(gains)[2]), set(coverage.reached)
+            coverage.add(inputs)
+            if news := [one for one in coverage.branches if one in coverage.reached and one not in before]:
+                scenarios[f"branch-{(count := count + 1):03}"] = Scenario(levers.by_name(inputs), _reaching(news))
+    missed = [test for test in boundaries.limits if test not in boundaries.pairs and _goes_both_ways(test, coverage)]
+    return Completion(scenarios, list(map(_named, missed)))
+
+
+def _goes_both_ways(test: Test, coverage: Coverage) -> bool:
+    """Any other is named already, among the branches that are not reached."""
+    return not test.fork or all(Branch(test.fork, pick) in coverage.reached for pick in test.fork.outcomes)
+
+
+def _pairs(boundaries: Boundaries) -> Iterator[tuple[str, Inputs, str]]:
+    """One pair may serve several comparisons."""
+    distinct: dict[object, Line] = {}
+    for line in filter(None, map(boundaries.pairs.get, boundaries.limits)):
+        distinct.setdefault((line.lever.cell, *line.numbers), line)
+    for number, line in enumerate(distinct.values(), start=1):
+        for side, inputs in zip(("low", "high"), line.scenarios, strict=True):
+            yield (
+                f"limit-{number:03}-{side}",
+                inputs,
+                f"The {side}er input of a pair about the limit in {_named(line.test)}",
+            )
+
+
+def _named(test: Test) -> str:
+    return f"{test.source.place}: {shortened(test.source.text(test.node), 80)}"
+
+
+def _reaching(branches: list[Branch]) -> str:
+    described = [
+        f"{fork.source.place}, where {shortened(fork.source.text(fork.node), 60)} {fork.outcomes[pick]}"
+        for fork, pick in branches[:_BRANCHES_DESCRIBED]
+    ]
+    more = len(branches) - len(described)
+    return "Reaches " + "; ".join(described + [f"and {more:,} more"] * bool(more))

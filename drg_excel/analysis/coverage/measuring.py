@@ -1,0 +1,105 @@
+"""Run scenarios through a traced model, and keep account of the branches that they reach."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+from drg_excel.addresses import Cell
+from drg_excel.analysis.coverage.branches import Branch, Fork
+from drg_excel.analysis.coverage.tracing import Point, Trace, TracedModel
+from drg_excel.engine.evaluate.lanes import Diverged
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.planning import plan_for
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.inputs.binding.entries import as_lanes, lanes_at_once
+from drg_excel.values import Scalar
+from drg_excel.wording import shortened
+
+Inputs: TypeAlias = Mapping[Cell, Scalar]
+_LONGEST_CONDITION = 90
+# Work is counted, not timed, so that a seed gives the same scenarios on any machine.
+_LANES_FOR_A_CELL, _CELLS_OF_A_BLOCK = 150, 50
+
+
+class Unreached(NamedTuple):
+    cell: str
+    """The formula's first cell, or the defined name."""
+    function: str
+    condition: str
+    outcome: str
+    evaluated: bool
+    """False if no case gets as far as the condition."""
+
+
+class Coverage:
+    def __init__(self, model: Model, scenarios: Iterable[Inputs] = ()) -> None:
+        """The workbook as it is saved is always a case."""
+        self.model = TracedModel(model)
+        self.branches = self.model.branches.all()
+        self.reached: set[Branch] = set()
+        self.cases: list[tuple[Inputs, dict[Point, int]]] = []
+        """Each with the points that it evaluates anew, and the first outcome of each."""
+        self.cells: dict[Point, dict[Cell, None]] = defaultdict(dict)
+        self.work = 0.0
+        self._baseline = Baseline(self.model)
+        for inputs in ({}, *filter(None, scenarios)):
+            self.add(inputs)
+
+    def add(self, inputs: Inputs) -> None:
+        trace = self.model.tracer.observer = Trace(1)
+        self._baseline.calculate(inputs)
+        self._note(trace)
+        self.reached.update(reached_in(trace, 0))
+        self.cases.append((inputs, trace.outcomes(0)))
+
+    def probe(
+        self, scenarios: Sequence[Inputs], cells: Iterable[Cell], levers: Iterable[Cell], most_notes: float = math.inf
+    ) -> Trace:
+        """Calculate only those cells, and count nothing as reached. What reads the levers is always traced anew."""
+        saved, areas = self.model.contents.saved, [cell.area for cell in sorted(set(cells))]
+        usual = {cell: saved(cell) for cell in sorted(set(levers).union(*scenarios))}
+        entered = [usual | dict(inputs) for inputs in scenarios]
+        trace = self.model.tracer.observer = Trace(count := len(entered), most_notes)
+        plan = self._baseline.recalculated(list(usual), areas)
+        size = sum(part.size for part in plan.values())
+        with suppress(Diverged):
+            if lanes_at_once(self._baseline, list(usual), areas, count) == count > 1:
+                self._baseline.calculate(as_lanes(entered), areas, scenarios=count)
+                self.work += size + trace.notes + (size * count + trace.values) / _LANES_FOR_A_CELL
+                return self._note(trace)
+        trace = self.model.tracer.observer = Trace(count, most_notes)
+        for trace.current, inputs in enumerate(entered):
+            self._baseline.calculate(inputs, areas)
+        self.work += trace.notes + count * (len(plan) + (size + len(usual)) / _CELLS_OF_A_BLOCK)
+        return self._note(trace)
+
+    def cost(self, cells: Iterable[Cell]) -> int:
+        """A first guess at the work of probing them."""
+        return sum(part.size for part in plan_for(self.model, [cell.area for cell in cells], ()).values())
+
+    def _note(self, trace: Trace) -> Trace:
+        for point, cells in trace.cells.items():
+            self.cells[point] = self.cells[point] or cells
+        return trace
+
+    def unreached(self) -> list[Unreached]:
+        evaluated = set().union(*(points for _, points in self.cases))
+        return [
+            Unreached(
+                fork.source.place,
+                fork.function,
+                shortened(fork.source.text(fork.node), _LONGEST_CONDITION),
+                fork.outcomes[pick],
+                fork in evaluated,
+            )
+            for fork, pick in self.branches
+            if (fork, pick) not in self.reached
+        ]
+
+
+def reached_in(trace: Trace, scenario: int) -> Iterator[Branch]:
+    for (point, pick), distances in trace.distances.items():
+        if isinstance(point, Fork) and not distances[scenario]:
+            yield Branch(point, pick)

@@ -1,0 +1,164 @@
+"""Search for inputs that reach further branches, steered by how far each condition is from flipping."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import accumulate
+from random import Random
+
+import numpy as np
+
+from drg_excel.analysis.coverage.branches import Branch, Condition, Test
+from drg_excel.analysis.coverage.measuring import Coverage, Inputs, reached_in
+from drg_excel.analysis.coverage.search_inputs import Lever, Levers
+from drg_excel.analysis.coverage.tracing import Point, TooCostlyError, Trace
+from drg_excel.functions.declaring.operands import Data
+
+_LANES, _FIRST_TRIES, _MOST_TRIES = 384, 12, 96
+_PATIENCE = 1500
+"""A goal is given up after so many tries that bring it no nearer."""
+_VALIDATED = 6
+_MOST_NOTES = 20_000
+"""A try of several goals is broken off there, or one costly formula could use up all the work."""
+
+
+@dataclass
+class _Goal:
+    branch: Branch
+    nearest: Inputs
+    cost: float
+    """The work spent on it so far, so that a costly goal cannot starve the others."""
+    tries: int = _FIRST_TRIES
+    distance: float = math.inf
+    idle: int = 0
+    goes_alone: bool = False
+    hunches: list[Inputs] = field(default_factory=list)
+
+
+class Search:
+    def __init__(self, coverage: Coverage, levers: Levers, seed: int) -> None:
+        self._coverage, self._levers, self._dice = coverage, levers, Random(seed)
+        self.found: list[tuple[Inputs, set[Branch]]] = []
+        """Each with the branches that it is known to reach."""
+        self.examples: dict[Point, dict[int, Inputs]] = defaultdict(dict)
+        """For each outcome of each point, the first valid inputs that gave it."""
+        self._starts: dict[Point, list[Inputs]] = defaultdict(list)
+        self._open = dict.fromkeys(branch for branch in coverage.branches if branch not in coverage.reached)
+        self._cost = cache(coverage.cost)
+        self._goals: dict[Branch, _Goal] = {}
+        for inputs, points in coverage.cases:
+            if levers.are_valid(inputs):
+                self._remember(inputs, points)
+
+    def _remember(self, inputs: Inputs, outcomes: dict[Point, int]) -> None:
+        for point, pick in outcomes.items():
+            self._starts[point].append(inputs)
+            self.examples[point].setdefault(pick, inputs)
+
+    def run(self, work: float, advance: Callable[[int], None]) -> None:
+        """Until nothing is left to try, or the coverage's work has reached so much."""
+        while self._coverage.work < work and (goals := self._next_goals()):
+            before = self._coverage.work
+            self._try(goals)
+            advance(round(spent := self._coverage.work - before))
+            for goal in goals:
+                goal.cost, goal.tries = goal.cost + spent / len(goals), min(2 * goal.tries, _MOST_TRIES)
+
+    def _next_goals(self) -> list[_Goal]:
+        """The one that has cost least, with others that need the same cells calculated, or few more."""
+        for branch in self._open:
+            if branch not in self._goals and self._starts[branch.fork] and self._behind(branch):
+                cost = self._cost(tuple(self._coverage.cells[branch.fork]))
+                self._goals[branch] = _Goal(branch, self._starts[branch.fork][0], cost)
+        goals = [goal for one in self._open if (goal := self._goals.get(one)) and goal.idle < _PATIENCE]
+        goals.sort(key=lambda goal: goal.cost)
+        if not goals or goals[0].goes_alone:
+            return goals[:1]
+        alike = [goal for goal in goals if goal.tries == goals[0].tries and goal.cost <= 2 * goals[0].cost + 100]
+        return [goal for goal in alike if not goal.goes_alone][: _LANES // goals[0].tries]
+
+    def _behind(self, branch: Branch) -> dict[Lever, float]:
+        return self._levers.behind(branch.fork, self._coverage.cells[branch.fork])
+
+    def _try(self, goals: list[_Goal]) -> None:
+        share = goals[0].tries
+        tries = [inputs for goal in goals for inputs in self._tries(goal, share)]
+        cells = [cell for goal in goals for cell in self._coverage.cells[goal.branch.fork]]
+        levers = (lever.cell for lever in self._levers.all)
+        try:
+            trace = self._coverage.probe(tries, cells, levers, _MOST_NOTES if len(goals) > 1 else math.inf)
+        except TooCostlyError:
+            self._coverage.work += _MOST_NOTES
+            for goal in goals:
+                goal.goes_alone = True
+            return
+        for branch in [branch for branch in self._open if branch in trace.distances]:
+            lanes = np.flatnonzero(trace.distances[branch] == 0).tolist() if branch in self._open else []
+            if (lane := self._valid(sorted(lanes, key=lambda lane: len(tries[lane])), tries)) is not None:
+                self._keep(tries[lane], trace, lane)
+        for number, goal in enumerate(goals):
+            self._learn(goal, tries, _distances(goal.branch, trace), range(number * share, (number + 1) * share))
+
+    def _valid(self, lanes: list[int], tries: list[Inputs]) -> int | None:
+        return next((lane for lane in lanes[:_VALIDATED] if self._levers.are_valid(tries[lane])), None)
+
+    def _keep(self, inputs: Inputs, trace: Trace, lane: int) -> None:
+        self.found.append((inputs, reached := set(reached_in(trace, lane))))
+        self._open = dict.fromkeys(branch for branch in self._open if branch not in reached)
+        self._remember(inputs, trace.outcomes(lane))
+
+    def _tries(self, goal: _Goal, count: int) -> list[Inputs]:
+        dice, behind = self._dice, self._behind(goal.branch)
+        levers, weights = list(behind), list(accumulate(behind.values()))
+        tries = [goal.nearest, *goal.hunches[: count // 2]]
+        while len(tries) < count:
+            inputs = goal.nearest if dice.random() < 0.7 else dice.choice(self._starts[goal.branch.fork])
+            for lever in dice.choices(levers, cum_weights=weights, k=dice.choice((1, 1, 1, 2, 2, 3, 5))):
+                inputs = {**inputs, **self._levers.changed(inputs, lever, levers, dice)}
+            tries.append(inputs)
+        return tries
+
+    def _learn(self, goal: _Goal, tries: list[Inputs], distances: Data, own: range) -> None:
+        start, was = tries[own[0]], distances.item(own[0])
+        nearer = [lane for lane in np.argsort(distances, kind="stable").tolist() if 0 < distances[lane] < was]
+        goal.hunches = [
+            one for lane in nearer if lane in own for one in self._further(start, tries[lane], was, distances[lane])
+        ]
+        if (lane := self._valid(nearer, tries)) is not None:
+            goal.nearest = tries[lane]
+        if lane is not None and distances[lane] < goal.distance / 2 and distances[lane] > 1e-30:
+            goal.distance = distances.item(lane)
+        else:
+            goal.idle += len(own)
+
+    def _further(self, start: Inputs, moved: Inputs, was: float, now: float) -> Iterator[Inputs]:
+        """If one number's change has helped, go on along the straight line to a distance of 0, and past it."""
+        value = self._levers.value
+        changes = [
+            (cell, value(start, cell), new)
+            for cell in moved.keys() | start
+            if (new := value(moved, cell)) != value(start, cell)
+        ]
+        match changes:
+            case [(cell, float(old), float(new))] if math.isfinite(was):
+                for overshoot, digits in ((1, 15), (1, 9), (1, 4), (1.01, 6), (1.5, 3)):
+                    guess = float(f"{old + overshoot * (new - old) * was / (was - float(now)):.{digits}g}")
+                    yield from [{**start, cell: guess}] * (1e-100 < abs(guess) < 1e100 or not guess)
+
+
+def _distances(branch: Branch, trace: Trace) -> Data:
+    own, condition = trace.distances[branch], branch.fork.condition
+    return own if condition is None else np.where(np.isinf(own), own, _away(condition, branch.pick, trace))
+
+
+def _away(condition: Condition, pick: int, trace: Trace) -> Data:
+    """Conditions that must all hold add up; of those of which one will do, the nearest counts."""
+    if isinstance(condition, Test):
+        return np.nan_to_num(trace.distances[condition, pick], posinf=1.0)
+    if condition.function == "NOT":
+        return _away(condition.parts[0], 1 - pick, trace)
+    parts = np.array([_away(part, pick, trace) for part in condition.parts])
+    nearest: Data = parts.sum(axis=0) if (condition.function == "AND") == (pick == 0) else parts.min(axis=0)
+    return nearest

@@ -1,0 +1,181 @@
+"""The inputs that a search may change, and the values that it tries in them."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from random import Random
+
+from drg_excel.addresses import Area, Cell
+from drg_excel.analysis.coverage.measuring import Inputs
+from drg_excel.analysis.coverage.tracing import Point
+from drg_excel.engine.model import Model
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.binding.marks import validated_areas
+from drg_excel.inputs.binding.targets import Target
+from drg_excel.inputs.overview import find_inputs, mentioned_areas
+from drg_excel.values import NA, ExcelError, Scalar
+
+_TOP_ROWS, _SMALL_RANGE, _MOST_CELLS, _DEEPEST = 4, 256, 3000, 12
+_MISTAKES: tuple[Scalar, ...] = ("text", "text", ExcelError(NA), -1.0)
+_USUAL_NUMBERS = (0.0, 0.0, 1.0, -1.0, 2.0, 0.5, 10.0, 1e-9, 1e9)
+
+
+@dataclass(eq=False)
+class Lever:
+    target: Target
+    area: Area
+    """The input that the cell is part of."""
+    is_validated: bool
+
+    @property
+    def cell(self) -> Cell:
+        return self.target.cell
+
+    @property
+    def is_whole(self) -> bool:
+        return self.target.rule is not None and self.target.rule.kind in ("whole", "date")
+
+    def allows(self, value: Scalar) -> bool:
+        """As far as that shows without calculating."""
+        rule = self.target.rule if self.is_validated else None
+        if value is None:
+            return not rule or rule.validation.allow_blank or self.target.in_range
+        if isinstance(value, float) and not (value == 0 or 1e-100 < abs(value) < 1e100):
+            return False
+        return not rule or rule.constant_terms is None or rule.accepts(value, rule.constant_terms)
+
+
+class Levers:
+    def __init__(self, model: Model, words: Iterable[float | str], *, validate: bool) -> None:
+        self._model, self._binder, self._validate = model, Binder(model), validate
+        self._names = {item.area: item.name for item in find_inputs(model)}
+        self._names |= dict.fromkeys(self._empty_inputs(), "")
+        self.all = [lever for area in self._names for lever in self._levers_in(area)][:_MOST_CELLS]
+        self._numbers = sorted(word for word in words if isinstance(word, float)) or [0.0]
+        self._texts = ["text", *sorted(word for word in words if isinstance(word, str) and word)]
+        self._known: dict[Point, dict[Lever, float]] = {}
+        self._weights = cache(self._weights_from)
+
+    def value(self, inputs: Inputs, cell: Cell) -> Scalar:
+        return inputs[cell] if cell in inputs else self._model.contents.saved(cell)
+
+    def by_name(self, inputs: Inputs) -> dict[str, object]:
+        """As a scenario file gives them."""
+        contents, named = self._model.contents, dict[str, object]()
+        for cell in sorted(cell for cell in inputs if inputs[cell] != contents.saved(cell) or inputs[cell] is False):
+            area = next((area for area, name in self._names.items() if name and area.holds(cell)), None)
+            if area is None or area.size == 1 or min(area.height, area.width) > 1 or area.size > _SMALL_RANGE:
+                named[self._names.get(cell.area) or contents.address(cell)] = inputs[cell]
+            elif self._names[area] not in named:
+                values = [self.value(inputs, one) for one in area.cells()]
+                named[self._names[area]] = values[
+                    : max([0, *(at for at, one in enumerate(values) if one is not None)]) + 1
+                ]
+        return named
+
+    def are_valid(self, inputs: Inputs) -> bool:
+        """True if `calc` would take them without a warning. Without validation, if they overwrite no formula."""
+        with suppress(InputError):
+            warnings = self._binder.bind(self.by_name(inputs), validate=self._validate).warnings
+            return not any(self._validate or "overwrites" in warning for warning in warnings)
+        return False
+
+    def changed(self, inputs: Inputs, lever: Lever, others: list[Lever], dice: Random) -> dict[Cell, Scalar]:
+        """One random change: of the lever's cell, or now and then of its whole range or its row."""
+        value = next(filter(lever.allows, (self._drawn(inputs, lever, others, dice) for _ in range(8))), ...)
+        if value is ...:
+            return {}
+        roll, area, cell = dice.random(), lever.area, lever.cell
+        if not 1 < area.size <= _SMALL_RANGE or roll > 0.3:
+            return {cell: value}
+        if roll > 0.15:
+            return self._rows_changed(inputs, lever, dice)
+        filled = [one for one in area.cells() if self.value(inputs, one) is not None]
+        return dict.fromkeys(filled, value) if roll > 0.07 else {one: None for one in filled if one >= cell}
+
+    def _rows_changed(self, inputs: Inputs, lever: Lever, dice: Random) -> dict[Cell, Scalar]:
+        """In all the columns of a table, one row or the rest is emptied, or filled like a row at the top."""
+        sheet, top, _, bottom, _ = lever.area
+        table = [area for area in self._names if (area.sheet, area.top, area.bottom) == (sheet, top, bottom)]
+        rows = range(lever.cell.row, dice.choice((lever.cell.row, bottom)) + 1)
+        like = dice.choice([None, *lever.area.rows[:_TOP_ROWS]])
+        cells = [Cell(sheet, row, column) for area in table for column in area.columns for row in rows]
+        return {cell: like and self.value(inputs, cell._replace(row=like)) for cell in cells}
+
+    def _drawn(self, inputs: Inputs, lever: Lever, others: list[Lever], dice: Random) -> Scalar:
+        target, old, roll = lever.target, self.value(inputs, lever.cell), dice.random()
+        if roll < 0.08:
+            return None
+        if roll > 0.9 and not self._validate:
+            return dice.choice(_MISTAKES)
+        if target.choices:
+            choice: Scalar = dice.choice([*target.choices])
+            return choice
+        if target.expects is bool:
+            return not old
+        if roll < 0.2 and type(other := self.value(inputs, dice.choice(others).cell)) is (target.expects or float):
+            return other
+        if target.expects is str or (target.expects is None and roll < 0.3):
+            return dice.choice(self._texts)
+        old = old if type(old) is float else 0.0
+        if roll < 0.4:
+            bounds = target.rule.constant_terms if target.rule else None
+            return float(
+                dice.choice([dice.choice(bounds or [-old]), dice.choice(self._numbers), dice.choice(_USUAL_NUMBERS)])
+            )
+        if roll < 0.55:
+            new = _rounded((old or 1.0) * 10 ** dice.gauss(0, 1.5), dice.randint(1, 3))
+        else:
+            size = (abs(old) or 1.0) * 10 ** (dice.uniform(-3, 1) if roll < 0.85 else dice.uniform(-12, 4))
+            new = round(old + dice.choice((-size, size)), 1 - math.floor(math.log10(size)))
+        return float(round(new)) if lever.is_whole else new
+
+    def behind(self, point: Point, cells: Collection[Cell]) -> dict[Lever, float]:
+        """The levers that may move these cells, with weights. What the condition itself mentions weighs most."""
+        if point not in self._known:
+            surveyor = self._model.surveyor
+            survey = surveyor.survey(point.node, point.source.origin.sheet)
+            own = self._weights(tuple(area for cell in cells for area in surveyor.areas(survey, cell.area)))
+            weights = self._weights(tuple(cell.area for cell in cells))
+            self._known[point] = {lever: weight + 3 * own.get(lever, 0) for lever, weight in weights.items()}
+        return self._known[point]
+
+    def _weights_from(self, areas: tuple[Area, ...]) -> dict[Lever, float]:
+        """They add up to 1, and fall with each formula that lies between."""
+        index, depths, roams = self._model.index, dict[Area, int](), False
+        for depth in range(1, _DEEPEST):
+            depths |= dict.fromkeys(areas, depth)
+            parts = {(block, block.area.overlap(area) or block.area) for area in areas for block in index.within(area)}
+            roams |= any(block.formula.shape.survey.roaming for block, _ in parts)
+            areas = tuple({read for block, part in parts for read in block.reads(part)} - depths.keys())
+        furthest = _DEEPEST if roams or areas else None
+        found = {one: next((depths[area] for area in depths if area.holds(one.cell)), furthest) for one in self.all}
+        weights = {one: 1 / depth**2 / min(one.area.size, 3) for one, depth in found.items() if depth}
+        total = sum(weights.values())
+        return {lever: weight / total for lever, weight in weights.items()}
+
+    def _empty_inputs(self) -> Iterator[Area]:
+        """A form may be saved empty. Its inputs are then the cells that a formula mentions singly."""
+        model = self._model
+        validated = validated_areas(model.contents)
+        for area in sorted(mentioned_areas(model)):
+            is_free = area.sheet < len(model.contents.sheets) and not next(model.index.within(area), None)
+            is_input = area.size == 1 or (area.width == 1 and any(map(area.overlap, validated)))
+            if is_free and is_input and not any(map(area.overlap, self._names)):
+                yield area
+
+    def _levers_in(self, area: Area) -> Iterator[Lever]:
+        """Of a range, the top rows, the last filled one and the next."""
+        contents = self._model.contents
+        area = area._replace(bottom=min(area.bottom, area.top + _MOST_CELLS))
+        last = max((cell.row for cell in area.cells() if contents.saved(cell) is not None), default=area.top)
+        for target in self._binder.field(contents.address(area)).targets:
+            if target.cell.row < area.top + _TOP_ROWS or target.cell.row in (last, last + 1):
+                yield Lever(target, area, self._validate)
+
+
+def _rounded(number: float, digits: int) -> float:
+    return float(f"{number:.{digits}g}")

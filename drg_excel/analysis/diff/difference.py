@@ -1,0 +1,267 @@
+"""What changed between two revisions of a workbook, and which results moved."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from drg_excel import cells
+from drg_excel.addresses import Area, Cell, parse_cell, quote_sheet
+from drg_excel.analysis.diff.features import Revisions, changed_links, changed_rows, changed_safeguards, changed_tables
+from drg_excel.analysis.diff.shifts import shifts
+from drg_excel.engine.evaluate.numbers import DOUBLES
+from drg_excel.engine.grids import Grid, Mask, Places, Values, marked, saved_grid
+from drg_excel.formula.printer import literal
+from drg_excel.inputs.overview import find_inputs, find_outputs, mentioned_areas
+from drg_excel.values import ExcelError, Scalar
+from drg_excel.verify.compare.cell_verdicts import result_cells
+from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names
+from drg_excel.verify.compare.unrepeatable import unrepeatable_areas
+from drg_excel.verify.compare.verdicts import Status, agreement
+from drg_excel.verify.compare.verifier import Verifier
+from drg_excel.wording import shown
+from drg_excel.xlsx.container.budget import Refusal
+
+_SETTINGS = {
+    "date1904": "1904 date system",
+    "manual_calculation": "manual calculation",
+    "precision_as_displayed": "precision as displayed",
+    "iterate": "iterative calculation",
+    "iterate_count": "maximum iterations",
+    "iterate_delta": "maximum change",
+}
+_RANDOM = "it follows from the clock or a random number, with no saved value"
+
+
+class Move(NamedTuple):
+    place: str
+    name: str
+    old: Scalar
+    new: Scalar
+    relative_change: float | None
+    """None unless both are numbers and the old one is not zero."""
+
+
+class Gap(NamedTuple):
+    """A result that could not be compared, with what each file holds for it."""
+
+    place: str
+    reason: str
+    old_saved: Scalar
+    new_saved: Scalar
+
+
+@dataclass(frozen=True)
+class Difference:
+    changes: list[Change]
+    """Of the kinds sheet, setting, table, rows, link, input, formula, name and label."""
+    safeguards: list[Change]
+    """Of the kinds validation, protection, format and macro."""
+    damage: str
+    """Why the safeguards could not be compared, if they could not."""
+    moves: list[Move]
+    """The largest first, and no more than were asked for."""
+    named_moves: list[Move]
+    """Of single named results, followed by their names wherever their cells have gone."""
+    move_count: int
+    uncalculated: int
+    """How many results one revision or both could not calculate, or draws anew each time."""
+    gaps: list[Gap]
+    """Those whose saved values differ first, and no more than were asked for."""
+    notes: list[str]
+    """On rows or columns that seem to have been inserted or deleted."""
+
+    def status(self, *, strict: bool) -> Status:
+        if self.changes or self.move_count or self.named_moves or (strict and self.safeguards):
+            return Status.DIFFERENT
+        return Status.INCOMPLETE if self.uncalculated or (strict and self.damage) else Status.PASSED
+
+
+class _Revision:
+    """Its grids number the sheets as both revisions do together."""
+
+    def __init__(self, verifier: Verifier, numbers: list[int], sheets: list[str], now: float | None) -> None:
+        self.model, self._numbers = verifier.model, numbers
+        self.calculation = verifier.calculate({}, DOUBLES) if now is None else verifier.calculate_at(now)
+        self.random = [self._moved(area) for area in unrepeatable_areas(self.calculation)]
+        self.results = self._renumbered(result_cells(self.calculation))
+        self.formulas = self._renumbered(marked(block.footprint for block in self.model.blocks))
+        self.saved = self._renumbered(saved_grid(self.model.contents))
+        used = result_cells(self.calculation).keys() | saved_grid(self.model.contents).keys()
+        self.values = self._renumbered({key: self.calculation.store.column(*key) for key in used})
+        inputs, self._outputs = find_inputs(self.model), [item for item in find_outputs(self.model) if item.name]
+        self.read = [self._moved(area) for area in (*mentioned_areas(self.model), *(item.area for item in inputs))]
+        singles = (item for item in (*inputs, *self._outputs) if item.area.size == 1)
+        self.names = {self._moved(item.area).first: item.name for item in singles}
+        common = {sheet.name: sheets[number] for sheet, number in zip(self.model.contents.sheets, numbers, strict=True)}
+        formulas, names = verifier.fingerprint
+        self.fingerprint = Fingerprint({(common[sheet], area): one for (sheet, area), one in formulas.items()}, names)
+
+    def named_results(self) -> Iterator[tuple[str, str, Scalar]]:
+        """The name, address and value of each that is one cell, and can be compared."""
+        store = self.calculation.store
+        for name, area, _ in self._outputs:
+            is_known = store.kind(area.first) != cells.UNSUPPORTED and not any(
+                map(self._moved(area).overlap, self.random)
+            )
+            if area.size == 1 and is_known:
+                yield name, self.model.contents.address(area), store.peek(area.first)
+
+    def refusal(self, cell: Cell) -> str:
+        """Why it could not be calculated, if it could not."""
+        value = self.values[cell.sheet, cell.column][cell.row] if (cell.sheet, cell.column) in self.values else None
+        return value.cause if isinstance(value, ExcelError) and value.unsupported else ""
+
+    def _renumbered(self, grid: Grid) -> Grid:
+        return {(self._numbers[sheet], index): column for (sheet, index), column in grid.items()}
+
+    def _moved(self, area: Area) -> Area:
+        return area._replace(sheet=self._numbers[area.sheet])
+
+
+def difference(old: Verifier, new: Verifier, limit: int) -> Difference:
+    """Both revisions are recalculated: what their files hold as results may be stale."""
+    before, after = ([sheet.name for sheet in side.model.contents.sheets] for side in (old, new))
+    partners = _partners(before, after)
+    sheets = after + [name for name in before if name not in partners]
+    numbers = [sheets.index(partners.get(name, name)) for name in before]
+    now = _Revision(new, list(range(len(after))), sheets, None)
+    was = _Revision(old, numbers, sheets, now.calculation.clock.settled)  # a later day is no change
+    constants = list(_changed_constants(was, now, sheets))
+    revisions = Revisions(old.model.contents, new.model.contents, partners)
+    changes = [
+        *_changed_sheets(was, now, partners),
+        *_changed_settings(was, now),
+        *changed_tables(revisions),
+        *changed_rows(revisions),
+        *changed_links(revisions),
+        *(change for change in constants if change.kind == "input"),
+        *(_with_constants(one, was, now, sheets) for one in changed_formulas(was.fingerprint, now.fingerprint, ())),
+        *changed_names(was.fingerprint, now.fingerprint),
+        *(change for change in constants if change.kind == "label"),
+    ]
+    places = Places(was.results, now.results)
+    old_values, new_values = (places.values(side.values) for side in (was, now))
+    unknown = (old_values.kinds == cells.UNSUPPORTED) | (new_values.kinds == cells.UNSUPPORTED)
+    unknown |= places.inside([*was.random, *now.random])
+    moved = ~agreement(new_values, old_values).identical & ~unknown
+    moves = [
+        _move(_address(sheets, cell), now.names.get(cell, ""), old_values.at(position), new_values.at(position))
+        for position in _largest_first(places, old_values, new_values, moved)[:limit]
+        for cell in [places.cell(position)]
+    ]
+    notes = list(shifts(_constants_given_up(was, now), _constants_given_up(now, was), sheets))
+    try:
+        safeguards, damage = changed_safeguards(revisions), ""
+    except Refusal as refusal:
+        safeguards, damage = [], str(refusal)
+    gaps = _gaps(was, now, places, unknown, sheets, limit)
+    named = _named_moves(was, now)
+    return Difference(changes, safeguards, damage, moves, named, int(moved.sum()), int(unknown.sum()), gaps, notes)
+
+
+def _gaps(was: _Revision, now: _Revision, places: Places, unknown: Mask, sheets: list[str], limit: int) -> list[Gap]:
+    old, new = places.values(was.saved), places.values(now.saved)
+    same = agreement(new, old).identical
+    chosen = [*places.in_reading_order(unknown & ~same), *places.in_reading_order(unknown & same)][:limit]
+    return [
+        Gap(_address(sheets, cell), now.refusal(cell) or was.refusal(cell) or _RANDOM, old.at(at), new.at(at))
+        for at in chosen
+        for cell in [places.cell(at)]
+    ]
+
+
+def _partners(before: list[str], after: list[str]) -> dict[str, str]:
+    """For each old sheet that lives on, its new name. One that gives way to an unknown name in its place is renamed."""
+    by_upper = {name.upper(): name for name in after}
+    partners = {name: by_upper[name.upper()] for name in before if name.upper() in by_upper}
+    for was, now in zip(before, after, strict=False):
+        if was not in partners and now not in partners.values():
+            partners[was] = now
+    return partners
+
+
+def _changed_sheets(was: _Revision, now: _Revision, partners: Mapping[str, str]) -> Iterator[Change]:
+    before, after = ({sheet.name: sheet.state for sheet in side.model.contents.sheets} for side in (was, now))
+    for name, state in before.items():
+        partner = partners.get(name)
+        if partner != name:
+            yield Change("sheet", quote_sheet(name), name, partner)
+        if partner and after[partner] != state:
+            yield Change("sheet", quote_sheet(partner), state, after[partner])
+    yield from (Change("sheet", quote_sheet(name), None, name) for name in after if name not in partners.values())
+
+
+def _changed_settings(was: _Revision, now: _Revision) -> Iterator[Change]:
+    for field, words in _SETTINGS.items():
+        old, new = (getattr(side.model.contents.settings, field) for side in (was, now))
+        if old != new:
+            yield Change("setting", words, shown(old), shown(new))
+    before = {sheet.name: sheet.lotus_evaluation for sheet in was.model.contents.sheets}
+    for sheet in now.model.contents.sheets:
+        if before.get(sheet.name, sheet.lotus_evaluation) != (is_on := sheet.lotus_evaluation):
+            yield Change("setting", f"Lotus evaluation on {quote_sheet(sheet.name)}", shown(not is_on), shown(is_on))
+
+
+def _changed_constants(was: _Revision, now: _Revision, sheets: list[str]) -> Iterator[Change]:
+    """A constant that no formula reads is a label. One that replaces a formula is told with that formula."""
+    places = Places(was.saved, now.saved)
+    old, new = places.values(was.saved), places.values(now.saved)
+    has_formula = places.values(was.formulas).filled | places.values(now.formulas).filled
+    is_read = places.inside([*was.read, *now.read])
+    for position in places.in_reading_order(~agreement(new, old).identical & ~has_formula):
+        cell = places.cell(position)
+        name, address = now.names.get(cell), _address(sheets, cell)
+        texts = (None if value is None else _in_full(value) for value in (old.at(position), new.at(position)))
+        yield Change("input" if is_read[position] else "label", f"{name} ({address})" if name else address, *texts)
+
+
+def _constants_given_up(side: _Revision, other: _Revision) -> dict[Cell, Scalar]:
+    """Those of one side that the other does not hold in the same cell."""
+    places = Places(side.saved)
+    own = places.values(side.saved)
+    chosen = ~agreement(own, places.values(other.saved)).identical & ~places.values(side.formulas).filled
+    return {places.cell(position): own.at(position) for position in places.in_reading_order(chosen)}
+
+
+def _with_constants(change: Change, was: _Revision, now: _Revision, sheets: list[str]) -> Change:
+    """Where one side has no formula, what its first cell holds instead."""
+    sheet, _, area = change.place.rpartition("!")
+    number = [quote_sheet(name) for name in sheets].index(sheet)
+    row, index = parse_cell(re.split("[: ]", area)[0]) or (1, 1)
+    held = (side.saved[number, index][row] if (number, index) in side.saved else None for side in (was, now))
+    old, new = (None if value is None else _in_full(value) + ", ..." * (":" in area) for value in held)
+    return change._replace(old=change.old or old, new=change.new or new)
+
+
+def _in_full(value: Scalar) -> str:
+    return literal(value) if isinstance(value, str) else shown(value)
+
+
+def _address(sheets: list[str], cell: Cell) -> str:
+    return f"{quote_sheet(sheets[cell.sheet])}!{cell.a1}"
+
+
+def _largest_first(places: Places, old: Values, new: Values, moved: Mask) -> list[int]:
+    """A change of text, of type or from zero comes before any other; a result that comes or goes, after all."""
+    sizes = np.nan_to_num(agreement(new, old).relative_errors, nan=math.inf, posinf=math.inf)
+    sizes[~(old.filled & new.filled)] = -1
+    return sorted(places.in_reading_order(moved), key=lambda position: -sizes.item(position))
+
+
+def _move(place: str, name: str, old: Scalar, new: Scalar) -> Move:
+    change = (new - old) / abs(old) if isinstance(old, float) and isinstance(new, float) and old else math.inf
+    return Move(place, name, old, new, change if math.isfinite(change) else None)
+
+
+def _named_moves(was: _Revision, now: _Revision) -> list[Move]:
+    earlier = {name.upper(): value for name, _, value in was.named_results()}
+    moves = [
+        _move(place, name, old, new)
+        for name, place, new in now.named_results()
+        if (type(old := earlier.get(name.upper(), new)), old) != (type(new), new)
+    ]
+    return sorted(moves, key=lambda move: -math.inf if move.relative_change is None else -abs(move.relative_change))

@@ -1,0 +1,163 @@
+"""What has changed between two revisions besides the contents of their cells."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, quote_sheet
+from drg_excel.analysis.diff.layers import Layer, changed_areas
+from drg_excel.formula import FormulaSyntaxError, parse, unparse
+from drg_excel.formula.printer import literal
+from drg_excel.verify.compare.fingerprint import Change
+from drg_excel.xlsx.contents import Contents, Link, Sheet, Table, Validation
+from drg_excel.xlsx.reading.safeguards import Safeguards, SheetSafeguards
+
+_AREAS_NAMED = 4
+_A1 = Cell(0, 1, 1)
+_WITHOUT_OPERATOR = ("list", "custom", "none")
+_SAFEGUARDS = ("validation", "protection", "format", "macro")
+
+
+class Revisions(NamedTuple):
+    old: Contents
+    new: Contents
+    partners: Mapping[str, str]
+    """For each old sheet that lives on, its new name."""
+
+    def sheets(self) -> Iterator[tuple[int, int]]:
+        """The old and the new number of each."""
+        numbers = {sheet.name: number for number, sheet in enumerate(self.new.sheets)}
+        for number, sheet in enumerate(self.old.sheets):
+            if sheet.name in self.partners:
+                yield number, numbers[self.partners[sheet.name]]
+
+
+def changed_tables(revisions: Revisions) -> Iterator[Change]:
+    before, after = _tables(revisions.old, revisions.partners), _tables(revisions.new, {})
+    for key, (table, _) in (before | after).items():
+        was, now = (_table_facts(*side[key]) if key in side else {} for side in (before, after))
+        for aspect in was if was and now else [""]:
+            if was.get(aspect) != now.get(aspect):
+                yield Change("table", table.name + aspect, was.get(aspect), now.get(aspect))
+
+
+def _tables(contents: Contents, renamed: Mapping[str, str]) -> dict[str, tuple[Table, str]]:
+    return {
+        table.name.upper(): (table, renamed.get(sheet.name, sheet.name))
+        for sheet in contents.sheets
+        for table in sheet.tables
+    }
+
+
+def _table_facts(table: Table, sheet: str) -> dict[str, str]:
+    return {
+        "": f"{quote_sheet(sheet)}!{table.area.a1}",
+        ", columns": ", ".join(map(literal, table.columns)),
+        ", header rows": str(table.header_rows),
+        ", totals rows": str(table.totals_rows),
+    }
+
+
+def changed_rows(revisions: Revisions) -> Iterator[Change]:
+    """SUBTOTAL and AGGREGATE tell a row that is filtered out from one that is hidden."""
+    for was, now in revisions.sheets():
+        old, new = revisions.old.sheets[was], revisions.new.sheets[now]
+        for change in _changed_cells("rows", new.name, _hidden_rows(old), _hidden_rows(new)):
+            yield change._replace(old=change.old or "shown", new=change.new or "shown")
+
+
+def _hidden_rows(sheet: Sheet) -> Layer[str]:
+    return [
+        (Area(0, row, 1, row, LAST_COLUMN), "filtered out" if row in sheet.filtered_rows else "hidden")
+        for row in sorted(sheet.hidden_rows)
+    ]
+
+
+def changed_links(revisions: Revisions) -> Iterator[Change]:
+    """Which workbooks are linked, and the values that the file keeps of them."""
+    for number, (old, new) in enumerate(zip_longest(revisions.old.links, revisions.new.links, fillvalue=Link()), 1):
+        if old.target != new.target:
+            yield Change("link", f"[{number}]", old.target or None, new.target or None)
+        before, after = ({sheet.name: _kept_values(sheet) for sheet in link.sheets} for link in (old, new))
+        for name in before | after:
+            yield from _changed_cells("link", f"[{number}]{name}", before.get(name, []), after.get(name, []))
+
+
+def _kept_values(sheet: Sheet) -> Layer[str]:
+    columns = sheet.columns.items()
+    return [(Cell(0, row, index).area, literal(value)) for index, column in columns for row, value in column.items()]
+
+
+def changed_safeguards(revisions: Revisions) -> list[Change]:
+    """Validation, protection, number formats and the macro project. Raises Refusal for a damaged part."""
+    old, new = Safeguards(revisions.old), Safeguards(revisions.new)
+    changes = [
+        Change("protection", "workbook", old.protection(), new.protection()),
+        Change("macro", "VBA project", old.macro_project(), new.macro_project()),
+    ]
+    for was, now in revisions.sheets():
+        sheet = revisions.new.sheets[now]
+        changes += _changed_validation(revisions.old.sheets[was], sheet)
+        changes += _sheet_safeguards(sheet.name, old.sheet(was), new.sheet(now))
+    return sorted((one for one in changes if one.old != one.new), key=lambda one: _SAFEGUARDS.index(one.kind))
+
+
+def _sheet_safeguards(sheet: str, old: SheetSafeguards, new: SheetSafeguards) -> Iterator[Change]:
+    yield Change("protection", quote_sheet(sheet), old.protection, new.protection)
+    for name in old.editable_ranges | new.editable_ranges:
+        place = f"{quote_sheet(sheet)}, editable range {name}"
+        yield Change("protection", place, old.editable_ranges.get(name), new.editable_ranges.get(name))
+    locks = ([(area, style.protection) for area, style in side.styles] for side in (old, new))
+    yield from _changed_cells("protection", sheet, *locks)
+    formats = ([(area, style.number_format) for area, style in side.styles] for side in (old, new))
+    yield from _changed_cells("format", sheet, *formats)
+
+
+def _changed_cells(kind: str, sheet: str, old: Layer[str], new: Layer[str]) -> Iterator[Change]:
+    return (Change(kind, _place(sheet, areas), *values) for values, areas in changed_areas(old, new).items())
+
+
+def _changed_validation(old: Sheet, new: Sheet) -> Iterator[Change]:
+    for rules, areas in changed_areas(_rules(old), _rules(new)).items():
+        yield Change(
+            "validation", _place(new.name, areas), *(rule and _in_words(rule, areas[0].first) for rule in rules)
+        )
+
+
+def _rules(sheet: Sheet) -> Layer[Validation]:
+    """Each as written for A1, so that it stays the same rule wherever its ranges begin."""
+    layer = []
+    for rule in sheet.validations:
+        formulas = tuple(_moved(text, rule.areas[0].first, _A1) for text in rule.formulas)
+        operator = "" if rule.kind in _WITHOUT_OPERATOR else rule.operator
+        layer += [(area, rule._replace(areas=(), operator=operator, formulas=formulas)) for area in rule.areas]
+    return layer
+
+
+def _moved(formula: str, start: Cell, end: Cell) -> str:
+    try:
+        return unparse(parse(formula, start.row, start.column), end.row, end.column, as_shown=True)
+    except FormulaSyntaxError:
+        return formula
+
+
+def _in_words(rule: Validation, cell: Cell) -> str:
+    kind = "any value" if rule.kind == "none" else re.sub("([A-Z])", r" \1", f"{rule.kind} {rule.operator}").lower()
+    bounds = ", ".join(map(literal, rule.choices)) or " and ".join(_moved(text, _A1, cell) for text in rule.formulas)
+    parts = [f"{kind.strip()} {bounds}".strip(), f"alert {rule.style}", *["no blank"] * (not rule.allow_blank)]
+    parts += [
+        f"{label} {literal(text)}" for label, text in (("message", rule.message), ("prompt", rule.prompt)) if text
+    ]
+    return "; ".join(parts)
+
+
+def _place(sheet: str, areas: Sequence[Area]) -> str:
+    more = len(areas) - _AREAS_NAMED
+    return f"{quote_sheet(sheet)}!{', '.join(map(_spelt, areas[:_AREAS_NAMED]))}" + f" and {more:,} more" * (more > 0)
+
+
+def _spelt(area: Area) -> str:
+    if area.width == LAST_COLUMN:
+        return f"{area.top}:{area.bottom}"
+    return f"{column_letters(area.left)}:{column_letters(area.right)}" if area.height == LAST_ROW else area.a1

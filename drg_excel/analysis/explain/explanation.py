@@ -1,0 +1,51 @@
+"""Gather what there is to say about one cell."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from drg_excel.addresses import Cell
+from drg_excel.analysis.explain.nodes import Node, Sides
+from drg_excel.analysis.explain.precedents import Precedents
+from drg_excel.analysis.explain.steps import steps_of
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.locator import locate
+from drg_excel.errors import InputError
+from drg_excel.values import Scalar
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, NOT_ROUNDING, is_beyond_rounding
+
+DEFAULT_DEPTH = 3
+
+
+class Explanation(NamedTuple):
+    cell: Node
+    """Its children are its precedents."""
+    steps: Node | None
+    digits: int
+    saved: Scalar
+    """The result that the file holds, if it is independent of this program and the inputs leave it alone."""
+    saved_by: str
+
+
+def explain_cell(
+    model: Model,
+    target: str,
+    inputs: Mapping[Cell, Scalar],
+    *,
+    depth: int = DEFAULT_DEPTH,
+    steps: bool = False,
+    digits: int = DEFAULT_DIGITS,
+) -> Explanation:
+    """The target is an address or a defined name. Raises InputError."""
+    contents, area = model.contents, locate(model, target)
+    if area is None:
+        raise InputError(f"{contents.path}: {target} stands for no fixed cells. Name a cell that uses it.")
+    sides = Sides(model, inputs, area, digits)
+    root = Precedents(sides).tree(area, depth)
+    block = model.index.at(area.first)
+    is_as_saved = root.formula and block not in sides.doubles.affected and not contents.provenance.objection
+    saved = contents.saved(area.first) if is_as_saved else None
+    is_disputed = saved is not None and root.exact is not None
+    if is_disputed and is_beyond_rounding(saved, root.ours, root.exact, sides.doubles, area.first):
+        root.note = "; ".join(filter(None, [root.note, f"the difference from the saved value is {NOT_ROUNDING}"]))
+    traced = steps_of(sides, area.first, depth) if steps and area.size == 1 else None
+    return Explanation(root, traced, digits, saved, contents.provenance.application)

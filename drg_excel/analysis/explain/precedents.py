@@ -1,0 +1,113 @@
+"""The tree of the cells and names that a formula reads."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+from drg_excel import cells
+from drg_excel.addresses import Area, Cell
+from drg_excel.analysis.explain.nodes import MOST_NODES, Node, Sides, lost_between
+from drg_excel.analysis.explain.steps import name_node
+from drg_excel.engine.evaluate.names import NamedFormula
+from drg_excel.formula import tree
+from drg_excel.inputs.overview import find_inputs, find_outputs
+from drg_excel.values import ExcelError
+from drg_excel.wording import counted
+
+_WHOLE_RANGE, _HEAD_OF_RANGE = 6, 3
+_SEARCHED = 2000
+
+
+class Precedents:
+    def __init__(self, sides: Sides) -> None:
+        self._sides, self._model = sides, sides.model
+        self._names = {item.area: item.name for item in (*find_inputs(sides.model), *find_outputs(sides.model))}
+
+    def tree(self, target: Area, depth: int) -> Node:
+        """Level by level, so that each cell is opened where it is nearest, and a cut falls on the furthest."""
+        root, room = self._node(target), MOST_NODES
+        waiting, opened = deque([(root, target, depth)]), set()
+        while waiting:
+            node, area, levels = waiting.popleft()
+            sources, count = self._sources(area)
+            if count and area in opened:
+                node.formula, node.note = None, "see elsewhere in this tree"
+                continue
+            sources = sources[:room] if levels > 0 else []
+            opened |= {area} if sources else set()
+            node.left_out, room = count - len(sources), room - len(sources)
+            for source in sources:
+                if isinstance(source, Area):
+                    node.children.append(self._node(source))
+                    waiting.append((node.children[-1], source, levels - (source.size == 1)))
+                else:
+                    node.children.append(name_node(self._sides, source, area.first))
+        return root
+
+    def _sources(self, area: Area) -> tuple[list[Area | NamedFormula], int]:
+        """Those to show, and how many there are."""
+        if area.size > 1:
+            return [cell.area for cell in self._telling_cells(area)], self._filled_count(area)
+        anchor = self._sides.anchor(area.first)
+        block = anchor and self._model.index.at(anchor)
+        if not anchor or not block:
+            return [], 0
+        names = [
+            name for name in block.formula.survey.names if not (name.is_lambda or isinstance(name.node, tree.Range))
+        ]
+        sources: list[Area | NamedFormula] = [*sorted(self._model.precedents(anchor)), *names]
+        return sources, len(sources)
+
+    def _telling_cells(self, area: Area) -> list[Cell]:
+        """Of a long range: the first cells, the first error, and the cell that loses most digits."""
+        members = list(islice(self._filled(area), _SEARCHED))
+        if len(members) <= _WHOLE_RANGE:
+            return sorted(members)
+        known = {cell: self._sides.values(cell) for cell in members if self._is_ready(cell)}
+        errors = [cell for cell, (ours, _) in known.items() if isinstance(ours, ExcelError)]
+        losses = {cell: lost for cell, values in known.items() if (lost := lost_between(*values))}
+        worst = sorted(losses, key=lambda cell: -losses[cell])
+        return sorted({*members[:_HEAD_OF_RANGE], *errors[:1], *worst[:1]})
+
+    def _is_ready(self, cell: Cell) -> bool:
+        return self._sides.exact.store.kind(cell) != cells.PENDING
+
+    def _filled(self, area: Area) -> Iterator[Cell]:
+        for index, column in self._sides.doubles.store.columns_in(area):
+            rows = column.kind_array[area.top : area.bottom + 1].nonzero()[0] + area.top
+            yield from (Cell(area.sheet, row, index) for row in rows[:_SEARCHED].tolist())
+
+    def _filled_count(self, area: Area) -> int:
+        columns = self._sides.doubles.store.columns_in(area)
+        return sum(len(column.kind_array[area.top : area.bottom + 1].nonzero()[0]) for _, column in columns)
+
+    def _node(self, area: Area) -> Node:
+        node = Node(self._model.contents.address(area), self._names.get(area, ""))
+        if area.size > 1:
+            node.note = counted(self._filled_count(area), "filled cell")
+            return node
+        node.ours, node.exact = self._sides.values(area.first)
+        anchor = self._sides.anchor(area.first)
+        node.formula = anchor and f"={self._model.formula_text(anchor)}"
+        node.note = "; ".join(self._remarks(area.first, anchor, node))
+        return node
+
+    def _remarks(self, cell: Cell, anchor: Cell | None, node: Node) -> Iterator[str]:
+        calculation = self._sides.doubles
+        if cell in calculation.sheets.inputs:
+            yield "entered for this calculation"
+        elif node.ours is None:
+            yield "empty"
+        if isinstance(error := node.ours, ExcelError) and error.cause:
+            place = f"from {error.origin}: " if error.origin not in ("", node.label) else ""
+            yield "not calculated: " * error.unsupported + place + error.cause
+        if anchor is None:
+            return
+        if (extent := calculation.sheets.extent(anchor)) and extent.size > 1:
+            yield f"one of the results in {extent.a1}"
+        if anchor in calculation.taken_as_saved:
+            yield f"taken as saved: {calculation.taken_as_saved[anchor]}"
+        if anchor in calculation.iterated:
+            yield "iterated, in a circular reference"
+        if calculation.sheets.owner(anchor)[0].formula.survey.roaming:
+            yield "it may also read cells that it does not mention"

@@ -1,0 +1,97 @@
+"""An explanation as lines of text, and as plain data."""
+
+from collections.abc import Iterator
+
+from drg_excel.analysis.explain.explanation import Explanation
+from drg_excel.analysis.explain.nodes import Node
+from drg_excel.reports.as_json import Data, plain
+from drg_excel.values import ExcelError
+from drg_excel.verify.compare.oracle import DIGITS_OF_A_DOUBLE
+from drg_excel.wording import shortened, shown
+
+VERSION = 1
+_LONGEST_LABEL, _LONGEST_FORMULA = 60, 100
+
+
+def explanation_lines(explanation: Explanation) -> Iterator[str]:
+    cell = explanation.cell
+    yield _title(cell)
+    yield from (f"  {label:<8} {text}" for label, text in _facts(explanation))
+    home = cell.label.rpartition("!")[0] + "!"
+    if cell.children:
+        yield from ("", "Precedents" if cell.formula else "Cells", *_branches(cell, "", home))
+    if explanation.steps:
+        yield from ("", "Steps", *(list(_branches(explanation.steps, "", home)) or ["  The formula is a single step."]))
+
+
+def explanation_data(explanation: Explanation) -> Data:
+    return {
+        "version": VERSION,
+        "digits": explanation.digits,
+        "saved": plain(explanation.saved),
+        "cell": _data(explanation.cell),
+        "steps": explanation.steps and _data(explanation.steps),
+    }
+
+
+def _facts(explanation: Explanation) -> Iterator[tuple[str, str]]:
+    cell = explanation.cell
+    if cell.formula:
+        yield "formula", cell.formula
+    if _has_value(cell):
+        yield "ours" if cell.formula else "value", shown(cell.ours)
+    if cell.formula and _has_value(cell):
+        yield "exact", "none" if cell.exact is None else f"{shown(cell.exact)}  ({explanation.digits} digits, rounded)"
+    if explanation.saved is not None:
+        yield "saved", f"{shown(explanation.saved)}  (by {explanation.saved_by})"
+    if cell.formula and cell.digits_lost is not None:
+        yield "lost", f"{cell.digits_lost:.1f} of {DIGITS_OF_A_DOUBLE} digits"
+    if cell.note:
+        yield "note", cell.note
+
+
+def _branches(parent: Node, indent: str, home: str) -> Iterator[str]:
+    """Drawn in ASCII, which every console has. Addresses on the `home` sheet are given without it."""
+    for node in parent.children:
+        is_last = node is parent.children[-1] and not parent.left_out
+        yield f"{indent}{'`' if is_last else '|'}- {_line(node, home)}"
+        inner = indent + ("   " if is_last else "|  ")
+        if node.formula:
+            yield f"{inner}{'|' if node.children else ' '}  {shortened(node.formula, _LONGEST_FORMULA)}"
+        if node.children:
+            yield from _branches(node, inner, home)
+    if parent.left_out:
+        yield f"{indent}`- and {parent.left_out:,} more"
+
+
+def _line(node: Node, home: str) -> str:
+    parts = [_title(node, home) + (f" = {shown(node.ours)}" if _has_value(node) else "")]
+    if node.exact is not None and (type(node.exact), node.exact) != (type(node.ours), node.ours):
+        lost = f", {node.digits_lost:.1f} digits lost" if (node.digits_lost or 0) >= 1 else ""
+        parts.append(f"exact {shown(node.exact)}{lost}")
+    notes = [node.note] if node.note else []
+    notes += [f"{node.left_out:,} deeper"] if node.left_out and not node.children else []
+    return "   ".join([*parts, *(f"({note})" for note in notes)])
+
+
+def _title(node: Node, home: str = "") -> str:
+    label = node.label.removeprefix(home)
+    return f"{node.name} ({label})" if node.name else shortened(label, _LONGEST_LABEL)
+
+
+def _has_value(node: Node) -> bool:
+    return node.ours is not None and not (isinstance(node.ours, ExcelError) and node.ours.unsupported)
+
+
+def _data(node: Node) -> Data:
+    return {
+        "label": node.label,
+        "name": node.name or None,
+        "formula": node.formula,
+        "ours": plain(node.ours) if _has_value(node) else None,
+        "exact": plain(node.exact),
+        "digits_lost": node.digits_lost,
+        "note": node.note,
+        "children": [_data(child) for child in node.children],
+        "left_out": node.left_out,
+    }

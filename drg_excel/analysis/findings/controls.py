@@ -1,0 +1,68 @@
+"""Findings about how a workbook is controlled: protection, hidden sheets, and what it rests on outside its formulas."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from drg_excel.addresses import Area, quote_sheet
+from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.engine.grids import Places, marked
+from drg_excel.engine.model import Model
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.inputs.overview import find_problems
+from drg_excel.wording import counted, shortened
+from drg_excel.xlsx.container.budget import Refusal
+from drg_excel.xlsx.reading.safeguards import Safeguards
+
+
+def find(calculation: Calculation) -> Iterator[Finding]:
+    model, contents = calculation.model, calculation.model.contents
+    if contents.settings.manual_calculation:
+        yield Finding(Kind.MANUAL, contents.path.name, "Results stay as they are when an input changes, until F9")
+    if contents.has_macros:
+        yield Finding(Kind.MACROS, contents.path.name, "They can change any cell, and need a validation of their own")
+    if linked := sorted(block.area for block in model.blocks if block.formula.shape.survey.external):
+        files = ", ".join(dict.fromkeys(model.names.other_file(f"[{n + 1}]") for n in range(len(contents.links))))
+        detail = f"{counted(sum(area.size for area in linked), 'formula')} may change with {files or 'another file'}"
+        yield Finding(Kind.LINK, contents.address(linked[0].first), shortened(detail))
+    for reason, size, first in find_problems(model, {}):
+        if "--define" in reason:
+            detail = f"{reason[0].upper()}{reason[1:]} ({counted(size, 'formula')})"
+            yield Finding(Kind.ADD_IN, contents.address(first), detail)
+    yield from _hidden_sheets(model)
+    try:
+        yield from _protection(model)
+    except Refusal as damage:
+        yield Finding(Kind.UNPROTECTED, contents.path.name, f"Its protection cannot be read: {damage}")
+
+
+def _protection(model: Model) -> Iterator[Finding]:
+    """The sheets without protection are one finding: most workbooks have none at all."""
+    contents, safeguards, open_sheets = model.contents, Safeguards(model.contents), []
+    formulas: dict[int, list[Area]] = defaultdict(list)
+    for block in sorted(model.blocks, key=lambda block: block.area):
+        formulas[block.area.sheet].append(block.area)
+    for sheet, areas in formulas.items():
+        styles, protection, _ = safeguards.sheet(sheet)
+        if protection is None:
+            open_sheets.append(quote_sheet(contents.sheets[sheet].name))
+            continue
+        places = Places(marked(areas))
+        unlocked = np.zeros(len(places), np.bool_)
+        for is_unlocked, layer in groupby(styles, lambda entry: entry[1].protection.startswith("unlocked")):
+            unlocked[places.inside(area._replace(sheet=sheet) for area, _ in layer)] = is_unlocked
+        if found := places.in_reading_order(unlocked):
+            detail = f"The sheet is protected, but {counted(len(found), 'formula')} can be typed over"
+            yield Finding(Kind.UNLOCKED, contents.address(places.cell(found[0])), detail)
+    if open_sheets:
+        yield Finding(Kind.UNPROTECTED, open_sheets[0], f"Formulas can be typed over on {', '.join(open_sheets)}")
+
+
+def _hidden_sheets(model: Model) -> Iterator[Finding]:
+    for sheet in model.contents.sheets:
+        if sheet.state != "visible":
+            how = "It is hidden" if sheet.state == "hidden" else "It is hidden, and Excel's Unhide list omits it"
+            formulas = counted(sum(run.area.size for run in sheet.formulas), "formula")
+            yield Finding(Kind.HIDDEN_SHEET, quote_sheet(sheet.name), f"{how}. It holds {formulas}")

@@ -1,0 +1,58 @@
+"""Comparisons whose sides are equal on paper, but not in binary, so that rounding gives the other answer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from drg_excel.addresses import Cell
+from drg_excel.analysis.coverage.branches import Test
+from drg_excel.analysis.coverage.tracing import NO_PICK, Observer, TracedModel, cell_of
+from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.formula import tree
+from drg_excel.functions.declaring.operands import Data
+from drg_excel.wording import counted, shortened, shown
+
+_NEAR = 1e-9
+"""Subtracting two readings of ten digits leaves so much noise in their difference."""
+_RESIDUE = 1e-13
+
+
+class _Ties(Observer):
+    def __init__(self) -> None:
+        self.found: dict[Test, dict[Cell, str]] = {}
+
+    def compared(self, test: Test, place: Place, picks: Data, left: Data, right: Data) -> None:
+        if test.is_iterated or not test.comparison:
+            return
+        gap, size = np.abs(left - right), np.maximum(np.abs(left), np.abs(right))
+        is_near = gap <= _NEAR * size
+        if _is_a_difference(test.comparison.left) or _is_a_difference(test.comparison.right):
+            is_near = is_near | ((gap == size) & (size < _RESIDUE))
+        if_equal = int(test.comparison.operator not in ("=", "<=", ">="))
+        are_counts = (left == np.rint(left)) & (right == np.rint(right))
+        for at in map(tuple, np.argwhere(is_near & ~are_counts & (picks != if_equal) & (picks != NO_PICK))):
+            sides = (shown(np.broadcast_to(side, picks.shape).item(at)) for side in (left, right))
+            verdict = f"is {'FALSE' if picks.item(at) else 'TRUE'}, since it compares {' with '.join(sides)}"
+            self.found.setdefault(test, {}).setdefault(cell_of(place, int(at[2])), verdict)
+
+
+def find(calculation: Calculation) -> Iterator[Finding]:
+    model, ties = TracedModel(calculation.model), _Ties()
+    if not model.branches.tests:
+        return
+    model.tracer.observer = ties
+    Baseline(model).calculate(calculation.sheets.inputs)
+    for test, cells in sorted(ties.found.items(), key=lambda entry: min(entry[1])):
+        detail = f"{shortened(test.source.text(test.node), 100)} {cells[min(cells)]}. Round before comparing"
+        detail += f". So it is in {counted(len(cells) - 1, 'other cell')}" * (len(cells) > 1)
+        yield Finding(Kind.TIE, model.contents.address(min(cells)), detail)
+
+
+def _is_a_difference(node: tree.Node) -> bool:
+    match node:
+        case tree.Parenthesised(inner) | tree.Call(tree.Name("ABS"), [inner]):
+            return _is_a_difference(inner)
+    return isinstance(node, tree.Binary) and node.operator in ("+", "-")

@@ -1,7 +1,0 @@
-"""A package of evidence that a stranger can re-check. docs/guides/evidence.md describes it."""
-
-from drg_excel.audit.evidence.checking import check_package
-from drg_excel.audit.evidence.plan import Order
-from drg_excel.audit.evidence.writing import write_package
-
-__all__ = ["Order", "check_package", "write_package"]

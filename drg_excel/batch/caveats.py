@@ -1,0 +1,46 @@
+"""What results rest on besides the workbook's cells and the inputs: saved values, the clock, random numbers, links."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from drg_excel.addresses import Cell
+from drg_excel.engine.model.blocks import Block
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.engine.run.saved_results import Source
+from drg_excel.functions.rules.formats import format_value
+
+_CELLS_NAMED = 3
+
+
+def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[str]:
+    """One warning of each kind, for these volatile or linked formulas."""
+    model, clock = calculation.model, calculation.clock
+    saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
+    drawn = [cell for cell in calculation.drawn if model.index.at(cell) in blocks]
+    calculated = {cell: block.formula.survey for block in blocks if (cell := _first_calculated(calculation, block))}
+
+    def warning(basis: str, cells: Iterable[Cell], advice: str = "") -> Iterator[str]:
+        if ordered := sorted(cells):
+            more = len(ordered) - _CELLS_NAMED
+            places = ", ".join(map(model.contents.address, ordered[:_CELLS_NAMED])) + f" and {more:,} more" * (more > 0)
+            yield f"{model.contents.path}: results rest on {basis}: {places}.{advice}"
+
+    yield from warning("values taken as saved (volatile, or linked to another file)", saved)
+    yield from warning("random numbers that were drawn anew", drawn)
+    linked = (cell for cell, survey in calculated.items() if survey.external)
+    yield from warning("the values that the file keeps of a linked workbook", linked)
+    if texts := ", ".join(f"{text!r:.40}" for text in list(model.conventions.ambiguous)):
+        yield (
+            f"{model.contents.path}: results may rest on regional settings. Formulas read {texts} as in the United"
+            " States. Say which settings hold with --locale."
+        )
+    if clock.now is not None and clock.source is not Source.GIVEN:
+        whose = "the clock as it was saved" if clock.source is Source.SAVED else "this computer's clock"
+        with calculation.running():
+            moment = format_value(clock.now, "yyyy-mm-dd hh:mm")
+        timed = (cell for cell, survey in calculated.items() if survey.reads_clock)
+        yield from warning(f"{whose}, {moment}", timed, " Set it with --now.")
+
+
+def _first_calculated(calculation: Calculation, block: Block) -> Cell | None:
+    left_out = (calculation.sheets.inputs, calculation.unsupported, calculation.taken_as_saved)
+    return next((cell for cell in block.area.cells() if not any(cell in cells for cells in left_out)), None)

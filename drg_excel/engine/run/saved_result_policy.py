@@ -1,0 +1,39 @@
+"""When a formula's earlier result may stand in for it: only while nothing that it may read has changed."""
+
+from drg_excel.addresses import Cell
+from drg_excel.engine.model.blocks import Block
+from drg_excel.engine.run.saved_results import Clock, Earlier, Source
+from drg_excel.engine.run.sheets import Sheets
+
+
+class StandIns:
+    def __init__(self, sheets: Sheets, earlier: Earlier, clock: Clock) -> None:
+        self._sheets, self._earlier, self._clock = sheets, earlier, clock
+        self._stale: set[Block] | None = None
+
+    def take(self, block: Block, cell: Cell) -> bool:
+        """Store the earlier result, if there is one and it may stand."""
+        is_sound = block not in self._stale_blocks() and block not in self._earlier.unconfirmed
+        return is_sound and self._sheets.copy_from(self._earlier, block, cell)
+
+    def has_lost_its_clock(self, block: Block, *, checking: bool) -> bool:
+        """True if the formula's earlier result came from another moment than ours, or told us that moment."""
+        clock = self._clock
+        if clock.source is Source.GIVEN:
+            return False
+        is_witness = checking and block in clock.witnesses and block not in self._stale_blocks()
+        return is_witness or not clock.unexplained.isdisjoint(block.formula.shape.survey.functions)
+
+    def note_spill(self, block: Block, readers: set[Block]) -> None:
+        if block in (stale := self._stale_blocks()):
+            stale |= readers
+
+    def _stale_blocks(self) -> set[Block]:
+        if self._stale is None:
+            sheets, earlier = self._sheets, self._earlier
+            entered = [cell for cell, value in sheets.inputs.items() if not earlier.held(cell, value)]
+            has_moved = self._clock.source is Source.GIVEN and self._clock.unexplained
+            self._stale = sheets.affected_by(
+                [*entered, *earlier.changed], sheets.model.clock_blocks if has_moved else []
+            )
+        return self._stale

@@ -1,0 +1,85 @@
+"""Every cell's record as a row of CSV, in which nothing that a workbook says can turn into a formula."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from drg_excel import limits
+from drg_excel.values import Scalar
+from drg_excel.verify.compare.comparison import Record
+from drg_excel.verify.golden.format import spelt, value_of
+
+_FRAGILE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_STARTS_A_FORMULA = re.compile(r"\s*[-=+@＝＋－＠']|\s")
+_LONGEST_FIELD = 8 * limits.FORMULA_CHARACTERS
+
+
+class Row(NamedTuple):
+    sheet: str
+    cell: str
+    formula: str
+    reference: str
+    ours: str
+    exact: str
+    relative_error: str
+    verdict: str
+    reason: str
+
+
+def visible(text: str) -> str:
+    """With control codes and half characters spelt out as escapes."""
+    return _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def inert(text: str) -> str:
+    """With an apostrophe in front, if a spreadsheet program might calculate it."""
+    return "'" + visible(text) if _STARTS_A_FORMULA.match(text) else visible(text)
+
+
+def field_of(value: Scalar) -> str:
+    """Text always has the apostrophe, which tells '5 from 5, and empty text from no value."""
+    if isinstance(value, str):
+        return "'" + visible(value)
+    return "" if value is None else spelt(value)
+
+
+def value_in(field: str) -> Scalar:
+    """Raises ValueError."""
+    return field[1:] if field.startswith("'") else value_of(field) if field else None
+
+
+def row_of(record: Record) -> Row:
+    values = map(field_of, (record.reference, record.ours, record.exact, record.relative_error))
+    return Row._make(
+        (
+            inert(record.sheet),
+            record.cell.a1,
+            inert(record.formula or ""),
+            *values,
+            record.verdict,
+            inert(record.reason),
+        )
+    )
+
+
+def write_table(path: Path, heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """The byte-order mark tells Excel that it is UTF-8."""
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(heading)
+        writer.writerows(rows)
+
+
+def read_rows(path: Path) -> Iterator[Row]:
+    """Raises ValueError."""
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_FIELD))
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        reader = csv.reader(stream)
+        try:
+            if tuple(next(reader, ())) != Row._fields:
+                raise ValueError("its first line is not the heading")
+            yield from map(Row._make, reader)
+        except (csv.Error, TypeError):
+            raise ValueError(f"line {reader.line_num} is not a record") from None

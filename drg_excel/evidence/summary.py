@@ -1,0 +1,130 @@
+"""Boil the records down, as they pass, to what the report shows. Its size does not grow with the workbook's."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from drg_excel.evidence.manifest import Run
+from drg_excel.evidence.record_set import Ledger
+from drg_excel.verify.compare.comparison import Comparison, Record
+from drg_excel.verify.compare.fingerprint import Change
+from drg_excel.verify.compare.oracle import Off
+from drg_excel.verify.compare.reference import Origin, Waiver
+from drg_excel.verify.compare.verdicts import TOLERANCE, Status, Verdict
+
+LISTED = 25
+"""The most entries in any one list of the report."""
+ERROR_BOUNDS = (0.0, 1e-15, 1e-14, 1e-13, TOLERANCE, 1e-11, 1e-9, 1e-6, 1e-3)
+"""The upper ends of the picture's classes. A last class holds the rest."""
+_EXAMPLES = 3
+_MEASURED = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
+
+
+@dataclass
+class Tally:
+    counts: Counter[Verdict] = field(default_factory=Counter)
+    largest_error: float | None = None
+
+    def add(self, verdict: Verdict, error: float | None) -> None:
+        self.counts[verdict] += 1
+        if error is not None and (self.largest_error is None or error > self.largest_error):
+            self.largest_error = error
+
+
+@dataclass
+class Reason:
+    count: int = 0
+    examples: list[str] = field(default_factory=list)
+
+
+class Outcome(NamedTuple):
+    """Of one run."""
+
+    run: Run
+    description: str
+    origin: Origin
+    inputs: Mapping[str, object]
+    tally: Tally
+    """Of the whole comparison, with the records that are left out."""
+    abridged: list[str]
+    status: Status
+
+
+class Summary:
+    def __init__(self) -> None:
+        self.outcomes: list[Outcome] = []
+        self.total = Tally()
+        self.sheets: dict[str, Tally] = defaultdict(Tally)
+        self.spread = [0] * (len(ERROR_BOUNDS) + 1)
+        self.off: Counter[Off] = Counter()
+        self.reasons: dict[Verdict, dict[str, Reason]] = {verdict: defaultdict(Reason) for verdict in Verdict}
+        self.causes: list[tuple[str, Record]] = []
+        self.cause_count = 0
+        self.waivers: dict[Waiver, list[str]] = defaultdict(list)
+        """Each with the runs that declare it."""
+        self.changes: dict[Change, None] = {}
+        self.warnings: dict[str, None] = {}
+        self._losses: dict[object, tuple[str, Record]] = {}
+
+    @property
+    def status(self) -> Status:
+        return Status.worst(outcome.status for outcome in self.outcomes)
+
+    @property
+    def inexact(self) -> int:
+        """How many of our results are further than the tolerance from the exact value."""
+        return self.off[Off.OURS] + self.off[Off.BOTH]
+
+    @property
+    def losses(self) -> list[tuple[str, Record]]:
+        """The worst cell of each formula that loses a digit or more, the worst first."""
+        return sorted(self._losses.values(), key=lambda entry: -(entry[1].digits_lost or 0))
+
+    def noting(self, run: Run, description: str, ledger: Ledger) -> Iterator[Record]:
+        """Hands the ledger's records on."""
+        self._note_run(run, description, ledger)
+        for record in ledger.records():
+            error = record.relative_error if record.verdict in _MEASURED else None
+            self.total.add(record.verdict, error)
+            self.sheets[record.sheet].add(record.verdict, error)
+            if error is not None:
+                self.spread[bisect_left(ERROR_BOUNDS, error)] += 1
+            if record.off and record.exact is not None:
+                self.off[record.off] += 1
+            if record.verdict not in _MEASURED:
+                self._note_reason(record)
+            if (record.digits_lost or 0) >= 1:
+                self._note_loss(run.name, ledger.comparison, record)
+            yield record
+
+    def _note_run(self, run: Run, description: str, ledger: Ledger) -> None:
+        comparison, reference = ledger.comparison, ledger.comparison.reference
+        errors = comparison.relative_errors()
+        tally = Tally(Counter(comparison.counts), float(errors.max()) if len(errors) else None)
+        self.outcomes.append(
+            Outcome(run, description, reference.origin, reference.inputs, tally, ledger.abridged, comparison.status)
+        )
+        for record in comparison.causes():
+            if record.cell in ledger:
+                self.cause_count += 1
+                self.causes += [(run.name, record)] * (len(self.causes) < LISTED)
+        self.changes |= dict.fromkeys(comparison.changes)
+        # Some begin with the workbook's path, which is no business of the package's.
+        path = f"{comparison.model.contents.path}: "
+        self.warnings |= dict.fromkeys(warning.removeprefix(path).rstrip(".") for warning in comparison.warnings)
+        for waiver in comparison.reference.waivers:
+            self.waivers[waiver].append(run.name)
+
+    def _note_reason(self, record: Record) -> None:
+        reason = self.reasons[record.verdict][record.reason]
+        reason.count += 1
+        if len(reason.examples) < _EXAMPLES and record.address not in reason.examples:
+            reason.examples.append(record.address)
+
+    def _note_loss(self, run: str, comparison: Comparison, record: Record) -> None:
+        block = comparison.model.index.at(record.cell)
+        key = block.formula if block else record.formula
+        if key not in self._losses or (record.digits_lost or 0) > (self._losses[key][1].digits_lost or 0):
+            self._losses[key] = run, record

@@ -1,0 +1,1 @@
+"""Inputs as people type and save them, entered into a workbook's cells."""

@@ -1,0 +1,220 @@
+"""From inputs by name to values by cell."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
+
+from drg_excel.addresses import Area, Cell
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.locator import locate
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.errors import InputError, Unsupported
+from drg_excel.inputs.binding import validating
+from drg_excel.inputs.binding.entries import Entry
+from drg_excel.inputs.binding.fields import Field
+from drg_excel.inputs.binding.marks import marked_inputs
+from drg_excel.inputs.binding.rules import Rule, Terms, shown
+from drg_excel.inputs.binding.targets import Target
+from drg_excel.inputs.reading.typed import Notation, Typed
+from drg_excel.values import Scalar
+
+
+class Binding(NamedTuple):
+    cells: dict[Cell, Scalar]
+    warnings: list[str]
+
+
+def bind(model: Model, inputs: Mapping[str, object], *, validate: bool = True) -> Binding:
+    """Each input overrides those before it, as in a golden. Raises InputError. To bind often, keep a Binder."""
+    binder = Binder(model)
+    return binder.bind(binder.merged(inputs), validate=validate)
+
+
+def plain_inputs(model: Model, inputs: Mapping[str, object]) -> dict[str, object]:
+    """The inputs as their cells will hold them: nothing typed is left to interpret, and a range is a list of rows."""
+    binder = Binder(model)
+    plain: dict[str, object] = {}
+    for name, given in inputs.items():
+        values = list(binder.bind({name: given}, validate=False).cells.values())
+        width = binder.field(name).area.width
+        rows = [values[start : start + width] for start in range(0, len(values), width)]
+        while rows and all(value is None for value in rows[-1]):
+            rows.pop()
+        plain[str(name)] = values[0] if binder.field(name).is_cell else rows
+    return plain
+
+
+class RowStyle(NamedTuple):
+    """How to enter the rows of a batch, whose every str was typed."""
+
+    notation: Notation
+    origins: dict[Cell, str]
+    strict: bool
+    """Text for a number spoils the row. Among thousands, a warning would be overlooked."""
+
+
+class Binder:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._found = lru_cache(maxsize=65_536)(self._find)
+        self._formula_warning = lru_cache(maxsize=65_536)(self._describe_formulas)
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        """Rules are judged in doubles, as Excel judges them."""
+        return Baseline(self.model)
+
+    @cached_property
+    def marks(self) -> list[Area]:
+        return marked_inputs(self.model.contents)
+
+    def bind(self, inputs: Mapping[str, object], *, validate: bool = True) -> Binding:
+        entry = self.enter(inputs)
+        if validate and entry.cells and not entry.problem:
+            validating.validate(self.baseline, [entry])
+        if entry.problem:
+            raise InputError(entry.problem)
+        return Binding(entry.cells, entry.warnings)
+
+    def field(self, name: str) -> Field:
+        """Raises InputError."""
+        found = self._found(name)
+        if isinstance(found, str):
+            raise InputError(f"{self._where(name)}: {found}")
+        return found
+
+    def merged(self, *layers: Mapping[str, object]) -> dict[str, object]:
+        """Each input overrides those before it, however they spell its cells. Raises InputError."""
+        latest: dict[Area, tuple[str, object]] = {}
+        for name, given in (pair for layer in layers for pair in layer.items()):
+            area = self.field(name).area
+            for covered in [area] if area.size == 1 else [other for other in latest if area.overlap(other) == other]:
+                latest.pop(covered, None)
+            latest[area] = name, given
+        return dict(latest.values())
+
+    def refuse_repeats(self, inputs: Mapping[str, object], *, amending: bool = False) -> None:
+        """Raises InputError if two inputs differ on a cell. With `amending`, one may change part of a range."""
+        setters: dict[Cell, tuple[Field, Scalar]] = {}
+        for name, given in inputs.items():
+            entry = self.enter({name: given})
+            for cell, value in entry.cells.items():
+                field = entry.fields[0]
+                other, earlier = setters.get(cell, (field, value))
+                is_amended = other.area.overlap(field.area) != other.area and (amending or earlier is None)
+                if (type(earlier), earlier) != (type(value), value) and not is_amended:
+                    where, address = self._where(name), self.model.contents.address(cell)
+                    raise InputError(f"{where}: {other.name} and {field.name} both set {address}. Keep one of them.")
+                setters[cell] = field, value
+
+    def enter(self, inputs: Mapping[str, object], style: RowStyle | None = None) -> Entry:
+        """Not yet validated. A later input may change part of a range. In a row, it may override anything."""
+        if not hasattr(inputs, "items"):
+            return Entry(f'inputs are given by name, as in {{"Nominal": 10}}, not as {inputs!r:.60}.')
+        entry = Entry(origins=style.origins if style else None)
+        try:
+            for name, given in inputs.items():
+                field = self.field(name)
+                entry.fields.append(field)
+                if isinstance(name, Typed):
+                    entry.origins.update(dict.fromkeys((target.cell for target in field.targets), name.where))
+                if field.is_cell and type(given) in (float, str, int):
+                    self._put(entry, field.targets[0], given, style)
+                else:
+                    self._put_all(entry, field, given, style)
+                if warning := self._formula_warning(field):
+                    entry.warnings.append(warning)
+            if not style and len(inputs) > 1 and len(entry.cells) < sum(len(field.targets) for field in entry.fields):
+                self.refuse_repeats(inputs, amending=True)
+        except InputError as problem:
+            entry.problem = str(problem)
+        return entry
+
+    def _where(self, name: str) -> str:
+        return name.where if isinstance(name, Typed) and name.where else str(self.model.contents.path)
+
+    def _put_all(self, entry: Entry, field: Field, given: object, style: RowStyle | None) -> None:
+        try:
+            values = field.laid_out(given)
+        except InputError as cause:
+            where = getattr(given[0] if isinstance(given, list) and given else given, "where", "")
+            where = where or entry.origins.get(field.area.first)
+            raise InputError(f"{where or self.model.contents.path}: {field.name}: {cause}") from None
+        for target, value in zip(field.targets, values, strict=False):
+            if isinstance(value, Typed):
+                entry.origins[target.cell] = value.where
+            self._put(entry, target, value, style)
+
+    def _put(self, entry: Entry, target: Target, given: object, style: RowStyle | None) -> None:
+        try:
+            value = entry.cells[target.cell] = target.value_of(given, style.notation if style else None)
+        except InputError as cause:
+            label = target.label(self.model.contents, entry.origins.get(target.cell, ""))
+            raise InputError(f"{label}: {cause}") from None
+        if type(value) is not float and target.expects is float and not target.rule:
+            self._note_no_number(entry, target, value, style)
+
+    def _note_no_number(self, entry: Entry, target: Target, value: Scalar, style: RowStyle | None) -> None:
+        """Where the workbook has a number, and no rule to guard it."""
+        label = target.label(self.model.contents, entry.origins.get(target.cell, ""))
+        if isinstance(value, str):
+            if style and style.strict:
+                raise InputError(f"{label}: {shown(value)} is not a number. To enter it as text, give --no-validation.")
+            entry.warnings.append(f"{label}: {shown(value)} is entered as text, where the workbook has a number.")
+        elif value is None and style and not target.in_range:
+            entry.warnings.append(f"{label}: an empty field empties this cell, which formulas may take as 0.")
+
+    def _find(self, name: str) -> Field | str:
+        """A refusal is kept too, since a batch may repeat it on every row."""
+        contents = self.model.contents
+        if not isinstance(name, str):
+            return f"an input is named by text, not by {name!r:.60}."
+        try:
+            area = locate(self.model, name)
+            if area is None:
+                return f"{name} stands for a formula or a spill, not for fixed cells, so it cannot be set."
+            rules = [rule for rule in self._rules[area.sheet] if any(map(area.overlap, rule.validation.areas))]
+            columns = contents.sheets[area.sheet].columns
+            used = [column.last_row for index, column in columns.items() if area.left <= index <= area.right]
+            used += [block.footprint.bottom for block in self.model.index.within(area)]
+            name = str(name).strip()
+            return Field(name, area, max(used, default=0), partial(self._target, name, area, rules))
+        except InputError as problem:
+            return str(problem).removeprefix(f"{contents.path}: ")
+
+    @cached_property
+    def _rules(self) -> list[list[Rule]]:
+        sheets = self.model.contents.sheets
+        return [[Rule(self.model, rule) for rule in sheet.validations if Rule.restricts(rule)] for sheet in sheets]
+
+    def _target(self, name: str, area: Area, rules: Sequence[Rule], cell: Cell) -> Target:
+        rule = next((rule for rule in rules if any(part.holds(cell) for part in rule.validation.areas)), None)
+        choices = self._choices(rule, cell) if rule and rule.kind == "list" else ()
+        kinds = {type(choice) for choice in choices if choice is not None}
+        if rule and rule.kind not in ("list", "custom"):
+            kinds = {str if rule.kind == "textLength" else float}
+        elif not kinds and self.model.index.at(cell) is None:
+            saved = self.model.contents.saved
+            is_below_a_number = saved(cell) is None and type(saved(cell._replace(row=area.top))) is float
+            kinds = {float if is_below_a_number else type(saved(cell))}
+        expects = kinds.pop() if len(kinds) == 1 and kinds <= {float, bool, str} else None
+        return Target(cell, name, area.size > 1, expects, rule, choices, self.model.contents.settings.date1904)
+
+    def _choices(self, rule: Rule, cell: Cell) -> Terms:
+        """As the workbook stands. They say how to read what is typed; validation takes them anew."""
+        if rule.constant_terms is not None:
+            return rule.constant_terms
+        with suppress(Unsupported):
+            return rule.terms(self.baseline.calculate({}, rule.precedents(cell)), cell)
+        return ()
+
+    def _describe_formulas(self, field: Field) -> str:
+        contents = self.model.contents
+        blocks = set(self.model.index.within(field.area))
+        replaced = sorted(filter(None, (block.footprint.overlap(field.area) for block in blocks)))
+        if not replaced:
+            return ""
+        more = sum(area.size for area in replaced) - 1
+        others = f" and {more:,} more" if more else ""
+        return f"{contents.path}: {field.name} overwrites the formula in {contents.address(replaced[0].first)}{others}."

@@ -1,0 +1,51 @@
+"""A scenario's inputs by cell, and those of many scenarios as columns for the engine's lanes."""
+
+from collections.abc import Sequence
+
+from drg_excel.addresses import Area, Cell
+from drg_excel.engine.evaluate.lanes import Value
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.functions.declaring.operands import packed
+from drg_excel.inputs.binding.fields import Field
+from drg_excel.values import Scalar
+
+# More lanes are slower: the arrays of a quadrature outgrow the processor's cache.
+FEWEST_LANES, MOST_LANES = 8, 4096
+_VALUES_IN_MEMORY = 2_000_000
+
+
+class Entry:
+    __slots__ = ("cells", "fields", "origins", "problem", "warnings")
+
+    def __init__(self, problem: str | None = None, origins: dict[Cell, str] | None = None) -> None:
+        self.cells: dict[Cell, Scalar] = {}
+        self.fields: list[Field] = []
+        self.origins = {} if origins is None else origins
+        """Where in a file the values stand, if that is known."""
+        self.warnings: list[str] = []
+        self.problem = problem
+        """Why it cannot be calculated."""
+
+
+def as_lanes(scenarios: Sequence[dict[Cell, Scalar]]) -> dict[Cell, Value]:
+    """Of scenarios that set the same cells, in the same order."""
+    columns = zip(*(cells.values() for cells in scenarios), strict=True)
+    return {cell: _lanes_of(column) for cell, column in zip(scenarios[0], columns, strict=True)}
+
+
+def _lanes_of(column: tuple[Scalar, ...]) -> Value:
+    is_constant = column.count(column[0]) == len(column) and len(set(map(type, column))) == 1
+    return column[0] if is_constant else packed(column)
+
+
+def lanes_at_once(baseline: Baseline, inputs: Sequence[Cell], outputs: Sequence[Area], count: int) -> int:
+    """How many of so many scenarios to calculate together; 1 if they are quicker one by one.
+
+    Scenario lanes take each cell in turn, and keep a value in it for each. A lone scenario takes a block at a time.
+    """
+    if count < FEWEST_LANES:
+        return 1
+    plan = baseline.recalculated(inputs, outputs)
+    cells = sum(block.footprint.size if block.area.size == 1 else part.size for block, part in plan.items())
+    lanes = min(count, MOST_LANES, _VALUES_IN_MEMORY // (1 + cells + sum(area.size for area in outputs)))
+    return lanes if lanes >= FEWEST_LANES and lanes * len(plan) >= 2 * cells else 1

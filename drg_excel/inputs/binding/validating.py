@@ -1,0 +1,109 @@
+"""Hold scenarios to the workbook's data validation, each with all its inputs in place."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+from drg_excel.addresses import Area
+from drg_excel.engine.evaluate.lanes import Diverged
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.errors import Unsupported
+from drg_excel.inputs.binding.entries import Entry, as_lanes, lanes_at_once
+from drg_excel.inputs.binding.rules import Rule, Terms, choice_for, shown
+from drg_excel.inputs.binding.targets import Target
+
+_Outcome: TypeAlias = Terms | Unsupported
+"""A rule's terms, or why they cannot be calculated."""
+
+
+def validate(baseline: Baseline, entries: Sequence[Entry]) -> None:
+    """Give a problem or a warning to each entry that breaks a rule. All must set the same cells."""
+    given = entries[0].cells
+    targets = {target.cell: target for field in entries[0].fields for target in field.targets if target.cell in given}
+    ruled = [(target, target.rule) for target in targets.values() if target.rule]
+    # A plain limit that is broken is a better message than the formula rule that fails because of it.
+    for target, rule in ruled:
+        if rule.constant_terms is not None:
+            (low, high), cell = rule.well_within, target.cell
+            unproven = [one for one in entries if not (type(value := one.cells[cell]) is float and low < value < high)]
+            _judge(baseline, target, rule, unproven, itertools.repeat(rule.constant_terms))
+    calculated = [
+        (target, rule)
+        for target, rule in ruled
+        if rule.constant_terms is None and any(_is_judged(target, rule, entry) for entry in entries)
+    ]
+    if calculated:
+        by_entry = list(_calculated_terms(baseline, calculated, entries))
+        for position, (target, rule) in enumerate(calculated):
+            _judge(baseline, target, rule, entries, (outcomes[position] for outcomes in by_entry))
+
+
+def _is_judged(target: Target, rule: Rule, entry: Entry) -> bool:
+    """A table may have unused cells, whatever its rule says."""
+    if entry.problem:
+        return False
+    return entry.cells[target.cell] is not None or not (rule.validation.allow_blank or target.in_range)
+
+
+def _judge(
+    baseline: Baseline, target: Target, rule: Rule, entries: Sequence[Entry], outcomes: Iterator[_Outcome]
+) -> None:
+    cell, is_list = target.cell, rule.kind == "list"
+    for entry, terms in zip(entries, outcomes, strict=False):
+        value = entry.cells[cell]
+        if isinstance(terms, Unsupported):
+            entry.warnings.append(f"{_label(baseline, target, entry)}: its data validation is not checked: {terms}.")
+        elif value is not None and rule.accepts(value, terms):
+            if is_list and type(value) is str:
+                entry.cells[cell] = choice_for(value, terms)
+        elif _is_judged(target, rule, entry):
+            _object(_label(baseline, target, entry), rule, terms, target, entry)
+
+
+def _object(label: str, rule: Rule, terms: Terms, target: Target, entry: Entry) -> None:
+    """Excel only stops a value where the rule's alert is "Stop"."""
+    value = entry.cells[target.cell]
+    what = f"the text {shown(value)}" if isinstance(value, str) and target.expects is not str else shown(value)
+    if rule.validation.style == "stop":
+        entry.problem = f"{label}: the workbook does not accept {what}. {rule.demand(terms)}"
+    else:
+        entry.warnings.append(f"{label}: the workbook advises against {what}. {rule.demand(terms)}")
+
+
+def _label(baseline: Baseline, target: Target, entry: Entry) -> str:
+    return target.label(baseline.model.contents, entry.origins.get(target.cell, ""))
+
+
+def _calculated_terms(
+    baseline: Baseline, ruled: list[tuple[Target, Rule]], entries: Sequence[Entry]
+) -> Iterator[Sequence[_Outcome]]:
+    """For each entry, the terms of each rule."""
+    areas = list(dict.fromkeys(area for target, rule in ruled for area in rule.precedents(target.cell)))
+    step = lanes_at_once(baseline, list(entries[0].cells), areas, len(entries))
+    for start in range(0, len(entries), step):
+        some = entries[start : start + step]
+        together = _terms_together(baseline, ruled, areas, some) if len(some) > 1 else None
+        yield from together or (_terms_alone(baseline, ruled, areas, entry) for entry in some)
+
+
+def _terms_together(
+    baseline: Baseline, ruled: list[tuple[Target, Rule]], areas: list[Area], entries: Sequence[Entry]
+) -> list[tuple[Terms, ...]] | None:
+    try:
+        calculation = baseline.calculate(as_lanes([entry.cells for entry in entries]), areas, scenarios=len(entries))
+        return list(zip(*[rule.terms_by_scenario(calculation, target.cell) for target, rule in ruled], strict=True))
+    except Diverged:
+        return None
+
+
+def _terms_alone(
+    baseline: Baseline, ruled: list[tuple[Target, Rule]], areas: list[Area], entry: Entry
+) -> list[_Outcome]:
+    calculation = baseline.calculate(entry.cells, areas)
+    outcomes: list[_Outcome] = []
+    for target, rule in ruled:
+        try:
+            outcomes.append(rule.terms(calculation, target.cell))
+        except Unsupported as refusal:
+            outcomes.append(refusal)
+    return outcomes

@@ -1,0 +1,145 @@
+"""Inputs from the command line: NAME=VALUE, NAME=@FILE and NAME=START:STOP:COUNT."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from drg_excel.addresses import Area
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.binding.fields import Field
+from drg_excel.inputs.files import table_files
+from drg_excel.inputs.files.range_files import read_range
+from drg_excel.inputs.files.scenario_files import read_scenario
+from drg_excel.inputs.files.table_files import Filling
+from drg_excel.inputs.files.worksheet_files import file_and_sheet, open_table
+from drg_excel.inputs.reading.decoding import TextFile
+from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
+
+
+class Given(NamedTuple):
+    inputs: dict[str, object]
+    files: list[Path]
+    warnings: list[str]
+    tables: list[Filling]
+
+
+def given_inputs(
+    binder: Binder, files: Sequence[Path], assignments: Sequence[str], dialect: Dialect, tables: Sequence[str] = ()
+) -> Given:
+    """The scenario files, the tables and then the assignments, each overriding those before it."""
+    texts = [TextFile(file, encoding=dialect.encoding) for file in files]
+    layers = [read_scenario(file, model=binder.model, dialect=dialect).inputs for file in texts]
+    given = Given({}, list(files), [warning for file in texts for warning in file.warnings], [])
+    for assignment in assignments:
+        name, text = split_assignment(assignment, "--set", "NAME=VALUE")
+        field = binder.field(name)
+        value: object
+        if _names_a_file(text, field):
+            path = Path(text.removeprefix("@"))
+            given.files.append(path.expanduser() if path.parts[:1] == ("~",) else path)  # no shell expands ~ after =@
+            value, warnings = read_range(given.files[-1], field, dialect=dialect)
+            given.warnings.extend(warnings)
+        else:
+            value = _typed(field, from_terminal(text), dialect.notation or Notation.USUAL)
+        layers.append({name: value})
+    spared = [binder.field(name).area for layer in layers for name in layer]
+    for option in tables:
+        _add_table(binder, option, dialect, spared, given)
+    layers[len(files) : len(files)] = [table.inputs for table in given.tables]
+    return given._replace(inputs=binder.merged(*layers))
+
+
+def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area], given: Given) -> None:
+    """FILE, or PLACE=FILE for the table that has that cell or range."""
+    is_placed = "=" in option and not Path(option).exists()
+    place, name = split_assignment(option, "--table", "FILE or PLACE=FILE") if is_placed else ("", option)
+    path = Path(name.removeprefix("@") if place else name)
+    given.files.append(file_and_sheet(path)[0])
+    file = open_table(path, dialect, date1904=binder.model.contents.settings.date1904)
+    found = table_files.matches(binder.model, binder.marks, file, binder.field(place).area if place else None)
+    match = table_files.chosen(binder.model, file, found, "Name a cell of one, as in --table Sheet1!B4=FILE.")
+    if any(match.table.header.overlap(other.header) for other in given.tables):
+        raise InputError(f"{file.name}: another --table fills the same table. Put all its columns in one file.")
+    given.tables.append(table_files.fill(binder.model, file, match, spared))
+    given.warnings.extend(given.tables[-1].warnings)
+
+
+def from_terminal(text: str) -> str:
+    """Where the locale is plain ASCII, Python leaves an argument's other letters as undecoded bytes."""
+    try:
+        return text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError(f"{text!a} is not in the terminal's encoding. Put it in a file, for --inputs.") from None
+
+
+def _names_a_file(text: str, field: Field) -> bool:
+    """For a range, the @ may be left off a name that ends as a table's does."""
+    if field.is_cell:
+        return text.startswith("@") and not field.holds_text
+    return text.startswith("@") or text.lower().endswith((".csv", ".tsv"))
+
+
+def _typed(field: Field, text: str, notation: Notation) -> object:
+    """Semicolons separate the rows of a grid."""
+    if field.is_cell:
+        return Typed(text, "--set", notation)
+    lines = text.split(";") if field.is_grid else [text]
+    try:
+        rows = [split_values(line, notation, is_text=field.holds_text) for line in lines]
+    except InputError as cause:
+        raise InputError(f"--set: {field.name}: {cause}") from None
+    return [[Typed(value, "--set", notation) for value in row] for row in rows]
+
+
+def split_assignment(assignment: str, option: str, form: str) -> tuple[str, str]:
+    """At the first = outside a sheet's quoted name."""
+    found = re.fullmatch(r"(?s)(\s*(?:'[^']*')*[^=]+)=(.*)", assignment)
+    if not found:
+        raise InputError(f"{option} takes {form}, not {assignment!r}.")
+    return from_terminal(found[1].strip()), found[2]
+
+
+class Sweep(NamedTuple):
+    name: str
+    start: Fraction
+    stop: Fraction
+    points: int
+
+    def values(self) -> Iterator[float]:
+        """Each is the double nearest to the decimal that one would type: 0.3, not 0.30000000000000004."""
+        step = (self.stop - self.start) / max(self.points - 1, 1)
+        scale = math.lcm(self.start.denominator, step.denominator)
+        first, stride = int(self.start * scale), int(step * scale)
+        return ((first + stride * point) / scale for point in range(self.points))
+
+
+def read_sweep(binder: Binder, assignment: str, notation: Notation | None) -> Sweep:
+    name, text = split_assignment(assignment, "--sweep", "NAME=START:STOP:COUNT")
+    if not binder.field(name).is_cell:
+        raise InputError(f"--sweep {assignment}: {name} is a range, and only one cell can be swept.")
+    try:
+        numbers = [read_number(part, notation or Notation.USUAL) for part in text.split(":")]
+    except InputError as cause:
+        raise InputError(f"--sweep {assignment}: {cause}") from None
+    match numbers:
+        case [float(start), float(stop), float(count)] if math.isfinite(start + stop) and count.is_integer():
+            if count >= 1:
+                return Sweep(name, Fraction(repr(start)), Fraction(repr(stop)), int(count))
+    raise InputError(
+        f"--sweep {assignment}: give START:STOP:COUNT, two numbers and a count of 1 or more, as in 0:1:11."
+    )
+
+
+def grid(sweeps: Sequence[Sweep]) -> Iterator[dict[str, float]]:
+    """Every combination, with the last sweep changing fastest."""
+    if not sweeps:
+        yield {}
+        return
+    for others in grid(sweeps[:-1]):
+        for value in sweeps[-1].values():
+            yield {**others, sweeps[-1].name: value}

@@ -1,0 +1,81 @@
+"""A table with a scenario on each row, and the inputs that each row gives."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.binding.fields import Field
+from drg_excel.inputs.files.batch_header import Column, Header
+from drg_excel.inputs.reading.headings import is_total
+from drg_excel.inputs.reading.tables import Row, Rows
+from drg_excel.inputs.reading.typed import split_values, trimmed
+
+
+class BatchFile:
+    def __init__(self, table: Rows, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
+        """Reads the file through, so that damage to it shows before any work is done. Raises InputError."""
+        self.table, self._header = table, Header(table, binder, carried, renamed)
+        self.columns, self.warnings = self._header.columns, [*table.warnings, *self._header.warnings]
+        self.row_count = self._count_rows()
+        self._singles = [(one.field.name, one.position) for one in self.columns if one.field and one.field.is_cell]
+        self._ranges: dict[Field, list[Column]] = {}
+        for column in self.columns:
+            if column.field and not column.field.is_cell:
+                self._ranges.setdefault(column.field, []).append(column)
+        self._width = self.columns[-1].position + 1
+        self._unheaded = sorted(set(range(self._width)) - {column.position for column in self.columns})
+        self._needed = 1 + max((position for _, position in self._singles), default=0)
+
+    def rows(self) -> Iterator[Row]:
+        return itertools.islice(self._header.rows_below(), self.row_count)
+
+    def inputs(self, row: Row, *, keep_if_empty: bool = False) -> dict[str, object]:
+        """The row's texts by name. A short row is padded. Raises InputError with the bare cause."""
+        fields = row.fields
+        if len(fields) != self._width or self._unheaded:
+            self._fit(row)
+        inputs: dict[str, object] = {
+            name: fields[position] for name, position in self._singles if not keep_if_empty or trimmed(fields[position])
+        }
+        for field, columns in self._ranges.items():
+            texts = self._range_texts(field, columns, fields)
+            if not keep_if_empty or any(map(trimmed, texts)):
+                width = field.area.width
+                inputs[field.name] = (
+                    [texts[at : at + width] for at in range(0, len(texts), width)] if field.is_grid else texts
+                )
+        return inputs
+
+    def _range_texts(self, field: Field, columns: list[Column], fields: list[str]) -> list[str]:
+        first = columns[0]
+        if first.member is not None:
+            texts = {column.member or 0: fields[column.position] for column in columns}
+            return [texts.get(member, "") for member in range(max(texts) + 1)]
+        try:
+            return split_values(fields[first.position], self.table.notation, is_text=field.holds_text)
+        except InputError as cause:
+            raise InputError(f"column {first.position + 1}: {field.name}: {cause}") from None
+
+    def _fit(self, row: Row) -> None:
+        fields, count = row.fields, len(row.fields)
+        fields += [""] * (self._width - count)
+        if count < self._needed:
+            raise InputError(f"the row has {count} of the header's {self._width} fields.")
+        for position in (*self._unheaded, *range(self._width, count)):
+            if trimmed(fields[position]):
+                hint = " A field that holds a comma needs quotation marks." if self.table.delimiter == "," else ""
+                raise InputError(f"{fields[position]!r:.60}, in column {position + 1}, has no heading.{hint}")
+
+    def _count_rows(self) -> int:
+        ending = deque(enumerate(self._header.rows_below(), 1), maxlen=1)
+        if not ending:
+            raise InputError(f"{self.table.name}: there are no rows below the header.")
+        count, last = ending[0]
+        position, label = next((entry for entry in enumerate(last.filled) if entry[1]), (0, ""))
+        is_input = any(one.position == position and one.field and one.field.holds_text for one in self.columns)
+        if count == 1 or is_input or not is_total(label):
+            return count
+        self.warnings.append(f"{self.table.name}, line {last.line}: {label!r} is taken as a footer, and left out.")
+        return count - 1

@@ -1,0 +1,189 @@
+"""What a workbook is made of, as far as that shows without calculating: inputs, outputs, LAMBDAs and functions."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from drg_excel import cells
+from drg_excel.addresses import Area, Cell
+from drg_excel.engine.grids import Mask, Places, marked, saved_grid
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.formulas import Formula
+from drg_excel.formula import tree, unparse
+from drg_excel.inputs.binding.marks import validated_areas
+from drg_excel.inputs.binding.named import full_name, named_areas
+
+_LARGEST_NAMED_INPUT = 100_000
+_LABEL_REACH = 12
+_MAIN_RESULTS = 30
+
+
+class Item(NamedTuple):
+    """An input or an output."""
+
+    name: str
+    """The defined name, as `--set` and `--get` take it; empty if the cells have none."""
+    area: Area
+    label: str
+    """Its row's heading and, in a table, its column's."""
+
+
+class NamedLambda(NamedTuple):
+    name: str
+    parameters: tuple[str, ...]
+    formula: str
+    comment: str
+
+
+class Problem(NamedTuple):
+    reason: str
+    size: int
+    """How many formulas it may touch. A branch that is not taken does no harm."""
+    first: Cell
+
+
+def find_inputs(model: Model) -> list[Item]:
+    """Named cells without formulas, then each run of other numbers and truth values that formulas read.
+
+    Text is an input only if it has a name or a validation rule, or if a formula mentions that very cell.
+    """
+    places = Places(saved_grid(model.contents))
+    named = [item for item in _named(model) if _is_free_of_formulas(model, item.area)]
+    named = [item for item in named if item.area.size <= _LARGEST_NAMED_INPUT]
+    mentioned = mentioned_areas(model)
+    singly = [area for area in mentioned if area.size == 1]
+    is_value = np.isin(places.values(saved_grid(model.contents)).kinds, (cells.NUMBER, cells.TRUE, cells.FALSE))
+    chosen = places.inside(mentioned) & (is_value | places.inside([*validated_areas(model.contents), *singly]))
+    taken = places.inside([*(block.footprint for block in model.blocks), *(item.area for item in named)])
+    return [*named, *_runs(model, places, chosen & ~taken, alone=places.inside(singly))]
+
+
+def find_outputs(model: Model) -> list[Item]:
+    """Named cells with formulas, then each run of other formulas that no formula reads."""
+    named = [item for item in _named(model) if not _is_free_of_formulas(model, item.area)]
+    places = Places(marked(block.area for block in model.blocks))
+    unread = ~places.inside([*mentioned_areas(model), *(item.area for item in named)])
+    alone = places.inside(block.area for block in model.blocks if block.area.height == 1)
+    return [*named, *_runs(model, places, unread, alone)]
+
+
+def main_results(model: Model, known: Sequence[Area] = ()) -> list[Item]:
+    """Those `known` to matter, or else the named single results.
+
+    Failing both: what no formula reads, single cells first, and each lone formula that has a heading.
+    """
+    outputs = find_outputs(model)
+    named = {item.area: item for item in outputs if item.name}
+    chosen = [named.get(area) or Item("", area, label_of(model, area)) for area in known if model.index.at(area.first)]
+    chosen = chosen or [item for item in named.values() if item.area.size == 1]
+    if not chosen:
+        lone = sorted({block.area for block in model.blocks if block.area.size == 1} - {one.area for one in outputs})
+        steps = (Item("", area, label_of(model, area)) for area in lone if not _is_in_a_table(model, area.first))
+        chosen = sorted(outputs, key=lambda item: (item.area.size > 1, not item.label))
+        chosen += islice((item for item in steps if item.label), _MAIN_RESULTS)
+    return chosen[:_MAIN_RESULTS]
+
+
+def distinct_formulas(model: Model) -> list[list[Area]]:
+    """The places of each formula and its copies, in reading order."""
+    places: dict[Formula, list[Area]] = defaultdict(list)
+    for block in sorted(model.blocks, key=lambda block: block.area):
+        places[block.formula].append(block.area)
+    return list(places.values())
+
+
+def find_lambdas(model: Model) -> list[NamedLambda]:
+    found = []
+    for defined in model.names.defined.values():
+        if defined.is_lambda and isinstance(defined.node, tree.Call):
+            parameters = tuple(unparse(node, as_shown=True) for node in defined.node.arguments[:-1])
+            formula = "=" + unparse(defined.node, as_shown=True)
+            found.append(NamedLambda(full_name(model, defined), parameters, formula, defined.stored.comment))
+    return found
+
+
+def supplied_functions(model: Model) -> list[str]:
+    """Those of the user's definitions that some formula reaches."""
+    used = {name for block in model.blocks for name in block.formula.survey.names} if model.define else set()
+    return [formula.stored.name for formula in model.names.supplied.values() if formula in used]
+
+
+def functions_used(model: Model) -> dict[str, int]:
+    """How many formulas call each worksheet function, themselves or through names."""
+    counts: Counter[str] = Counter()
+    for block in model.blocks:
+        counts.update(dict.fromkeys(block.formula.survey.functions, block.area.size))
+    return dict(sorted(counts.items()))
+
+
+def find_problems(model: Model, refused: Mapping[Cell, str]) -> list[Problem]:
+    """Why formulas may be unsupported: what their text shows, and what a calculation `refused` besides."""
+    places: dict[str, list[Area]] = defaultdict(list)
+    for block in model.blocks:
+        for reason in block.formula.survey.problems:
+            places[reason].append(block.area)
+    for cell, reason in refused.items():
+        if not any(block.formula.survey.problems for block in model.index.within(cell.area)):
+            places[reason].append(cell.area)
+    return [Problem(reason, sum(area.size for area in areas), min(areas).first) for reason, areas in places.items()]
+
+
+def mentioned_areas(model: Model) -> set[Area]:
+    return {area for block in model.blocks for area in block.precedents}
+
+
+def _named(model: Model) -> list[Item]:
+    return [Item(name, area, label_of(model, area)) for name, area in named_areas(model).items()]
+
+
+def _is_free_of_formulas(model: Model, area: Area) -> bool:
+    return next(model.index.within(area), None) is None
+
+
+def _runs(model: Model, places: Places, chosen: Mask, alone: Mask) -> list[Item]:
+    """Neighbours in a column are joined, but for those that stand `alone`."""
+    positions = np.flatnonzero(chosen)
+    sheets, rows, columns, apart = (values[positions] for values in (places.sheets, places.rows, places.columns, alone))
+    breaks = (np.diff(sheets) != 0) | (np.diff(columns) != 0) | (np.diff(rows) != 1) | apart[1:] | apart[:-1]
+    runs = np.split(positions, np.flatnonzero(breaks) + 1) if len(positions) else []
+    areas = sorted(places.cell(run.item(0)).area.span(places.cell(run.item(-1)).area) for run in runs)
+    return [Item("", area, label_of(model, area)) for area in areas]
+
+
+def label_of(model: Model, area: Area) -> str:
+    across, down = row_heading(model, area.first), _column_heading(model, area.first)
+    if area.height > 1:
+        return down or across
+    return f"{across}: {down}" if across and down and _is_in_a_table(model, area.first) else across or down
+
+
+def _text_at(model: Model, cell: Cell) -> str:
+    value = model.contents.saved(cell)
+    return " ".join(value.split()) if isinstance(value, str) else ""
+
+
+def row_heading(model: Model, cell: Cell) -> str:
+    """The first text of the row, as far as that is unbroken. Nearer text may be an entry, such as a distribution."""
+    heading = ""
+    for column in range(cell.column - 1, max(cell.column - 1 - _LABEL_REACH, 0), -1):
+        here = cell._replace(column=column)
+        if heading and model.contents.saved(here) is None:
+            break
+        heading = _text_at(model, here) or heading
+    return heading
+
+
+def _column_heading(model: Model, cell: Cell) -> str:
+    """The text that tops an unbroken column of values."""
+    above = (cell._replace(row=row) for row in range(cell.row - 1, max(cell.row - 1 - 4 * _LABEL_REACH, 0), -1))
+    top = next((here for here in above if not isinstance(model.contents.saved(here), float | bool)), None)
+    return _text_at(model, top) if top else ""
+
+
+def _is_in_a_table(model: Model, cell: Cell) -> bool:
+    """True if more than a heading stands on its left."""
+    left = (cell._replace(column=column) for column in range(max(cell.column - 2, 1), cell.column))
+    return sum(model.contents.saved(here) is not None for here in left) == 2

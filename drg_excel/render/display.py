@@ -1,0 +1,78 @@
+"""A value as text: as its cell shows it, in full, and as one would type it."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+
+from drg_excel.functions.rules.formats import format_value
+from drg_excel.render.appearance.layout import PIXELS_PER_DIGIT
+from drg_excel.render.appearance.styles import Css, Highlight, Style
+from drg_excel.values import ExcelError, Failure, Scalar
+
+_LITERALS = r'"[^"]*"|\\.'
+_NAMED_COLOUR = r"(?i)\[(black|blue|cyan|green|magenta|red|white|yellow)\]"
+_FEWEST_DIGITS = 2
+_CELL_PADDING = 4
+
+
+def formatted(value: Scalar, code: str, room: int | None = None) -> str:
+    """Call while the calculation is `running`, which sets the calendar. `room` is the cell's width in digits."""
+    if isinstance(value, ExcelError) and value.unsupported:
+        return "unsupported"
+    try:
+        text = format_value(value, code)
+    except Failure:
+        code, text = "General", format_value(value, "General")
+    if room is None or code != "General" or not isinstance(value, float):
+        return text
+    # General gives up decimals, and then turns to an exponent, until the number fits.
+    for digits in range(len(text), _FEWEST_DIGITS - 1, -1):
+        if len(text) <= room:
+            break
+        text = min(text, f"{value:.{digits}G}", key=len)
+    return text
+
+
+def in_cell(value: Scalar, style: Style, highlight: Highlight, pixels: int) -> tuple[str, Css]:
+    """The text in a cell of that width, and what is laid over the cell's own style."""
+    code = highlight.format or style.format
+    colour = _format_colour(value, code)
+    text = formatted(value, code, (pixels - _CELL_PADDING) // PIXELS_PER_DIGIT)
+    return text, highlight.css | ({"color": colour} if colour else {})
+
+
+def _format_colour(value: Scalar, code: str) -> str | None:
+    """The colour that a code such as 0.0;[Red]-0.0 gives a number. Sections with conditions are not followed."""
+    if "[" not in code or not isinstance(value, float) or re.search(r"\[[<>=]", code):
+        return None
+    sections = re.sub(_LITERALS, "", code).split(";")
+    position = 0 if value > 0 else 1 if value < 0 else 2
+    found = re.search(_NAMED_COLOUR, sections[position if position < len(sections) else 0])
+    return found[1].lower() if found else None
+
+
+def in_full(value: Scalar) -> str:
+    """With every digit."""
+    return repr(value).removesuffix(".0") if isinstance(value, float) else formatted(value, "General")
+
+
+@lru_cache(maxsize=1024)
+def is_moment(code: str) -> bool:
+    """True of the format of a date or a time of day."""
+    return is_date_format(code) and not is_timedelta_format(code)
+
+
+def is_percentage(code: str) -> bool:
+    return "%" in re.sub(_LITERALS, "", code)
+
+
+def as_typed(value: Scalar, code: str) -> str:
+    """What to offer for editing."""
+    if isinstance(value, float) and is_percentage(code):
+        return f"{Decimal(repr(value)).scaleb(2).normalize():f}%"
+    if isinstance(value, float) and is_moment(code):
+        parts = ["yyyy-mm-dd"] * (value >= 1) + ["hh:mm:ss.000"] * (not value.is_integer())
+        return formatted(value, " ".join(parts) or "0").removesuffix(".000")
+    return in_full(value)

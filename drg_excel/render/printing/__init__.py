@@ -1,0 +1,43 @@
+"""Calculated sheets as HTML that prints as their page setup asks, on A4 or on Letter."""
+
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from typing import NamedTuple
+
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.errors import InputError
+from drg_excel.render.looks import Looks
+from drg_excel.render.printing.markup import SheetMarkup
+from drg_excel.render.printing.style_sheet import StyleSheet
+from drg_excel.xlsx.container.budget import Refusal
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+class Printout(NamedTuple):
+    """The styles stand apart, since the page admits none inside its HTML."""
+
+    css: str
+    html: str
+
+    def document(self, title: str) -> bytes:
+        """One file that loads and runs nothing."""
+        return (
+            '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+            f"<title>{escape(title)}</title>\n<style>\n{self.css}</style>\n"
+            f'<body class="paper">\n{self.html}</body>\n</html>\n'
+        ).encode(errors="replace")
+
+
+def print_sheets(looks: Looks, calculation: Calculation, sheets: Sequence[int], warnings: Sequence[str]) -> Printout:
+    """The calculation is a whole one. The warnings head the first page. Raises InputError."""
+    styles, html, notes = StyleSheet(), "", list(map(looks.without_path, warnings))
+    try:
+        with calculation.running():
+            for sheet in sheets:
+                html += SheetMarkup(looks, calculation, sheet, styles).html(() if html else notes)
+    except Refusal as refusal:
+        raise InputError(f"{looks.contents.path}: {refusal}") from None
+    return Printout(Path(__file__).with_name("paper.css").read_text(encoding="utf-8") + styles.text, html)

@@ -1,0 +1,135 @@
+"""Which cells of a sheet are printed: its print areas, without the unused rows of tables, in strips a page wide."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.errors import InputError, Unsupported
+from drg_excel.functions.declaring.operands import Reference
+from drg_excel.render.appearance.drawings import Box
+from drg_excel.render.appearance.layout import PIXELS_PER_INCH
+from drg_excel.render.looks import Looks
+
+_MOST_CELLS = 2_000_000
+_SHORT_SIDE, _LONG_SIDE = 8.26, 11.0  # in inches: A4 is the narrower paper, and Letter the shorter
+_SLACK = 0.96  # a row grows where its text needs another line
+_SMALLEST_UNASKED_SCALE, _SMALLEST_SCALE = 0.65, 0.1
+
+
+class Strip(NamedTuple):
+    """It is no wider than a page, and runs on for as many pages as it needs."""
+
+    rows: list[int]
+    columns: list[int]
+    scale: float
+
+
+class Extent:
+    def __init__(self, looks: Looks, calculation: Calculation, sheet: int) -> None:
+        self._looks, self._calculation, self._sheet = looks, calculation, sheet
+        self._layout, self._drawings = looks.appearance.layout(sheet), looks.appearance.drawings(sheet)
+        self.under_drawings = [self._under(drawing.box) for drawing in self._drawings]
+        titles = self._named("_xlnm.Print_Titles")  # whole rows and columns, which are shorter in an .xls file
+        self.title_rows = next((area.rows for area in titles if area.width > area.height), range(0))
+        self._title_columns = next((area.columns for area in titles if area.width < area.height), range(0))
+
+    def strips(self) -> Iterator[Strip]:
+        """Raises InputError."""
+        layout, used = self._layout, self._used()
+        if used is None:
+            return
+        for area in self._named("_xlnm.Print_Area") or [used]:
+            area = area._replace(bottom=min(area.bottom, used.bottom), right=min(area.right, used.right))
+            if area.size > _MOST_CELLS:
+                raise InputError(
+                    f"{self._looks.contents.path}: {self._looks.contents.address(area)} is too large to print, at over"
+                    f" {_MOST_CELLS:,} cells. Give the sheet a print area, or choose other sheets."
+                )
+            columns = [column for column in area.columns if layout.columns[column]]
+            rows = [row for row in area.rows if layout.rows[row] and not self._is_unused(row, area, columns)]
+            if rows and columns:
+                rows[:0] = [row for row in self.title_rows if row < area.top and layout.rows[row]]
+                yield from self._cut(rows, columns)
+
+    def _named(self, name: str) -> list[Area]:
+        for one in self._looks.contents.names:
+            if (one.name, one.sheet) == (name, self._sheet):
+                with suppress(Unsupported):
+                    found = self._looks.expression(f"({one.text})", Cell(self._sheet, 1, 1)).operand(self._calculation)
+                    if isinstance(found, Reference):
+                        return [area for area in found.areas if area.sheet == self._sheet]
+        return []
+
+    def _under(self, box: Box) -> Area:
+        rows, columns = self._layout.rows, self._layout.columns
+        corners = rows.at(box.top), columns.at(box.left), rows.at(box.top + box.height - 1)
+        return Area(self._sheet, *corners, min(columns.at(box.left + box.width - 1), LAST_COLUMN))
+
+    def _used(self) -> Area | None:
+        """From A1 to the last value, border, fill or drawing."""
+        layout, styles, store = self._layout, self._looks.appearance.styles.cells, self._calculation.store
+        seen = {number for number, style in enumerate(styles) if style.shows_when_empty}
+        corners = [(area.bottom, area.right) for area in self.under_drawings]
+        for index, column in store.columns_in(Area(self._sheet, 1, 1, LAST_ROW, LAST_COLUMN)):
+            corners += [(max(rows), index) for rows in [[row for row, value in column.items() if value != ""]] if rows]
+        corners += [(area.bottom, area.right) for area in layout.merges if store.peek(area.first) is not None]
+        for row, by_column in layout.cell_styles.items():
+            corners += [(row, column) for column, style in by_column.items() if style in seen][-1:]
+        return Area(self._sheet, 1, 1, *map(max, zip(*corners, strict=True))) if corners else None
+
+    def _is_unused(self, row: int, area: Area, columns: Sequence[int]) -> bool:
+        """A row of a table looks like one next to it, and waits for data. Its own number does not count as data."""
+        peek, line = self._calculation.store.peek, area._replace(top=row, bottom=row)
+        shown = [column for column in columns if peek(Cell(self._sheet, row, column)) not in (None, "")]
+        if shown == columns[:1] and columns[1:] and self._is_row_number(Cell(self._sheet, row, columns[0])):
+            shown, line = [], line._replace(left=columns[1])
+        if shown:
+            return False
+        tall = (merge for merge in self._layout.merges if merge.height > 1)
+        if any(map(line.overlap, (*self.under_drawings, *tall))):
+            return False
+        looks = [[self._layout.style_number(at, column) for column in columns] for at in (row - 1, row, row + 1)]
+        has_formula = next(self._looks.model.index.within(line), None) is not None
+        is_boxed = any(self._looks.appearance.styles.cells[style].shows_when_empty for style in looks[1])
+        return looks.count(looks[1]) > 1 and (has_formula or (is_boxed and any(map(line.overlap, self._awaited))))
+
+    def _is_row_number(self, cell: Cell) -> bool:
+        peek, number = self._calculation.store.peek, self._calculation.store.peek(cell)
+        if type(number) is not float or not 1 <= number <= cell.row:
+            return False
+        first, last = (cell._replace(row=cell.row - up) for up in (int(number) - 1, 1 if number > 1 else -1))
+        return bool(peek(first) == 1 and peek(last) == number + last.row - cell.row)
+
+    @cached_property
+    def _awaited(self) -> set[Area]:
+        """The ranges that are validated, or that a formula reads."""
+        areas = {area for block in self._looks.model.blocks for area in block.precedents}
+        areas |= {area for rule in self._looks.contents.sheets[self._sheet].validations for area in rule.areas}
+        return {area for area in areas if area.sheet == self._sheet and area.height > 1}
+
+    def _cut(self, rows: list[int], columns: list[int]) -> Iterator[Strip]:
+        layout, paper = self._layout, self._layout.paper
+        top, right, bottom, left = paper.margins.values()
+        across, down = (_LONG_SIDE, _SHORT_SIDE) if paper.landscape else (_SHORT_SIDE, _LONG_SIDE)
+        room, height = (across - left - right) * PIXELS_PER_INCH - 2, (down - top - bottom) * PIXELS_PER_INCH
+        fitting, scale = room / self._width(columns), paper.scale
+        if paper.pages_across or (fitting >= _SMALLEST_UNASKED_SCALE * scale and not paper.column_breaks):
+            scale = min(scale, fitting * max(paper.pages_across, 1))
+        if paper.pages_down:
+            scale = min(scale, _SLACK * paper.pages_down * height / sum(layout.rows[row] for row in rows))
+        scale = max(scale, _SMALLEST_SCALE)
+        strips = [columns[:1]]
+        for column in columns[1:]:
+            is_full = self._width([*strips[-1], column]) > room / scale + 0.5
+            in_drawing = any(one.left < column <= one.right and one.top <= rows[-1] for one in self.under_drawings)
+            if paper.pages_across != 1 and (is_full or column in paper.column_breaks) and not in_drawing:
+                strips.append([one for one in self._title_columns if one < column and layout.columns[one]])
+            strips[-1].append(column)
+        for strip in strips:
+            yield Strip(rows, strip, min(scale, room / self._width(strip)))
+
+    def _width(self, columns: Sequence[int]) -> int:
+        return sum(self._layout.columns[column] for column in columns)

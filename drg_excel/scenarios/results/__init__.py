@@ -1,1 +1,0 @@
-"""What was calculated, as a table or a file."""

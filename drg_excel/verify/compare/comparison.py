@@ -1,0 +1,291 @@
+"""One workbook and scenario beside its reference: a record for each cell, counts, causes and the outcome."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drg_excel import cells
+from drg_excel.addresses import Cell, quote_sheet
+from drg_excel.engine.grids import Grid, Mask
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.errors import CIRCULAR
+from drg_excel.values import ExcelError, Scalar
+from drg_excel.verify.compare.causes import downstream, inherited
+from drg_excel.verify.compare.cell_verdicts import VERDICTS, Judgement
+from drg_excel.verify.compare.exact_cells import exact_twin, rounded, value_in
+from drg_excel.verify.compare.fingerprint import Change
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, DIGITS_OF_A_DOUBLE, Off, Ruling, digits_lost
+from drg_excel.verify.compare.reference import Reference, Source
+from drg_excel.verify.compare.second_opinion import Opinion
+from drg_excel.verify.compare.verdicts import Status, Verdict, values_agree
+
+LOSES_DIGITS = "the formula loses digits"
+_NO_LONGER_EXACT = (
+    "the oracle no longer gives the golden's value: a table, hidden row or setting has changed, or the oracle has"
+)
+_DIGITS_THAT_EXCEL_SHOWS = 15
+
+
+class Record(NamedTuple):
+    cell: Cell
+    sheet: str
+    formula: str | None
+    """With its "=". For a cell of a spill, the formula that spills."""
+    reference: Scalar
+    ours: Scalar
+    relative_error: float | None
+    """Of ours against the reference, if both are numbers. Infinite where only the reference is zero."""
+    verdict: Verdict
+    reason: str
+    exact: Scalar = None
+    """The double nearest to the oracle's value."""
+    exact_step: Scalar = None
+    """The exact value of this one formula on the reference's own precedents, if the reference is off from that."""
+    off: Off | None = None
+    digits_lost: float | None = None
+    second_opinion: Scalar = None
+
+    @property
+    def address(self) -> str:
+        return f"{quote_sheet(self.sheet)}!{self.cell.a1}"
+
+
+class Group(NamedTuple):
+    """The cells that have one verdict for one reason."""
+
+    reason: str
+    size: int
+    examples: list[str]
+
+
+class Comparison:
+    def __init__(
+        self,
+        calculation: Calculation,
+        reference: Reference,
+        changes: Sequence[Change] = (),
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.calculation, self.reference, self.model = calculation, reference, calculation.model
+        self.changes = list(changes)
+        """How the formulas, names and constants differ from those that the golden was made with."""
+        self.strict = False
+        """If set, neither a changed constant nor a value taken as saved passes."""
+        self.locale_helps = False
+        """True once other regional settings are found to remove differences."""
+        self.ruling: Ruling | None = None
+        self.opinion: Opinion | None = None
+        self.judged = Judgement(calculation, reference)
+        self._sheets = list(reference.sheet_numbers(self.model))
+        unused = [
+            f"the waiver for {waiver.area} names no cells of this workbook" for waiver in self.judged.unused_waivers
+        ]
+        self.warnings = [*warnings, *unused]
+        if calculation.unsupported and not changes and self._differing:
+            self._tie_to_loops()
+
+    def _tie_to_loops(self) -> None:
+        """Excel leaves a loop and its readers half calculated, so a cell that differs only below one is not checked."""
+        calculation, judged = self.calculation, self.judged
+        loops = [
+            cell
+            for cell, reason in calculation.unsupported.items()
+            if reason.startswith(CIRCULAR) and calculation.store.kind(cell) != cells.UNSUPPORTED
+        ]
+        tied = downstream(calculation, loops, self._anchors(self._differing))
+        for cell in downstream(calculation, self._differing.keys() - tied, self._anchors(tied)):
+            del tied[cell]
+        for cell, source in tied.items():
+            cause = f"{self._address(source)}, which cannot be calculated: {calculation.unsupported[source]}"
+            position = self._differing.pop(cell)
+            judged.verdicts[position], judged.calculated[position] = VERDICTS.index(Verdict.UNCHECKED), False
+            judged.reasons[position] = f"it differs, but rests on the saved value of {cause}"
+
+    def add_exact(self, exact: Calculation) -> None:
+        self.ruling = Ruling(self.judged, self.calculation, exact, self.reference, self._anchors(self._differing))
+
+    def add_second_opinion(self, values: Grid) -> None:
+        self.opinion = Opinion(self.judged, values)
+
+    @cached_property
+    def counts_by_sheet(self) -> dict[str, dict[Verdict, int]]:
+        """Sheets without formulas are left out."""
+        width = len(VERDICTS) + 1  # the last place is for listed cells that need no verdict
+        tally = np.bincount(
+            self.judged.places.sheets * width + self.judged.verdicts, minlength=width * len(self._sheets)
+        )
+        rows = zip(self._sheets, tally.reshape(-1, width)[:, :-1].tolist(), strict=True)
+        return {sheet: dict(zip(VERDICTS, row, strict=True)) for sheet, row in rows if any(row)}
+
+    @cached_property
+    def counts(self) -> dict[Verdict, int]:
+        return {verdict: sum(counts[verdict] for counts in self.counts_by_sheet.values()) for verdict in Verdict}
+
+    @property
+    def agreeing(self) -> int:
+        return self.counts[Verdict.IDENTICAL] + self.counts[Verdict.WITHIN]
+
+    @property
+    def formulas_changed(self) -> bool:
+        """In a strict check, the constants that they read count as part of them."""
+        return any(self.strict or change.kind != "constant" for change in self.changes)
+
+    @property
+    def status(self) -> Status:
+        return Status.of(self.counts, changed=self.formulas_changed, strict=self.strict)
+
+    def relative_errors(self, sheet: str | None = None) -> NDArray[np.float64]:
+        """Those of the numbers that were compared, unless waived."""
+        errors = self.judged.agreement.relative_errors
+        chosen = self.judged.having(Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS) & ~np.isnan(errors)
+        return errors[chosen & self._on(sheet)]
+
+    def differs_in_kind(self, sheet: str | None = None) -> bool:
+        """True if some difference is not between two numbers, and so has no relative error."""
+        unmeasured = np.isnan(self.judged.agreement.relative_errors)
+        return bool((self.judged.having(Verdict.DIFFERS) & unmeasured & self._on(sheet)).any())
+
+    def records(self, *verdicts: Verdict, sheet: str | None = None) -> Iterator[Record]:
+        """In reading order; by default all."""
+        return self.records_where(self.judged.having(*verdicts or Verdict) & self._on(sheet))
+
+    def records_where(self, chosen: Mask) -> Iterator[Record]:
+        """For a mask of `ruling` or `opinion`."""
+        return map(self._record, self.judged.places.in_reading_order(chosen))
+
+    def record(self, cell: Cell) -> Record | None:
+        position = self.judged.places.position(cell)
+        return None if position is None or self.judged.verdicts[position] >= len(VERDICTS) else self._record(position)
+
+    def causes(self) -> Iterator[Record]:
+        """The differing cells whose own precedents all agree. Each formula's first comes before any copies."""
+        seen: Counter[object] = Counter()
+
+        def earlier_copies(position: int) -> int:
+            block = self.model.index.at(self.anchor(self.judged.places.cell(position)))
+            seen[block] += 1
+            return seen[block]
+
+        return map(self._record, sorted(self.arising.values(), key=earlier_copies))
+
+    @cached_property
+    def arising(self) -> dict[Cell, int]:
+        """The positions of the causes, in reading order."""
+        return {cell: position for cell, position in self._differing.items() if cell not in self._inherited}
+
+    @property
+    def cause_count(self) -> int:
+        return len(self._differing) - len(self._inherited)
+
+    def groups(self, verdict: Verdict, *, sheet: str | None = None, examples: int = 3) -> list[Group]:
+        """Why cells are unchecked, waived or taken as saved; the commonest reason first."""
+        members: dict[str, list[int]] = {}
+        for position in self.judged.places.in_reading_order(self.judged.having(verdict) & self._on(sheet)):
+            members.setdefault(self.judged.reasons[position], []).append(position)
+        return [
+            Group(reason, len(found), [self._address(self.judged.places.cell(one)) for one in found[:examples]])
+            for reason, found in sorted(members.items(), key=lambda entry: -len(entry[1]))
+        ]
+
+    def losing_most_digits(self, count: int) -> list[Record]:
+        """Of the cells that lose a digit or more, by the oracle."""
+        if self.ruling is None:
+            return []
+        losses = np.nan_to_num(self.ruling.digits_lost)
+        return [self._record(one) for one in np.argsort(-losses, kind="stable")[:count].tolist() if losses[one] >= 1]
+
+    def _on(self, sheet: str | None) -> Mask | bool:
+        return sheet is None or np.asarray(self.judged.places.sheets == self._sheets.index(sheet))
+
+    def _address(self, cell: Cell) -> str:
+        return f"{quote_sheet(self._sheets[cell.sheet])}!{cell.a1}"
+
+    @cached_property
+    def _spill_anchors(self) -> dict[Cell, Cell]:
+        return {cell: anchor for anchor, area in self.calculation.sheets.spills.items() for cell in area.cells()}
+
+    def anchor(self, cell: Cell) -> Cell:
+        """The cell whose formula fills this one."""
+        block = self.model.index.at(cell)
+        return self._spill_anchors.get(cell) or (block.anchor_of(cell) if block else cell)
+
+    def _anchors(self, chosen: Iterable[Cell]) -> dict[Cell, Cell]:
+        return {cell: self.anchor(cell) for cell in chosen}
+
+    @cached_property
+    def _differing(self) -> dict[Cell, int]:
+        places = self.judged.places
+        return {places.cell(one): one for one in places.in_reading_order(self.judged.having(Verdict.DIFFERS))}
+
+    @cached_property
+    def _inherited(self) -> dict[Cell, Cell]:
+        return inherited(self.calculation, self._anchors(self._differing))
+
+    def _record(self, position: int) -> Record:
+        judged, cell = self.judged, self.judged.places.cell(position)
+        formula = self.model.formula_text(self.anchor(cell))
+        verdict = VERDICTS[judged.verdicts.item(position)]
+        measured = verdict not in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED)
+        record = Record(
+            cell,
+            self._sheets[cell.sheet],
+            formula and f"={formula}",
+            judged.theirs.at(position),
+            judged.ours.at(position),
+            _unless_nan(judged.agreement.relative_errors.item(position)) if measured else None,
+            verdict,
+            judged.reasons[position],
+        )
+        if self.ruling and (off := self.ruling.off(position)):
+            exact, step = self.ruling.exact.at(position), self.ruling.steps.at(position)
+            lost = _unless_nan(self.ruling.digits_lost.item(position))
+            record = record._replace(exact=exact, exact_step=step, off=off, digits_lost=lost)
+        if verdict is Verdict.DIFFERS and not record.reason:
+            record = record._replace(reason=self._why_it_differs(record))
+        return record._replace(second_opinion=self.opinion.at(position)) if self.opinion else record
+
+    def _why_it_differs(self, record: Record) -> str:
+        source = self.reference.origin.source
+        if source is Source.CSV and (digits := _rounded_to(record.reference, record.ours)):
+            return f"the CSV gives it to {digits} digits only; export it with {_DIGITS_THAT_EXCEL_SHOWS}"
+        if source is Source.CSV and isinstance(record.reference, str) and not record.reference.isascii():
+            return "if the CSV's text looks garbled, name its code page with --encoding"
+        if record.cell in self._inherited:
+            return f"it follows from {self._address(self._inherited[record.cell])}"
+        if self.anchor(record.cell) in self.calculation.iterated:
+            return "it is in an iterated loop, whose result depends on where the iteration starts"
+        if source is Source.ORACLE and not self.changes and (reason := self._why_it_misses_the_oracle(record)):
+            return reason
+        return record.ours.cause if isinstance(record.ours, ExcelError) else ""
+
+    def _why_it_misses_the_oracle(self, record: Record) -> str:
+        """Rounding is to blame only if the oracle still gives the golden's value."""
+        exact = record.exact if self.ruling else rounded(value_in(self._exact, record.cell))
+        if exact is None:
+            return ""
+        if not values_agree(exact, record.reference):
+            return _NO_LONGER_EXACT
+        if record.relative_error is None:
+            return f"{LOSES_DIGITS}: rounding to doubles changes its result"
+        lost = digits_lost(np.array(record.relative_error))
+        return f"{LOSES_DIGITS}: about {lost:.0f} of a double's {DIGITS_OF_A_DOUBLE}"
+
+    @cached_property
+    def _exact(self) -> Calculation:
+        return exact_twin(self.calculation, self.reference.origin.digits or DEFAULT_DIGITS)
+
+
+def _unless_nan(number: float) -> float | None:
+    return None if math.isnan(number) else number
+
+
+def _rounded_to(listed: Scalar, ours: Scalar) -> int | None:
+    """The number of digits to which ours would have to be rounded to give the listed number."""
+    if not (isinstance(listed, float) and isinstance(ours, float)):
+        return None
+    return next((count for count in range(1, _DIGITS_THAT_EXCEL_SHOWS) if float(f"{ours:.{count}g}") == listed), None)

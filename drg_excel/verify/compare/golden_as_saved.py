@@ -1,0 +1,44 @@
+"""A golden as the earlier calculation, whose results may stand in for calls that cannot be repeated."""
+
+from collections.abc import Collection, Mapping
+
+from drg_excel.addresses import Cell
+from drg_excel.cells import Column
+from drg_excel.engine.grids import Places, by_sheet, marked, overlaid, saved_grid
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.formula_info import Survey
+from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.formula import tree
+from drg_excel.values import Scalar
+from drg_excel.verify.compare.reference import Reference
+
+
+def earlier_in(golden: Reference, model: Model, inputs: Mapping[Cell, Scalar], changed: Collection[Cell]) -> Earlier:
+    contents = model.contents
+    count = len(contents.sheets)
+    places = Places(marked(block.footprint for block in model.blocks))
+    results = places.values(golden.aligned(golden.results, model))
+    constants = {key: column for key, column in golden.aligned(golden.constants, model).items() if key[0] < count}
+    grid = overlaid(overlaid(saved_grid(contents), constants), places.grid(results, results.filled))
+    for key in {(cell.sheet, cell.column) for cell in inputs}:
+        grid[key] = grid.get(key, Column()).copy()
+    for cell, value in inputs.items():
+        grid[cell.sheet, cell.column][cell.row] = value
+    earlier = Earlier(by_sheet(grid, count), golden.now, changed)
+    # Where the golden does not hold all that a formula reads, the file's own saved result must bear it out.
+    unconfirmed = {
+        block
+        for block in model.unsteady_blocks
+        if _reads_beyond(golden, block.formula.survey)
+        and not all(earlier.held(cell, contents.saved(cell)) for cell in block.footprint.cells())
+    }
+    return earlier._replace(unconfirmed=unconfirmed)
+
+
+def _reads_beyond(golden: Reference, survey: Survey) -> bool:
+    """No golden holds linked values, hidden rows or the ranges of tables, and a CSV holds no constants."""
+    if not survey.volatile:
+        return survey.external
+    has_table = any(isinstance(reference, tree.TableRange) for reference in survey.references)
+    has_constants = golden.fingerprint is not None or not survey.references
+    return survey.external or has_table or not has_constants or bool(survey.functions & {"SUBTOTAL", "AGGREGATE"})

@@ -1,0 +1,105 @@
+"""The values that a workbook is compared with, and where they came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from drg_excel.engine.grids import Grid, Places, marked, saved_grid
+from drg_excel.engine.model import Model
+from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.verify.compare.fingerprint import Fingerprint
+
+
+class Source(StrEnum):
+    SAVED = "saved"
+    ORACLE = "oracle"
+    CSV = "csv"
+
+
+class Origin(NamedTuple):
+    source: Source
+    producer: str
+    """The program that calculated the values, with its version and build."""
+    workbook: str = ""
+    """The name of the file that they were taken from."""
+    digits: int | None = None
+    objection: str = ""
+    """Why the values are no independent reference, if they are not."""
+
+    @property
+    def is_excel(self) -> bool:
+        return self.source is Source.SAVED and self.producer.startswith("Microsoft") and not self.objection
+
+    def __str__(self) -> str:
+        if self.source is Source.ORACLE:
+            return f"the oracle of {self.producer} at {self.digits} digits, not Excel"
+        if self.source is Source.CSV:
+            return "a list of values that does not say who calculated them"
+        return f"none, since {self.objection}" if self.objection else f"the results saved by {self.producer}"
+
+
+class Waiver(NamedTuple):
+    area: str
+    """An address with its sheet, or a defined name."""
+    bound: float
+    """Absolute."""
+    reason: str
+
+
+@dataclass(frozen=True)
+class Reference:
+    origin: Origin
+    sheets: Sequence[str]
+    """The names behind the sheet numbers of its grids."""
+    results: Grid
+    inputs: dict[str, object] = field(default_factory=dict)
+    """What to enter in the workbook to get the results."""
+    waivers: Sequence[Waiver] = ()
+    fingerprint: Fingerprint | None = None
+    constants: Grid = field(default_factory=dict)
+    """Those that the formulas read. They are never entered; they explain a difference."""
+    spellings: Grid = field(default_factory=dict)
+    """The fields of a CSV, in which 5 or TRUE may stand for text."""
+    now: float | None = None
+    """The serial number that NOW() gave, if that is on record."""
+    define: DefinitionFile | None = None
+    """The functions that were supplied."""
+    locale: str | None = None
+    files: Sequence[Path] = ()
+    """The golden and its base, if it has one. Empty for the workbook's own saved results."""
+
+    def __str__(self) -> str:
+        if not self.files:
+            return str(self.origin)
+        return f"{self.files[0].name}, {'' if self.origin.source is Source.CSV else 'from '}{self.origin}"
+
+    def with_inputs(self, given: Mapping[str, object]) -> "Reference":
+        """They override its own of the same names."""
+        overruled = {name.upper() for name in given}
+        kept = {name: value for name, value in self.inputs.items() if name.upper() not in overruled}
+        return replace(self, inputs={**kept, **given})
+
+    def sheet_numbers(self, model: Model) -> dict[str, int]:
+        """The workbook's sheets, then any that only the reference has. Case does not count."""
+        names = {sheet.name.upper(): sheet.name for sheet in model.contents.sheets}
+        for name in self.sheets:
+            names.setdefault(name.upper(), name)
+        return {name: number for number, name in enumerate(names.values())}
+
+    def aligned(self, grid: Grid, model: Model) -> Grid:
+        """One of its grids, with the sheets numbered as in `sheet_numbers`."""
+        numbers = {name.upper(): number for name, number in self.sheet_numbers(model).items()}
+        return {(numbers[self.sheets[sheet].upper()], index): column for (sheet, index), column in grid.items()}
+
+
+def saved_reference(model: Model) -> Reference:
+    """The results that the workbook's file holds."""
+    contents = model.contents
+    places = Places(marked(block.footprint for block in model.blocks))
+    saved = places.values(saved_grid(contents))
+    origin = Origin(
+        Source.SAVED, contents.provenance.application, contents.path.name, objection=contents.provenance.objection
+    )
+    return Reference(origin, [sheet.name for sheet in contents.sheets], places.grid(saved, saved.filled))

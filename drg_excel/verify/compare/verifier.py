@@ -1,0 +1,156 @@
+"""Calculate a workbook for a reference's scenario, and compare the two."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, cached_property
+from typing import TypeAlias
+
+from drg_excel.addresses import Cell
+from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
+from drg_excel.engine.grids import Grid, Places, saved_grid
+from drg_excel.engine.model import Model
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.engine.run.evaluator import Progress
+from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.errors import InputError
+from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.formula.printer import literal
+from drg_excel.inputs.binding.binder import Binding, bind
+from drg_excel.inputs.overview import mentioned_areas
+from drg_excel.values import Scalar
+from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names, fingerprint
+from drg_excel.verify.compare.golden_as_saved import earlier_in
+from drg_excel.verify.compare.locales import better_locale
+from drg_excel.verify.compare.reference import Reference, Source, saved_reference
+from drg_excel.verify.compare.verdicts import Verdict, agreement
+
+Watcher: TypeAlias = Callable[[str, int | None], AbstractContextManager[Progress | None]]
+"""Called with the name and size of each piece of work, as `cli.terminal.progress` is."""
+
+
+def unwatched(_label: str, _total: int | None) -> AbstractContextManager[None]:
+    return nullcontext()
+
+
+class Verifier:
+    """Compares one workbook with any number of references. What no input affects is calculated only once."""
+
+    def __init__(self, model: Model, watch: Watcher = unwatched) -> None:
+        self.model, self._watch = model, watch
+        self._baseline = cache(lambda arithmetic, checking: Baseline(model, arithmetic, checking=checking))
+        self._recorded = cache(self._under)
+
+    def as_recorded(self, reference: Reference) -> "Verifier":
+        """With the supplied functions and the locale that a golden carries, unless the user has given others."""
+        given = self.model.define, self.model.locale
+        wanted = given[0] or reference.define, given[1] or reference.locale
+        return self if wanted == given else self._recorded(*wanted)
+
+    def advice_on_locale(self, comparison: Comparison) -> str | None:
+        model, reference = comparison.calculation.model, comparison.reference
+        if model.locale or reference.origin.source is Source.ORACLE or not comparison.counts[Verdict.DIFFERS]:
+            return None
+        return better_locale(comparison, lambda locale: self._under(model.define, locale).compare(reference))
+
+    def _under(self, define: DefinitionFile | None, locale: str | None) -> "Verifier":
+        return Verifier(Model(self.model.contents, self.model.now, define, locale), self._watch)
+
+    @cached_property
+    def fingerprint(self) -> Fingerprint:
+        return fingerprint(self.model)
+
+    @cached_property
+    def constants(self) -> Grid:
+        """Those that some formula may read."""
+        saved, blocks = saved_grid(self.model.contents), self.model.blocks
+        places = Places(saved)
+        read = places.inside(mentioned_areas(self.model)) | any(block.formula.survey.roaming for block in blocks)
+        return places.grid(places.values(saved), read & ~places.inside(block.footprint for block in blocks))
+
+    def compare(self, reference: Reference | None = None, *, digits: int | None = None) -> Comparison:
+        """By default with the workbook's saved results. With `digits`, the oracle rules on every cell as well."""
+        reference = reference or saved_reference(self.model)
+        if (recorded := self.as_recorded(reference)) is not self:
+            return recorded.compare(reference, digits=digits)
+        binding = self._bind(reference)
+        constants = dict(self._changed_constants(reference, binding.cells))
+        calculation = self._calculate_for(reference, binding.cells, constants, DOUBLES)
+        warnings = [*binding.warnings, *self._warnings(reference, calculation)]
+        changes = [*self._changed_formulas(reference, binding.cells), *constants.values()]
+        comparison = Comparison(calculation, reference, changes, warnings)
+        if digits is not None:
+            exact = self._calculate_for(reference, binding.cells, constants, Arithmetic(digits))
+            with self._watch("Comparing with the exact values", None):
+                comparison.add_exact(exact)
+        return comparison
+
+    def calculate(
+        self, inputs: Mapping[Cell, Scalar], arithmetic: Arithmetic, *, checking: bool = False
+    ) -> Calculation:
+        with self._watching(arithmetic) as progress:
+            return self._baseline(arithmetic, checking).calculate(inputs, progress=progress)
+
+    def calculate_at(self, now: float) -> Calculation:
+        """As if the workbook had been saved at that moment."""
+        earlier = Earlier([sheet.columns for sheet in self.model.contents.sheets], now)
+        with self._watching(DOUBLES) as progress:
+            return Baseline(self.model, DOUBLES, earlier).calculate({}, progress=progress)
+
+    def _watching(self, arithmetic: Arithmetic) -> AbstractContextManager[Progress | None]:
+        label = f"Calculating {self.model.contents.path.name}" + f" to {arithmetic.digits} digits" * arithmetic.exact
+        return self._watch(label, sum(block.area.size for block in self.model.blocks))
+
+    def _bind(self, reference: Reference) -> Binding:
+        try:
+            return bind(self.model, reference.inputs, validate=False)
+        except InputError as problem:
+            raise InputError(f"the inputs for {reference.files[0]} do not fit the workbook. {problem}") from None
+
+    def _calculate_for(
+        self, reference: Reference, inputs: Mapping[Cell, Scalar], changed: Collection[Cell], arithmetic: Arithmetic
+    ) -> Calculation:
+        """The reference is the earlier calculation. A workbook that needs none shares its work between goldens."""
+        if not reference.files:
+            return self.calculate(inputs, arithmetic, checking=not reference.origin.objection)
+        if not self.model.unsteady_blocks:
+            calculation = self.calculate(inputs, arithmetic)
+            if not calculation.unsupported:
+                return calculation
+        baseline = Baseline(self.model, arithmetic, earlier_in(reference, self.model, inputs, changed), checking=True)
+        with self._watching(arithmetic) as progress:
+            return baseline.calculate(inputs, progress=progress)
+
+    def _changed_formulas(self, reference: Reference, inputs: Mapping[Cell, Scalar]) -> Iterator[Change]:
+        if reference.fingerprint is None:
+            return
+        contents = self.model.contents
+        entered = [(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs]
+        yield from changed_formulas(reference.fingerprint, self.fingerprint, entered)
+        yield from changed_names(reference.fingerprint, self.fingerprint)
+
+    def _changed_constants(self, reference: Reference, inputs: Mapping[Cell, Scalar]) -> Iterator[tuple[Cell, Change]]:
+        if reference.fingerprint is None:
+            return
+        contents = self.model.contents
+        old_grid, new_grid = reference.aligned(reference.constants, self.model), self.constants
+        places = Places(old_grid, new_grid)
+        old, new = places.values(old_grid), places.values(saved_grid(contents))
+        for position in places.in_reading_order(~agreement(new, old).identical):
+            cell = places.cell(position)
+            if cell not in inputs and cell.sheet < len(contents.sheets) and not self.model.index.at(cell):
+                was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
+                yield cell, Change("constant", contents.address(cell), was, now)
+
+    def _warnings(self, reference: Reference, calculation: Calculation) -> Iterator[str]:
+        contents = self.model.contents
+        if contents.settings.manual_calculation and not reference.files:
+            yield "calculation is set to manual, so the saved results may be out of date. Press F9 in Excel, and save"
+        if (define := self.model.define) and reference.define and define.text != reference.define.text:
+            yield f"{define.name} differs from the definitions that the golden was recorded with"
+        if calculation.iterated:
+            yield (
+                f"{contents.address(min(calculation.iterated))} is in a circular reference. It was iterated again,"
+                " so it may differ from the reference by about the workbook's maximum change"
+            )

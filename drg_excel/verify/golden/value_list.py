@@ -1,0 +1,110 @@
+"""Read a CSV of sheet, cell and value as a reference."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from drg_excel.addresses import parse_cell
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.targets import serial_number
+from drg_excel.inputs.reading.tables import Dialect, Row, Table
+from drg_excel.inputs.reading.typed import Moment, read_value
+from drg_excel.values import Scalar
+from drg_excel.verify.compare.reference import Origin, Reference, Source
+from drg_excel.verify.golden.entries import Entries, grid_of
+
+_HEADINGS = (
+    {"sheet", "worksheet", "sheet name", "tab"},
+    {"cell", "address", "cell address", "ref"},
+    {"value", "result", "reference", "expected"},
+)
+_ADVICE = "Give a golden, or a CSV whose rows are like Sheet1,B4,0.25."
+
+
+class _Layout(NamedTuple):
+    """Which fields hold what. Without a sheet field, a cell is written Sheet1!B4."""
+
+    sheet: int | None
+    cell: int
+    value: int
+    width: int
+
+
+def read_value_list(path: Path, data: bytes, dialect: Dialect | None = None, *, date1904: bool = False) -> Reference:
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{path}: this is a workbook. Make a golden of it with `drg-excel golden --source saved`.")
+    table = Table(data, str(path), dialect, one_column=False)
+    numbers: dict[str, int] = {}
+    sheets: list[str] = []
+    results: Entries = defaultdict(dict)
+    spellings: Entries = defaultdict(dict)
+    for line, layout in _body(table):
+        try:
+            sheet, (row, column), text = _entry(line, layout)
+            if sheet.upper() not in numbers:
+                numbers[sheet.upper()] = len(sheets)
+                sheets.append(sheet)
+            key = numbers[sheet.upper()], column
+            if spellings[key].setdefault(row, text) != text:
+                raise InputError("this cell is listed earlier with another value.")
+            results[key][row] = _value(text, table, date1904)
+        except InputError as problem:
+            raise InputError(f"{path}, line {line.line}: {problem}") from None
+    if not any(text for rows in spellings.values() for text in rows.values()):
+        raise InputError(f"{path}: no values are found. {_ADVICE}")
+    origin = Origin(Source.CSV, "")
+    return Reference(origin, sheets, grid_of(path, results), spellings=grid_of(path, spellings), files=(path,))
+
+
+def _body(table: Table) -> Iterator[tuple[Row, _Layout]]:
+    """Titles above the values, headings and comments are passed over."""
+    layout = None
+    for row in table:
+        fields = row.filled
+        if headed := _from_headings(fields):
+            layout = headed
+        elif (layout := layout or _from_values(fields)) and not _is_comment(fields):
+            yield row, layout
+
+
+def _is_comment(fields: list[str]) -> bool:
+    return fields[0].startswith("#") and not any(parse_cell(field.rpartition("!")[2]) for field in fields)
+
+
+def _from_headings(fields: list[str]) -> _Layout | None:
+    sheet, cell, value = (
+        next((index for index, field in enumerate(fields) if field.lower() in words), None) for words in _HEADINGS
+    )
+    return None if cell is None or value is None else _Layout(sheet, cell, value, len(fields))
+
+
+def _from_values(fields: list[str]) -> _Layout | None:
+    start = next(index for index, field in enumerate(fields) if field)
+    if "!" in fields[start] and parse_cell(fields[start].rpartition("!")[2]):
+        return _Layout(None, start, start + 1, start + 2)
+    is_entry = len(fields) > start + 1 and parse_cell(fields[start + 1])
+    return _Layout(start, start + 1, start + 2, start + 3) if is_entry else None
+
+
+def _entry(row: Row, layout: _Layout) -> tuple[str, tuple[int, int], str]:
+    if len(row.filled) > layout.width:
+        raise InputError(f"the row has more than {layout.width} fields. Put quotes round a value with a comma in it.")
+    fields = row.filled + [""] * layout.width
+    sheet, _, address = fields[layout.cell].rpartition("!")
+    sheet = sheet or ("" if layout.sheet is None else fields[layout.sheet])
+    if len(sheet) > 2 and sheet[0] == sheet[-1] == "'":
+        sheet = sheet[1:-1].replace("''", "'")
+    if not sheet or (place := parse_cell(address)) is None:
+        raise InputError(f"the row does not name a sheet and one cell. {_ADVICE}")
+    return sheet, place, fields[layout.value]
+
+
+def _value(text: str, table: Table, date1904: bool) -> Scalar:
+    value = read_value(text, table.notation)
+    if isinstance(value, Moment):
+        return serial_number(value, date1904=date1904)
+    if isinstance(value, float) and math.isinf(value):
+        raise InputError(f"{text} is too large for a cell.")
+    return "" if value is None else value

@@ -1,0 +1,79 @@
+"""Write reference values as a golden's text."""
+
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from drg_excel.addresses import cell_name
+from drg_excel.engine.grids import Grid, Places
+from drg_excel.errors import InputError
+from drg_excel.verify.compare.reference import Reference
+from drg_excel.verify.compare.verdicts import agreement
+from drg_excel.verify.golden.format import SIGNATURE, VERSIONS, digest_of, quoted, spelt
+from drg_excel.verify.golden.reading import golden_text, read_golden
+
+# Bytes 4 to 9 of a gzip header: no time, no hint of the level, no operating system.
+_NEUTRAL_HEADER = b"\0\0\0\0\0\xff"
+
+
+def golden_bytes(reference: Reference, *, base: Path | None = None) -> bytes:
+    """The same reference always gives the same bytes. With a `base` golden, only what differs from that is written."""
+    below = None if base is None else read_golden(base)
+    lines = [
+        f"{SIGNATURE} {VERSIONS[reference.now is not None or bool(reference.define or reference.locale)]}",
+        *_heading(reference),
+    ]
+    if base and below:
+        if below.fingerprint != reference.fingerprint or len(below.files) > 1:
+            raise InputError(f"{base}: a base must be a whole golden of the same formulas.")
+        lines.append(f"base {quoted(base.name)} {quoted(digest_of(golden_text(base)))}")
+        lines += _cells("results", reference, reference.results, below.results)
+    else:
+        lines += [*_formulas(reference), *_cells("constants", reference, reference.constants, {})]
+        lines += _cells("results", reference, reference.results, {})
+    return "\n".join([*lines, "", "end", ""]).encode()
+
+
+def compressed(data: bytes) -> bytes:
+    packed = gzip.compress(data)
+    return packed[:4] + _NEUTRAL_HEADER + packed[10:]
+
+
+def _heading(reference: Reference) -> Iterator[str]:
+    origin = reference.origin
+    yield f"workbook {quoted(origin.workbook)}"
+    yield f"origin {quoted(origin.source)} {quoted(origin.producer)}" + (f" {origin.digits}" if origin.digits else "")
+    if reference.now is not None:
+        yield f"now {spelt(reference.now)}"
+    if reference.locale:
+        yield f"locale {quoted(reference.locale)}"
+    if define := reference.define:
+        yield from (f"define {quoted(define.name)} {quoted(line)}" for line in define.text.split("\n"))
+    yield from (f"sheet {quoted(name)}" for name in reference.sheets)
+    yield from (f"input {quoted(name)} {quoted(value)}" for name, value in reference.inputs.items())
+    yield from (f"waiver {' '.join(map(quoted, waiver))}" for waiver in reference.waivers)
+
+
+def _formulas(reference: Reference) -> Iterator[str]:
+    formulas, names = reference.fingerprint or ({}, {})
+    if names:
+        yield ""
+    for name, found in names.items():
+        yield f"name {quoted(name)} {quoted(found.digest)} {quoted(found.text)}"
+    current = None
+    for (sheet, area), found in formulas.items():
+        if sheet != current:
+            yield from ("", f"formulas {quoted(current := sheet)}")
+        yield f"{area.a1} {found.digest} {quoted(found.text)}"
+
+
+def _cells(section: str, reference: Reference, grid: Grid, below: Grid) -> Iterator[str]:
+    places = Places(grid, below)
+    values, current = places.values(grid), None
+    for position in np.flatnonzero(~agreement(values, places.values(below)).identical).tolist():
+        sheet, row, column = places.cell(position)
+        if sheet != current:
+            yield from ("", f"{section} {quoted(reference.sheets[(current := sheet)])}")
+        yield f"{cell_name(row, column)} {spelt(values.at(position))}"

@@ -1,0 +1,72 @@
+import pytest
+
+from drg_excel import InputError
+from drg_excel.inputs.reading.tables import Dialect, Table
+
+CLEAN = "id,µ\r\nGröße,2\r\n"
+
+
+def fields(data, **options):
+    return [row.filled for row in Table(data, **options)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_the_encoding_is_found(encoding):
+    assert fields(CLEAN.encode(encoding)) == [["id", "µ"], ["Größe", "2"]]
+
+
+def test_other_bytes_are_the_windows_code_page_or_the_one_named(monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    assert fields("€,µ".encode("cp1252")) == [["€", "µ"]]
+    assert "read as cp1252" in Table("µ".encode("cp1252")).warnings[0]
+    assert fields("ş,ğ".encode("cp1254"), dialect=Dialect("cp1254")) == [["ş", "ğ"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'a,b\n"1,5",2\n',
+        "a;b\r1,5;2\r",
+        "a\tb\n1,5\t2",
+        "a|b\n1,5|2\n",
+        "sep=:\na:b\n1,5:2\n",
+        '\n a , b ,\n,,\n "1,5" , 2\n\x1a',
+    ],
+)
+def test_the_delimiter_is_found(text):
+    assert fields(text.encode()) == [["a", "b"], ["1,5", "2"]]
+
+
+def test_commas_in_a_title_and_in_numbers_do_not_outvote_semicolons():
+    assert fields(b"Lab, north\nRun 3, May\na;b\n1,5;2,5\n")[2:] == [["a", "b"], ["1,5", "2,5"]]
+
+
+def test_one_column_may_have_decimal_commas():
+    assert fields(b"Sigma\n0,04\n2\n0,5\n") == [["Sigma"], ["0,04"], ["2"], ["0,5"]]
+
+
+def test_rows_know_their_lines():
+    assert [row.line for row in Table(b'sep=,\na,b\n\n"two\nlines",1\nc,2\n')] == [2, 4, 6]
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b'a,b\n1,"open\n2,3\n', "line 2: a quotation mark is never closed"),
+        (b"PK\x03\x04....", "Save the sheet as CSV"),
+        (b"\x00\x00\x01\x02\x00\x00", "not a text file"),
+        (b"\xef\xbb\xbfa,\xff", "not text in utf-8"),
+    ],
+)
+def test_a_damaged_file_is_refused_by_name(data, cause):
+    with pytest.raises(InputError, match=f"lab.csv.*{cause}"):
+        fields(data, name="lab.csv")
+
+
+def test_a_missing_file_a_folder_and_an_unknown_encoding_are_refused(tmp_path):
+    with pytest.raises(InputError, match="no such file"):
+        Table(tmp_path / "none.csv")
+    with pytest.raises(InputError, match="folder"):
+        Table(tmp_path)
+    with pytest.raises(InputError, match="no encoding 'zip'"):
+        Table(b"a", dialect=Dialect("zip"))
