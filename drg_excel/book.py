@@ -93,7 +93,10 @@ class Book:
         # Whatever is wrong with these is raised now, not at the first result.
         calculator.outputs.areas_for(asked or ())
         calculator.baseline(digits)
-        request, entries = many.Request(calculator, asked, digits, validate), map(calculator.binder.enter, scenarios)
+        request, entries = (
+            many.BatchRequest(calculator, asked, digits, validate),
+            map(calculator.binder.enter, scenarios),
+        )
         return _results(many.outcomes(request, entries, jobs, executor))
 
     def uncertainty(
@@ -127,7 +130,7 @@ class Book:
         return f"<Book {self._model.contents.path}>"
 
 
-def _results(outcomes: Iterator[many.Outcome]) -> Iterator[Result]:
+def _results(outcomes: Iterator[many.ScenarioOutcome]) -> Iterator[Result]:
     """Of thousands, only the first scenario with warnings issues them."""
     has_warned = False
     for outcome in outcomes:

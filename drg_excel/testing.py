@@ -6,9 +6,9 @@ from pathlib import Path
 from drg_excel.errors import InputError
 from drg_excel.reports.as_text import conclusion, findings
 from drg_excel.reports.protocols import shortcomings
-from drg_excel.verify.checks import Request, run_checks
+from drg_excel.verify.checks import VerifyRequest, run_checks
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.protocol.execution import Execution
+from drg_excel.verify.protocol.execution import ProtocolResult
 
 __all__ = ["assert_verified"]
 
@@ -25,13 +25,15 @@ def assert_verified(
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     lines: list[str] = []
-    request = Request([] if golden is None else [Path(golden)], protocol=None if protocol is None else Path(protocol))
+    request = VerifyRequest(
+        [] if golden is None else [Path(golden)], protocol=None if protocol is None else Path(protocol)
+    )
     for check in run_checks(book, request):
         if isinstance(check.outcome, InputError):
             raise check.outcome
         if check.status is Status.PASSED:
             continue
-        if isinstance(check.outcome, Execution):
+        if isinstance(check.outcome, ProtocolResult):
             lines.append(f"{os.fspath(book)}: {check.outcome.conclusion}")
             lines += [f"{one.case.id}: {line}" for one in check.outcome.results for line in shortcomings(one)]
         else:

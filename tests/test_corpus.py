@@ -26,8 +26,8 @@ def without_results(contents):
     ]
     scored = []
     for block in Model(contents).blocks:
-        survey = block.formula.survey
-        if not (survey.volatile or survey.external or survey.problems):
+        info = block.formula.info
+        if not (info.volatile or info.external or info.problems):
             scored += [cell for cell in block.footprint.cells() if contents.saved(cell) is not None]
     for cell in scored:
         sheets[cell.sheet].columns[cell.column].kinds[cell.row] = BLANK

@@ -11,12 +11,12 @@ from drg_excel.engine.grids import Places, saved_grid
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.overview import Item, find_inputs, find_lambdas, find_outputs, find_problems, functions_used
-from drg_excel.reports.as_json import VERSION, Data, plain
+from drg_excel.reports.as_json import VERSION, JsonObject, plain
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.wording import counted
 
 
-def inspection(verifier: Verifier) -> Data:
+def inspection(verifier: Verifier) -> JsonObject:
     """The workbook is calculated, for its outputs' values and for what only that shows to be unsupported."""
     model, contents = verifier.model, verifier.model.contents
     calculation = verifier.calculate({}, DOUBLES)
@@ -37,7 +37,7 @@ def inspection(verifier: Verifier) -> Data:
     }
 
 
-def _sheets(model: Model) -> Iterator[Data]:
+def _sheets(model: Model) -> Iterator[JsonObject]:
     formulas: Counter[int] = Counter()
     for block in model.blocks:
         formulas[block.area.sheet] += block.area.size
@@ -48,7 +48,7 @@ def _sheets(model: Model) -> Iterator[Data]:
         yield {"name": sheet.name, "state": sheet.state, "formulas": formulas[number], "constants": constants[number]}
 
 
-def _item(calculation: Calculation, item: Item) -> Data:
+def _item(calculation: Calculation, item: Item) -> JsonObject:
     name, area, label = item
     value = plain(calculation.store.peek(area.first)) if area.size == 1 else None
     cells = calculation.model.contents.address(area)
@@ -65,7 +65,7 @@ def _notes(model: Model) -> Iterator[str]:
         yield f"Circular references are iterated, up to {counted(settings.iterate_count, 'time')}."
     if settings.date1904:
         yield "Dates count from 1904."
-    if count := sum(block.area.size for block in model.blocks if block.formula.survey.volatile):
+    if count := sum(block.area.size for block in model.blocks if block.formula.info.volatile):
         yield f"Reading the clock or drawing random numbers: {counted(count, 'formula')}."
-    if count := sum(block.area.size for block in model.blocks if block.formula.survey.external):
+    if count := sum(block.area.size for block in model.blocks if block.formula.info.external):
         yield f"Linked to another file: {counted(count, 'formula')}."

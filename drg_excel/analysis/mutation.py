@@ -88,7 +88,9 @@ def _with_corrupted(calculation: Calculation, cell: Cell) -> Calculation | None:
         return None
     # No input has changed, so a volatile reader keeps its saved value, and does not differ for that reason.
     twin = calculation.with_inputs({}, set())
-    readers = model.dependents.of([sheets.extent(cell) or cell.area], sheets.filled_by, model.dependents.roaming)
+    readers = model.dependents.of(
+        [sheets.extent(cell) or cell.area], sheets.filled_by, model.dependents.with_dynamic_references
+    )
     twin.sheets.reopen(reader for reader in readers if not _is_in_a_loop(calculation, reader))
     with twin.running():
         twin.sheets.write(block, cell, value)

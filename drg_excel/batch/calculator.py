@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from drg_excel.addresses import Cell
 from drg_excel.batch.outputs import Outputs
-from drg_excel.engine.evaluate.lanes import Diverged, Value, lane_of
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value, lane_of
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
@@ -50,16 +50,16 @@ class Calculator:
 
     def answer(self, task: Task) -> Answer:
         if task.together:
-            with suppress(Diverged):
+            with suppress(CannotVectorize):
                 return self.on_lanes(task)
         return self._one_by_one(task)
 
     def on_lanes(self, task: Task) -> Answer:
-        """Raises Diverged."""
+        """Raises CannotVectorize."""
         outputs = self.outputs
         areas = {name: area for name in task.names if (area := outputs.area_of(name))}
         if len(areas) < len(set(task.names)):  # a spill has no one shape
-            raise Diverged
+            raise CannotVectorize
         calculation = self.baseline().calculate(task.inputs, outputs.areas_for(task.names), scenarios=task.size)
         read = outputs.read_packed if task.packed else outputs.read_lanes
         columns = {name: read(calculation, area) for name, area in areas.items()}

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from drg_excel.addresses import Cell
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.engine.run.saved_results import Source
+from drg_excel.engine.run.saved_results import ClockSource
 from drg_excel.functions.rules.formats import format_value
 
 _CELLS_NAMED = 3
@@ -16,7 +16,7 @@ def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[str
     model, clock = calculation.model, calculation.clock
     saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
     drawn = [cell for cell in calculation.drawn if model.index.at(cell) in blocks]
-    calculated = {cell: block.formula.survey for block in blocks if (cell := _first_calculated(calculation, block))}
+    calculated = {cell: block.formula.info for block in blocks if (cell := _first_calculated(calculation, block))}
 
     def warning(basis: str, cells: Iterable[Cell], advice: str = "") -> Iterator[str]:
         if ordered := sorted(cells):
@@ -26,18 +26,18 @@ def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[str
 
     yield from warning("values taken as saved (volatile, or linked to another file)", saved)
     yield from warning("random numbers that were drawn anew", drawn)
-    linked = (cell for cell, survey in calculated.items() if survey.external)
+    linked = (cell for cell, info in calculated.items() if info.external)
     yield from warning("the values that the file keeps of a linked workbook", linked)
     if texts := ", ".join(f"{text!r:.40}" for text in list(model.conventions.ambiguous)):
         yield (
             f"{model.contents.path}: results may rest on regional settings. Formulas read {texts} as in the United"
             " States. Say which settings hold with --locale."
         )
-    if clock.now is not None and clock.source is not Source.GIVEN:
-        whose = "the clock as it was saved" if clock.source is Source.SAVED else "this computer's clock"
+    if clock.now is not None and clock.source is not ClockSource.GIVEN:
+        whose = "the clock as it was saved" if clock.source is ClockSource.SAVED else "this computer's clock"
         with calculation.running():
             moment = format_value(clock.now, "yyyy-mm-dd hh:mm")
-        timed = (cell for cell, survey in calculated.items() if survey.reads_clock)
+        timed = (cell for cell, info in calculated.items() if info.reads_clock)
         yield from warning(f"{whose}, {moment}", timed, " Set it with --now.")
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from drg_excel.addresses import Cell
 from drg_excel.batch.calculator import Answer, Calculator, Task
-from drg_excel.engine.evaluate.lanes import Diverged
+from drg_excel.engine.evaluate.lanes import CannotVectorize
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding import validating
 from drg_excel.inputs.binding.entries import MOST_LANES, Entry, as_lanes, lanes_at_once
@@ -23,7 +23,7 @@ _LANES_IN_A_TASK = MOST_LANES // 2  # so that more workers get a share
 _SINGLES_IN_A_TASK = 16
 
 
-class Request(NamedTuple):
+class BatchRequest(NamedTuple):
     """What is asked of every scenario."""
 
     calculator: Calculator
@@ -42,7 +42,7 @@ class Request(NamedTuple):
 class Part:
     """Scenarios that set the same cells, and are calculated as one task."""
 
-    def __init__(self, request: Request, task: Task) -> None:
+    def __init__(self, request: BatchRequest, task: Task) -> None:
         self.request, self.task = request, task
         self.warnings: list[str] = []
         self._columns: dict[str, list[Any] | None] = {}
@@ -63,7 +63,7 @@ class Part:
             request, task = self.request, self.task._replace(names=(name,))
             column = None
             if 1 < task.size == request.lanes(task.inputs, task.names, task.size):
-                with suppress(Diverged):
+                with suppress(CannotVectorize):
                     answer = request.calculator.on_lanes(task)
                     column = answer.columns[name]
                     self.warnings += answer.warnings
@@ -71,12 +71,12 @@ class Part:
         return self._columns[name]
 
 
-class Outcome:
+class ScenarioOutcome:
     """One scenario among many."""
 
     __slots__ = ("entry", "lane", "part", "request")
 
-    def __init__(self, request: Request, entry: Entry) -> None:
+    def __init__(self, request: BatchRequest, entry: Entry) -> None:
         self.request, self.entry = request, entry
         self.part: Part | None = None
         """None if the inputs are refused."""
@@ -106,19 +106,19 @@ class Outcome:
 
 
 def outcomes(
-    request: Request, entries: Iterable[Entry], jobs: int | None = None, executor: "Executor | None" = None
-) -> Generator[Outcome, None, None]:
+    request: BatchRequest, entries: Iterable[Entry], jobs: int | None = None, executor: "Executor | None" = None
+) -> Generator[ScenarioOutcome, None, None]:
     """With an executor, `jobs` is how many tasks it can run at once; without, how many processes to start."""
     if executor is None and jobs in (None, 1):
         yield from _outcomes(request, entries, None)
         return
-    from drg_excel.batch.workers import hired
+    from drg_excel.batch.workers import worker_pool
 
-    with hired(request.calculator, jobs, executor) as workers:
+    with worker_pool(request.calculator, jobs, executor) as workers:
         yield from _outcomes(request, entries, workers)
 
 
-def _outcomes(request: Request, entries: Iterable[Entry], workers: "Workers | None") -> Iterator[Outcome]:
+def _outcomes(request: BatchRequest, entries: Iterable[Entry], workers: "Workers | None") -> Iterator[ScenarioOutcome]:
     chunks = _chunks(entries, MOST_LANES if workers is None else _LANES_IN_A_TASK)
     planned = (outcome for chunk in chunks for outcome in _planned(request, chunk, workers is not None))
     for outcome in planned if workers is None else _sent_ahead(planned, workers):
@@ -138,10 +138,10 @@ def _chunks(entries: Iterable[Entry], size: int) -> Iterator[list[Entry]]:
     yield chunk
 
 
-def _planned(request: Request, chunk: list[Entry], for_workers: bool) -> Iterator[Outcome]:
+def _planned(request: BatchRequest, chunk: list[Entry], for_workers: bool) -> Iterator[ScenarioOutcome]:
     """Validated, and each given to a part."""
-    planned = deque(Outcome(request, entry) for entry in chunk)
-    groups: dict[tuple[Cell, ...], list[Outcome]] = defaultdict(list)
+    planned = deque(ScenarioOutcome(request, entry) for entry in chunk)
+    groups: dict[tuple[Cell, ...], list[ScenarioOutcome]] = defaultdict(list)
     for outcome in planned:
         if not outcome.entry.problem:
             groups[tuple(outcome.entry.cells)].append(outcome)
@@ -151,7 +151,7 @@ def _planned(request: Request, chunk: list[Entry], for_workers: bool) -> Iterato
         yield planned.popleft()
 
 
-def _divide(request: Request, group: list[Outcome], for_workers: bool) -> None:
+def _divide(request: BatchRequest, group: list[ScenarioOutcome], for_workers: bool) -> None:
     if request.validate:
         validating.validate(request.calculator.baseline(), [outcome.entry for outcome in group])
         group = [outcome for outcome in group if not outcome.entry.problem]
@@ -170,9 +170,9 @@ def _divide(request: Request, group: list[Outcome], for_workers: bool) -> None:
             outcome.part, outcome.lane = part, lane
 
 
-def _sent_ahead(planned: Iterable[Outcome], workers: "Workers") -> Iterator[Outcome]:
+def _sent_ahead(planned: Iterable[ScenarioOutcome], workers: "Workers") -> Iterator[ScenarioOutcome]:
     """Hold outcomes back until enough parts are on their way to keep the workers busy."""
-    held: deque[Outcome] = deque()
+    held: deque[ScenarioOutcome] = deque()
     under_way = 0
     for outcome in planned:
         held.append(outcome)

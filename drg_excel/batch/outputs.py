@@ -8,7 +8,7 @@ import numpy as np
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.batch.caveats import caveats
-from drg_excel.engine.evaluate.compiler import Context
+from drg_excel.engine.evaluate.compiler import CompileContext
 from drg_excel.engine.evaluate.store import NotReady, UnsupportedPrecedent
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
@@ -32,7 +32,7 @@ class Outputs:
         """None for a spill, or a name that stands for a formula. Raises InputError."""
         self.areas_for = lru_cache(maxsize=256)(self._areas_for)
         """What must be calculated to read these names. Raises InputError."""
-        self._upstream = lru_cache(maxsize=32)(self._unsteady_precedents)
+        self._upstream = lru_cache(maxsize=32)(self._volatile_precedents)
 
     @cached_property
     def named(self) -> tuple[str, ...]:
@@ -91,15 +91,15 @@ class Outputs:
 
     def taken_as_saved(self, calculation: Calculation, names: tuple[str, ...] | None) -> list[str]:
         """Warnings, if the named results (None: any) rest on volatile or linked formulas, or on the region."""
-        blocks: Collection[Block] = self._model.unsteady_blocks
+        blocks: Collection[Block] = self._model.volatile_blocks
         if blocks:
             blocks = set(blocks) if names is None else self._upstream(self.areas_for(names))
         return list(caveats(calculation, blocks)) if blocks or self._model.conventions.ambiguous else []
 
-    def _unsteady_precedents(self, areas: tuple[Area, ...]) -> set[Block]:
+    def _volatile_precedents(self, areas: tuple[Area, ...]) -> set[Block]:
         plan = plan_for(self._model, areas, ())
-        roams = any(block.formula.shape.survey.roaming for block in plan)
-        return {block for block in self._model.unsteady_blocks if roams or block in plan}
+        has_dynamic_references = any(block.formula.shape.info.has_dynamic_references for block in plan)
+        return {block for block in self._model.volatile_blocks if has_dynamic_references or block in plan}
 
     def _areas_for(self, names: Sequence[str]) -> tuple[Area, ...]:
         areas: list[Area] = []
@@ -110,8 +110,8 @@ class Outputs:
             node, sheet = reference_in(self._model, name)
             if isinstance(node, tree.Name) and (defined := self._model.names.find(node, sheet)) and defined.is_lambda:
                 raise self._uncalled(name)
-            surveyor = self._model.surveyor
-            areas += surveyor.areas(surveyor.survey(node, sheet), Cell(sheet or 0, 1, 1).area)
+            inspector = self._model.inspector
+            areas += inspector.areas(inspector.info(node, sheet), Cell(sheet or 0, 1, 1).area)
         return tuple(dict.fromkeys(areas))
 
     def _evaluated(self, calculation: Calculation, name: str) -> Any:
@@ -119,7 +119,7 @@ class Outputs:
         for area in self.areas_for((name,)):
             calculation.need(area)
         with calculation.running():
-            code = self._model.compiler(calculation.arithmetic).operand(node, Context(sheet, arrays=True))
+            code = self._model.compiler(calculation.arithmetic).operand(node, CompileContext(sheet, arrays=True))
         value = calculation.evaluate(code, Cell(sheet or 0, 1, 1))
         if isinstance(value, Lambda):
             raise self._uncalled(name)

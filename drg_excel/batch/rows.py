@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from drg_excel.batch.many import Outcome, Request, outcomes
+from drg_excel.batch.many import BatchRequest, ScenarioOutcome, outcomes
 from drg_excel.batch.outputs import describe_unsupported, unsupported_in
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import RowStyle
@@ -29,7 +29,7 @@ class _Source(NamedTuple):
 
 
 @dataclass
-class Tally:
+class BatchTally:
     rows: int = 0
     refused: int = 0
     unsupported: int = 0
@@ -40,7 +40,7 @@ class Batch:
 
     def __init__(
         self,
-        request: Request,
+        request: BatchRequest,
         file: BatchFile | None,
         sweeps: Sequence[Sweep],
         common: Mapping[str, object],
@@ -53,7 +53,7 @@ class Batch:
         self._keep_if_empty, self._strict, self._names = keep_if_empty, strict, request.names or ()
         self._columns = [(column.cell, column.position) for column in file.columns] if file else []
         self._prefix = f"{request.calculator.model.contents.path}: "
-        self.tally = Tally()
+        self.tally = BatchTally()
         self._refuse_clashes()
 
     @property
@@ -119,7 +119,7 @@ class Batch:
         binder = self._request.calculator.binder
         return binder.enter(binder.merged(self._common, own) if self._common else own, style)
 
-    def _results(self, outcome: Outcome) -> tuple[list[Any], str | None]:
+    def _results(self, outcome: ScenarioOutcome) -> tuple[list[Any], str | None]:
         results = [] if outcome.problem else [outcome.value(name) for name in self._names]
         if problem := outcome.problem or (self._strict and " ".join(outcome.warnings)):
             self.tally.refused += 1

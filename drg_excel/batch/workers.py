@@ -48,7 +48,7 @@ class Workers:
         self._calculator, self._executor = calculator, executor
         self._starting = _interrupts_held if is_own else nullcontext
         model = calculator.model
-        contents, opened_at = model.contents, model.opened_at if model.unsteady_blocks else None
+        contents, opened_at = model.contents, model.opened_at if model.volatile_blocks else None
         self._workbook = _Workbook(
             str(contents.path), contents.package, model.now, model.define, model.locale, opened_at
         )
@@ -149,7 +149,7 @@ def _ignore_interrupts() -> None:
 
 
 @contextmanager
-def hired(calculator: Calculator, jobs: int | None, executor: Executor | None) -> Iterator[Workers]:
+def worker_pool(calculator: Calculator, jobs: int | None, executor: Executor | None) -> Iterator[Workers]:
     """The executor's, or else those of a pool that ends with the block."""
     count = jobs or os.cpu_count() or 1
     with process_pool(count) if executor is None else nullcontext(executor) as pool:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, BinaryIO
 
 import typer
 
-from drg_excel.batch.many import Request
-from drg_excel.batch.rows import Batch, Tally, placed
+from drg_excel.batch.many import BatchRequest
+from drg_excel.batch.rows import Batch, BatchTally, placed
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import check_output
 from drg_excel.cli.terminal import BAD_INPUT, INCOMPLETE, heed, progress, say, warn
@@ -89,7 +89,7 @@ def batch(
         warn(f"the rows are read from {table.name}.")
     rows = BatchFile(table, binder, carry or (), renamed) if table else None
     sweeps = [read_sweep(binder, text, dialect.notation) for text in sweep or ()]
-    request = Request(calculator, names, validate=not no_validation)
+    request = BatchRequest(calculator, names, validate=not no_validation)
     work = Batch(request, rows, sweeps, common.inputs, keep_if_empty=keep_if_empty, strict=strict)
     sizes = {name: area.size for name in names if (area := calculator.outputs.area_of(name)) and area.size > 1}
     heed([*common.warnings, *work.warnings], strict=strict)
@@ -167,7 +167,7 @@ def _write_lines(stream: BinaryIO, lines: Iterable[str]) -> bool:
     return is_ascii
 
 
-def _conclude(tally: Tally) -> None:
+def _conclude(tally: BatchTally) -> None:
     for count, what in ((tally.refused, "could not be used"), (tally.unsupported, "gave an unsupported result")):
         if count:
             warn(f'{count:,} of {tally.rows:,} row{"s" * (tally.rows != 1)} {what}: see the column "problem".')

@@ -144,10 +144,10 @@ def _copy(calculation: Calculation, inputs: dict[Cell, Scalar]) -> bytes:
 
 
 def _printout(calculation: Calculation, sheets: list[int], warnings: list[str]) -> bytes:
-    from drg_excel.render.looks import Looks  # kept off start-up
+    from drg_excel.render.looks import SheetAppearance  # kept off start-up
     from drg_excel.render.printing import print_sheets
 
-    looks = Looks(calculation.model)
+    looks = SheetAppearance(calculation.model)
     return print_sheets(looks, calculation, sheets, warnings).document(looks.title)
 
 

@@ -9,7 +9,7 @@ import typer
 
 from drg_excel import shipped
 from drg_excel.analysis.coverage.completing import Completion, complete
-from drg_excel.analysis.coverage.measuring import Coverage, Inputs
+from drg_excel.analysis.coverage.measuring import CellInputs, CoverageTracker
 from drg_excel.analysis.mutation import DEFAULT_SEED
 from drg_excel.cli import scenario_options as options
 from drg_excel.cli.output_files import check_folder, make_folder
@@ -54,7 +54,7 @@ def coverage(
         check_folder(folder)
     cases = list(_cases(book, calculator.binder, scenarios or (), protocol, options.dialect_of(decimal, encoding)))
     with progress("Calculating the cases"):
-        measured = Coverage(calculator.model, cases)
+        measured = CoverageTracker(calculator.model, cases)
     given, completion = len(measured.reached), Completion({}, [])
     if folder:
         completion = complete(calculator.model, measured, seed, effort, progress, validate=not no_validation)
@@ -94,7 +94,7 @@ def coverage(
 
 def _cases(
     book: str, binder: Binder, paths: Sequence[Path], protocol: Path | None, dialect: Dialect
-) -> Iterator[Inputs]:
+) -> Iterator[CellInputs]:
     files = [file for path in paths for file in scenario_files(path)]
     if not files and not protocol and (name := shipped.name_of(book)):
         files = list(shipped.scenarios(name).values())

@@ -10,7 +10,7 @@ import typer
 from drg_excel.analysis.diff.difference import Difference, Gap, Move, difference
 from drg_excel.cli.scenario_options import Define, Locale, Now
 from drg_excel.cli.terminal import progress, say, table, warn
-from drg_excel.reports.as_json import LISTED, Data, plain
+from drg_excel.reports.as_json import LISTED, JsonObject, plain
 from drg_excel.verify.checks import open_verifier
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.verdicts import Status
@@ -66,11 +66,11 @@ def _by_kind(changes: Sequence[Change]) -> dict[str, list[Change]]:
     return {kind: list(group) for kind, group in groupby(changes, key=lambda change: change.kind)}
 
 
-def _data(found: Difference, status: Status, limit: int) -> Data:
-    def changes(listed: Sequence[Change]) -> list[Data]:
+def _data(found: Difference, status: Status, limit: int) -> JsonObject:
+    def changes(listed: Sequence[Change]) -> list[JsonObject]:
         return [change._asdict() for group in _by_kind(listed).values() for change in group[:limit]]
 
-    def moves(listed: Sequence[Move]) -> list[Data]:
+    def moves(listed: Sequence[Move]) -> list[JsonObject]:
         return [move._asdict() | {"old": plain(move.old), "new": plain(move.new)} for move in listed[:limit]]
 
     return {

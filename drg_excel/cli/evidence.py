@@ -11,7 +11,7 @@ from drg_excel.cli.scenario_options import DecimalMark, Define, Encoding, Locale
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.cli.verify import Strict
 from drg_excel.errors import InputError
-from drg_excel.evidence import Order, check_package, write_package
+from drg_excel.evidence import EvidenceOptions, check_package, write_package
 from drg_excel.evidence.manifest import REPORT
 from drg_excel.reports.as_text import conclusion_of
 from drg_excel.reports.protocols import joint_conclusion
@@ -71,7 +71,7 @@ def evidence(
     if check or digest or not (book and out):
         raise InputError("write either `drg-excel evidence BOOK --out DIR` or `drg-excel evidence --check DIR`.")
     dialect = dialect_of(decimal, encoding)
-    order = Order(
+    options = EvidenceOptions(
         book,
         goldens or (),
         scenarios or (),
@@ -85,28 +85,28 @@ def evidence(
         previous,
         uncertainty,
     )
-    raise typer.Exit(_write(order, out).value)
+    raise typer.Exit(_write(options, out).value)
 
 
-def _write(order: Order, folder: Path) -> Status:
-    digest, material = write_package(order, folder, progress)
-    summary, caught = material.summary, sum(mutant.caught for mutant in material.mutants)
+def _write(options: EvidenceOptions, folder: Path) -> Status:
+    digest, report_data = write_package(options, folder, progress)
+    summary, caught = report_data.summary, sum(mutant.caught for mutant in report_data.mutants)
     for warning in summary.warnings:
         warn(f"{warning}.")
     counts = {verdict: summary.total.counts[verdict] for verdict in Verdict}
     conclusion = conclusion_of(summary.status, counts, summary.changes, summary.outcomes[0].origin.objection)
-    reached, branches = len(material.coverage.reached), len(material.coverage.branches)
+    reached, branches = len(report_data.coverage.reached), len(report_data.coverage.branches)
     say(
-        _with_trials(joint_conclusion(summary.status, conclusion, material.execution), material.evaluation),
+        _with_trials(joint_conclusion(summary.status, conclusion, report_data.execution), report_data.evaluation),
         *[f"The cases and scenarios reach {reached:,} of {branches:,} branches."] * bool(branches),
-        f"Of {counted(len(material.mutants), 'formula')} corrupted by 1 %, the comparison caught {caught:,}.",
-        f"{counted(len(material.findings), 'finding')} about the workbook.",
+        f"Of {counted(len(report_data.mutants), 'formula')} corrupted by 1 %, the comparison caught {caught:,}.",
+        f"{counted(len(report_data.findings), 'finding')} about the workbook.",
         "",
         f"Report: {folder / REPORT}",
         f"Digest: {digest}",
         f"Keep the digest in the laboratory's records, apart from the package. {_ABOUT_HASHES}",
     )
-    return material.status
+    return report_data.status
 
 
 def _recheck(folder: Path, digest: str | None) -> Status:

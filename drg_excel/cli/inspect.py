@@ -11,7 +11,7 @@ import typer
 from drg_excel.analysis.inspection import inspection
 from drg_excel.cli.scenario_options import BookArgument, Define, Locale
 from drg_excel.cli.terminal import progress, say, table
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.verify.checks import open_verifier
 from drg_excel.wording import counted, shortened, shown
 
@@ -29,7 +29,7 @@ def inspect(
     locale: Locale = None,
 ) -> None:
     """List a workbook's sheets, inputs, outputs, LAMBDAs and functions, what is unsupported, and what looks wrong."""
-    data: Data = {"book": book} | inspection(open_verifier(book, progress, None, define, locale))
+    data: JsonObject = {"book": book} | inspection(open_verifier(book, progress, None, define, locale))
     if as_json:
         print(json.dumps(data))
         return
@@ -55,14 +55,14 @@ def inspect(
     _print_list("Findings", list(_findings(data["findings"], everything)))
 
 
-def _findings(findings: Sequence[Data], everything: bool) -> Iterator[str]:
+def _findings(findings: Sequence[JsonObject], everything: bool) -> Iterator[str]:
     for kind, group in groupby(findings, lambda finding: finding["kind"]):
         lines = [f"  {finding['cell']}: {finding['detail']}." for finding in group]
         more = 0 if everything else max(len(lines) - _SHOWN, 0)
         yield from (kind.capitalize(), *lines[: len(lines) - more], *[f"  ... and {more:,} more"] * bool(more))
 
 
-def _print_items(heading: str, items: Sequence[Data], everything: bool) -> None:
+def _print_items(heading: str, items: Sequence[JsonObject], everything: bool) -> None:
     """Every named item, then unnamed ones while there is room."""
     listed = items if everything else items[: max(_SHOWN, sum(1 for item in items if item["name"]))]
     rows = [
@@ -74,7 +74,7 @@ def _print_items(heading: str, items: Sequence[Data], everything: bool) -> None:
     _print_list(heading, table(rows) + [f"... and {more:,} more without names, which --all lists"] * (more > 0))
 
 
-def _value(item: Data) -> str:
+def _value(item: JsonObject) -> str:
     if item["size"] > 1:
         return f"({item['size']:,} cells)"
     value = item["value"]

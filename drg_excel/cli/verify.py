@@ -22,7 +22,7 @@ from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.assignments import given_inputs
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.reports import as_json, as_text, junit
-from drg_excel.verify.checks import Request, references_for
+from drg_excel.verify.checks import VerifyRequest, references_for
 from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.verify.compare.second_opinion import DEFAULT_SECONDS
 from drg_excel.verify.compare.verdicts import Status
@@ -92,7 +92,7 @@ def verify(
     found = list(books_named(books) if books else map(Book, shipped.names()))
     digits = digits or (DEFAULT_DIGITS if oracle else None)
     seconds = time_limit if second_opinion else None
-    request = Request(goldens or (), scenario, dialect, digits, seconds, now, strict, define, locale, protocol)
+    request = VerifyRequest(goldens or (), scenario, dialect, digits, seconds, now, strict, define, locale, protocol)
     if junit_file:
         files = [Path(book.name) for book in found]
         _check_junit(

@@ -13,17 +13,17 @@ from drg_excel.cli.verify_books import Book
 from drg_excel.cli.verify_report import Summary, print_report
 from drg_excel.errors import InputError
 from drg_excel.reports import as_json, as_text, junit
-from drg_excel.verify.checks import Check, Request, run_checks
+from drg_excel.verify.checks import Check, VerifyRequest, run_checks
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.compare.verifier import Watcher, unwatched
-from drg_excel.verify.protocol.execution import Execution
+from drg_excel.verify.compare.verifier import ProgressDisplay, no_progress
+from drg_excel.verify.protocol.execution import ProtocolResult
 
 
 class Job(NamedTuple):
     """What to do with each workbook."""
 
-    request: Request
+    request: VerifyRequest
     limit: int | None
     as_json: bool
     with_junit: bool
@@ -61,10 +61,10 @@ def reported(books: Sequence[Book], job: Job, processes: int) -> Generator[Summa
 
 def _report_as_text(book: Book, job: Job) -> tuple[Summary, str, str]:
     with redirect_stdout(io.StringIO()) as report, redirect_stderr(io.StringIO()) as messages:
-        return _report(book, job, unwatched), report.getvalue(), messages.getvalue()
+        return _report(book, job, no_progress), report.getvalue(), messages.getvalue()
 
 
-def _report(book: Book, job: Job, watch: Watcher) -> Summary:
+def _report(book: Book, job: Job, watch: ProgressDisplay) -> Summary:
     summary = Summary(book.name)
     checks = _noting(_checks(book, job.request, watch), summary, summary.suites if job.with_junit else None)
     if job.as_json:
@@ -74,7 +74,7 @@ def _report(book: Book, job: Job, watch: Watcher) -> Summary:
     return summary
 
 
-def _checks(book: Book, request: Request, watch: Watcher) -> Iterator[Check]:
+def _checks(book: Book, request: VerifyRequest, watch: ProgressDisplay) -> Iterator[Check]:
     if book.problem:
         yield Check("", InputError(f"{book.name}: {book.problem}."))
         return
@@ -100,7 +100,7 @@ def _noting(checks: Iterable[Check], summary: Summary, suites: list[Element] | N
                 summary.remark = "changed since the golden was recorded"
             for warning in check.outcome.warnings:
                 warn(f"{summary.book}{f' [{check.scenario}]' if check.scenario else ''}: {warning}.")
-        elif isinstance(check.outcome, Execution):
+        elif isinstance(check.outcome, ProtocolResult):
             summary.remark = "" if check.status is Status.PASSED else check.outcome.conclusion
             for result in check.outcome.results:
                 for warning in result.warnings:

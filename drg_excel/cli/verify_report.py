@@ -15,7 +15,7 @@ from drg_excel.verify.checks import Check
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.verdicts import TOLERANCE, Status, Verdict
-from drg_excel.verify.protocol.execution import WORDS, Execution
+from drg_excel.verify.protocol.execution import WORDS, ProtocolResult
 from drg_excel.wording import counted, error_size, shortened
 
 _ALWAYS_SHOWN = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
@@ -71,7 +71,7 @@ def _in_brief(summary: Summary) -> str:
 def print_report(book: str, checks: Iterator[Check], limit: int | None) -> None:
     limit = SHOWN if limit is None else limit
     first = next(checks)
-    execution = first.outcome if isinstance(first.outcome, Execution) else None
+    execution = first.outcome if isinstance(first.outcome, ProtocolResult) else None
     rest = checks if execution else chain([first], checks)
     one, two = next(rest, None), next(rest, None)
     if one and two:
@@ -89,7 +89,7 @@ def print_report(book: str, checks: Iterator[Check], limit: int | None) -> None:
     say(book, *lines, "", joint_conclusion(status, ending, execution))
 
 
-def _protocol_lines(execution: Execution, limit: int) -> Iterator[str]:
+def _protocol_lines(execution: ProtocolResult, limit: int) -> Iterator[str]:
     yield f"Protocol: {execution.protocol.path.name}"
     rows = [
         [case.id, ", ".join(case.requirements), WORDS[result.status], shortened(case.source, _LONGEST_SOURCE)]

@@ -43,7 +43,7 @@ def by_sheet(grid: Grid, count: int) -> list[dict[int, Column]]:
     return sheets
 
 
-class Values(NamedTuple):
+class CellValues(NamedTuple):
     """As in a `Column`, but by position."""
 
     kinds: NDArray[np.uint8]
@@ -106,10 +106,10 @@ class Places:
         ordered: list[int] = positions[np.lexsort((self.rows[positions], self.sheets[positions]))].tolist()
         return ordered
 
-    def blanks(self) -> Values:
-        return Values(np.zeros(len(self), np.uint8), np.zeros(len(self)), np.empty(len(self), object))
+    def blanks(self) -> CellValues:
+        return CellValues(np.zeros(len(self), np.uint8), np.zeros(len(self)), np.empty(len(self), object))
 
-    def values(self, grid: Grid) -> Values:
+    def values(self, grid: Grid) -> CellValues:
         """The oracle's numbers are rounded to the nearest double."""
         kinds, numbers, objects = self.blanks()
         for key in self._spans.keys() & grid.keys():
@@ -122,13 +122,13 @@ class Places:
             objects[others + span.start] = [column.objects[row] for row in rows[others].tolist()]
         exact = kinds == cells.EXACT
         kinds[exact], numbers[exact], objects[exact] = cells.NUMBER, objects[exact], None
-        return Values(kinds, numbers, objects)
+        return CellValues(kinds, numbers, objects)
 
-    def calculated(self, calculation: Calculation) -> Values:
+    def calculated(self, calculation: Calculation) -> CellValues:
         count = len(calculation.model.contents.sheets)  # a reference may have more
         return self.values({key: calculation.store.column(*key) for key in self._spans if key[0] < count})
 
-    def grid(self, values: Values, chosen: Mask) -> Grid:
+    def grid(self, values: CellValues, chosen: Mask) -> Grid:
         """The chosen values, back in columns."""
         grid: Grid = {}
         for key, span in self._spans.items():

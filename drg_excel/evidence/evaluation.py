@@ -11,16 +11,16 @@ from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.uncertainty.evaluation import Evaluation, evaluate
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.uncertainty.model_files import read_model
-from drg_excel.verify.compare.verifier import Watcher
+from drg_excel.verify.compare.verifier import ProgressDisplay
 
 # Another NumPy may draw other numbers. Settled figures are then within so many of their tolerances.
 _TOLERANCES, _SHARE_TOLERANCE = 4, 0.004
 
 
-def evaluated(model: Model, source: Path, dialect: Dialect, seed: int, watch: Watcher) -> Evaluation:
+def evaluated(model: Model, source: Path, dialect: Dialect, seed: int, progress: ProgressDisplay) -> Evaluation:
     """Its warnings name files without their folders, so that it is the same wherever it is made."""
     measurement = Measurement(Calculator(model), read_model(source, dialect), (), {})
-    with watch("Monte Carlo trials", None) as advance:
+    with progress("Monte Carlo trials", None) as advance:
         found = evaluate(measurement, None, abs(seed), advance=advance or (lambda count: None))
     book = model.contents.path
     warnings = [one.replace(str(source), source.name).replace(str(book), book.name) for one in found.warnings]
@@ -31,7 +31,7 @@ def evaluation_bytes(evaluation: Evaluation) -> bytes:
     return (json.dumps(evaluation.plain(), indent=2) + "\n").encode("ascii")
 
 
-def bears_out(evaluation: Evaluation, recorded: bytes, *, exactly: bool) -> bool:
+def matches(evaluation: Evaluation, recorded: bytes, *, exactly: bool) -> bool:
     now = evaluation.plain()["results"]
     try:
         then = json.loads(recorded)["results"]

@@ -26,7 +26,7 @@ _LIBRARIES = ("numpy", "scipy", "mpmath", "jinja2")
 Manifest: TypeAlias = dict[str, Any]
 
 
-class Run(NamedTuple):
+class PackageRun(NamedTuple):
     """One comparison. The paths are inside the package."""
 
     name: str
@@ -140,8 +140,8 @@ def read_manifest(path: Path) -> Manifest | None:
     return None
 
 
-def runs_of(manifest: Manifest) -> list[Run]:
-    return [Run(*(entry[key] for key in Run._fields)) for entry in manifest["runs"]]
+def runs_of(manifest: Manifest) -> list[PackageRun]:
+    return [PackageRun(*(entry[key] for key in PackageRun._fields)) for entry in manifest["runs"]]
 
 
 def _is_run(entry: Any, files: dict[str, object]) -> bool:

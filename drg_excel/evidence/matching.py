@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 from drg_excel.addresses import Area, parse_cell
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.evidence.records import Row, value_in
+from drg_excel.evidence.records import RecordRow, value_in
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.oracle import NOISE_FACTOR
@@ -18,7 +18,7 @@ _AGREEING = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.WAIVED)
 _ROUNDING = ("ROUND", "TRUNC", "MROUND", "CEILING", "ISO.CEILING", "FLOOR", "PERCENTRANK")
 
 
-class Match(Enum):
+class RecordMatch(Enum):
     CONFIRMED = auto()
     """Up to the last bits."""
     EXPLICABLE = auto()
@@ -30,34 +30,38 @@ def rounded_areas(calculation: Calculation) -> list[Area]:
     """Whatever may follow from a rounded result, which the first release's oracle kept as a decimal, not a double."""
     model, filled_by = calculation.model, calculation.sheets.filled_by
     rounding = [
-        block for block in model.blocks if any(name.startswith(_ROUNDING) for name in block.formula.survey.functions)
+        block for block in model.blocks if any(name.startswith(_ROUNDING) for name in block.formula.info.functions)
     ]
-    blocks = model.dependents.of([], filled_by, [*rounding, *model.dependents.roaming]) if rounding else ()
+    blocks = (
+        model.dependents.of([], filled_by, [*rounding, *model.dependents.with_dynamic_references]) if rounding else ()
+    )
     return [area for block in blocks for area in filled_by(block)]
 
 
-def match_of(recorded: Row | None, now: Row | None, *, is_rounded: bool = False, is_unsteady: bool = False) -> Match:
+def match_of(
+    recorded: RecordRow | None, now: RecordRow | None, *, is_rounded: bool = False, is_volatile: bool = False
+) -> RecordMatch:
     """Either is None where only the other calculation has a result. The reason's wording is free to change."""
     if recorded is None:
-        return Match.EXPLICABLE if now and now.verdict in _UNCOMPARED else Match.FALSE
+        return RecordMatch.EXPLICABLE if now and now.verdict in _UNCOMPARED else RecordMatch.FALSE
     if now is None:
-        return Match.FALSE if recorded.verdict in _AGREEING else Match.EXPLICABLE
+        return RecordMatch.FALSE if recorded.verdict in _AGREEING else RecordMatch.EXPLICABLE
     if recorded[:-1] == now[:-1]:
-        return Match.CONFIRMED
+        return RecordMatch.CONFIRMED
     try:
         if recorded.reference != now.reference or not _same_formula(recorded, now) or not _is_consistent(recorded):
-            return Match.FALSE
+            return RecordMatch.FALSE
         ours, ours_now, exact, exact_now = map(value_in, (recorded.ours, now.ours, recorded.exact, now.exact))
     except ValueError:
-        return Match.FALSE
+        return RecordMatch.FALSE
     if _is_near(ours, ours_now) and _is_near(exact, exact_now) and _class_of(recorded) == _class_of(now):
-        return Match.CONFIRMED
-    if (recorded.verdict, now.verdict) == (Verdict.TAKEN_AS_SAVED, Verdict.DIFFERS) and not is_unsteady:
-        return Match.FALSE  # that verdict passes, and only a volatile or linked formula can have it
+        return RecordMatch.CONFIRMED
+    if (recorded.verdict, now.verdict) == (Verdict.TAKEN_AS_SAVED, Verdict.DIFFERS) and not is_volatile:
+        return RecordMatch.FALSE  # that verdict passes, and only a volatile or linked formula can have it
     if recorded.verdict in _UNCOMPARED:  # the record claims nothing, and a later release may calculate more
-        return Match.EXPLICABLE
+        return RecordMatch.EXPLICABLE
     if now.verdict in _UNCOMPARED:  # a later release may tie a difference to what it cannot calculate
-        return Match.EXPLICABLE if recorded.verdict == Verdict.DIFFERS else Match.FALSE
+        return RecordMatch.EXPLICABLE if recorded.verdict == Verdict.DIFFERS else RecordMatch.FALSE
     was_mended = recorded.verdict == Verdict.DIFFERS and now.verdict in _AGREEING
     is_waived = recorded.verdict in _AGREEING and now.verdict in _AGREEING
     noise = _distance(ours_now, exact_now) * NOISE_FACTOR
@@ -65,10 +69,10 @@ def match_of(recorded: Row | None, now: Row | None, *, is_rounded: bool = False,
     is_exact_free = exact is None or was_mended or is_rounded
     exact_holds = is_exact_free or _is_near(exact, exact_now, _ORACLE_NOISE * _distance(ours, exact))
     is_kept = recorded.verdict != Verdict.WAIVED or now.verdict in _AGREEING
-    return Match.EXPLICABLE if ours_holds and exact_holds and is_kept else Match.FALSE
+    return RecordMatch.EXPLICABLE if ours_holds and exact_holds and is_kept else RecordMatch.FALSE
 
 
-def _class_of(row: Row) -> str:
+def _class_of(row: RecordRow) -> str:
     return Verdict.WITHIN if row.verdict == Verdict.IDENTICAL else row.verdict
 
 
@@ -82,7 +86,7 @@ def _is_near(recorded: Scalar, now: Scalar, allowance: float = 0.0) -> bool:
     return type(recorded) is type(now) and recorded == now
 
 
-def _is_consistent(row: Row) -> bool:
+def _is_consistent(row: RecordRow) -> bool:
     """True if its verdict and relative error follow from its own values. Raises ValueError."""
     verdict, ours, reference = Verdict(row.verdict), value_in(row.ours), value_in(row.reference)
     if verdict in _UNCOMPARED:
@@ -97,7 +101,7 @@ def _is_consistent(row: Row) -> bool:
     return verdict is not Verdict.WITHIN or values_agree(ours, reference)
 
 
-def _same_formula(recorded: Row, now: Row) -> bool:
+def _same_formula(recorded: RecordRow, now: RecordRow) -> bool:
     """A later release may spell the same formula otherwise."""
     if recorded.formula == now.formula:
         return True

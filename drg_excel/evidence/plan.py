@@ -11,14 +11,14 @@ from drg_excel import shipped
 from drg_excel.analysis.mutation import DEFAULT_SEED
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
-from drg_excel.evidence.manifest import Run
+from drg_excel.evidence.manifest import PackageRun
 from drg_excel.inputs.binding.binder import plain_inputs
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes, scenario_files
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.inputs.reading.typed import Notation
 from drg_excel.verify.checks import protocol_for, references_for
 from drg_excel.verify.compare.oracle import DEFAULT_DIGITS
-from drg_excel.verify.compare.reference import Reference, Source, Waiver
+from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, Waiver
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden import compressed, golden_bytes, read_golden, scenario_name
 from drg_excel.verify.golden.recording import record_oracle
@@ -32,7 +32,7 @@ _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 
 
 @dataclass(frozen=True)
-class Order:
+class EvidenceOptions:
     """What a package is to be made of."""
 
     source: str | Path
@@ -59,57 +59,65 @@ class Order:
         return read_protocol(path) if path else None
 
 
-class Plan(NamedTuple):
+class PackagePlan(NamedTuple):
     workbook: str
-    runs: list[Run]
+    runs: list[PackageRun]
     extras: dict[str, str]
     """The path of each of `manifest.EXTRAS` that the package holds."""
 
 
-def as_recorded(order: Order, verifier: Verifier) -> Verifier:
+def as_recorded(options: EvidenceOptions, verifier: Verifier) -> Verifier:
     """With the supplied functions and the locale of the first goldens that have any, for every run."""
-    for path in references_for(order.source, order.goldens) if order.goldens else ():
-        verifier = verifier.as_recorded(_golden(path, verifier.model, order.dialect))
+    for path in references_for(options.source, options.goldens) if options.goldens else ():
+        verifier = verifier.as_recorded(_golden(path, verifier.model, options.dialect))
     return verifier
 
 
-def gather(order: Order, verifier: Verifier, protocol: Protocol | None, previous: Model | None, folder: Path) -> Plan:
-    model, shelf = verifier.model, _Shelf(folder)
+def gather(
+    options: EvidenceOptions, verifier: Verifier, protocol: Protocol | None, previous: Model | None, folder: Path
+) -> PackagePlan:
+    model, writer = verifier.model, PackageWriter(folder)
     contents = model.contents
-    workbook = shelf.put("workbook", contents.path.name, contents.package)
-    pairs = _pairs(order)
+    workbook = writer.put("workbook", contents.path.name, contents.package)
+    pairs = _pairs(options)
     if protocol and contents.provenance.objection and not pairs:
         pairs = [(shipped.DEFAULT_SCENARIO, None, None)]
     runs = (
-        [] if pairs and contents.provenance.objection else [Run(_SAVED_RUN, shelf.put("records", "as-saved.csv", b""))]
+        []
+        if pairs and contents.provenance.objection
+        else [PackageRun(_SAVED_RUN, writer.put("records", "as-saved.csv", b""))]
     )
     waivers: list[Sequence[Waiver]] = []  # of each golden; they come before the scenarios that have none
     for name, golden, scenario in pairs:
         inputs, scenario_copy = {}, None
         if scenario:
-            read = read_scenario(scenario, model=model, dialect=order.dialect)
+            read = read_scenario(scenario, model=model, dialect=options.dialect)
             inputs = plain_inputs(model, read.inputs)
-            scenario_copy = shelf.put("scenarios", f"{name}.json", scenario_bytes(inputs, read.description))
+            scenario_copy = writer.put("scenarios", f"{name}.json", scenario_bytes(inputs, read.description))
         if golden:
-            reference = _golden(golden, model, order.dialect)
-            if reference.origin.source is Source.ORACLE and inputs and inputs != plain_inputs(model, reference.inputs):
+            reference = _golden(golden, model, options.dialect)
+            if (
+                reference.origin.source is ReferenceSource.ORACLE
+                and inputs
+                and inputs != plain_inputs(model, reference.inputs)
+            ):
                 raise InputError(f"{golden}: it was recorded for other inputs than {scenario}. Record it again.")
-            golden_copy = shelf.copy_golden(reference.files)
+            golden_copy = writer.copy_golden(reference.files)
             waivers.append(reference.waivers)
         else:
-            exact = record_oracle(verifier, inputs, order.digits, *waivers[:1]).reference
-            golden_copy = shelf.put("references/oracle", f"{name}.golden.gz", compressed(golden_bytes(exact)))
-        runs.append(Run(name, shelf.put("records", f"{name}.csv", b""), golden_copy, scenario_copy))
+            exact = record_oracle(verifier, inputs, options.digits, *waivers[:1]).reference
+            golden_copy = writer.put("references/oracle", f"{name}.golden.gz", compressed(golden_bytes(exact)))
+        runs.append(PackageRun(name, writer.put("records", f"{name}.csv", b""), golden_copy, scenario_copy))
     extras = {
-        "define": model.define and shelf.put("definitions", model.define.name, model.define.text.encode()),
-        "protocol": protocol and shelf.put("protocol", protocol.path.name, protocol.text.encode()),
-        "previous": previous and shelf.put("previous", previous.contents.path.name, previous.contents.package),
-        "uncertainty": (source := order.uncertainty) and shelf.put("uncertainty", source.name, source.read_bytes()),
+        "define": model.define and writer.put("definitions", model.define.name, model.define.text.encode()),
+        "protocol": protocol and writer.put("protocol", protocol.path.name, protocol.text.encode()),
+        "previous": previous and writer.put("previous", previous.contents.path.name, previous.contents.package),
+        "uncertainty": (source := options.uncertainty) and writer.put("uncertainty", source.name, source.read_bytes()),
     }
-    return Plan(workbook, runs, {key: path for key, path in extras.items() if path})
+    return PackagePlan(workbook, runs, {key: path for key, path in extras.items() if path})
 
 
-def reference_of(run: Run, folder: Path, model: Model, dialect: Dialect) -> Reference | None:
+def reference_of(run: PackageRun, folder: Path, model: Model, dialect: Dialect) -> ReferenceValues | None:
     """From the package's own copies, as any later re-check must take it."""
     if run.golden is None:
         return None
@@ -119,20 +127,20 @@ def reference_of(run: Run, folder: Path, model: Model, dialect: Dialect) -> Refe
     return reference.with_inputs(plain_inputs(model, read_scenario(folder / run.scenario).inputs))
 
 
-def _golden(path: Path, model: Model, dialect: Dialect) -> Reference:
+def _golden(path: Path, model: Model, dialect: Dialect) -> ReferenceValues:
     return read_golden(path, dialect, date1904=model.contents.settings.date1904)
 
 
-def _pairs(order: Order) -> list[tuple[str, Path | None, Path | None]]:
+def _pairs(options: EvidenceOptions) -> list[tuple[str, Path | None, Path | None]]:
     """Each run's name, golden and scenario."""
-    scenarios = [file for path in order.scenarios for file in scenario_files(path)]
-    if scenarios and not order.goldens:
-        goldens = references_for(order.source, ())[:1]
+    scenarios = [file for path in options.scenarios for file in scenario_files(path)]
+    if scenarios and not options.goldens:
+        goldens = references_for(options.source, ())[:1]
     else:
-        goldens = list(dict.fromkeys(references_for(order.source, order.goldens)))
-    if not scenarios and not order.goldens and (name := shipped.name_of(order.source)):
+        goldens = list(dict.fromkeys(references_for(options.source, options.goldens)))
+    if not scenarios and not options.goldens and (name := shipped.name_of(options.source)):
         scenarios = list(shipped.scenarios(name).values())
-    if len(order.goldens) == len(goldens) == len(scenarios) == 1:
+    if len(options.goldens) == len(goldens) == len(scenarios) == 1:
         return [(scenarios[0].stem, goldens[0], scenarios[0])]
     pairs: list[tuple[str, Path | None, Path | None]] = []
     for golden in sorted(goldens, key=lambda golden: scenario_name(golden) != shipped.DEFAULT_SCENARIO):
@@ -142,7 +150,7 @@ def _pairs(order: Order) -> list[tuple[str, Path | None, Path | None]]:
     return pairs + [(file.stem, None, file) for file in scenarios]
 
 
-class _Shelf:
+class PackageWriter:
     """Stores files under names that Windows, macOS and Linux all accept and tell apart."""
 
     def __init__(self, folder: Path) -> None:

@@ -10,12 +10,12 @@ from drg_excel.addresses import Cell, parse_cell
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.evidence import manifest as manifests
-from drg_excel.evidence.evaluation import bears_out, evaluated
-from drg_excel.evidence.manifest import EVALUATION, MANIFEST, REPORT, Manifest, Run
-from drg_excel.evidence.matching import Match, match_of, rounded_areas
+from drg_excel.evidence.evaluation import evaluated, matches
+from drg_excel.evidence.manifest import EVALUATION, MANIFEST, REPORT, Manifest, PackageRun
+from drg_excel.evidence.matching import RecordMatch, match_of, rounded_areas
 from drg_excel.evidence.plan import NOTATIONS, reference_of
-from drg_excel.evidence.record_set import Ledger
-from drg_excel.evidence.records import Row, inert, read_rows, row_of
+from drg_excel.evidence.record_set import RecordSet
+from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
 from drg_excel.evidence.report import HEADLINES
 from drg_excel.evidence.report_data import joint_status
 from drg_excel.inputs.reading.tables import Dialect
@@ -24,8 +24,8 @@ from drg_excel.verify.checks import executed, open_verifier
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.oracle import FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.compare.verifier import Watcher, unwatched
-from drg_excel.verify.protocol.execution import Execution
+from drg_excel.verify.compare.verifier import ProgressDisplay, no_progress
+from drg_excel.verify.protocol.execution import ProtocolResult
 from drg_excel.verify.protocol.format import read_protocol
 from drg_excel.wording import shortened
 
@@ -48,21 +48,21 @@ class Recheck:
     changes: dict[Change, None] = field(default_factory=dict)
     compared: Status = Status.PASSED
     """What the records alone conclude."""
-    execution: Execution | None = None
+    execution: ProtocolResult | None = None
     evaluation: Evaluation | None = None
 
 
-def check_package(folder: Path, expected_digest: str | None = None, watch: Watcher = unwatched) -> Recheck:
+def check_package(folder: Path, expected_digest: str | None = None, progress: ProgressDisplay = no_progress) -> Recheck:
     """Raises InputError if the folder is no package at all, or cannot be read."""
     if not folder.is_dir():
         raise InputError(f"{folder}: this is no folder. Give the package's folder; unpack it first if it is zipped.")
     try:
-        return _check(folder, expected_digest, watch)
+        return _check(folder, expected_digest, progress)
     except OSError as failure:
         raise InputError(f"{failure.filename or folder}: cannot read this ({failure.strerror or failure}).") from None
 
 
-def _check(folder: Path, expected_digest: str | None, watch: Watcher) -> Recheck:
+def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay) -> Recheck:
     # Only what this listing found is ever opened, so no path in a manifest can lead outside the folder.
     present = manifests.contents_of(folder)
     if not present.keys() & {MANIFEST, REPORT}:
@@ -77,7 +77,7 @@ def _check(folder: Path, expected_digest: str | None, watch: Watcher) -> Recheck
     recheck = Recheck(manifest, [*changed_files, *_broken_seals(folder, manifest, expected_digest)], ignored=ignored)
     if not changed_files:
         recheck.faults += _unsealed_report(folder, manifest)
-        _Recalculation(folder, recheck, watch).confirm()
+        _Recalculation(folder, recheck, progress).confirm()
     return recheck
 
 
@@ -115,11 +115,11 @@ def _unsealed_report(folder: Path, manifest: Manifest) -> Iterator[str]:
 
 
 class _Recalculation:
-    def __init__(self, folder: Path, recheck: Recheck, watch: Watcher) -> None:
-        self._folder, self._recheck, self._manifest, self._watch = folder, recheck, recheck.manifest, watch
+    def __init__(self, folder: Path, recheck: Recheck, progress: ProgressDisplay) -> None:
+        self._folder, self._recheck, self._manifest, self._progress = folder, recheck, recheck.manifest, progress
         self._made_here = self._manifest["environment"] == manifests.environment()
-        self._first: Ledger | None = None
-        self._first_rows: dict[tuple[str, str], Row] = {}
+        self._first: RecordSet | None = None
+        self._first_rows: dict[tuple[str, str], RecordRow] = {}
 
     def confirm(self) -> None:
         manifest, runs = self._manifest, manifests.runs_of(self._manifest)
@@ -127,19 +127,19 @@ class _Recalculation:
         try:
             define = self._folder / manifest["define"] if "define" in manifest else None
             workbook = self._folder / manifest["workbook"]["file"]
-            verifier = open_verifier(workbook, self._watch, None, define, manifest.get("locale"))
+            verifier = open_verifier(workbook, self._progress, None, define, manifest.get("locale"))
             strict = manifest.get("strict") is True
             if "protocol" in manifest:
                 protocol = read_protocol(self._folder / manifest["protocol"])
-                self._recheck.execution = executed(protocol, verifier, self._watch, strict=strict)
+                self._recheck.execution = executed(protocol, verifier, self._progress, strict=strict)
             if "uncertainty" in manifest:
                 self._confirm_evaluation(verifier.model, dialect)
             for number, (run, entry) in enumerate(zip(runs, manifest["runs"], strict=True), start=1):
                 reference = reference_of(run, self._folder, verifier.model, dialect)
-                ledger = Ledger(verifier.compare(reference, digits=manifest["digits"]))
-                ledger.comparison.strict = strict
-                with self._watch(f"Confirming {run.name} ({number} of {len(runs)})", None):
-                    self._confirm_run(run, ledger, entry["abridged"])
+                record_set = RecordSet(verifier.compare(reference, digits=manifest["digits"]))
+                record_set.comparison.strict = strict
+                with self._progress(f"Confirming {run.name} ({number} of {len(runs)})", None):
+                    self._confirm_run(run, record_set, entry["abridged"])
         except InputError as problem:
             self._recheck.faults.append(str(problem))
             return
@@ -149,42 +149,42 @@ class _Recalculation:
         source, seed = self._folder / self._manifest["uncertainty"], self._manifest.get("seed")
         if EVALUATION not in self._manifest["files"] or type(seed) is not int:
             raise InputError(f"{MANIFEST}: it lacks {EVALUATION}, or the seed")
-        now = self._recheck.evaluation = evaluated(model, source, dialect, seed, self._watch)
-        if not bears_out(now, (self._folder / EVALUATION).read_bytes(), exactly=self._made_here):
+        now = self._recheck.evaluation = evaluated(model, source, dialect, seed, self._progress)
+        if not matches(now, (self._folder / EVALUATION).read_bytes(), exactly=self._made_here):
             self._recheck.faults.append(f"{EVALUATION}: its figures are not those of a new evaluation")
 
-    def _confirm_run(self, run: Run, ledger: Ledger, abridged: list[str]) -> None:
+    def _confirm_run(self, run: PackageRun, record_set: RecordSet, abridged: list[str]) -> None:
         recorded = self._rows(run)
         counts = Counter(row.verdict for row in recorded.values())
         self._recheck.counts += counts
-        comparison = ledger.comparison
+        comparison = record_set.comparison
         self._recheck.changes |= dict.fromkeys(comparison.changes)
         as_written = {verdict: counts[verdict] for verdict in Verdict}
         as_written[Verdict.IDENTICAL] += bool(abridged)  # more was compared, and stands under the first run
         status = Status.of(as_written, changed=comparison.formulas_changed, strict=comparison.strict)
         self._recheck.compared = Status.worst([self._recheck.compared, status])
         if self._first is None:
-            self._first, self._first_rows = ledger, dict(recorded)
+            self._first, self._first_rows = record_set, dict(recorded)
         else:
-            ledger.abridge(self._first, abridged)
+            record_set.abridge(self._first, abridged)
         # Which cells repeat the first scenario to the last bit may differ from platform to platform.
-        numbers = {inert(sheet): ledger.sheets[sheet] for sheet in ledger.abridged}
+        numbers = {inert(sheet): record_set.sheets[sheet] for sheet in record_set.abridged}
         for sheet, cell in recorded:
             if sheet in numbers and (place := parse_cell(cell)):
-                ledger.keep(Cell(numbers[sheet], *place))
+                record_set.keep(Cell(numbers[sheet], *place))
         places = comparison.judged.places
         rounded = places.inside(rounded_areas(comparison.calculation))
-        unsteady = places.inside(block.footprint for block in comparison.model.unsteady_blocks)
-        for record in ledger.records():
+        volatile = places.inside(block.footprint for block in comparison.model.volatile_blocks)
+        for record in record_set.records():
             now, position = row_of(record), places.position(record.cell)
             repeated = self._first_rows.get(now[:2]) if now.sheet in map(inert, abridged) else None
             row = recorded.pop(now[:2], repeated)
-            match = match_of(row, now, is_rounded=bool(rounded[position]), is_unsteady=bool(unsteady[position]))
+            match = match_of(row, now, is_rounded=bool(rounded[position]), is_volatile=bool(volatile[position]))
             self._note(run, now[:2], row, now, match)
         for key, row in recorded.items():
             self._note(run, key, row, None, match_of(row, None))
 
-    def _rows(self, run: Run) -> dict[tuple[str, str], Row]:
+    def _rows(self, run: PackageRun) -> dict[tuple[str, str], RecordRow]:
         try:
             rows = list(read_rows(self._folder / run.records))
         except ValueError as problem:
@@ -194,13 +194,20 @@ class _Recalculation:
             raise InputError(f"{run.records}: a cell is recorded twice")
         return by_cell
 
-    def _note(self, run: Run, place: tuple[str, str], recorded: Row | None, now: Row | None, match: Match) -> None:
-        if match is Match.CONFIRMED:
+    def _note(
+        self,
+        run: PackageRun,
+        place: tuple[str, str],
+        recorded: RecordRow | None,
+        now: RecordRow | None,
+        match: RecordMatch,
+    ) -> None:
+        if match is RecordMatch.CONFIRMED:
             return
-        is_excused = match is Match.EXPLICABLE and not self._made_here
+        is_excused = match is RecordMatch.EXPLICABLE and not self._made_here
         gaps = [
             f"{column} is recorded as {shortened(old or 'empty', 60)}, and is now {shortened(new or 'empty', 60)}"
-            for column, old, new in zip(Row._fields[:-1], recorded or (), now or (), strict=False)
+            for column, old, new in zip(RecordRow._fields[:-1], recorded or (), now or (), strict=False)
             if old != new
         ]
         line = f"{run.records}: {'!'.join(place)}: " + ("; ".join(gaps) or f"it has no {'record' if now else 'result'}")

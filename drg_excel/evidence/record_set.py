@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from drg_excel.addresses import Cell
-from drg_excel.engine.grids import Mask, Values
-from drg_excel.verify.compare.comparison import Comparison, Record
+from drg_excel.engine.grids import CellValues, Mask
+from drg_excel.verify.compare.comparison import CellRecord, Comparison
 from drg_excel.verify.compare.unrepeatable import unrepeatable_areas
 from drg_excel.verify.compare.verdicts import Verdict, agreement
 
@@ -14,7 +14,7 @@ from drg_excel.verify.compare.verdicts import Verdict, agreement
 _LARGE_SHEET = 2000
 
 
-class Ledger:
+class RecordSet:
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = comparison
         self.sheets = comparison.reference.sheet_numbers(comparison.model)
@@ -35,7 +35,7 @@ class Ledger:
         counts = self.comparison.counts_by_sheet
         return [sheet for sheet in counts if sum(counts[sheet].values()) > _LARGE_SHEET]
 
-    def abridge(self, first: "Ledger", sheets: Iterable[str]) -> None:
+    def abridge(self, first: "RecordSet", sheets: Iterable[str]) -> None:
         """A sheet stays whole if its results stand in other cells than the first scenario's."""
         for sheet in sheets:
             if sheet in self.sheets and sheet in first.sheets:
@@ -51,7 +51,7 @@ class Ledger:
         if cell not in self and self.comparison.record(cell):
             self._kept[self._judged.places.position(cell)] = True
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[CellRecord]:
         """In reading order."""
         random = self._judged.places.inside(unrepeatable_areas(self.comparison.calculation))
         any_random = random.any()
@@ -66,7 +66,7 @@ class Ledger:
     def _places(self, chosen: Mask) -> list[np.ndarray]:
         return [self._judged.places.rows[chosen], self._judged.places.columns[chosen]]
 
-    def _values(self, chosen: Mask) -> list[Values]:
+    def _values(self, chosen: Mask) -> list[CellValues]:
         ruling = self.comparison.ruling
         sides = [self._judged.ours, self._judged.theirs, *([ruling.exact] if ruling else [])]
-        return [Values(kinds[chosen], numbers[chosen], objects[chosen]) for kinds, numbers, objects in sides]
+        return [CellValues(kinds[chosen], numbers[chosen], objects[chosen]) for kinds, numbers, objects in sides]

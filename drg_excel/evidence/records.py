@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from drg_excel import limits
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.comparison import Record
+from drg_excel.verify.compare.comparison import CellRecord
 from drg_excel.verify.golden.format import spelt, value_of
 
 _FRAGILE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -16,7 +16,7 @@ _STARTS_A_FORMULA = re.compile(r"\s*[-=+@＝＋－＠']|\s")
 _LONGEST_FIELD = 8 * limits.FORMULA_CHARACTERS
 
 
-class Row(NamedTuple):
+class RecordRow(NamedTuple):
     sheet: str
     cell: str
     formula: str
@@ -50,9 +50,9 @@ def value_in(field: str) -> Scalar:
     return field[1:] if field.startswith("'") else value_of(field) if field else None
 
 
-def row_of(record: Record) -> Row:
+def row_of(record: CellRecord) -> RecordRow:
     values = map(field_of, (record.reference, record.ours, record.exact, record.relative_error))
-    return Row._make(
+    return RecordRow._make(
         (
             inert(record.sheet),
             record.cell.a1,
@@ -72,14 +72,14 @@ def write_table(path: Path, heading: Sequence[str], rows: Iterable[Sequence[str]
         writer.writerows(rows)
 
 
-def read_rows(path: Path) -> Iterator[Row]:
+def read_rows(path: Path) -> Iterator[RecordRow]:
     """Raises ValueError."""
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_FIELD))
     with path.open(encoding="utf-8-sig", newline="") as stream:
         reader = csv.reader(stream)
         try:
-            if tuple(next(reader, ())) != Row._fields:
+            if tuple(next(reader, ())) != RecordRow._fields:
                 raise ValueError("its first line is not the heading")
-            yield from map(Row._make, reader)
+            yield from map(RecordRow._make, reader)
         except (csv.Error, TypeError):
             raise ValueError(f"line {reader.line_num} is not a record") from None

@@ -14,19 +14,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from markupsafe import Markup
 
 from drg_excel.analysis import mutation
-from drg_excel.analysis.findings import Kind
+from drg_excel.analysis.findings import FindingKind
 from drg_excel.engine.model import Model
 from drg_excel.evidence.formula_layout import laid_out
 from drg_excel.evidence.manifest import UNSEALED, Manifest
 from drg_excel.evidence.records import visible
-from drg_excel.evidence.report_data import Material
+from drg_excel.evidence.report_data import ReportData
 from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED
 from drg_excel.inputs import overview
 from drg_excel.reports import uncertainties
 from drg_excel.reports.as_text import changed_constants
 from drg_excel.uncertainty.evaluation import Evaluation
 from drg_excel.verify.compare.oracle import DIGITS_OF_A_DOUBLE, Off
-from drg_excel.verify.compare.reference import Source
+from drg_excel.verify.compare.reference import ReferenceSource
 from drg_excel.verify.compare.verdicts import TOLERANCE, Status, Verdict
 from drg_excel.verify.protocol.execution import WORDS
 from drg_excel.version import __version__
@@ -52,18 +52,18 @@ class _Bar(NamedTuple):
     is_inside: bool
 
 
-def report_bytes(material: Material, manifest: Manifest) -> bytes:
+def report_bytes(report_data: ReportData, manifest: Manifest) -> bytes:
     """It holds UNSEALED where the package's digest belongs."""
-    model, summary = material.model, material.summary
+    model, summary = report_data.model, report_data.summary
     inputs, formulas = overview.find_inputs(model), overview.distinct_formulas(model)
     text = (
         _environment()
         .get_template("report.html")
         .render(
-            vars(material),
+            vars(report_data),
             manifest=manifest,
             model_name=PurePosixPath(manifest.get("uncertainty", "")).name,
-            status=material.status,
+            status=report_data.status,
             contents=model.contents,
             counts=summary.total.counts,
             changed_constants=changed_constants(summary.changes),
@@ -114,7 +114,7 @@ def _environment() -> "Environment":
     environment.filters |= {"number": "{:,}".format, "entered": _entered, "sentence": _sentence}
     environment.filters |= {"laid_out": laid_out, "breakable": _breakable, "share": share, "percent": percent}
     environment.filters |= {"word": WORDS.get}
-    environment.globals |= {kind.__name__: kind for kind in (Verdict, Status, Source, Off, Kind)}
+    environment.globals |= {kind.__name__: kind for kind in (Verdict, Status, ReferenceSource, Off, FindingKind)}
     environment.globals |= {"HEADLINES": HEADLINES, "UNSEALED": UNSEALED, "LISTED": LISTED, "TOLERANCE": TOLERANCE}
     environment.globals |= {"DIGITS": DIGITS_OF_A_DOUBLE, "PER_SHEET": mutation.PER_SHEET, "FACTOR": mutation.FACTOR}
     environment.globals |= {"uncertainties": uncertainties}

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from drg_excel.evidence.manifest import Run
-from drg_excel.evidence.record_set import Ledger
-from drg_excel.verify.compare.comparison import Comparison, Record
+from drg_excel.evidence.manifest import PackageRun
+from drg_excel.evidence.record_set import RecordSet
+from drg_excel.verify.compare.comparison import CellRecord, Comparison
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.oracle import Off
 from drg_excel.verify.compare.reference import Origin, Waiver
@@ -23,7 +23,7 @@ _MEASURED = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
 
 
 @dataclass
-class Tally:
+class VerdictTally:
     counts: Counter[Verdict] = field(default_factory=Counter)
     largest_error: float | None = None
 
@@ -39,34 +39,34 @@ class Reason:
     examples: list[str] = field(default_factory=list)
 
 
-class Outcome(NamedTuple):
+class RunSummary(NamedTuple):
     """Of one run."""
 
-    run: Run
+    run: PackageRun
     description: str
     origin: Origin
     inputs: Mapping[str, object]
-    tally: Tally
+    tally: VerdictTally
     """Of the whole comparison, with the records that are left out."""
     abridged: list[str]
     status: Status
 
 
-class Summary:
+class RecordSummary:
     def __init__(self) -> None:
-        self.outcomes: list[Outcome] = []
-        self.total = Tally()
-        self.sheets: dict[str, Tally] = defaultdict(Tally)
+        self.outcomes: list[RunSummary] = []
+        self.total = VerdictTally()
+        self.sheets: dict[str, VerdictTally] = defaultdict(VerdictTally)
         self.spread = [0] * (len(ERROR_BOUNDS) + 1)
         self.off: Counter[Off] = Counter()
         self.reasons: dict[Verdict, dict[str, Reason]] = {verdict: defaultdict(Reason) for verdict in Verdict}
-        self.causes: list[tuple[str, Record]] = []
+        self.causes: list[tuple[str, CellRecord]] = []
         self.cause_count = 0
         self.waivers: dict[Waiver, list[str]] = defaultdict(list)
         """Each with the runs that declare it."""
         self.changes: dict[Change, None] = {}
         self.warnings: dict[str, None] = {}
-        self._losses: dict[object, tuple[str, Record]] = {}
+        self._losses: dict[object, tuple[str, CellRecord]] = {}
 
     @property
     def status(self) -> Status:
@@ -78,14 +78,14 @@ class Summary:
         return self.off[Off.OURS] + self.off[Off.BOTH]
 
     @property
-    def losses(self) -> list[tuple[str, Record]]:
+    def losses(self) -> list[tuple[str, CellRecord]]:
         """The worst cell of each formula that loses a digit or more, the worst first."""
         return sorted(self._losses.values(), key=lambda entry: -(entry[1].digits_lost or 0))
 
-    def noting(self, run: Run, description: str, ledger: Ledger) -> Iterator[Record]:
-        """Hands the ledger's records on."""
-        self._note_run(run, description, ledger)
-        for record in ledger.records():
+    def noting(self, run: PackageRun, description: str, record_set: RecordSet) -> Iterator[CellRecord]:
+        """Yields the records, and sums them up as they pass."""
+        self._note_run(run, description, record_set)
+        for record in record_set.records():
             error = record.relative_error if record.verdict in _MEASURED else None
             self.total.add(record.verdict, error)
             self.sheets[record.sheet].add(record.verdict, error)
@@ -96,18 +96,20 @@ class Summary:
             if record.verdict not in _MEASURED:
                 self._note_reason(record)
             if (record.digits_lost or 0) >= 1:
-                self._note_loss(run.name, ledger.comparison, record)
+                self._note_loss(run.name, record_set.comparison, record)
             yield record
 
-    def _note_run(self, run: Run, description: str, ledger: Ledger) -> None:
-        comparison, reference = ledger.comparison, ledger.comparison.reference
+    def _note_run(self, run: PackageRun, description: str, record_set: RecordSet) -> None:
+        comparison, reference = record_set.comparison, record_set.comparison.reference
         errors = comparison.relative_errors()
-        tally = Tally(Counter(comparison.counts), float(errors.max()) if len(errors) else None)
+        tally = VerdictTally(Counter(comparison.counts), float(errors.max()) if len(errors) else None)
         self.outcomes.append(
-            Outcome(run, description, reference.origin, reference.inputs, tally, ledger.abridged, comparison.status)
+            RunSummary(
+                run, description, reference.origin, reference.inputs, tally, record_set.abridged, comparison.status
+            )
         )
         for record in comparison.causes():
-            if record.cell in ledger:
+            if record.cell in record_set:
                 self.cause_count += 1
                 self.causes += [(run.name, record)] * (len(self.causes) < LISTED)
         self.changes |= dict.fromkeys(comparison.changes)
@@ -117,13 +119,13 @@ class Summary:
         for waiver in comparison.reference.waivers:
             self.waivers[waiver].append(run.name)
 
-    def _note_reason(self, record: Record) -> None:
+    def _note_reason(self, record: CellRecord) -> None:
         reason = self.reasons[record.verdict][record.reason]
         reason.count += 1
         if len(reason.examples) < _EXAMPLES and record.address not in reason.examples:
             reason.examples.append(record.address)
 
-    def _note_loss(self, run: str, comparison: Comparison, record: Record) -> None:
+    def _note_loss(self, run: str, comparison: Comparison, record: CellRecord) -> None:
         block = comparison.model.index.at(record.cell)
         key = block.formula if block else record.formula
         if key not in self._losses or (record.digits_lost or 0) > (self._losses[key][1].digits_lost or 0):

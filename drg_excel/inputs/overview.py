@@ -107,7 +107,7 @@ def find_lambdas(model: Model) -> list[NamedLambda]:
 
 def supplied_functions(model: Model) -> list[str]:
     """Those of the user's definitions that some formula reaches."""
-    used = {name for block in model.blocks for name in block.formula.survey.names} if model.define else set()
+    used = {name for block in model.blocks for name in block.formula.info.names} if model.define else set()
     return [formula.stored.name for formula in model.names.supplied.values() if formula in used]
 
 
@@ -115,7 +115,7 @@ def functions_used(model: Model) -> dict[str, int]:
     """How many formulas call each worksheet function, themselves or through names."""
     counts: Counter[str] = Counter()
     for block in model.blocks:
-        counts.update(dict.fromkeys(block.formula.survey.functions, block.area.size))
+        counts.update(dict.fromkeys(block.formula.info.functions, block.area.size))
     return dict(sorted(counts.items()))
 
 
@@ -123,10 +123,10 @@ def find_problems(model: Model, refused: Mapping[Cell, str]) -> list[Problem]:
     """Why formulas may be unsupported: what their text shows, and what a calculation `refused` besides."""
     places: dict[str, list[Area]] = defaultdict(list)
     for block in model.blocks:
-        for reason in block.formula.survey.problems:
+        for reason in block.formula.info.problems:
             places[reason].append(block.area)
     for cell, reason in refused.items():
-        if not any(block.formula.survey.problems for block in model.index.within(cell.area)):
+        if not any(block.formula.info.problems for block in model.index.within(cell.area)):
             places[reason].append(cell.area)
     return [Problem(reason, sum(area.size for area in areas), min(areas).first) for reason, areas in places.items()]
 

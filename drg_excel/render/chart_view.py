@@ -9,10 +9,10 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, Reference
-from drg_excel.render.appearance.charts import Axis, Chart, Series, Source
+from drg_excel.render.appearance.charts import Axis, Chart, Series, SeriesSource
 from drg_excel.render.display import formatted, is_moment
 from drg_excel.render.expressions import Expression
-from drg_excel.render.looks import Looks
+from drg_excel.render.looks import SheetAppearance
 from drg_excel.values import NA, ExcelError, Scalar
 
 _DATE_TICKS = 5
@@ -32,7 +32,7 @@ class _Values(NamedTuple):
         return [value if isinstance(value, float) else None for value in self.values]
 
 
-def chart_precedents(looks: Looks, sheet: int, chart: Chart) -> Iterator[Area]:
+def chart_precedents(looks: SheetAppearance, sheet: int, chart: Chart) -> Iterator[Area]:
     sources = [chart.title, *(axis.title for axis in chart.axes.values())]
     sources += [source for series in chart.series if series.bars for source in (series.bars.plus, series.bars.minus)]
     for source in sources + [source for series in chart.series for source in (series.name, series.x, series.y)]:
@@ -40,13 +40,13 @@ def chart_precedents(looks: Looks, sheet: int, chart: Chart) -> Iterator[Area]:
             yield from _expression(looks, sheet, source).precedents()
 
 
-def _expression(looks: Looks, sheet: int, source: Source) -> Expression:
+def _expression(looks: SheetAppearance, sheet: int, source: SeriesSource) -> Expression:
     """A chart writes [0]! before a name of its own workbook."""
     return looks.expression(source.formula.removeprefix("[0]!"), Cell(sheet, 1, 1))
 
 
 class ChartView:
-    def __init__(self, looks: Looks, calculation: Calculation, sheet: int, chart: Chart) -> None:
+    def __init__(self, looks: SheetAppearance, calculation: Calculation, sheet: int, chart: Chart) -> None:
         self._looks, self._calculation, self._sheet, self._chart = looks, calculation, sheet, chart
         self._left_out = dict.fromkeys(chart.left_out)
         self._plotted: dict[str, list[_Values]] = {"x": [], "y": [], "y2": []}
@@ -82,7 +82,7 @@ class ChartView:
         }
         return {"name": name, "x": x.numbers if is_scatter else x.texts, "y": y.numbers, "bars": bars, **series.look}
 
-    def _lengths(self, source: Source, points: list[int]) -> list[float]:
+    def _lengths(self, source: SeriesSource, points: list[int]) -> list[float]:
         """A single length serves every point."""
         numbers = self._read(source).numbers
         by_point = dict(enumerate(numbers))
@@ -95,10 +95,10 @@ class ChartView:
         labels = [(tick, formatted(tick, code)) for tick in ticks]
         return {"title": self._text(axis.title), "format": code, "labels": labels or None, **axis.scale}
 
-    def _text(self, source: Source) -> str:
+    def _text(self, source: SeriesSource) -> str:
         return " ".join(self._read(source).texts)
 
-    def _read(self, source: Source) -> _Values:
+    def _read(self, source: SeriesSource) -> _Values:
         if not source.formula:
             return _Values(list(source.values))
         try:

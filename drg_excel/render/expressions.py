@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.engine.evaluate.compiler import Context, unsupported
+from drg_excel.engine.evaluate.compiler import CompileContext, unsupported
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.evaluate.place import Code
@@ -23,10 +23,10 @@ class Expression:
             self._node = parse(text.removeprefix("="), origin.row, origin.column)
         except FormulaSyntaxError as error:
             self._node = error
-        self._survey = model.surveyor.survey(self._node, origin.sheet)
+        self._survey = model.inspector.info(self._node, origin.sheet)
 
     def precedents(self, copies: Area | None = None) -> list[Area]:
-        return self._model.surveyor.areas(self._survey, copies or self._origin.area)
+        return self._model.inspector.areas(self._survey, copies or self._origin.area)
 
     def value(self, calculation: Calculation, cell: Cell) -> Value:
         """One value, as if it stood in the cell. Raises Unsupported."""
@@ -42,6 +42,6 @@ class Expression:
         if isinstance(self._node, FormulaSyntaxError):
             refusal = unsupported(next(iter(self._survey.problems)))
             return refusal, refusal
-        compiler, context = self._model.compiler(DOUBLES), Context(self._origin.sheet, arrays=True)
+        compiler, context = self._model.compiler(DOUBLES), CompileContext(self._origin.sheet, arrays=True)
         with deep_recursion():
             return compiler.value(self._node, context), compiler.operand(self._node, context)

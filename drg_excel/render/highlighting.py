@@ -35,7 +35,7 @@ _STOPS = {
 }
 
 
-class Rule(NamedTuple):
+class HighlightRule(NamedTuple):
     kind: str
     areas: list[Area]
     formulas: list[Expression]
@@ -50,7 +50,7 @@ class Rule(NamedTuple):
                 yield from formula.precedents(shown)
 
 
-def read_rules(model: Model, appearance: Appearance, sheet: int) -> list[Rule]:
+def read_rules(model: Model, appearance: Appearance, sheet: int) -> list[HighlightRule]:
     """The first has the highest priority."""
     ranked = []
     for group in appearance.layout(sheet).conditional_formats:
@@ -61,7 +61,10 @@ def read_rules(model: Model, appearance: Appearance, sheet: int) -> list[Rule]:
             highlight, stops = appearance.styles.highlight_of(rule), rule.flag("stopIfTrue")
             if rule.get("type") != "dataBar" or colours:  # Excel repeats each bar in an extension, without its colour
                 ranked.append(
-                    (rule.integer("priority", 0), Rule(rule.get("type"), areas, formulas, colours, highlight, stops))
+                    (
+                        rule.integer("priority", 0),
+                        HighlightRule(rule.get("type"), areas, formulas, colours, highlight, stops),
+                    )
                 )
     return [rule for _, rule in sorted(ranked, key=lambda entry: entry[0])]
 
@@ -109,7 +112,7 @@ def _threshold(rule: Element, everything: str) -> str:
 class Highlighter:
     """Applies a sheet's rules under one calculation."""
 
-    def __init__(self, rules: list[Rule], calculation: Calculation) -> None:
+    def __init__(self, rules: list[HighlightRule], calculation: Calculation) -> None:
         self._rules, self._calculation = rules, calculation
         self._stops: dict[Expression, object] = {}
         self.left_out: dict[str, Area] = {}
@@ -132,7 +135,7 @@ class Highlighter:
                     break
         return Highlight(css, code)
 
-    def _apply(self, rule: Rule, cell: Cell) -> Highlight | None:
+    def _apply(self, rule: HighlightRule, cell: Cell) -> Highlight | None:
         try:
             if not rule.formulas:
                 raise Unsupported(f"the page cannot draw its kind ({rule.kind})")
@@ -144,7 +147,7 @@ class Highlighter:
             self.left_out.setdefault(str(refusal), rule.areas[0])
             return None
 
-    def _graded(self, rule: Rule, cell: Cell) -> Highlight | None:
+    def _graded(self, rule: HighlightRule, cell: Cell) -> Highlight | None:
         for formula in rule.formulas:
             if formula not in self._stops:
                 self._stops[formula] = formula.value(self._calculation, cell)

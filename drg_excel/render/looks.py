@@ -8,7 +8,7 @@ from drg_excel.render.expressions import Expression
 from drg_excel.render.highlighting import read_rules
 
 
-class Looks:
+class SheetAppearance:
     def __init__(self, model: Model) -> None:
         self.model, self.contents = model, model.contents
         self.expression = cache(partial(Expression, model))

@@ -10,30 +10,30 @@ from drg_excel.reports.protocols import execution_data
 from drg_excel.reports.tables import as_text
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.checks import Check
-from drg_excel.verify.compare.comparison import Comparison, Record
+from drg_excel.verify.compare.comparison import CellRecord, Comparison
 from drg_excel.verify.compare.folding import folded_causes
 from drg_excel.verify.compare.oracle import Off
 from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.protocol.execution import Execution
+from drg_excel.verify.protocol.execution import ProtocolResult
 
 VERSION = 1
 LISTED = 1000
-Data: TypeAlias = dict[str, Any]
+JsonObject: TypeAlias = dict[str, Any]
 
 
-def book_data(book: str, checks: Iterable[Check], limit: int = LISTED) -> Data:
-    data: Data = {"version": VERSION, "book": book}
+def book_data(book: str, checks: Iterable[Check], limit: int = LISTED) -> JsonObject:
+    data: JsonObject = {"version": VERSION, "book": book}
     statuses, compared = [], []
     for check in checks:
         statuses.append(check.status)
-        if isinstance(check.outcome, Execution):
+        if isinstance(check.outcome, ProtocolResult):
             data["protocol"] = execution_data(check.outcome)
         else:
             compared.append(_check_data(check, limit))
     return data | _together(compared) | _outcome(Status.worst(statuses))
 
 
-def _together(checks: Sequence[Data]) -> Data:
+def _together(checks: Sequence[JsonObject]) -> JsonObject:
     """A single check is laid out flat. Several are summed, and listed under "scenarios"."""
     if len(checks) == 1:
         return checks[0]
@@ -42,7 +42,7 @@ def _together(checks: Sequence[Data]) -> Data:
     return {"counts": counts, "changed_constants": constants, "scenarios": list(checks)}
 
 
-def _check_data(check: Check, limit: int) -> Data:
+def _check_data(check: Check, limit: int) -> JsonObject:
     data = {"scenario": check.scenario or None} | _outcome(check.status)
     if not isinstance(check.outcome, Comparison):
         return data | {"counts": dict.fromkeys(Verdict, 0), "error": str(check.outcome)}
@@ -95,15 +95,15 @@ def plain(value: Scalar) -> object:
     return as_text(value) if isinstance(value, ExcelError) else value
 
 
-def _outcome(status: Status) -> Data:
+def _outcome(status: Status) -> JsonObject:
     return {"status": status.name.lower(), "exit_code": status.value}
 
 
-def _records(records: Iterable[Record], limit: int) -> list[Data]:
+def _records(records: Iterable[CellRecord], limit: int) -> list[JsonObject]:
     return [_record(record) for record in islice(records, limit)]
 
 
-def _record(record: Record) -> Data:
+def _record(record: CellRecord) -> JsonObject:
     error = record.relative_error
     data = {
         "cell": record.address,

@@ -5,7 +5,7 @@ from itertools import islice
 
 from drg_excel.addresses import Cell
 from drg_excel.engine.grids import Mask
-from drg_excel.verify.compare.comparison import LOSES_DIGITS, Comparison, Record
+from drg_excel.verify.compare.comparison import LOSES_DIGITS, CellRecord, Comparison
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.folding import Cause, folded_causes
 from drg_excel.verify.compare.oracle import DIGITS_OF_A_DOUBLE, NOT_ROUNDING, Off
@@ -81,7 +81,7 @@ def reasons(comparison: Comparison, verdict: Verdict, sheet: str | None = None) 
     return lines
 
 
-def described(record: Record) -> list[str]:
+def described(record: CellRecord) -> list[str]:
     values = {"reference": record.reference, "ours": record.ours}
     values |= {"exact": record.exact} if record.off else {}
     values |= {} if record.second_opinion is None else {"formulas": record.second_opinion}
@@ -96,7 +96,7 @@ def described(record: Record) -> list[str]:
     return [f"{record.address}  {shortened(record.formula or '(no formula)')}", *(f"  {line}" for line in lines)]
 
 
-def _who_is_off(record: Record) -> str:
+def _who_is_off(record: CellRecord) -> str:
     digits = 0 if record.reason.startswith(LOSES_DIGITS) else record.digits_lost or 0
     amount = f" ({digits:.0f} of {DIGITS_OF_A_DOUBLE})" if digits >= 1 else ""
     match record.off:

@@ -12,7 +12,7 @@ from drg_excel.reports.protocols import shortcomings
 from drg_excel.verify.checks import Check
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.protocol.execution import WORDS, Execution
+from drg_excel.verify.protocol.execution import WORDS, ProtocolResult
 from drg_excel.wording import counted
 
 _LISTED = 50
@@ -35,7 +35,7 @@ def suite(book: str, check: Check) -> Element:
         properties = SubElement(element, "properties")
         SubElement(properties, "property", name="reference", value=_text(str(check.outcome.reference)))
         cases = list(_cases(check.outcome))
-    elif isinstance(check.outcome, Execution):
+    elif isinstance(check.outcome, ProtocolResult):
         cases = list(_protocol_cases(check.outcome))
     else:
         cases = [_Case("(reading)", "error", str(check.outcome))]
@@ -72,7 +72,7 @@ def _cases(comparison: Comparison) -> Iterator[_Case]:
         yield _Case("(coverage)", "error", conclusion(comparison))
 
 
-def _protocol_cases(execution: Execution) -> Iterator[_Case]:
+def _protocol_cases(execution: ProtocolResult) -> Iterator[_Case]:
     tags = {Status.PASSED: "", Status.DIFFERENT: "failure", Status.INCOMPLETE: "error"}
     for result in execution.results:
         yield _Case(result.case.id, tags[result.status], WORDS[result.status], shortcomings(result))

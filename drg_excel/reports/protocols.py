@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.protocol.execution import WORDS, CaseResult, Execution
+from drg_excel.verify.protocol.execution import WORDS, CaseResult, ProtocolResult
 from drg_excel.wording import shown
 
 
@@ -18,7 +18,7 @@ def shortcomings(result: CaseResult) -> Iterator[str]:
     yield from filter(None, [result.gap])
 
 
-def joint_conclusion(status: Status, conclusion: str, execution: Execution | None) -> str:
+def joint_conclusion(status: Status, conclusion: str, execution: ProtocolResult | None) -> str:
     """From the outcome and the conclusion of the comparisons. What is worse comes first."""
     if execution is None:
         return conclusion
@@ -27,7 +27,7 @@ def joint_conclusion(status: Status, conclusion: str, execution: Execution | Non
     return f"{WORDS[execution.status].upper()}: {execution.conclusion} {conclusion.partition(': ')[2]}".rstrip()
 
 
-def execution_data(execution: Execution) -> dict[str, Any]:
+def execution_data(execution: ProtocolResult) -> dict[str, Any]:
     protocol = execution.protocol
     return {
         "file": str(protocol.path),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drg_excel.uncertainty.evaluation import Outcome
+from drg_excel.uncertainty.evaluation import ResultUncertainty
 from drg_excel.uncertainty.gum import Gum, whole_degrees
 from drg_excel.uncertainty.monte_carlo import Histogram, Interval, MonteCarlo
 
@@ -23,7 +23,7 @@ def written_like(value: float, u: float) -> str:
     return f"{value:.{min(max(first - last, 0), 16)}e}"
 
 
-def method_rows(outcome: Outcome, probability: float) -> list[list[str]]:
+def method_rows(outcome: ResultUncertainty, probability: float) -> list[list[str]]:
     """With their headings; none if there is no figure."""
     gum, trials, rows = outcome.gum, outcome.monte_carlo, []
     size = min(filter(None, [gum and gum.u, trials.u]), default=0.0)
@@ -62,7 +62,7 @@ def share_rows(trials: MonteCarlo) -> list[list[str]]:
     return rows
 
 
-def verdict(outcome: Outcome) -> str:
+def verdict(outcome: ResultUncertainty) -> str:
     gum, trials = outcome.gum, outcome.monte_carlo
     if not (gum and trials.interval) or outcome.validated is None:
         return ""
@@ -93,7 +93,7 @@ class Plot(NamedTuple):
     """Of each method's interval."""
 
 
-def plot(histogram: Histogram, outcome: Outcome) -> Plot:
+def plot(histogram: Histogram, outcome: ResultUncertainty) -> Plot:
     from matplotlib.ticker import MaxNLocator  # slow to import
 
     gum, trials = outcome.gum, outcome.monte_carlo

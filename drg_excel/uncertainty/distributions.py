@@ -14,7 +14,7 @@ from drg_excel.functions.rules.libraries import special
 _QUADRATURE_POINTS, _BISECTIONS = 96, 40
 
 
-class Shape(NamedTuple):
+class DistributionShape(NamedTuple):
     name: str
     divisor: float = 1.0
     """The half-width over the standard deviation."""
@@ -25,11 +25,13 @@ class Shape(NamedTuple):
         return normal if self.bend is None else self.bend(special.erf(normal / math.sqrt(2)))
 
 
-NORMAL, STUDENT, READINGS = Shape("normal"), Shape("t"), Shape("readings")
-RECTANGULAR = Shape("rectangular", math.sqrt(3), lambda even: even)
+NORMAL, STUDENT, READINGS = DistributionShape("normal"), DistributionShape("t"), DistributionShape("readings")
+RECTANGULAR = DistributionShape("rectangular", math.sqrt(3), lambda even: even)
 TRAPEZOID = RECTANGULAR._replace(name="curvilinear trapezoid")
-_TRIANGULAR = Shape("triangular", math.sqrt(6), lambda even: np.copysign(1 - np.sqrt(1 - np.abs(even)), even))
-_U_SHAPED = Shape("U-shaped", math.sqrt(2), lambda even: np.sin(math.pi / 2 * even))
+_TRIANGULAR = DistributionShape(
+    "triangular", math.sqrt(6), lambda even: np.copysign(1 - np.sqrt(1 - np.abs(even)), even)
+)
+_U_SHAPED = DistributionShape("U-shaped", math.sqrt(2), lambda even: np.sin(math.pi / 2 * even))
 SHAPES = {
     NORMAL: "normal|gauss(ian)?",
     STUDENT: "t|students?t?",
@@ -41,7 +43,7 @@ SHAPES = {
 }
 
 
-def shape_named(name: str) -> Shape | None:
+def shape_named(name: str) -> DistributionShape | None:
     letters = re.sub("[^a-z]|distribution", "", name.lower())
     return next((shape for shape, spellings in SHAPES.items() if re.fullmatch(spellings, letters)), None)
 
@@ -49,7 +51,7 @@ def shape_named(name: str) -> Shape | None:
 class Distribution(NamedTuple):
     """About zero."""
 
-    shape: Shape
+    shape: DistributionShape
     scale: float
     """The half-width; or u, for a shape that is unbounded."""
     degrees_of_freedom: float = math.inf

@@ -6,14 +6,14 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from drg_excel.batch.outputs import describe_unsupported
-from drg_excel.batch.workers import Workers, hired
+from drg_excel.batch.workers import Workers, worker_pool
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
 from drg_excel.reports.tables import as_text
 from drg_excel.uncertainty.distributions import Sampler, groups_of
 from drg_excel.uncertainty.gum import Gum, Slopes, propagate
 from drg_excel.uncertainty.measurement import Measurement
-from drg_excel.uncertainty.monte_carlo import MonteCarlo, Tally, tolerance_for
+from drg_excel.uncertainty.monte_carlo import MonteCarlo, TrialTally, tolerance_for
 from drg_excel.uncertainty.trials import results_of
 from drg_excel.values import ExcelError, Scalar
 
@@ -26,7 +26,7 @@ _FEWEST_BATCHES = 10
 _MOST_ADAPTIVE_TRIALS, _MOST_VALUES = 10_000_000, 100_000_000
 
 
-class Outcome(NamedTuple):
+class ResultUncertainty(NamedTuple):
     estimate: Scalar
     gum: Gum | None
     monte_carlo: MonteCarlo
@@ -40,7 +40,7 @@ class Evaluation(NamedTuple):
     seed: int
     complete: bool
     """False if trials failed, or adaptive ones did not settle."""
-    results: dict[str, Outcome]
+    results: dict[str, ResultUncertainty]
     warnings: list[str]
 
     def plain(self) -> dict[str, Any]:
@@ -67,8 +67,10 @@ def evaluate(
     notes: dict[str, list[str]] = {name: [] for name in estimates}
     slopes = Slopes(measurement) if float in map(type, estimates.values()) else None
     gums = {name: _by_gum(measurement, name, estimates[name], slopes, notes[name]) for name in estimates}
-    tallies = {name: Tally(estimate, measurement.probability) for name, estimate in estimates.items()}
-    with nullcontext() if executor is None and jobs in (None, 1) else hired(calculator, jobs, executor) as workers:
+    tallies = {name: TrialTally(estimate, measurement.probability) for name, estimate in estimates.items()}
+    with (
+        nullcontext() if executor is None and jobs in (None, 1) else worker_pool(calculator, jobs, executor) as workers
+    ):
         batches = _batches(measurement, trials or min(_MOST_ADAPTIVE_TRIALS, most // 2), seed, workers, advance)
         for number, batch in enumerate(batches, start=1):
             for name, tally in tallies.items():
@@ -117,7 +119,7 @@ def _by_gum(
     return gum
 
 
-def _outcome(estimate: Scalar, gum: Gum | None, trials: MonteCarlo, notes: list[str]) -> Outcome:
+def _outcome(estimate: Scalar, gum: Gum | None, trials: MonteCarlo, notes: list[str]) -> ResultUncertainty:
     notes += [f"{count:,} of {trials.trials:,} trials gave {cause}." for cause, count in trials.failures.items()]
     if trials.failures and trials.interval:
         notes.append("The Monte Carlo figures are those of the other trials.")
@@ -133,7 +135,7 @@ def _outcome(estimate: Scalar, gum: Gum | None, trials: MonteCarlo, notes: list[
         validated = gap <= trials.tolerance and not trials.failures
         if validated and not trials.settled and gap > tolerance_for(gum.u):
             validated = None  # a heavy tail inflates the trials' u, and the tolerance with it
-    return Outcome(estimate, gum, trials, validated, notes)
+    return ResultUncertainty(estimate, gum, trials, validated, notes)
 
 
 def _warnings(measurement: Measurement) -> Iterator[str]:

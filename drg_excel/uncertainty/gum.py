@@ -25,7 +25,7 @@ _SMALLEST_KINK = 1e-3
 _NOISE = 10.0 ** (10 - _DIGITS)
 
 
-class Line(NamedTuple):
+class BudgetLine(NamedTuple):
     input: str
     value: float
     distribution: str
@@ -44,7 +44,7 @@ class Gum(NamedTuple):
     degrees_of_freedom: float
     k: float
     interval: tuple[float, float]
-    budget: list[Line]
+    budget: list[BudgetLine]
 
     def gaps_to(self, interval: tuple[float, float]) -> tuple[float, float]:
         """How far each end of its interval lies from the other's (JCGM 101, 8.2)."""
@@ -117,7 +117,9 @@ def propagate(measurement: Measurement, value: float, slopes: list[tuple[float, 
     )
     u, freedom = largest * math.sqrt(variance), 1 / unreliability if unreliability else math.inf
     budget = [
-        Line(one.name, one.value, own.shape.name, own.u, own.degrees_of_freedom, c, part + 0.0, share + 0.0, is_smooth)
+        BudgetLine(
+            one.name, one.value, own.shape.name, own.u, own.degrees_of_freedom, c, part + 0.0, share + 0.0, is_smooth
+        )
         for one, (c, is_smooth), part, share in zip(
             quantities, slopes, contributions.tolist(), shares.tolist(), strict=True
         )

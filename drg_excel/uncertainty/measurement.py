@@ -13,7 +13,7 @@ from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import Data
 from drg_excel.inputs.binding.kept import read_for
 from drg_excel.inputs.reading.documents import Section
-from drg_excel.uncertainty.model_files import Stated
+from drg_excel.uncertainty.model_files import UncertaintyModel
 from drg_excel.uncertainty.quantities import Parameters, Quantity, quantity
 from drg_excel.values import Scalar
 
@@ -25,7 +25,7 @@ class Measurement:
     """Raises InputError."""
 
     def __init__(
-        self, calculator: Calculator, stated: Stated, names: Sequence[str], inputs: Mapping[Cell, Scalar]
+        self, calculator: Calculator, stated: UncertaintyModel, names: Sequence[str], inputs: Mapping[Cell, Scalar]
     ) -> None:
         self.calculator, self._inputs, self._whole = calculator, inputs, stated.whole
         self.warnings = list(stated.warnings)

@@ -10,7 +10,7 @@ from drg_excel.inputs.files.worksheet_files import open_table
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.documents import Section, checked_document, read_document
 from drg_excel.inputs.reading.headings import is_total, places_of
-from drg_excel.inputs.reading.tables import Dialect, Rows
+from drg_excel.inputs.reading.tables import Dialect, Table
 
 VERSION = 1
 _PARTS = ("coverage_probability", "results", "inputs", "correlation")
@@ -30,7 +30,7 @@ _PARAMETERS = tuple(_HEADINGS)[1:]
 _RELATIVE_UNIT = r"(?i)[(\[]\s*(%|ppm|ppb|rel)"
 
 
-class Stated(NamedTuple):
+class UncertaintyModel(NamedTuple):
     """No name in it has been looked up yet."""
 
     whole: Section
@@ -39,7 +39,7 @@ class Stated(NamedTuple):
     warnings: list[str]
 
 
-def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> Stated:
+def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> UncertaintyModel:
     """Raises InputError."""
     if isinstance(source, Mapping):
         whole = checked_document("the model", dict(source), VERSION, _PARTS)
@@ -49,10 +49,10 @@ def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> Stated:
         return _of_table(open_table(source, dialect, date1904=False))
     listed = whole.table("inputs").items()
     inputs = [(name, Section(f"{whole.where}, {name!s:.60}", entries, _PARAMETERS)) for name, entries in listed]
-    return Stated(whole, inputs, list(whole.sections("correlation", ("inputs", "r"))), [])
+    return UncertaintyModel(whole, inputs, list(whole.sections("correlation", ("inputs", "r"))), [])
 
 
-def _of_table(table: Rows) -> Stated:
+def _of_table(table: Table) -> UncertaintyModel:
     keys, rows = list(_HEADINGS), iter(table)
     for header in rows:
         places = {at: keys[place] for at, place in places_of(header.filled, list(_HEADINGS.values())).items()}
@@ -80,4 +80,4 @@ def _of_table(table: Rows) -> Stated:
             inputs.append((name, Section(where, entries, _PARAMETERS)))
     others = ", ".join(f"{heading!r:.40}" for at, heading in enumerate(header.filled) if at not in places and heading)
     warnings = [f"{table.name}: these columns are not used: {others}."] if others else []
-    return Stated(Section(table.name, {}, ()), inputs, [], table.warnings + warnings)
+    return UncertaintyModel(Section(table.name, {}, ()), inputs, [], table.warnings + warnings)

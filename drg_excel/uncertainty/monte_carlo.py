@@ -41,7 +41,7 @@ class MonteCarlo(NamedTuple):
     shares: dict[str, float] | None = None
 
 
-class Tally:
+class TrialTally:
     def __init__(self, estimate: Scalar, probability: float) -> None:
         self._estimate, self._probability = estimate, probability
         self._trials = 0

@@ -14,7 +14,7 @@ from drg_excel.formula.printer import literal
 from drg_excel.inputs.reading.documents import Section
 from drg_excel.inputs.reading.typed import Notation, read_number
 from drg_excel.uncertainty import distributions
-from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, Shape
+from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, DistributionShape
 from drg_excel.values import Scalar
 
 _INFINITE = ("inf", "infinite", "infinity", "∞")
@@ -140,7 +140,7 @@ def quantity(name: str, given: Parameters, warnings: list[str]) -> Quantity:
     return Quantity(name, value, _distribution(shape, given), {area.first: value}, {}, own is None)
 
 
-def _shape(given: Parameters) -> Shape:
+def _shape(given: Parameters) -> DistributionShape:
     usual = "readings" if "readings" in given else "" if "half_width" in given else "normal"
     name = given.section.text("distribution") or usual
     if (shape := distributions.shape_named(name)) is None:
@@ -154,7 +154,7 @@ def _shape(given: Parameters) -> Shape:
     return shape
 
 
-def _distribution(shape: Shape, given: Parameters) -> Distribution:
+def _distribution(shape: DistributionShape, given: Parameters) -> Distribution:
     has_freedom = shape is STUDENT or "degrees_of_freedom" in given
     if (freedom := given.number("degrees_of_freedom") if has_freedom else math.inf) < 1:
         raise given.section.mistake(f"degrees_of_freedom must be at least 1, but is {freedom:.15g}.")

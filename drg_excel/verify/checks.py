@@ -16,17 +16,17 @@ from drg_excel.inputs.binding.binder import plain_inputs
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.verify.compare import second_opinion
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.reference import Source
+from drg_excel.verify.compare.reference import ReferenceSource
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.compare.verifier import Verifier, Watcher, unwatched
+from drg_excel.verify.compare.verifier import ProgressDisplay, Verifier, no_progress
 from drg_excel.verify.golden import golden_files, read_golden, scenario_name
-from drg_excel.verify.protocol.execution import Execution, execute
+from drg_excel.verify.protocol.execution import ProtocolResult, execute
 from drg_excel.verify.protocol.format import Protocol, read_protocol
 from drg_excel.xlsx import read_workbook
 
 
 @dataclass(frozen=True)
-class Request:
+class VerifyRequest:
     goldens: Sequence[Path] = ()
     """Files or folders. With none, a shipped workbook's own goldens, and for any other its saved results."""
     inputs: Callable[[Model], Mapping[str, object]] | None = None
@@ -48,14 +48,16 @@ class Request:
 class Check(NamedTuple):
     scenario: str
     """The golden's name without its ending; empty for the saved results."""
-    outcome: Comparison | Execution | InputError
+    outcome: Comparison | ProtocolResult | InputError
 
     @property
     def status(self) -> Status:
         return Status.UNREADABLE if isinstance(self.outcome, InputError) else self.outcome.status
 
 
-def run_checks(source: str | os.PathLike[str], request: Request, watch: Watcher = unwatched) -> Iterator[Check]:
+def run_checks(
+    source: str | os.PathLike[str], request: VerifyRequest, progress: ProgressDisplay = no_progress
+) -> Iterator[Check]:
     """At least one, and the protocol's first. A file that cannot be read is an outcome, and stops no other."""
     try:
         goldens = references_for(source, request.goldens)
@@ -63,9 +65,9 @@ def run_checks(source: str | os.PathLike[str], request: Request, watch: Watcher 
             raise InputError(f"{os.fspath(source)}: this is a golden. Name its workbook, and give it after --golden.")
         if request.inputs and not goldens:
             raise InputError("inputs need --golden, since a file's saved results belong to the inputs saved with them.")
-        verifier = open_verifier(source, watch, request.now, request.define, request.locale)
+        verifier = open_verifier(source, progress, request.now, request.define, request.locale)
         protocol = protocol_for(source, request.protocol, request.goldens)
-        execution = executed(read_protocol(protocol), verifier, watch, strict=request.strict) if protocol else None
+        execution = executed(read_protocol(protocol), verifier, progress, strict=request.strict) if protocol else None
     except InputError as problem:
         yield Check("", problem)
         return
@@ -77,25 +79,27 @@ def run_checks(source: str | os.PathLike[str], request: Request, watch: Watcher 
     for golden in references:
         scenario = "" if golden is None else scenario_name(golden)
         try:
-            yield Check(scenario, _compare(verifier, golden, request, watch))
+            yield Check(scenario, _compare(verifier, golden, request, progress))
         except InputError as problem:
             yield Check(scenario, problem)
 
 
 def open_verifier(
     source: str | os.PathLike[str],
-    watch: Watcher = unwatched,
+    progress: ProgressDisplay = no_progress,
     now: datetime | None = None,
     define: Path | None = None,
     locale: str | None = None,
 ) -> Verifier:
     path = shipped.workbook_path(source)
-    with watch(f"Reading {path.name}", None):
-        return Verifier(Model(read_workbook(path), now, DefinitionFile.read(define) if define else None, locale), watch)
+    with progress(f"Reading {path.name}", None):
+        return Verifier(
+            Model(read_workbook(path), now, DefinitionFile.read(define) if define else None, locale), progress
+        )
 
 
 def references_for(source: str | os.PathLike[str], goldens: Sequence[Path]) -> list[Path]:
-    """The golden files that `Request.goldens` stands for."""
+    """The golden files that `VerifyRequest.goldens` stands for."""
     name = shipped.name_of(source)
     if goldens or name is None:
         return [file for path in goldens for file in golden_files(path)]
@@ -108,18 +112,20 @@ def protocol_for(source: str | os.PathLike[str], protocol: Path | None, others: 
     return shipped.protocol(name) if name else protocol
 
 
-def executed(protocol: Protocol, verifier: Verifier, watch: Watcher, *, strict: bool = False) -> Execution:
-    with watch(f"Calculating the cases of {protocol.path.name}", None):
+def executed(
+    protocol: Protocol, verifier: Verifier, progress: ProgressDisplay, *, strict: bool = False
+) -> ProtocolResult:
+    with progress(f"Calculating the cases of {protocol.path.name}", None):
         return execute(protocol, Calculator(verifier.model), strict=strict)
 
 
-def _compare(verifier: Verifier, golden: Path | None, request: Request, watch: Watcher) -> Comparison:
+def _compare(verifier: Verifier, golden: Path | None, request: VerifyRequest, progress: ProgressDisplay) -> Comparison:
     reference = None
     if golden:
-        with watch(f"Reading {golden.name}", None):
+        with progress(f"Reading {golden.name}", None):
             reference = read_golden(golden, request.dialect, date1904=verifier.model.contents.settings.date1904)
     if reference and request.inputs:
-        if reference.origin.source is Source.ORACLE:
+        if reference.origin.source is ReferenceSource.ORACLE:
             raise InputError(f"{golden}: an oracle golden holds all its inputs. For others, record another golden.")
         reference = reference.with_inputs(plain_inputs(verifier.model, request.inputs(verifier.model)))
     comparison = verifier.compare(reference, digits=request.digits)
@@ -129,7 +135,7 @@ def _compare(verifier: Verifier, golden: Path | None, request: Request, watch: W
         comparison.locale_helps = True
     if request.seconds is not None:
         try:
-            with watch("Asking the formulas package", None):
+            with progress("Asking the formulas package", None):
                 comparison.add_second_opinion(second_opinion.ask(comparison.calculation, request.seconds))
         except second_opinion.NoOpinion as silence:
             comparison.add_second_opinion({})

@@ -2,13 +2,13 @@
 
 from drg_excel import shipped
 from drg_excel.reports import as_text
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.version import __version__
 from drg_excel.web.workbook import Workbook
 
 
-def describe_workbook(workbook: Workbook) -> Data:
+def describe_workbook(workbook: Workbook) -> JsonObject:
     contents, properties = workbook.contents, workbook.appearance.properties
     sheets = enumerate(contents.sheets)
     ranges = workbook.editable.ranges
@@ -33,7 +33,7 @@ def describe_workbook(workbook: Workbook) -> Data:
     }
 
 
-def describe_verification(comparison: Comparison) -> Data:
+def describe_verification(comparison: Comparison) -> JsonObject:
     return {
         "status": comparison.status.name.lower(),
         "conclusion": as_text.conclusion(comparison),

@@ -8,7 +8,7 @@ from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from drg_excel.errors import InputError
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.web import guards
 from drg_excel.web.routes import SHELF, api
 from drg_excel.web.workbook import Shelf
@@ -52,11 +52,11 @@ def _file(path: Path) -> Response:
     return send_file(path, _TYPES[path.suffix])
 
 
-def _http_failure(failure: HTTPException) -> tuple[Data, int]:
+def _http_failure(failure: HTTPException) -> tuple[JsonObject, int]:
     if isinstance(failure, RequestEntityTooLarge):
         failure.description = f"The request is larger than {guards.LARGEST_REQUEST:,} bytes."
     return {"error": failure.description}, failure.code or 500
 
 
-def _refusal(problem: Exception) -> tuple[Data, int]:
+def _refusal(problem: Exception) -> tuple[JsonObject, int]:
     return {"error": g.workbook.without_path(str(problem)) if "workbook" in g else str(problem)}, 400

@@ -6,12 +6,12 @@ from drg_excel.addresses import Cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binding
 from drg_excel.inputs.reading.typed import Typed
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.web.workbook import Workbook
 
 
-def entered(workbook: Workbook, inputs: Mapping[str, object], more: Mapping[str, object], *warnings: str) -> Data:
+def entered(workbook: Workbook, inputs: Mapping[str, object], more: Mapping[str, object], *warnings: str) -> JsonObject:
     """`more` goes over `inputs`. Only the warnings that it causes are given. Raises InputError."""
     binder = workbook.calculator.binder
     earlier = binder.enter(inputs).warnings

@@ -11,9 +11,9 @@ from drg_excel.inputs.binding.kept import kept_inputs
 from drg_excel.inputs.binding.sheet_tables import Role
 from drg_excel.inputs.files import table_files
 from drg_excel.inputs.files.range_files import read_range
-from drg_excel.inputs.reading.tables import Table
+from drg_excel.inputs.reading.tables import TextTable
 from drg_excel.inputs.reading.typed import Typed, looks_numeric, notation_of
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.web.bodies import Upload
 from drg_excel.web.entering import entered, laid_from
 from drg_excel.web.workbook import Workbook
@@ -21,7 +21,7 @@ from drg_excel.web.workbook import Workbook
 _HEADING_ROWS = 2  # units often stand in a row of their own
 
 
-def pasted(workbook: Workbook, inputs: Mapping[str, object], target: str, text: str) -> Data:
+def pasted(workbook: Workbook, inputs: Mapping[str, object], target: str, text: str) -> JsonObject:
     """A block as a spreadsheet copies it, where an empty line is an empty cell. With headings it is a file."""
     try:
         fields = [row or [""] for row in csv.reader(io.StringIO(text, newline=""), csv.excel_tab)]
@@ -29,7 +29,7 @@ def pasted(workbook: Workbook, inputs: Mapping[str, object], target: str, text: 
         raise InputError("the pasted text is too long for a cell.") from None
     binder, file = workbook.calculator.binder, Upload(name="pasted text", data=text.encode(errors="replace"))
     if len(fields) > 1 and len(fields[0]) > 1 and not any(map(looks_numeric, fields[0])):
-        found = table_files.matches(workbook.model, binder.marks, Table(file.data, file.name))
+        found = table_files.matches(workbook.model, binder.marks, TextTable(file.data, file.name))
         if any(match.header.line == 1 and len(match.places) > 1 for match in found):
             return into_table(workbook, inputs, target, file)
     notation = notation_of(field for row in fields for field in row)
@@ -37,9 +37,9 @@ def pasted(workbook: Workbook, inputs: Mapping[str, object], target: str, text: 
     return entered(workbook, inputs, laid_from(workbook, binder.field(target).area.first, rows))
 
 
-def into_table(workbook: Workbook, inputs: Mapping[str, object], near: str, file: Upload) -> Data:
+def into_table(workbook: Workbook, inputs: Mapping[str, object], near: str, file: Upload) -> JsonObject:
     """Of several tables that fit, the one at the cell `near`, or else on its sheet."""
-    binder, table = workbook.calculator.binder, Table(file.data, file.name)
+    binder, table = workbook.calculator.binder, TextTable(file.data, file.name)
     found = table_files.matches(workbook.model, binder.marks, table)
     if near:
         place = binder.field(near).area
@@ -53,9 +53,9 @@ def into_table(workbook: Workbook, inputs: Mapping[str, object], near: str, file
     return _filled(workbook, inputs, table, match)
 
 
-def into_cells(workbook: Workbook, inputs: Mapping[str, object], target: str, file: Upload) -> Data:
+def into_cells(workbook: Workbook, inputs: Mapping[str, object], target: str, file: Upload) -> JsonObject:
     """A range is filled whole, or its table if the file has more of that. From one cell, only what the file covers."""
-    binder, table = workbook.calculator.binder, Table(file.data, file.name)
+    binder, table = workbook.calculator.binder, TextTable(file.data, file.name)
     asked = binder.field(target)
     for match in () if asked.is_cell else table_files.matches(workbook.model, binder.marks, table, asked.area):
         if any(column.role is Role.INPUT and not column.area.overlap(asked.area) for column in match.columns):
@@ -69,7 +69,9 @@ def into_cells(workbook: Workbook, inputs: Mapping[str, object], target: str, fi
     return entered(workbook, inputs, more, *warnings, *_kept(workbook, inputs, more))
 
 
-def _filled(workbook: Workbook, inputs: Mapping[str, object], table: Table, match: table_files.Match) -> Data:
+def _filled(
+    workbook: Workbook, inputs: Mapping[str, object], table: TextTable, match: table_files.TableMatch
+) -> JsonObject:
     filling = table_files.fill(workbook.model, table, match)
     kept = _kept(workbook, inputs, filling.inputs, [filling.header])
     return {**entered(workbook, inputs, filling.inputs, *filling.warnings, *kept), "summary": filling.summary}
@@ -81,7 +83,7 @@ def _kept(
     """The other inputs of whatever the imported cells reach."""
     binder, dependents = workbook.calculator.binder, workbook.model.dependents
     areas = [binder.field(name).area for name in more]
-    reached = dependents.of(areas, lambda block: [block.footprint], dependents.roaming)
+    reached = dependents.of(areas, lambda block: [block.footprint], dependents.with_dynamic_references)
     return kept_inputs(binder, [block.area for block in reached], [*inputs, *more], headings)
 
 

@@ -3,11 +3,11 @@
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, quote_sheet
 from drg_excel.render.appearance.drawings import Drawing
 from drg_excel.render.appearance.layout import Sizes
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.web.workbook import Workbook
 
 
-def describe_layout(workbook: Workbook, sheet: int) -> Data:
+def describe_layout(workbook: Workbook, sheet: int) -> JsonObject:
     layout, name = workbook.appearance.layout(sheet), workbook.contents.sheets[sheet].name
     inputs = list(workbook.editable.runs(sheet))
     last_row = max([layout.last_row, *(area.bottom for area in layout.merges + inputs)])
@@ -26,12 +26,12 @@ def describe_layout(workbook: Workbook, sheet: int) -> Data:
     }
 
 
-def _track(sizes: Sizes, count: int, frozen: int, limit: int) -> Data:
+def _track(sizes: Sizes, count: int, frozen: int, limit: int) -> JsonObject:
     own = {index: size for index, size in sizes.own.items() if size != sizes.default}
     return {"default": sizes.default, "own": own, "count": count, "frozen": frozen, "limit": limit}
 
 
-def _drawing(drawing: Drawing) -> Data:
+def _drawing(drawing: Drawing) -> JsonObject:
     place = {"box": drawing.box._asdict()}
     if drawing.chart or drawing.picture:
         return {"kind": "chart", **place} if drawing.chart else {"kind": "picture", "picture": drawing.picture, **place}

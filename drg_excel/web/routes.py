@@ -10,7 +10,7 @@ from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Typed
 from drg_excel.render.printing import print_sheets
-from drg_excel.reports.as_json import Data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.reports.tables import as_json
 from drg_excel.web import about, downloads, entering, importing
 from drg_excel.web.bodies import Body
@@ -38,17 +38,17 @@ def _open(name: str, sheet: int = 0) -> Workbook:
 
 
 @api.get("")
-def books() -> Data:
+def books() -> JsonObject:
     return {"books": current_app.config[SHELF].names}
 
 
 @api.get("/<book>")
-def description(book: str) -> Data:
+def description(book: str) -> JsonObject:
     return about.describe_workbook(_open(book))
 
 
 @api.get("/<book>/verification")
-def verification(book: str) -> Data:
+def verification(book: str) -> JsonObject:
     return about.describe_verification(_open(book).verification)
 
 
@@ -67,7 +67,7 @@ def calculate(book: str) -> Response:
 
 
 @api.post("/<book>/explain")
-def explain(book: str) -> Data:
+def explain(book: str) -> JsonObject:
     workbook, body = _open(book), Body("inputs", "cell")
     inputs = workbook.given(body.inputs).binding.cells
     explanation = explain_cell(workbook.model, body.get("cell", str), inputs, depth=1, steps=True)
@@ -77,12 +77,12 @@ def explain(book: str) -> Data:
 
 
 @api.get("/<book>/sheets/<int:sheet>")
-def layout(book: str, sheet: int) -> Data:
+def layout(book: str, sheet: int) -> JsonObject:
     return describe_layout(_open(book, sheet), sheet)
 
 
 @api.post("/<book>/sheets/<int:sheet>/cells")
-def cells(book: str, sheet: int) -> Data:
+def cells(book: str, sheet: int) -> JsonObject:
     workbook, body = _open(book, sheet), Body("inputs", "ranges")
     areas = [parse_area(text, sheet) for text in body.texts("ranges")]
     if not 1 <= len(areas) <= _MOST_RANGES or None in areas:
@@ -91,14 +91,14 @@ def cells(book: str, sheet: int) -> Data:
 
 
 @api.post("/<book>/enter")
-def enter(book: str) -> Data:
+def enter(book: str) -> JsonObject:
     workbook, body = _open(book), Body("inputs", "cell", "text")
     typed = {body.get("cell", str): Typed(body.get("text", str))} if "cell" in body or "text" in body else {}
     return entering.entered(workbook, body.inputs, typed)
 
 
 @api.post("/<book>/import")
-def import_table(book: str) -> Data:
+def import_table(book: str) -> JsonObject:
     workbook, body = _open(book), Body("inputs", "target", "near", "file", "text")
     if "text" in body:
         return importing.pasted(workbook, body.inputs, body.get("target", str), body.get("text", str))
@@ -108,7 +108,7 @@ def import_table(book: str) -> Data:
 
 
 @api.post("/<book>/load")
-def load(book: str) -> Data:
+def load(book: str) -> JsonObject:
     """A scenario starts from the saved workbook, so the inputs that come with the request are dropped."""
     workbook, body = _open(book), Body("inputs", "file", "example")
     if "example" not in body:
@@ -135,7 +135,7 @@ def sheet_csv(book: str, sheet: int) -> Response:
 
 
 @api.post("/<book>/sheets/<int:sheet>/print")
-def printout(book: str, sheet: int) -> Data:
+def printout(book: str, sheet: int) -> JsonObject:
     workbook = _open(book, sheet)
     calculation = workbook.given(Body("inputs").inputs).calculate()
     caveats = list(workbook.calculator.outputs.taken_as_saved(calculation, None))

@@ -6,14 +6,14 @@ from itertools import islice
 from drg_excel.addresses import Area, Cell
 from drg_excel.batch.caveats import caveats
 from drg_excel.errors import InputError, Unsupported
-from drg_excel.inputs.binding.rules import Rule
+from drg_excel.inputs.binding.rules import ValidationRule
 from drg_excel.render.appearance.drawings import Box
-from drg_excel.render.appearance.layout import Layout
+from drg_excel.render.appearance.layout import SheetLayout
 from drg_excel.render.appearance.styles import Style
 from drg_excel.render.chart_view import ChartView, chart_precedents
 from drg_excel.render.display import as_typed, formatted, in_cell, in_full, is_percentage
 from drg_excel.render.highlighting import Highlighter
-from drg_excel.reports.as_json import Data, plain
+from drg_excel.reports.as_json import JsonObject, plain
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.web.workbook import Case
 
@@ -42,7 +42,7 @@ class SheetView:
         self._highlighter = Highlighter(rules, self._calculation)
         self._spills = {at: area for at, area in self._calculation.sheets.spills.items() if at.sheet == sheet}
 
-    def describe(self) -> Data:
+    def describe(self) -> JsonObject:
         charts = {
             at: ChartView(self._workbook, self._calculation, self._sheet, one) for at, one in self._charts.items()
         }
@@ -55,7 +55,7 @@ class SheetView:
                 "warnings": [*self._unsupported(), *self._caveats(), *self._highlighter.warnings],
             }
 
-    def _cell(self, cell: Cell) -> Data | None:
+    def _cell(self, cell: Cell) -> JsonObject | None:
         """None for a cell that shows nothing."""
         layout, value = self._layout, self._calculation.store.peek(cell)
         number, merge = layout.style_number(cell.row, cell.column), self._merges.get(cell)
@@ -78,13 +78,13 @@ class SheetView:
         always = {"row": cell.row, "column": cell.column, "value": plain(value), "text": text, "style": number}
         return {**always, **far, **{key: detail for key, detail in details.items() if detail}}
 
-    def _origin(self, cell: Cell, value: Scalar) -> Data:
+    def _origin(self, cell: Cell, value: Scalar) -> JsonObject:
         anchor = next((anchor for anchor, area in self._spills.items() if area.holds(cell)), cell)
         formula = self._workbook.formula_text(anchor)
         error = {"unsupported": value.unsupported, "cause": _cause(value)} if isinstance(value, ExcelError) else {}
         return {"formula": formula and f"={formula}", **error}
 
-    def _input(self, cell: Cell, value: Scalar, style: Style) -> Data:
+    def _input(self, cell: Cell, value: Scalar, style: Style) -> JsonObject:
         contents = self._workbook.contents
         rules = (rule for rule in contents.sheets[cell.sheet].validations if any(one.holds(cell) for one in rule.areas))
         rule = self._workbook.calculator.binder.field(contents.address(cell)).targets[0].rule
@@ -97,7 +97,7 @@ class SheetView:
             "labels": rule and self._labels(rule, cell),
         }
 
-    def _labels(self, rule: Rule, cell: Cell) -> dict[str, str]:
+    def _labels(self, rule: ValidationRule, cell: Cell) -> dict[str, str]:
         """Excel lists a range's numbers as its cells show them, so a format can give a number a name."""
         appearance, labels = self._workbook.appearance, {}
         for area in rule.precedents(cell) if rule.kind == "list" else ():
@@ -107,7 +107,7 @@ class SheetView:
                     labels[as_typed(value, code)] = formatted(value, code)
         return labels
 
-    def _choices(self, rule: Rule, cell: Cell, code: str) -> list[str] | None:
+    def _choices(self, rule: ValidationRule, cell: Cell, code: str) -> list[str] | None:
         if rule.kind != "list":
             return None
         try:
@@ -125,7 +125,7 @@ class SheetView:
             yield f"{self._workbook.contents.address(cell)} cannot be calculated: {reason}."
 
     def _caveats(self) -> Iterator[str]:
-        found = caveats(self._calculation, set(self._calculation.model.unsteady_blocks))
+        found = caveats(self._calculation, set(self._calculation.model.volatile_blocks))
         return (warning[0].upper() + warning[1:] for warning in map(self._workbook.without_path, found))
 
 
@@ -133,7 +133,7 @@ def _cause(error: ExcelError) -> str:
     return ": ".join(filter(None, (error.origin, error.cause)))
 
 
-def _cells_shown(layout: Layout, areas: Sequence[Area], merges: Sequence[Area]) -> list[Cell]:
+def _cells_shown(layout: SheetLayout, areas: Sequence[Area], merges: Sequence[Area]) -> list[Cell]:
     """Without hidden cells. A merged area is its first cell, even where that is out of view."""
     cells: dict[Cell, None] = {}
     for area in areas:
@@ -147,7 +147,7 @@ def _cells_shown(layout: Layout, areas: Sequence[Area], merges: Sequence[Area]) 
     return [*cells, *(merge.first for merge in merges)]
 
 
-def _overlaps(box: Box, areas: Sequence[Area], layout: Layout) -> bool:
+def _overlaps(box: Box, areas: Sequence[Area], layout: SheetLayout) -> bool:
     return any(
         box.top < layout.rows.start(area.bottom + 1)
         and box.left < layout.columns.start(area.right + 1)

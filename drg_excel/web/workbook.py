@@ -14,18 +14,18 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.inputs.binding.binder import Binding
-from drg_excel.render.looks import Looks
+from drg_excel.inputs.editable import Editable
+from drg_excel.render.looks import SheetAppearance
 from drg_excel.verify.checks import references_for
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden import read_golden
-from drg_excel.web.editable import Editable
 from drg_excel.xlsx import read_workbook
 
 _FORMULAS_KEPT = 20_000
 
 
-class Workbook(Looks):
+class Workbook(SheetAppearance):
     def __init__(self, source: str, define: DefinitionFile | None = None, locale: str | None = None) -> None:
         """`source` is a path, or the name of a shipped workbook. Raises InputError."""
         self.source, self.shipped_name = source, shipped.name_of(source)

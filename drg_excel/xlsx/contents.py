@@ -41,7 +41,7 @@ class DefinedName(NamedTuple):
     comment: str = ""
 
 
-class Table(NamedTuple):
+class ExcelTable(NamedTuple):
     name: str
     area: Area
     """Header and totals included."""
@@ -92,7 +92,7 @@ class Sheet:
     columns: dict[int, Column] = field(default_factory=dict)
     """Constants and saved results alike. A formula with no saved result is blank here."""
     formulas: list[FormulaRun] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[ExcelTable] = field(default_factory=list)
     validations: list[Validation] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     filtered_rows: set[int] = field(default_factory=set)

@@ -204,7 +204,7 @@ class Tab:
         area = self._area(over) if over else Area(0, self.row, self.left, self.row + rows - 1, self.right)
         drawing = chart.drawing()
         corners = AnchorMarker(col=area.left - 1, row=area.top - 1), AnchorMarker(col=area.right, row=area.bottom)
-        drawing.anchor = TwoCellAnchor("twoCell", *corners)  # type: ignore[assignment]
+        drawing.anchor = TwoCellAnchor("twoCell", *corners)
         self.sheet.add_chart(drawing)
         if not over:
             self.skip(rows)

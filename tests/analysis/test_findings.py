@@ -3,7 +3,7 @@ import json
 import pytest
 from workbooks import write_budget, write_workbook
 
-from drg_excel.analysis.findings import Kind, find_all
+from drg_excel.analysis.findings import FindingKind, find_all
 from drg_excel.verify.checks import open_verifier
 
 DOWN = {f"B{row}": f"=A{row}*2" for row in range(1, 9)}
@@ -20,7 +20,7 @@ def found(tmp_path):
         verifier = open_verifier(write_workbook(tmp_path / "book.xlsx", cells, names))
         if hidden:
             verifier.model.contents.sheets[1].state = hidden
-        return [one for one in find_all(verifier.compare().calculation) if one.kind is not Kind.UNPROTECTED]
+        return [one for one in find_all(verifier.compare().calculation) if one.kind is not FindingKind.UNPROTECTED]
 
     return find
 
@@ -28,25 +28,25 @@ def found(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "kind", "places"),
     [
-        (DOWN | {"B4": 7.0}, Kind.CONSTANT, ["B4"]),
-        (DOWN | {"B4": 7.0, "B5": 8.0}, Kind.CONSTANT, ["B4", "B5"]),
-        (DOWN | {"B2": "=A2*3"}, Kind.ODD_FORMULA, ["B2"]),
-        (DOWN | {"B4": "=A3*2"}, Kind.ODD_FORMULA, ["B4"]),
-        (ACROSS | {"C2": 0.0}, Kind.CONSTANT, ["C2"]),
-        (TABLE | {"B8": 7.0, "B9": "=SUM(B1:B8)"}, Kind.CONSTANT, ["B8"]),
-        (TABLE | {"B1": 7.0, "B7": 7.0, "B8": 7.0}, Kind.CONSTANT, ["B1", "B7", "B8"]),
-        (TABLE | {"B8": "=A8*2+0.1"}, Kind.ODD_FORMULA, ["B8"]),
-        (ACROSS | {f"{column}1": 1.0 for column in "ABCDEF"} | {"F2": 0.0}, Kind.CONSTANT, ["F2"]),
-        ({"A1": 1.0, "A2": "2.5", "A3": "n/a", "A4": " 1,5", "B1": "=SUM(A:A)"}, Kind.TEXT_NUMBER, ["A2", "A4"]),
-        ({"A1": "7", "B1": "5", "C1": '=SUMIF(A1:A2,"7",B1:B2)'}, Kind.TEXT_NUMBER, ["B1"]),
-        ({"A1": "=1/0", "A2": "=1/0", "B1": "=A1+1", "C1": "=Nameless"}, Kind.ERROR_VALUE, ["A1", "C1"]),
-        (TERMS | {"C1": "=SQRT(SUMSQ(A2:A5))"}, Kind.SHORT_RANGE, ["C1"]),
-        (TERMS | {"A8": "=AVERAGE(A3:A6)"}, Kind.SHORT_RANGE, ["A8"]),
-        (TERMS | {"C1": "=SUMSQ(A2,A3,A4,A5)"}, Kind.SHORT_RANGE, ["C1"]),
-        ({"A1": 100.2, "A2": 100.1, "B1": '=IF(A1-A2<=0.1,"PASS","FAIL")'}, Kind.TIE, ["B1"]),
-        (STEPS | {"D1": "=VLOOKUP(25,A1:B3,2)"}, Kind.UNSORTED, ["D1"]),
-        (STEPS | {"D1": "=MATCH(5,A1:A3,-1)"}, Kind.UNSORTED, ["D1"]),
-        (LISTED | {"B5": "=B1*B3"}, Kind.UNREAD_INPUT, ["B2"]),
+        (DOWN | {"B4": 7.0}, FindingKind.CONSTANT, ["B4"]),
+        (DOWN | {"B4": 7.0, "B5": 8.0}, FindingKind.CONSTANT, ["B4", "B5"]),
+        (DOWN | {"B2": "=A2*3"}, FindingKind.ODD_FORMULA, ["B2"]),
+        (DOWN | {"B4": "=A3*2"}, FindingKind.ODD_FORMULA, ["B4"]),
+        (ACROSS | {"C2": 0.0}, FindingKind.CONSTANT, ["C2"]),
+        (TABLE | {"B8": 7.0, "B9": "=SUM(B1:B8)"}, FindingKind.CONSTANT, ["B8"]),
+        (TABLE | {"B1": 7.0, "B7": 7.0, "B8": 7.0}, FindingKind.CONSTANT, ["B1", "B7", "B8"]),
+        (TABLE | {"B8": "=A8*2+0.1"}, FindingKind.ODD_FORMULA, ["B8"]),
+        (ACROSS | {f"{column}1": 1.0 for column in "ABCDEF"} | {"F2": 0.0}, FindingKind.CONSTANT, ["F2"]),
+        ({"A1": 1.0, "A2": "2.5", "A3": "n/a", "A4": " 1,5", "B1": "=SUM(A:A)"}, FindingKind.TEXT_NUMBER, ["A2", "A4"]),
+        ({"A1": "7", "B1": "5", "C1": '=SUMIF(A1:A2,"7",B1:B2)'}, FindingKind.TEXT_NUMBER, ["B1"]),
+        ({"A1": "=1/0", "A2": "=1/0", "B1": "=A1+1", "C1": "=Nameless"}, FindingKind.ERROR_VALUE, ["A1", "C1"]),
+        (TERMS | {"C1": "=SQRT(SUMSQ(A2:A5))"}, FindingKind.SHORT_RANGE, ["C1"]),
+        (TERMS | {"A8": "=AVERAGE(A3:A6)"}, FindingKind.SHORT_RANGE, ["A8"]),
+        (TERMS | {"C1": "=SUMSQ(A2,A3,A4,A5)"}, FindingKind.SHORT_RANGE, ["C1"]),
+        ({"A1": 100.2, "A2": 100.1, "B1": '=IF(A1-A2<=0.1,"PASS","FAIL")'}, FindingKind.TIE, ["B1"]),
+        (STEPS | {"D1": "=VLOOKUP(25,A1:B3,2)"}, FindingKind.UNSORTED, ["D1"]),
+        (STEPS | {"D1": "=MATCH(5,A1:A3,-1)"}, FindingKind.UNSORTED, ["D1"]),
+        (LISTED | {"B5": "=B1*B3"}, FindingKind.UNREAD_INPUT, ["B2"]),
     ],
 )
 def test_a_mistake_is_found_where_it_is(found, cells, kind, places):
@@ -84,17 +84,17 @@ def test_broken_names_and_hidden_sheets_are_found(found):
     names = {"Gone": "#REF!", "Half": "Sheet1!#REF!", "Lost": "Nowhere!$A$1", "Sound": "Sheet1!$A$1"}
     findings = found({"A1": 1.0, "Secret!A1": "=Sound"}, names, hidden="veryHidden")
     assert [finding.place for finding in findings] == ["Gone", "Half", "Lost", "Secret"]
-    assert findings[-1].kind is Kind.HIDDEN_SHEET
+    assert findings[-1].kind is FindingKind.HIDDEN_SHEET
 
 
 @pytest.mark.parametrize(
     ("formula", "options", "kinds"),
     [
         ("=1+1", {}, []),
-        ("=1+1", {"sheet_xml": ""}, [Kind.UNPROTECTED]),
-        ("=1+1", {"calculation": 'calcMode="manual"'}, [Kind.MANUAL]),
-        ("=[1]Sheet1!A1", {"link": {"A1": 2.0}}, [Kind.LINK]),
-        ("=[1]!Dewpoint(2)", {"link": {}}, [Kind.ADD_IN]),
+        ("=1+1", {"sheet_xml": ""}, [FindingKind.UNPROTECTED]),
+        ("=1+1", {"calculation": 'calcMode="manual"'}, [FindingKind.MANUAL]),
+        ("=[1]Sheet1!A1", {"link": {"A1": 2.0}}, [FindingKind.LINK]),
+        ("=[1]!Dewpoint(2)", {"link": {}}, [FindingKind.ADD_IN]),
     ],
 )
 def test_inspect_names_what_is_out_of_control(run, tmp_path, formula, options, kinds):

@@ -8,8 +8,8 @@ import pytest
 from workbooks import Formula, write_workbook
 
 from drg_excel.evidence import manifest as manifests
-from drg_excel.evidence.matching import Match, match_of
-from drg_excel.evidence.records import Row
+from drg_excel.evidence.matching import RecordMatch, match_of
+from drg_excel.evidence.records import RecordRow
 
 RECORDS = "records/as-saved.csv"
 FILES = ["manifest.json", "report.html", "findings.csv", RECORDS, "workbook/book.xlsx"]
@@ -142,17 +142,17 @@ def test_last_bits_may_differ(run, package):
 @pytest.mark.parametrize(
     ("recorded", "now", "match"),
     [
-        (("1", "", "", "", "unchecked"), ("1", "1", "1", "0", "identical"), Match.EXPLICABLE),
-        (("1", "2", "2", "1", "differs"), ("1", "1", "1", "0", "identical"), Match.EXPLICABLE),
-        (("4e-17", "8e-17", "0", "1", "differs"), ("4e-17", "-4e-17", "1e-51", "2", "differs"), Match.EXPLICABLE),
-        (("1", "2", "2", "1", "differs"), ("1", "", "", "", "unchecked"), Match.EXPLICABLE),
-        (("1", "1", "1", "0", "identical"), ("1", "", "", "", "unchecked"), Match.FALSE),
-        (("1", "1", "1", "0", "identical"), ("1", "2", "2", "1", "differs"), Match.FALSE),
-        ((*OFF_BY_ONE, "within"), (*OFF_BY_ONE, "differs"), Match.FALSE),
+        (("1", "", "", "", "unchecked"), ("1", "1", "1", "0", "identical"), RecordMatch.EXPLICABLE),
+        (("1", "2", "2", "1", "differs"), ("1", "1", "1", "0", "identical"), RecordMatch.EXPLICABLE),
+        (("4e-17", "8e-17", "0", "1", "differs"), ("4e-17", "-4e-17", "1e-51", "2", "differs"), RecordMatch.EXPLICABLE),
+        (("1", "2", "2", "1", "differs"), ("1", "", "", "", "unchecked"), RecordMatch.EXPLICABLE),
+        (("1", "1", "1", "0", "identical"), ("1", "", "", "", "unchecked"), RecordMatch.FALSE),
+        (("1", "1", "1", "0", "identical"), ("1", "2", "2", "1", "differs"), RecordMatch.FALSE),
+        ((*OFF_BY_ONE, "within"), (*OFF_BY_ONE, "differs"), RecordMatch.FALSE),
     ],
 )
 def test_another_release_may_calculate_more_or_keep_other_noise_but_not_undo_an_agreement(recorded, now, match):
-    assert match_of(*(Row("Sheet1", "A1", "'=B1", *fields, "") for fields in (recorded, now))) is match
+    assert match_of(*(RecordRow("Sheet1", "A1", "'=B1", *fields, "") for fields in (recorded, now))) is match
 
 
 def test_another_release_may_have_taken_as_saved_what_reads_the_clock(run, tmp_path):

@@ -21,7 +21,7 @@ class Ours:
         import drg_excel
 
         self._book, self._job = drg_excel.load(job["path"]), job
-        self._validate = job["work"] != "survey"  # which chooses its values blindly
+        self._validate = job["work"] != "info"  # which chooses its values blindly
 
     def calculate(self, value: float | None) -> Read:
         result = self._book.calculate({} if value is None else {self._job["input"][0]: value}, validate=self._validate)
@@ -69,7 +69,7 @@ def run(job: Job) -> Timing:
     return {"seconds": None, "answers": [list(map(read, job["outputs"]))]}
 
 
-def survey(job: Job) -> dict[str, dict[str, Timing]]:
+def info(job: Job) -> dict[str, dict[str, Timing]]:
     """Each work in turn, in processor time without imports."""
     for module in IMPORTS[job["engine"]]:
         __import__(module)
@@ -108,6 +108,6 @@ def peak_megabytes() -> float | None:
 
 if __name__ == "__main__":
     request = json.load(sys.stdin)
-    outcome = (survey if request["work"] == "survey" else run)(request)
+    outcome = (info if request["work"] == "info" else run)(request)
     print()
     json.dump(outcome | {"megabytes": peak_megabytes()}, sys.stdout, default=str)

@@ -8,43 +8,45 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.coverage.branches import Test
-from drg_excel.analysis.coverage.measuring import Coverage, Inputs
-from drg_excel.analysis.coverage.search_inputs import Lever, Levers
+from drg_excel.analysis.coverage.branches import BranchTest
+from drg_excel.analysis.coverage.measuring import CellInputs, CoverageTracker
+from drg_excel.analysis.coverage.search_inputs import SearchInput, SearchInputs
 from drg_excel.analysis.coverage.tracing import NO_PICK, Point, Trace
 
 _DIGITS, _STEPS = 9, 32
-_LEVERS_TRIED, _TESTS_AT_ONCE = 8, 8
+_INPUTS_TRIED, _TESTS_AT_ONCE = 8, 8
 _COUNTS = re.compile(r"\b(COUNT\w*|ROWS|COLUMNS|LEN)\(")
 _OFFSETS = (1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.999, 1, 2, 10, 1e3, 1e6)
 
 
-class Line(NamedTuple):
+class SearchLine(NamedTuple):
     """Scenarios that differ in one number, in rising order."""
 
-    test: Test
-    start: Inputs
-    lever: Lever
+    test: BranchTest
+    start: CellInputs
+    search_input: SearchInput
     numbers: Sequence[float]
 
     @property
-    def scenarios(self) -> list[Inputs]:
-        return [{**self.start, self.lever.cell: number} for number in self.numbers]
+    def scenarios(self) -> list[CellInputs]:
+        return [{**self.start, self.search_input.cell: number} for number in self.numbers]
 
 
 class Boundaries:
-    def __init__(self, coverage: Coverage, levers: Levers, examples: Mapping[Point, dict[int, Inputs]]) -> None:
-        self._coverage, self._levers = coverage, levers
+    def __init__(
+        self, coverage: CoverageTracker, search_inputs: SearchInputs, examples: Mapping[Point, dict[int, CellInputs]]
+    ) -> None:
+        self._coverage, self._search_inputs = coverage, search_inputs
         self._starts = {point: list(by_outcome.values()) for point, by_outcome in examples.items()}
         self.limits = [test for test in coverage.model.branches.tests.values() if self._is_a_limit(test)]
-        self.pairs: dict[Test, Line] = {}
+        self.pairs: dict[BranchTest, SearchLine] = {}
 
-    def _is_a_limit(self, test: Test) -> bool:
+    def _is_a_limit(self, test: BranchTest) -> bool:
         orders = test.comparison and test.comparison.operator not in ("=", "<>") and not test.is_iterated
         orders = orders and not _COUNTS.search(test.source.text(test.node))
-        return bool(orders and self._starts.get(test) and self._levers.behind(test, self._cells(test)))
+        return bool(orders and self._starts.get(test) and self._search_inputs.behind(test, self._cells(test)))
 
-    def _cells(self, test: Test) -> tuple[Cell, ...]:
+    def _cells(self, test: BranchTest) -> tuple[Cell, ...]:
         return tuple(self._coverage.cells[test])[:1]
 
     def find(self, work: float, advance: Callable[[int], None]) -> None:
@@ -58,24 +60,26 @@ class Boundaries:
                 )
                 advance(round(self._coverage.work - before))
 
-    def _ladders(self, test: Test, attempt: int) -> Iterator[Line]:
+    def _ladders(self, test: BranchTest, attempt: int) -> Iterator[SearchLine]:
         """From one side of the limit and then from the other, since a narrow band is found only from within."""
         start = self._starts[test][attempt]
-        weights = self._levers.behind(test, self._cells(test))
-        ranked = sorted(weights, key=lambda lever: -weights[lever])
-        numeric = [(one, old) for one in ranked if type(old := self._levers.value(start, one.cell)) is float]
-        for lever, old in [entry for entry in numeric if not entry[0].target.choices][:_LEVERS_TRIED]:
+        weights = self._search_inputs.behind(test, self._cells(test))
+        ranked = sorted(weights, key=lambda search_input: -weights[search_input])
+        numeric = [(one, old) for one in ranked if type(old := self._search_inputs.value(start, one.cell)) is float]
+        for search_input, old in [entry for entry in numeric if not entry[0].target.choices][:_INPUTS_TRIED]:
             numbers = [old + sign * offset * (abs(old) or 1) for sign in (-1, 1) for offset in _OFFSETS]
-            numbers += (lever.target.rule and lever.target.rule.constant_terms) or ()
-            rungs = {float(round(number) if lever.is_whole else f"{number:.12g}") for number in numbers}
-            yield Line(test, start, lever, sorted(filter(lever.allows, rungs | {old})))
+            numbers += (search_input.target.rule and search_input.target.rule.constant_terms) or ()
+            rungs = {float(round(number) if search_input.is_whole else f"{number:.12g}") for number in numbers}
+            yield SearchLine(test, start, search_input, sorted(filter(search_input.allows, rungs | {old})))
 
-    def _close_in(self, lines: list[Line]) -> None:
+    def _close_in(self, lines: list[SearchLine]) -> None:
         while lines:
             scenarios = [inputs for line in lines for inputs in line.scenarios]
             cells = [cell for line in lines for cell in self._cells(line.test)]
-            trace = self._coverage.probe(scenarios, cells, (lever.cell for lever in self._levers.all))
-            brackets, lane = dict[Test, Line](), 0
+            trace = self._coverage.probe(
+                scenarios, cells, (search_input.cell for search_input in self._search_inputs.all)
+            )
+            brackets, lane = dict[BranchTest, SearchLine](), 0
             for line in lines:
                 if line.test not in brackets and (bracket := self._bracket(line, trace, lane)):
                     brackets[line.test] = bracket
@@ -84,22 +88,24 @@ class Boundaries:
             self.pairs |= {line.test: line for line in finer if len(line.numbers) == 2}
             lines = [line for line in finer if len(line.numbers) > 2]
 
-    def _bracket(self, line: Line, trace: Trace, lane: int) -> Line | None:
+    def _bracket(self, line: SearchLine, trace: Trace, lane: int) -> SearchLine | None:
         """Two neighbours between which the comparison flips, and with it the branch that it is for."""
         picks = [trace.first[point][lane:].tolist() for point in (line.test, line.test.fork or line.test)]
         for at, numbers in enumerate(pairwise(line.numbers)):
             if all(one[at] != one[at + 1] and NO_PICK not in one[at : at + 2] for one in picks):
                 bracket = line._replace(numbers=numbers)
-                if all(map(self._levers.are_valid, bracket.scenarios)):
+                if all(map(self._search_inputs.are_valid, bracket.scenarios)):
                     return bracket
         return None
 
 
-def _between(bracket: Line) -> list[float]:
+def _between(bracket: SearchLine) -> list[float]:
     """Round decimals, so that a limit that was typed is met exactly. Only the two ends, once they are close enough."""
     low, high = (Decimal(repr(number)) for number in bracket.numbers)
     size = max(abs(low), abs(high)) if low * high > 0 else Decimal(repr(max(map(abs, bracket.numbers)) or 1))
-    finest = 0 if bracket.lever.is_whole else max(size.adjusted() - _DIGITS + 1, -15 if low * high <= 0 else -300)
+    finest = (
+        0 if bracket.search_input.is_whole else max(size.adjusted() - _DIGITS + 1, -15 if low * high <= 0 else -300)
+    )
     step = Decimal(1).scaleb(max(((high - low) / _STEPS).adjusted() + 1, finest))
     inner = (float(count * step) for count in range(math.floor(low / step) + 1, math.ceil(high / step)))
-    return sorted({*bracket.numbers, *filter(bracket.lever.allows, inner)})
+    return sorted({*bracket.numbers, *filter(bracket.search_input.allows, inner)})

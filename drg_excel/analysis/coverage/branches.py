@@ -19,7 +19,7 @@ Scope: TypeAlias = Mapping[str, tree.Node]
 
 
 @dataclass(eq=False)
-class Source:
+class FormulaSite:
     """A distinct formula, or a defined name."""
 
     place: str
@@ -32,10 +32,10 @@ class Source:
 
 
 @dataclass(eq=False)
-class Test:
+class BranchTest:
     """A comparison, or any other part of a condition that is not AND, OR or NOT. Outcome 0 is TRUE, as for IF."""
 
-    source: Source
+    source: FormulaSite
     node: tree.Node
     is_iterated: bool
     """True inside a recursion, REDUCE or SCAN, where it steers a solver."""
@@ -51,14 +51,14 @@ class Junction(NamedTuple):
     parts: list["Condition"]
 
 
-Condition: TypeAlias = Test | Junction
+Condition: TypeAlias = BranchTest | Junction
 
 
 @dataclass(eq=False)
 class Fork:
     """One argument that picks between branches. IFS and SWITCH have one for each of their conditions."""
 
-    source: Source
+    source: FormulaSite
     function: str
     node: tree.Node
     outcomes: dict[int, str]
@@ -76,7 +76,7 @@ class Branches:
     """Forks and tests go by the identity of their nodes."""
 
     forks: dict[int, Fork] = field(default_factory=dict)
-    tests: dict[int, Test] = field(default_factory=dict)
+    tests: dict[int, BranchTest] = field(default_factory=dict)
     words: set[float | str] = field(default_factory=set)
     """The constants in conditions, which are worth trying as inputs."""
     formulas: set[int] = field(default_factory=set)
@@ -94,19 +94,19 @@ def find_branches(model: Model) -> Branches:
     return finder.found
 
 
-def _sources(model: Model) -> Iterator[Source]:
+def _sources(model: Model) -> Iterator[FormulaSite]:
     copies: dict[int, list[Block]] = defaultdict(list)
     for block in sorted(model.blocks, key=lambda block: block.area):
-        if (shape := block.formula.shape).survey.functions or _compares(shape.node):
+        if (shape := block.formula.shape).info.functions or _compares(shape.node):
             copies[id(block.formula.node)].append(block)
     for first, *_ in copies.values():
         if not isinstance(node := first.formula.node, FormulaSyntaxError):
-            yield Source(model.contents.address(first.area.first), node, first.area.first)
-    used = {name for block in model.blocks for name in block.formula.shape.survey.names}
+            yield FormulaSite(model.contents.address(first.area.first), node, first.area.first)
+    used = {name for block in model.blocks for name in block.formula.shape.info.names}
     for name in (*model.names.defined.values(), *model.names.supplied.values()):
         if (name in used or name.is_lambda) and not isinstance(name.node, FormulaSyntaxError):
-            is_recursive = name in model.surveyor.survey(name.node, name.stored.sheet).names
-            yield Source(full_name(model, name), name.node, Cell(name.stored.sheet or 0, 1, 1), is_recursive)
+            is_recursive = name in model.inspector.info(name.node, name.stored.sheet).names
+            yield FormulaSite(full_name(model, name), name.node, Cell(name.stored.sheet or 0, 1, 1), is_recursive)
 
 
 def _compares(node: tree.Node | FormulaSyntaxError) -> bool:
@@ -144,7 +144,7 @@ class _Finder:
         self._model, self.found = model, Branches()
         self.sources = {id(source.node): source for source in _sources(model)}
 
-    def visit(self, source: Source, node: tree.Node, scope: Scope, is_iterated: bool) -> None:
+    def visit(self, source: FormulaSite, node: tree.Node, scope: Scope, is_iterated: bool) -> None:
         function = _function(node)
         if _is_comparison(node):
             self._test(source, node).is_iterated = is_iterated
@@ -164,7 +164,7 @@ class _Finder:
         if fork.function in ("IF", "IFS"):
             fork.condition = self._condition(fork, fork.source, fork.node, scope, _FURTHEST)
 
-    def _condition(self, fork: Fork, source: Source, node: tree.Node, scope: Scope, reach: int) -> Condition:
+    def _condition(self, fork: Fork, source: FormulaSite, node: tree.Node, scope: Scope, reach: int) -> Condition:
         def junction(function: str, parts: tuple[tree.Node, ...]) -> Junction:
             return Junction(function, [self._condition(fork, source, part, scope, reach) for part in parts])
 
@@ -183,19 +183,19 @@ class _Finder:
         test.fork = test.fork or (fork if source is fork.source else None)
         return test
 
-    def _logical_formula(self, source: Source, reference: tree.Name | tree.Range) -> Source | None:
+    def _logical_formula(self, source: FormulaSite, reference: tree.Name | tree.Range) -> FormulaSite | None:
         """That of the one cell that the reference stands for."""
-        surveyor = self._model.surveyor
-        areas = surveyor.areas(surveyor.survey(reference, source.origin.sheet), source.origin.area)
+        inspector = self._model.inspector
+        areas = inspector.areas(inspector.info(reference, source.origin.sheet), source.origin.area)
         block = self._model.index.at(areas[0].first) if len(areas) == 1 and areas[0].size == 1 else None
         other = self.sources.get(id(block.formula.node)) if block else None
         return (
             other if other and (_is_comparison(other.node) or _function(other.node) in ("AND", "OR", "NOT")) else None
         )
 
-    def _test(self, source: Source, node: tree.Node) -> Test:
+    def _test(self, source: FormulaSite, node: tree.Node) -> BranchTest:
         if id(node) not in self.found.tests:
-            self.found.tests[id(node)] = Test(source, node, source.is_recursive)
+            self.found.tests[id(node)] = BranchTest(source, node, source.is_recursive)
             self.found.formulas.add(id(source.node))
             self._note_words(node)
         return self.found.tests[id(node)]

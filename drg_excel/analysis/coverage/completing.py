@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from drg_excel.analysis.coverage.boundaries import Boundaries, Line
-from drg_excel.analysis.coverage.branches import Branch, Test
-from drg_excel.analysis.coverage.measuring import Coverage, Inputs
+from drg_excel.analysis.coverage.boundaries import Boundaries, SearchLine
+from drg_excel.analysis.coverage.branches import Branch, BranchTest
+from drg_excel.analysis.coverage.measuring import CellInputs, CoverageTracker
 from drg_excel.analysis.coverage.search import Search
-from drg_excel.analysis.coverage.search_inputs import Levers
+from drg_excel.analysis.coverage.search_inputs import SearchInputs
 from drg_excel.engine.model import Model
 from drg_excel.inputs.files.scenario_files import Scenario
-from drg_excel.verify.compare.verifier import Watcher
+from drg_excel.verify.compare.verifier import ProgressDisplay
 from drg_excel.wording import shortened
 
 _WORK_ON_BRANCHES, _WORK_ON_LIMITS = 400_000, 300_000
@@ -24,20 +24,20 @@ class Completion(NamedTuple):
 
 
 def complete(
-    model: Model, coverage: Coverage, seed: int, effort: float, watch: Watcher, *, validate: bool
+    model: Model, coverage: CoverageTracker, seed: int, effort: float, progress: ProgressDisplay, *, validate: bool
 ) -> Completion:
     """Adds the scenarios to the coverage, each calculated alone and in full."""
-    levers = Levers(model, coverage.model.branches.words, validate=validate)
-    search = Search(coverage, levers, seed)
-    with watch("Searching for inputs", round(effort * (_WORK_ON_BRANCHES + _WORK_ON_LIMITS))) as advance:
+    search_inputs = SearchInputs(model, coverage.model.branches.words, validate=validate)
+    search = Search(coverage, search_inputs, seed)
+    with progress("Searching for inputs", round(effort * (_WORK_ON_BRANCHES + _WORK_ON_LIMITS))) as advance:
         search.run(effort * _WORK_ON_BRANCHES, advance or (lambda _: None))
-        boundaries = Boundaries(coverage, levers, search.examples)
+        boundaries = Boundaries(coverage, search_inputs, search.examples)
         boundaries.find(coverage.work + effort * _WORK_ON_LIMITS, advance or (lambda _: None))
     scenarios: dict[str, Scenario] = {}
-    with watch("Confirming the scenarios", None):
+    with progress("Confirming the scenarios", None):
         for name, inputs, description in _pairs(boundaries):
             coverage.add(inputs)
-            scenarios[name] = Scenario(levers.by_name(inputs), description)
+            scenarios[name] = Scenario(search_inputs.by_name(inputs), description)
         found, count = list(search.found), 0
         while gains := [
             (len(new), -len(inputs), at) for at, (inputs, one) in enumerate(found) if (new := one - coverage.reached)
@@ -45,21 +45,23 @@ def complete(
             (inputs, _), before = found.pop(max(gains)[2]), set(coverage.reached)
             coverage.add(inputs)
             if news := [one for one in coverage.branches if one in coverage.reached and one not in before]:
-                scenarios[f"branch-{(count := count + 1):03}"] = Scenario(levers.by_name(inputs), _reaching(news))
+                scenarios[f"branch-{(count := count + 1):03}"] = Scenario(
+                    search_inputs.by_name(inputs), _reaching(news)
+                )
     missed = [test for test in boundaries.limits if test not in boundaries.pairs and _goes_both_ways(test, coverage)]
     return Completion(scenarios, list(map(_named, missed)))
 
 
-def _goes_both_ways(test: Test, coverage: Coverage) -> bool:
+def _goes_both_ways(test: BranchTest, coverage: CoverageTracker) -> bool:
     """Any other is named already, among the branches that are not reached."""
     return not test.fork or all(Branch(test.fork, pick) in coverage.reached for pick in test.fork.outcomes)
 
 
-def _pairs(boundaries: Boundaries) -> Iterator[tuple[str, Inputs, str]]:
+def _pairs(boundaries: Boundaries) -> Iterator[tuple[str, CellInputs, str]]:
     """One pair may serve several comparisons."""
-    distinct: dict[object, Line] = {}
+    distinct: dict[object, SearchLine] = {}
     for line in filter(None, map(boundaries.pairs.get, boundaries.limits)):
-        distinct.setdefault((line.lever.cell, *line.numbers), line)
+        distinct.setdefault((line.search_input.cell, *line.numbers), line)
     for number, line in enumerate(distinct.values(), start=1):
         for side, inputs in zip(("low", "high"), line.scenarios, strict=True):
             yield (
@@ -69,7 +71,7 @@ def _pairs(boundaries: Boundaries) -> Iterator[tuple[str, Inputs, str]]:
             )
 
 
-def _named(test: Test) -> str:
+def _named(test: BranchTest) -> str:
     return f"{test.source.place}: {shortened(test.source.text(test.node), 80)}"
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from drg_excel.addresses import Cell
 from drg_excel.analysis.coverage.branches import Branch, Fork
 from drg_excel.analysis.coverage.tracing import Point, Trace, TracedModel
-from drg_excel.engine.evaluate.lanes import Diverged
+from drg_excel.engine.evaluate.lanes import CannotVectorize
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.planning import plan_for
 from drg_excel.engine.run.baseline import Baseline
@@ -17,7 +17,7 @@ from drg_excel.inputs.binding.entries import as_lanes, lanes_at_once
 from drg_excel.values import Scalar
 from drg_excel.wording import shortened
 
-Inputs: TypeAlias = Mapping[Cell, Scalar]
+CellInputs: TypeAlias = Mapping[Cell, Scalar]
 _LONGEST_CONDITION = 90
 # Work is counted, not timed, so that a seed gives the same scenarios on any machine.
 _LANES_FOR_A_CELL, _CELLS_OF_A_BLOCK = 150, 50
@@ -33,13 +33,13 @@ class Unreached(NamedTuple):
     """False if no case gets as far as the condition."""
 
 
-class Coverage:
-    def __init__(self, model: Model, scenarios: Iterable[Inputs] = ()) -> None:
+class CoverageTracker:
+    def __init__(self, model: Model, scenarios: Iterable[CellInputs] = ()) -> None:
         """The workbook as it is saved is always a case."""
         self.model = TracedModel(model)
         self.branches = self.model.branches.all()
         self.reached: set[Branch] = set()
-        self.cases: list[tuple[Inputs, dict[Point, int]]] = []
+        self.cases: list[tuple[CellInputs, dict[Point, int]]] = []
         """Each with the points that it evaluates anew, and the first outcome of each."""
         self.cells: dict[Point, dict[Cell, None]] = defaultdict(dict)
         self.work = 0.0
@@ -47,7 +47,7 @@ class Coverage:
         for inputs in ({}, *filter(None, scenarios)):
             self.add(inputs)
 
-    def add(self, inputs: Inputs) -> None:
+    def add(self, inputs: CellInputs) -> None:
         trace = self.model.tracer.observer = Trace(1)
         self._baseline.calculate(inputs)
         self._note(trace)
@@ -55,16 +55,20 @@ class Coverage:
         self.cases.append((inputs, trace.outcomes(0)))
 
     def probe(
-        self, scenarios: Sequence[Inputs], cells: Iterable[Cell], levers: Iterable[Cell], most_notes: float = math.inf
+        self,
+        scenarios: Sequence[CellInputs],
+        cells: Iterable[Cell],
+        search_inputs: Iterable[Cell],
+        most_notes: float = math.inf,
     ) -> Trace:
-        """Calculate only those cells, and count nothing as reached. What reads the levers is always traced anew."""
+        """Calculate only those cells, and count nothing as reached. What reads the search inputs is always traced anew."""
         saved, areas = self.model.contents.saved, [cell.area for cell in sorted(set(cells))]
-        usual = {cell: saved(cell) for cell in sorted(set(levers).union(*scenarios))}
+        usual = {cell: saved(cell) for cell in sorted(set(search_inputs).union(*scenarios))}
         entered = [usual | dict(inputs) for inputs in scenarios]
         trace = self.model.tracer.observer = Trace(count := len(entered), most_notes)
         plan = self._baseline.recalculated(list(usual), areas)
         size = sum(part.size for part in plan.values())
-        with suppress(Diverged):
+        with suppress(CannotVectorize):
             if lanes_at_once(self._baseline, list(usual), areas, count) == count > 1:
                 self._baseline.calculate(as_lanes(entered), areas, scenarios=count)
                 self.work += size + trace.notes + (size * count + trace.values) / _LANES_FOR_A_CELL

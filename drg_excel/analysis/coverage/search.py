@@ -10,9 +10,9 @@ from random import Random
 
 import numpy as np
 
-from drg_excel.analysis.coverage.branches import Branch, Condition, Test
-from drg_excel.analysis.coverage.measuring import Coverage, Inputs, reached_in
-from drg_excel.analysis.coverage.search_inputs import Lever, Levers
+from drg_excel.analysis.coverage.branches import Branch, BranchTest, Condition
+from drg_excel.analysis.coverage.measuring import CellInputs, CoverageTracker, reached_in
+from drg_excel.analysis.coverage.search_inputs import SearchInput, SearchInputs
 from drg_excel.analysis.coverage.tracing import Point, TooCostlyError, Trace
 from drg_excel.functions.declaring.operands import Data
 
@@ -27,32 +27,32 @@ _MOST_NOTES = 20_000
 @dataclass
 class _Goal:
     branch: Branch
-    nearest: Inputs
+    nearest: CellInputs
     cost: float
     """The work spent on it so far, so that a costly goal cannot starve the others."""
     tries: int = _FIRST_TRIES
     distance: float = math.inf
     idle: int = 0
     goes_alone: bool = False
-    hunches: list[Inputs] = field(default_factory=list)
+    candidates: list[CellInputs] = field(default_factory=list)
 
 
 class Search:
-    def __init__(self, coverage: Coverage, levers: Levers, seed: int) -> None:
-        self._coverage, self._levers, self._dice = coverage, levers, Random(seed)
-        self.found: list[tuple[Inputs, set[Branch]]] = []
+    def __init__(self, coverage: CoverageTracker, search_inputs: SearchInputs, seed: int) -> None:
+        self._coverage, self._search_inputs, self._dice = coverage, search_inputs, Random(seed)
+        self.found: list[tuple[CellInputs, set[Branch]]] = []
         """Each with the branches that it is known to reach."""
-        self.examples: dict[Point, dict[int, Inputs]] = defaultdict(dict)
+        self.examples: dict[Point, dict[int, CellInputs]] = defaultdict(dict)
         """For each outcome of each point, the first valid inputs that gave it."""
-        self._starts: dict[Point, list[Inputs]] = defaultdict(list)
+        self._starts: dict[Point, list[CellInputs]] = defaultdict(list)
         self._open = dict.fromkeys(branch for branch in coverage.branches if branch not in coverage.reached)
         self._cost = cache(coverage.cost)
         self._goals: dict[Branch, _Goal] = {}
         for inputs, points in coverage.cases:
-            if levers.are_valid(inputs):
+            if search_inputs.are_valid(inputs):
                 self._remember(inputs, points)
 
-    def _remember(self, inputs: Inputs, outcomes: dict[Point, int]) -> None:
+    def _remember(self, inputs: CellInputs, outcomes: dict[Point, int]) -> None:
         for point, pick in outcomes.items():
             self._starts[point].append(inputs)
             self.examples[point].setdefault(pick, inputs)
@@ -79,16 +79,16 @@ class Search:
         alike = [goal for goal in goals if goal.tries == goals[0].tries and goal.cost <= 2 * goals[0].cost + 100]
         return [goal for goal in alike if not goal.goes_alone][: _LANES // goals[0].tries]
 
-    def _behind(self, branch: Branch) -> dict[Lever, float]:
-        return self._levers.behind(branch.fork, self._coverage.cells[branch.fork])
+    def _behind(self, branch: Branch) -> dict[SearchInput, float]:
+        return self._search_inputs.behind(branch.fork, self._coverage.cells[branch.fork])
 
     def _try(self, goals: list[_Goal]) -> None:
         share = goals[0].tries
         tries = [inputs for goal in goals for inputs in self._tries(goal, share)]
         cells = [cell for goal in goals for cell in self._coverage.cells[goal.branch.fork]]
-        levers = (lever.cell for lever in self._levers.all)
+        search_inputs = (search_input.cell for search_input in self._search_inputs.all)
         try:
-            trace = self._coverage.probe(tries, cells, levers, _MOST_NOTES if len(goals) > 1 else math.inf)
+            trace = self._coverage.probe(tries, cells, search_inputs, _MOST_NOTES if len(goals) > 1 else math.inf)
         except TooCostlyError:
             self._coverage.work += _MOST_NOTES
             for goal in goals:
@@ -101,29 +101,29 @@ class Search:
         for number, goal in enumerate(goals):
             self._learn(goal, tries, _distances(goal.branch, trace), range(number * share, (number + 1) * share))
 
-    def _valid(self, lanes: list[int], tries: list[Inputs]) -> int | None:
-        return next((lane for lane in lanes[:_VALIDATED] if self._levers.are_valid(tries[lane])), None)
+    def _valid(self, lanes: list[int], tries: list[CellInputs]) -> int | None:
+        return next((lane for lane in lanes[:_VALIDATED] if self._search_inputs.are_valid(tries[lane])), None)
 
-    def _keep(self, inputs: Inputs, trace: Trace, lane: int) -> None:
+    def _keep(self, inputs: CellInputs, trace: Trace, lane: int) -> None:
         self.found.append((inputs, reached := set(reached_in(trace, lane))))
         self._open = dict.fromkeys(branch for branch in self._open if branch not in reached)
         self._remember(inputs, trace.outcomes(lane))
 
-    def _tries(self, goal: _Goal, count: int) -> list[Inputs]:
+    def _tries(self, goal: _Goal, count: int) -> list[CellInputs]:
         dice, behind = self._dice, self._behind(goal.branch)
-        levers, weights = list(behind), list(accumulate(behind.values()))
-        tries = [goal.nearest, *goal.hunches[: count // 2]]
+        search_inputs, weights = list(behind), list(accumulate(behind.values()))
+        tries = [goal.nearest, *goal.candidates[: count // 2]]
         while len(tries) < count:
             inputs = goal.nearest if dice.random() < 0.7 else dice.choice(self._starts[goal.branch.fork])
-            for lever in dice.choices(levers, cum_weights=weights, k=dice.choice((1, 1, 1, 2, 2, 3, 5))):
-                inputs = {**inputs, **self._levers.changed(inputs, lever, levers, dice)}
+            for search_input in dice.choices(search_inputs, cum_weights=weights, k=dice.choice((1, 1, 1, 2, 2, 3, 5))):
+                inputs = {**inputs, **self._search_inputs.changed(inputs, search_input, search_inputs, dice)}
             tries.append(inputs)
         return tries
 
-    def _learn(self, goal: _Goal, tries: list[Inputs], distances: Data, own: range) -> None:
+    def _learn(self, goal: _Goal, tries: list[CellInputs], distances: Data, own: range) -> None:
         start, was = tries[own[0]], distances.item(own[0])
         nearer = [lane for lane in np.argsort(distances, kind="stable").tolist() if 0 < distances[lane] < was]
-        goal.hunches = [
+        goal.candidates = [
             one for lane in nearer if lane in own for one in self._further(start, tries[lane], was, distances[lane])
         ]
         if (lane := self._valid(nearer, tries)) is not None:
@@ -133,9 +133,9 @@ class Search:
         else:
             goal.idle += len(own)
 
-    def _further(self, start: Inputs, moved: Inputs, was: float, now: float) -> Iterator[Inputs]:
+    def _further(self, start: CellInputs, moved: CellInputs, was: float, now: float) -> Iterator[CellInputs]:
         """If one number's change has helped, go on along the straight line to a distance of 0, and past it."""
-        value = self._levers.value
+        value = self._search_inputs.value
         changes = [
             (cell, value(start, cell), new)
             for cell in moved.keys() | start
@@ -155,7 +155,7 @@ def _distances(branch: Branch, trace: Trace) -> Data:
 
 def _away(condition: Condition, pick: int, trace: Trace) -> Data:
     """Conditions that must all hold add up; of those of which one will do, the nearest counts."""
-    if isinstance(condition, Test):
+    if isinstance(condition, BranchTest):
         return np.nan_to_num(trace.distances[condition, pick], posinf=1.0)
     if condition.function == "NOT":
         return _away(condition.parts[0], 1 - pick, trace)

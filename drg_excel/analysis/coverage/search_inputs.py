@@ -8,7 +8,7 @@ from functools import cache
 from random import Random
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.analysis.coverage.measuring import Inputs
+from drg_excel.analysis.coverage.measuring import CellInputs
 from drg_excel.analysis.coverage.tracing import Point
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
@@ -24,7 +24,7 @@ _USUAL_NUMBERS = (0.0, 0.0, 1.0, -1.0, 2.0, 0.5, 10.0, 1e-9, 1e9)
 
 
 @dataclass(eq=False)
-class Lever:
+class SearchInput:
     target: Target
     area: Area
     """The input that the cell is part of."""
@@ -48,21 +48,21 @@ class Lever:
         return not rule or rule.constant_terms is None or rule.accepts(value, rule.constant_terms)
 
 
-class Levers:
+class SearchInputs:
     def __init__(self, model: Model, words: Iterable[float | str], *, validate: bool) -> None:
         self._model, self._binder, self._validate = model, Binder(model), validate
         self._names = {item.area: item.name for item in find_inputs(model)}
         self._names |= dict.fromkeys(self._empty_inputs(), "")
-        self.all = [lever for area in self._names for lever in self._levers_in(area)][:_MOST_CELLS]
+        self.all = [search_input for area in self._names for search_input in self._inputs_in(area)][:_MOST_CELLS]
         self._numbers = sorted(word for word in words if isinstance(word, float)) or [0.0]
         self._texts = ["text", *sorted(word for word in words if isinstance(word, str) and word)]
-        self._known: dict[Point, dict[Lever, float]] = {}
+        self._known: dict[Point, dict[SearchInput, float]] = {}
         self._weights = cache(self._weights_from)
 
-    def value(self, inputs: Inputs, cell: Cell) -> Scalar:
+    def value(self, inputs: CellInputs, cell: Cell) -> Scalar:
         return inputs[cell] if cell in inputs else self._model.contents.saved(cell)
 
-    def by_name(self, inputs: Inputs) -> dict[str, object]:
+    def by_name(self, inputs: CellInputs) -> dict[str, object]:
         """As a scenario file gives them."""
         contents, named = self._model.contents, dict[str, object]()
         for cell in sorted(cell for cell in inputs if inputs[cell] != contents.saved(cell) or inputs[cell] is False):
@@ -76,37 +76,41 @@ class Levers:
                 ]
         return named
 
-    def are_valid(self, inputs: Inputs) -> bool:
+    def are_valid(self, inputs: CellInputs) -> bool:
         """True if `calc` would take them without a warning. Without validation, if they overwrite no formula."""
         with suppress(InputError):
             warnings = self._binder.bind(self.by_name(inputs), validate=self._validate).warnings
             return not any(self._validate or "overwrites" in warning for warning in warnings)
         return False
 
-    def changed(self, inputs: Inputs, lever: Lever, others: list[Lever], dice: Random) -> dict[Cell, Scalar]:
-        """One random change: of the lever's cell, or now and then of its whole range or its row."""
-        value = next(filter(lever.allows, (self._drawn(inputs, lever, others, dice) for _ in range(8))), ...)
+    def changed(
+        self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], dice: Random
+    ) -> dict[Cell, Scalar]:
+        """One random change: of the input cell, or now and then of its whole range or its row."""
+        value = next(
+            filter(search_input.allows, (self._drawn(inputs, search_input, others, dice) for _ in range(8))), ...
+        )
         if value is ...:
             return {}
-        roll, area, cell = dice.random(), lever.area, lever.cell
+        roll, area, cell = dice.random(), search_input.area, search_input.cell
         if not 1 < area.size <= _SMALL_RANGE or roll > 0.3:
             return {cell: value}
         if roll > 0.15:
-            return self._rows_changed(inputs, lever, dice)
+            return self._rows_changed(inputs, search_input, dice)
         filled = [one for one in area.cells() if self.value(inputs, one) is not None]
         return dict.fromkeys(filled, value) if roll > 0.07 else {one: None for one in filled if one >= cell}
 
-    def _rows_changed(self, inputs: Inputs, lever: Lever, dice: Random) -> dict[Cell, Scalar]:
+    def _rows_changed(self, inputs: CellInputs, search_input: SearchInput, dice: Random) -> dict[Cell, Scalar]:
         """In all the columns of a table, one row or the rest is emptied, or filled like a row at the top."""
-        sheet, top, _, bottom, _ = lever.area
+        sheet, top, _, bottom, _ = search_input.area
         table = [area for area in self._names if (area.sheet, area.top, area.bottom) == (sheet, top, bottom)]
-        rows = range(lever.cell.row, dice.choice((lever.cell.row, bottom)) + 1)
-        like = dice.choice([None, *lever.area.rows[:_TOP_ROWS]])
+        rows = range(search_input.cell.row, dice.choice((search_input.cell.row, bottom)) + 1)
+        like = dice.choice([None, *search_input.area.rows[:_TOP_ROWS]])
         cells = [Cell(sheet, row, column) for area in table for column in area.columns for row in rows]
         return {cell: like and self.value(inputs, cell._replace(row=like)) for cell in cells}
 
-    def _drawn(self, inputs: Inputs, lever: Lever, others: list[Lever], dice: Random) -> Scalar:
-        target, old, roll = lever.target, self.value(inputs, lever.cell), dice.random()
+    def _drawn(self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], dice: Random) -> Scalar:
+        target, old, roll = search_input.target, self.value(inputs, search_input.cell), dice.random()
         if roll < 0.08:
             return None
         if roll > 0.9 and not self._validate:
@@ -131,31 +135,33 @@ class Levers:
         else:
             size = (abs(old) or 1.0) * 10 ** (dice.uniform(-3, 1) if roll < 0.85 else dice.uniform(-12, 4))
             new = round(old + dice.choice((-size, size)), 1 - math.floor(math.log10(size)))
-        return float(round(new)) if lever.is_whole else new
+        return float(round(new)) if search_input.is_whole else new
 
-    def behind(self, point: Point, cells: Collection[Cell]) -> dict[Lever, float]:
-        """The levers that may move these cells, with weights. What the condition itself mentions weighs most."""
+    def behind(self, point: Point, cells: Collection[Cell]) -> dict[SearchInput, float]:
+        """The inputs that may move these cells, with weights. What the condition itself mentions weighs most."""
         if point not in self._known:
-            surveyor = self._model.surveyor
-            survey = surveyor.survey(point.node, point.source.origin.sheet)
-            own = self._weights(tuple(area for cell in cells for area in surveyor.areas(survey, cell.area)))
+            inspector = self._model.inspector
+            info = inspector.info(point.node, point.source.origin.sheet)
+            own = self._weights(tuple(area for cell in cells for area in inspector.areas(info, cell.area)))
             weights = self._weights(tuple(cell.area for cell in cells))
-            self._known[point] = {lever: weight + 3 * own.get(lever, 0) for lever, weight in weights.items()}
+            self._known[point] = {
+                search_input: weight + 3 * own.get(search_input, 0) for search_input, weight in weights.items()
+            }
         return self._known[point]
 
-    def _weights_from(self, areas: tuple[Area, ...]) -> dict[Lever, float]:
+    def _weights_from(self, areas: tuple[Area, ...]) -> dict[SearchInput, float]:
         """They add up to 1, and fall with each formula that lies between."""
-        index, depths, roams = self._model.index, dict[Area, int](), False
+        index, depths, has_dynamic_references = self._model.index, dict[Area, int](), False
         for depth in range(1, _DEEPEST):
             depths |= dict.fromkeys(areas, depth)
             parts = {(block, block.area.overlap(area) or block.area) for area in areas for block in index.within(area)}
-            roams |= any(block.formula.shape.survey.roaming for block, _ in parts)
+            has_dynamic_references |= any(block.formula.shape.info.has_dynamic_references for block, _ in parts)
             areas = tuple({read for block, part in parts for read in block.reads(part)} - depths.keys())
-        furthest = _DEEPEST if roams or areas else None
+        furthest = _DEEPEST if has_dynamic_references or areas else None
         found = {one: next((depths[area] for area in depths if area.holds(one.cell)), furthest) for one in self.all}
         weights = {one: 1 / depth**2 / min(one.area.size, 3) for one, depth in found.items() if depth}
         total = sum(weights.values())
-        return {lever: weight / total for lever, weight in weights.items()}
+        return {search_input: weight / total for search_input, weight in weights.items()}
 
     def _empty_inputs(self) -> Iterator[Area]:
         """A form may be saved empty. Its inputs are then the cells that a formula mentions singly."""
@@ -167,14 +173,14 @@ class Levers:
             if is_free and is_input and not any(map(area.overlap, self._names)):
                 yield area
 
-    def _levers_in(self, area: Area) -> Iterator[Lever]:
+    def _inputs_in(self, area: Area) -> Iterator[SearchInput]:
         """Of a range, the top rows, the last filled one and the next."""
         contents = self._model.contents
         area = area._replace(bottom=min(area.bottom, area.top + _MOST_CELLS))
         last = max((cell.row for cell in area.cells() if contents.saved(cell) is not None), default=area.top)
         for target in self._binder.field(contents.address(area)).targets:
             if target.cell.row < area.top + _TOP_ROWS or target.cell.row in (last, last + 1):
-                yield Lever(target, area, self._validate)
+                yield SearchInput(target, area, self._validate)
 
 
 def _rounded(number: float, digits: int) -> float:

@@ -8,12 +8,12 @@ from typing import TypeAlias
 import numpy as np
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.coverage.branches import Branches, Fork, Test, find_branches
-from drg_excel.engine.evaluate.compiler import Compiler, Context
+from drg_excel.analysis.coverage.branches import Branches, BranchTest, Fork, find_branches
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler
 from drg_excel.engine.evaluate.lanes import Value, lane_of
 from drg_excel.engine.evaluate.names import Names
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.formula import tree
@@ -21,7 +21,7 @@ from drg_excel.functions.declaring.operands import Array, Data
 from drg_excel.functions.rules.coercion import to_logical
 from drg_excel.values import ExcelError, Failure, Scalar
 
-Point: TypeAlias = Fork | Test
+Point: TypeAlias = Fork | BranchTest
 NO_PICK = -1
 _LEAST_GAP, _GAP_OF_TEXT = 1e-300, 1.0
 _CELLS_KEPT = 6
@@ -35,10 +35,10 @@ class TooCostlyError(Exception):
 class Observer:
     """Is told of values as arrays of shape (rows, columns, lanes)."""
 
-    def picked(self, point: Point, place: Place, picks: Data, gaps: Data | float = _GAP_OF_TEXT) -> None:
+    def picked(self, point: Point, place: EvalContext, picks: Data, gaps: Data | float = _GAP_OF_TEXT) -> None:
         pass
 
-    def compared(self, test: Test, place: Place, picks: Data, left: Data, right: Data) -> None:
+    def compared(self, test: BranchTest, place: EvalContext, picks: Data, left: Data, right: Data) -> None:
         gaps = np.abs(left - right)
         self.picked(test, place, picks, np.where(np.isnan(gaps), _GAP_OF_TEXT, np.clip(gaps, _LEAST_GAP, 1e300)))
 
@@ -58,7 +58,7 @@ class Trace(Observer):
         self.cells: dict[Point, dict[Cell, None]] = defaultdict(dict)
         """A few in which it was evaluated."""
 
-    def picked(self, point: Point, place: Place, picks: Data, gaps: Data | float = _GAP_OF_TEXT) -> None:
+    def picked(self, point: Point, place: EvalContext, picks: Data, gaps: Data | float = _GAP_OF_TEXT) -> None:
         self.notes, self.values = self.notes + 1, self.values + picks.size
         if self.notes > self._most_notes:
             raise TooCostlyError
@@ -82,7 +82,7 @@ class Trace(Observer):
         return {point: pick for point, first in self.first.items() if (pick := first.item(scenario)) != NO_PICK}
 
 
-def cell_of(place: Place, lane: int) -> Cell:
+def cell_of(place: EvalContext, lane: int) -> Cell:
     return Cell(place.sheet, lane_of(place.row, lane), lane_of(place.column, lane))
 
 
@@ -115,7 +115,7 @@ class _Tracer(Compiler):
         fork = self._branches.forks.get(id(node))
         return self._noting(fork, code, pick) if fork else code
 
-    def _compile(self, node: tree.Node, context: Context) -> tuple[Code, bool]:
+    def _compile(self, node: tree.Node, context: CompileContext) -> tuple[Code, bool]:
         test = self._branches.tests.get(id(node))
         if test and test.comparison:
             return self._comparing(test, test.comparison, context), True
@@ -123,19 +123,19 @@ class _Tracer(Compiler):
         return self._noting(test, code, _pick_by_truth) if test else code, gives_value
 
     def _noting(self, point: Point, code: Code, pick: Callable[[Scalar], int]) -> Code:
-        def evaluate(place: Place, variables: Variables) -> Value:
+        def evaluate(place: EvalContext, variables: Variables) -> Value:
             value = code(place, variables)
             self.observer.picked(point, place, _picks(_spread(place.read(value)), pick))
             return value
 
         return evaluate
 
-    def _comparing(self, test: Test, node: tree.Binary, context: Context) -> Code:
+    def _comparing(self, test: BranchTest, node: tree.Binary, context: CompileContext) -> Code:
         left, right = self.value(node.left, context), self.value(node.right, context)
         inner = context._replace(variables=frozenset({_LEFT.key, _RIGHT.key}))
         compare = self._binary(node.operator, _LEFT, _RIGHT, inner)
 
-        def evaluate(place: Place, variables: Variables) -> Value:
+        def evaluate(place: EvalContext, variables: Variables) -> Value:
             sides = {_LEFT.key: left(place, variables), _RIGHT.key: right(place, variables)}
             result = compare(place, sides)
             picks = _picks(_spread(result), _pick_by_truth)

@@ -13,7 +13,7 @@ from drg_excel.addresses import Area, Cell, parse_cell, quote_sheet
 from drg_excel.analysis.diff.features import Revisions, changed_links, changed_rows, changed_safeguards, changed_tables
 from drg_excel.analysis.diff.shifts import shifts
 from drg_excel.engine.evaluate.numbers import DOUBLES
-from drg_excel.engine.grids import Grid, Mask, Places, Values, marked, saved_grid
+from drg_excel.engine.grids import CellValues, Grid, Mask, Places, marked, saved_grid
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.overview import find_inputs, find_outputs, mentioned_areas
 from drg_excel.values import ExcelError, Scalar
@@ -245,7 +245,7 @@ def _address(sheets: list[str], cell: Cell) -> str:
     return f"{quote_sheet(sheets[cell.sheet])}!{cell.a1}"
 
 
-def _largest_first(places: Places, old: Values, new: Values, moved: Mask) -> list[int]:
+def _largest_first(places: Places, old: CellValues, new: CellValues, moved: Mask) -> list[int]:
     """A change of text, of type or from zero comes before any other; a result that comes or goes, after all."""
     sizes = np.nan_to_num(agreement(new, old).relative_errors, nan=math.inf, posinf=math.inf)
     sizes[~(old.filled & new.filled)] = -1

@@ -10,7 +10,7 @@ from drg_excel.analysis.diff.layers import Layer, changed_areas
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.formula.printer import literal
 from drg_excel.verify.compare.fingerprint import Change
-from drg_excel.xlsx.contents import Contents, Link, Sheet, Table, Validation
+from drg_excel.xlsx.contents import Contents, ExcelTable, Link, Sheet, Validation
 from drg_excel.xlsx.reading.safeguards import Safeguards, SheetSafeguards
 
 _AREAS_NAMED = 4
@@ -42,7 +42,7 @@ def changed_tables(revisions: Revisions) -> Iterator[Change]:
                 yield Change("table", table.name + aspect, was.get(aspect), now.get(aspect))
 
 
-def _tables(contents: Contents, renamed: Mapping[str, str]) -> dict[str, tuple[Table, str]]:
+def _tables(contents: Contents, renamed: Mapping[str, str]) -> dict[str, tuple[ExcelTable, str]]:
     return {
         table.name.upper(): (table, renamed.get(sheet.name, sheet.name))
         for sheet in contents.sheets
@@ -50,7 +50,7 @@ def _tables(contents: Contents, renamed: Mapping[str, str]) -> dict[str, tuple[T
     }
 
 
-def _table_facts(table: Table, sheet: str) -> dict[str, str]:
+def _table_facts(table: ExcelTable, sheet: str) -> dict[str, str]:
     return {
         "": f"{quote_sheet(sheet)}!{table.area.a1}",
         ", columns": ", ".join(map(literal, table.columns)),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.explain.nodes import Node, Sides
+from drg_excel.analysis.explain.nodes import ExplanationNode, Sides
 from drg_excel.analysis.explain.precedents import Precedents
 from drg_excel.analysis.explain.steps import steps_of
 from drg_excel.engine.model import Model
@@ -17,9 +17,9 @@ DEFAULT_DEPTH = 3
 
 
 class Explanation(NamedTuple):
-    cell: Node
+    cell: ExplanationNode
     """Its children are its precedents."""
-    steps: Node | None
+    steps: ExplanationNode | None
     digits: int
     saved: Scalar
     """The result that the file holds, if it is independent of this program and the inputs leave it alone."""

@@ -17,7 +17,7 @@ MOST_NODES = 300
 
 
 @dataclass
-class Node:
+class ExplanationNode:
     label: str
     """An address, a name, or a part of a formula."""
     name: str = ""
@@ -27,7 +27,7 @@ class Node:
     exact: Scalar = None
     """The double nearest to the oracle's value. None if the oracle has none."""
     note: str = ""
-    children: list["Node"] = field(default_factory=list)
+    children: list["ExplanationNode"] = field(default_factory=list)
     left_out: int = 0
     """How many further children it has."""
 

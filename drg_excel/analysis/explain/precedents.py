@@ -6,7 +6,7 @@ from itertools import islice
 
 from drg_excel import cells
 from drg_excel.addresses import Area, Cell
-from drg_excel.analysis.explain.nodes import MOST_NODES, Node, Sides, lost_between
+from drg_excel.analysis.explain.nodes import MOST_NODES, ExplanationNode, Sides, lost_between
 from drg_excel.analysis.explain.steps import name_node
 from drg_excel.engine.evaluate.names import NamedFormula
 from drg_excel.formula import tree
@@ -23,7 +23,7 @@ class Precedents:
         self._sides, self._model = sides, sides.model
         self._names = {item.area: item.name for item in (*find_inputs(sides.model), *find_outputs(sides.model))}
 
-    def tree(self, target: Area, depth: int) -> Node:
+    def tree(self, target: Area, depth: int) -> ExplanationNode:
         """Level by level, so that each cell is opened where it is nearest, and a cut falls on the furthest."""
         root, room = self._node(target), MOST_NODES
         waiting, opened = deque([(root, target, depth)]), set()
@@ -52,9 +52,7 @@ class Precedents:
         block = anchor and self._model.index.at(anchor)
         if not anchor or not block:
             return [], 0
-        names = [
-            name for name in block.formula.survey.names if not (name.is_lambda or isinstance(name.node, tree.Range))
-        ]
+        names = [name for name in block.formula.info.names if not (name.is_lambda or isinstance(name.node, tree.Range))]
         sources: list[Area | NamedFormula] = [*sorted(self._model.precedents(anchor)), *names]
         return sources, len(sources)
 
@@ -81,8 +79,8 @@ class Precedents:
         columns = self._sides.doubles.store.columns_in(area)
         return sum(len(column.kind_array[area.top : area.bottom + 1].nonzero()[0]) for _, column in columns)
 
-    def _node(self, area: Area) -> Node:
-        node = Node(self._model.contents.address(area), self._names.get(area, ""))
+    def _node(self, area: Area) -> ExplanationNode:
+        node = ExplanationNode(self._model.contents.address(area), self._names.get(area, ""))
         if area.size > 1:
             node.note = counted(self._filled_count(area), "filled cell")
             return node
@@ -92,7 +90,7 @@ class Precedents:
         node.note = "; ".join(self._remarks(area.first, anchor, node))
         return node
 
-    def _remarks(self, cell: Cell, anchor: Cell | None, node: Node) -> Iterator[str]:
+    def _remarks(self, cell: Cell, anchor: Cell | None, node: ExplanationNode) -> Iterator[str]:
         calculation = self._sides.doubles
         if cell in calculation.sheets.inputs:
             yield "entered for this calculation"
@@ -109,5 +107,5 @@ class Precedents:
             yield f"taken as saved: {calculation.taken_as_saved[anchor]}"
         if anchor in calculation.iterated:
             yield "iterated, in a circular reference"
-        if calculation.sheets.owner(anchor)[0].formula.survey.roaming:
+        if calculation.sheets.owner(anchor)[0].formula.info.has_dynamic_references:
             yield "it may also read cells that it does not mention"

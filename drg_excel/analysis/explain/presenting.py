@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from drg_excel.analysis.explain.explanation import Explanation
-from drg_excel.analysis.explain.nodes import Node
-from drg_excel.reports.as_json import Data, plain
+from drg_excel.analysis.explain.nodes import ExplanationNode
+from drg_excel.reports.as_json import JsonObject, plain
 from drg_excel.values import ExcelError
 from drg_excel.verify.compare.oracle import DIGITS_OF_A_DOUBLE
 from drg_excel.wording import shortened, shown
@@ -24,7 +24,7 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
         yield from ("", "Steps", *(list(_branches(explanation.steps, "", home)) or ["  The formula is a single step."]))
 
 
-def explanation_data(explanation: Explanation) -> Data:
+def explanation_data(explanation: Explanation) -> JsonObject:
     return {
         "version": VERSION,
         "digits": explanation.digits,
@@ -50,7 +50,7 @@ def _facts(explanation: Explanation) -> Iterator[tuple[str, str]]:
         yield "note", cell.note
 
 
-def _branches(parent: Node, indent: str, home: str) -> Iterator[str]:
+def _branches(parent: ExplanationNode, indent: str, home: str) -> Iterator[str]:
     """Drawn in ASCII, which every console has. Addresses on the `home` sheet are given without it."""
     for node in parent.children:
         is_last = node is parent.children[-1] and not parent.left_out
@@ -64,7 +64,7 @@ def _branches(parent: Node, indent: str, home: str) -> Iterator[str]:
         yield f"{indent}`- and {parent.left_out:,} more"
 
 
-def _line(node: Node, home: str) -> str:
+def _line(node: ExplanationNode, home: str) -> str:
     parts = [_title(node, home) + (f" = {shown(node.ours)}" if _has_value(node) else "")]
     if node.exact is not None and (type(node.exact), node.exact) != (type(node.ours), node.ours):
         lost = f", {node.digits_lost:.1f} digits lost" if (node.digits_lost or 0) >= 1 else ""
@@ -74,16 +74,16 @@ def _line(node: Node, home: str) -> str:
     return "   ".join([*parts, *(f"({note})" for note in notes)])
 
 
-def _title(node: Node, home: str = "") -> str:
+def _title(node: ExplanationNode, home: str = "") -> str:
     label = node.label.removeprefix(home)
     return f"{node.name} ({label})" if node.name else shortened(label, _LONGEST_LABEL)
 
 
-def _has_value(node: Node) -> bool:
+def _has_value(node: ExplanationNode) -> bool:
     return node.ours is not None and not (isinstance(node.ours, ExcelError) and node.ours.unsupported)
 
 
-def _data(node: Node) -> Data:
+def _data(node: ExplanationNode) -> JsonObject:
     return {
         "label": node.label,
         "name": node.name or None,

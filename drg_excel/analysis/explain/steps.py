@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.explain.nodes import MOST_NODES, Node, Sides, lost_between
-from drg_excel.engine.evaluate.compiler import Compiler, Context, callee_of
+from drg_excel.analysis.explain.nodes import MOST_NODES, ExplanationNode, Sides, lost_between
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, callee_of
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.names import NamedFormula
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Unsupported
@@ -48,7 +48,7 @@ class _Tracer(Compiler):
     def trace(self, block: Block, cell: Cell) -> _Step:
         code = self._calculation.model.compile(block, self)
 
-        def afresh(place: Place, variables: Variables) -> Value:
+        def afresh(place: EvalContext, variables: Variables) -> Value:
             self._path = [_Step()]
             return code(place, variables)
 
@@ -56,14 +56,14 @@ class _Tracer(Compiler):
             self._calculation.evaluate(afresh, cell)
         return self._path[0]
 
-    def compile(self, node: tree.Node, context: Context) -> Code:
+    def compile(self, node: tree.Node, context: CompileContext) -> Code:
         code = super().compile(node, context)
         return self.watched(self._labels[id(node)], code) if id(node) in self._labels else code
 
     def watched(self, label: str, code: Code) -> Code:
         label = label.removeprefix("_xlpm.")
 
-        def noting(place: Place, variables: Variables) -> Value:
+        def noting(place: EvalContext, variables: Variables) -> Value:
             outer, step = self._path[-1], _Step()
             outer.repeats[label] += 1
             if len(self._path) <= self._depth and outer.repeats[label] <= _MOST_REPEATS:
@@ -78,7 +78,7 @@ class _Tracer(Compiler):
         return noting
 
 
-def steps_of(sides: Sides, cell: Cell, depth: int) -> Node | None:
+def steps_of(sides: Sides, cell: Cell, depth: int) -> ExplanationNode | None:
     """None unless a formula was calculated for the cell."""
     anchor = sides.anchor(cell)
     block = anchor and sides.model.index.at(anchor)
@@ -89,20 +89,22 @@ def steps_of(sides: Sides, cell: Cell, depth: int) -> Node | None:
     operations = _operations(sides, root, anchor.sheet)
     labels = {id(node): unparse(node, anchor.row, anchor.column, as_shown=True) for node in operations}
     ours, exact = (_Tracer(side, labels, depth).trace(block, anchor) for side in (sides.doubles, sides.exact))
-    result = Node("result")
+    result = ExplanationNode("result")
     result.ours, result.exact = sides.values(cell)
     _add_steps(sides, result, ours, exact)
     return result
 
 
-def name_node(sides: Sides, defined: NamedFormula, cell: Cell) -> Node:
+def name_node(sides: Sides, defined: NamedFormula, cell: Cell) -> ExplanationNode:
     """A name that stands for a formula, with the value that it has in that cell."""
     label = full_name(sides.model, defined)
     if isinstance(defined.node, FormulaSyntaxError):
-        return Node(label, note=f"it cannot be read: {defined.node}")
+        return ExplanationNode(label, note=f"it cannot be read: {defined.node}")
     values = [_ABSENT, _ABSENT]
     for index, side in enumerate((sides.doubles, sides.exact)):
-        code = sides.model.compiler(side.arithmetic).operand(defined.node, Context(defined.stored.sheet, arrays=True))
+        code = sides.model.compiler(side.arithmetic).operand(
+            defined.node, CompileContext(defined.stored.sheet, arrays=True)
+        )
         with suppress(Unsupported):
             values[index] = side.evaluate(code, cell)
     node = _node(sides, label, *values)
@@ -123,7 +125,7 @@ def _operations(sides: Sides, root: tree.Node, sheet: int) -> Iterator[tree.Node
             waiting += tree.children(node)
 
 
-def _add_steps(sides: Sides, root: Node, ours: _Step, exact: _Step) -> None:
+def _add_steps(sides: Sides, root: ExplanationNode, ours: _Step, exact: _Step) -> None:
     waiting, room = [(root, ours, exact)], MOST_NODES
     for node, step, twin in waiting:  # level by level: the list grows as it is read
         for key, inner in list(step.inner.items())[:room]:
@@ -133,20 +135,20 @@ def _add_steps(sides: Sides, root: Node, ours: _Step, exact: _Step) -> None:
         node.left_out, room = step.repeats.total() - len(node.children), room - len(node.children)
 
 
-def _node(sides: Sides, label: str, ours: Value, exact: Value) -> Node:
+def _node(sides: Sides, label: str, ours: Value, exact: Value) -> ExplanationNode:
     ours, exact = _read(sides.doubles, ours), _read(sides.exact, exact)
     if ours is _ABSENT:
-        return Node(label, note="not calculated")
+        return ExplanationNode(label, note="not calculated")
     if isinstance(ours, Reference):
-        return Node(label, note=", ".join(map(sides.model.contents.address, ours.areas)))
+        return ExplanationNode(label, note=", ".join(map(sides.model.contents.address, ours.areas)))
     if isinstance(ours, Lambda) or ours is OMITTED:
-        return Node(label, note="omitted" if ours is OMITTED else "a LAMBDA")
+        return ExplanationNode(label, note="omitted" if ours is OMITTED else "a LAMBDA")
     if isinstance(ours, Array):
         return _array_node(label, ours, exact)
     if exact is _ABSENT or isinstance(exact, Array | Reference | Lambda) or exact is OMITTED:
-        return Node(label, ours=ours, note="the exact calculation takes another way")
+        return ExplanationNode(label, ours=ours, note="the exact calculation takes another way")
     note = ours.cause if isinstance(ours, ExcelError) else "empty" if ours is None else ""
-    return Node(label, ours=ours, exact=rounded(exact), note=note)
+    return ExplanationNode(label, ours=ours, exact=rounded(exact), note=note)
 
 
 def _read(calculation: Calculation, value: Value) -> Value:
@@ -154,7 +156,7 @@ def _read(calculation: Calculation, value: Value) -> Value:
     return value_in(calculation, value.areas[0].first) if is_cell else value
 
 
-def _array_node(label: str, ours: Array, exact: Value) -> Node:
+def _array_node(label: str, ours: Array, exact: Value) -> ExplanationNode:
     """An array is shown by the value that loses most digits."""
     values = ours.flat()[:_SEARCHED]
     twins: list[Scalar] = [None] * len(values)
@@ -163,4 +165,4 @@ def _array_node(label: str, ours: Array, exact: Value) -> Node:
     worst = max(range(len(values)), key=lambda index: lost_between(values[index], twins[index]) or 0)
     row, column = divmod(worst, ours.stored_shape[1])
     note = f"row {row + 1}, column {column + 1} of an array of {ours.height:,} by {ours.width:,}"
-    return Node(label, ours=values[worst], exact=twins[worst], note=note if ours.size > 1 else "")
+    return ExplanationNode(label, ours=values[worst], exact=twins[worst], note=note if ours.size > 1 else "")

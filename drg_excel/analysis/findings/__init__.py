@@ -1,13 +1,13 @@
 """What looks wrong in a workbook itself, whether or not it calculates as its reference says."""
 
 from drg_excel.analysis.findings import controls, formulas, ranges, ties, unread
-from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.engine.run.calculation import Calculation
 
-__all__ = ["Finding", "Kind", "find_all"]
+__all__ = ["Finding", "FindingKind", "find_all"]
 
 
 def find_all(calculation: Calculation) -> list[Finding]:
     """By kind, then in reading order. The calculation must be complete."""
     found = [finding for topic in (ranges, formulas, ties, unread, controls) for finding in topic.find(calculation)]
-    return sorted(found, key=lambda finding: list(Kind).index(finding.kind))
+    return sorted(found, key=lambda finding: list(FindingKind).index(finding.kind))

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from drg_excel.addresses import Area, quote_sheet
-from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.engine.grids import Places, marked
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
@@ -20,22 +20,26 @@ from drg_excel.xlsx.reading.safeguards import Safeguards
 def find(calculation: Calculation) -> Iterator[Finding]:
     model, contents = calculation.model, calculation.model.contents
     if contents.settings.manual_calculation:
-        yield Finding(Kind.MANUAL, contents.path.name, "Results stay as they are when an input changes, until F9")
+        yield Finding(
+            FindingKind.MANUAL, contents.path.name, "Results stay as they are when an input changes, until F9"
+        )
     if contents.has_macros:
-        yield Finding(Kind.MACROS, contents.path.name, "They can change any cell, and need a validation of their own")
-    if linked := sorted(block.area for block in model.blocks if block.formula.shape.survey.external):
+        yield Finding(
+            FindingKind.MACROS, contents.path.name, "They can change any cell, and need a validation of their own"
+        )
+    if linked := sorted(block.area for block in model.blocks if block.formula.shape.info.external):
         files = ", ".join(dict.fromkeys(model.names.other_file(f"[{n + 1}]") for n in range(len(contents.links))))
         detail = f"{counted(sum(area.size for area in linked), 'formula')} may change with {files or 'another file'}"
-        yield Finding(Kind.LINK, contents.address(linked[0].first), shortened(detail))
+        yield Finding(FindingKind.LINK, contents.address(linked[0].first), shortened(detail))
     for reason, size, first in find_problems(model, {}):
         if "--define" in reason:
             detail = f"{reason[0].upper()}{reason[1:]} ({counted(size, 'formula')})"
-            yield Finding(Kind.ADD_IN, contents.address(first), detail)
+            yield Finding(FindingKind.ADD_IN, contents.address(first), detail)
     yield from _hidden_sheets(model)
     try:
         yield from _protection(model)
     except Refusal as damage:
-        yield Finding(Kind.UNPROTECTED, contents.path.name, f"Its protection cannot be read: {damage}")
+        yield Finding(FindingKind.UNPROTECTED, contents.path.name, f"Its protection cannot be read: {damage}")
 
 
 def _protection(model: Model) -> Iterator[Finding]:
@@ -55,9 +59,11 @@ def _protection(model: Model) -> Iterator[Finding]:
             unlocked[places.inside(area._replace(sheet=sheet) for area, _ in layer)] = is_unlocked
         if found := places.in_reading_order(unlocked):
             detail = f"The sheet is protected, but {counted(len(found), 'formula')} can be typed over"
-            yield Finding(Kind.UNLOCKED, contents.address(places.cell(found[0])), detail)
+            yield Finding(FindingKind.UNLOCKED, contents.address(places.cell(found[0])), detail)
     if open_sheets:
-        yield Finding(Kind.UNPROTECTED, open_sheets[0], f"Formulas can be typed over on {', '.join(open_sheets)}")
+        yield Finding(
+            FindingKind.UNPROTECTED, open_sheets[0], f"Formulas can be typed over on {', '.join(open_sheets)}"
+        )
 
 
 def _hidden_sheets(model: Model) -> Iterator[Finding]:
@@ -65,4 +71,4 @@ def _hidden_sheets(model: Model) -> Iterator[Finding]:
         if sheet.state != "visible":
             how = "It is hidden" if sheet.state == "hidden" else "It is hidden, and Excel's Unhide list omits it"
             formulas = counted(sum(run.area.size for run in sheet.formulas), "formula")
-            yield Finding(Kind.HIDDEN_SHEET, quote_sheet(sheet.name), f"{how}. It holds {formulas}")
+            yield Finding(FindingKind.HIDDEN_SHEET, quote_sheet(sheet.name), f"{how}. It holds {formulas}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
-from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.analysis.findings.runs_of_copies import formula_at, intruders
 from drg_excel.engine.evaluate.names import NamedFormula, is_external
 from drg_excel.engine.model import Model
@@ -29,7 +29,9 @@ def _breaks_in_runs(model: Model) -> Iterator[Finding]:
         formula = model.formula_text(cell)
         own = f"={shortened(formula)}" if formula else shown(model.contents.saved(cell))
         detail = f"It holds {own}, among copies of {neighbour.a1}, ={shortened(model.formula_text(neighbour) or '')}"
-        yield Finding(Kind.ODD_FORMULA if formula else Kind.CONSTANT, model.contents.address(cell), detail)
+        yield Finding(
+            FindingKind.ODD_FORMULA if formula else FindingKind.CONSTANT, model.contents.address(cell), detail
+        )
 
 
 def values_of_kind(calculation: Calculation, area: Area, kind: int) -> Iterator[tuple[Cell, Scalar]]:
@@ -55,16 +57,16 @@ def _error_values(calculation: Calculation) -> Iterator[Finding]:
         detail = error.code + f": {error.cause}" * bool(error.cause)
         detail += f". The same formula gives it in {counted(len(members) - 1, 'other cell')}" * (len(members) > 1)
         detail += f". It spreads to {counted(further, 'further cell')}" * bool(further)
-        yield Finding(Kind.ERROR_VALUE, model.contents.address(first), detail)
+        yield Finding(FindingKind.ERROR_VALUE, model.contents.address(first), detail)
 
 
 def _broken_names(model: Model) -> Iterator[Finding]:
-    used = {defined for block in model.blocks for defined in block.formula.survey.names}
+    used = {defined for block in model.blocks for defined in block.formula.info.names}
     for (_, key), defined in model.names.defined.items():
         if not key.startswith(("_XLFN.", "_XLPM.", "_XLETA.")) and (fault := _fault_of(model, defined)):
             usage = "Formulas use it" if defined in used else "No formula uses it"
             detail = f"={shortened(defined.stored.text)} {fault}. {usage}"
-            yield Finding(Kind.BROKEN_NAME, full_name(model, defined), detail)
+            yield Finding(FindingKind.BROKEN_NAME, full_name(model, defined), detail)
 
 
 def _fault_of(model: Model, defined: NamedFormula) -> str:

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 
-class Kind(StrEnum):
+class FindingKind(StrEnum):
     """The gravest first."""
 
     SHORT_RANGE = "range that stops short"
@@ -26,7 +26,7 @@ class Kind(StrEnum):
 
 
 class Finding(NamedTuple):
-    kind: Kind
+    kind: FindingKind
     place: str
     """A cell or range, or else a sheet, a name or the file."""
     detail: str

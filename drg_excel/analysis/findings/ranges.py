@@ -11,7 +11,7 @@ import numpy as np
 from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
 from drg_excel.analysis.findings.formulas import values_of_kind
-from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.analysis.findings.runs_of_copies import formula_at
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
@@ -56,7 +56,7 @@ def find(calculation: Calculation) -> Iterator[Finding]:
 
 
 def _calls(block: Block) -> Iterator[tuple[str, tuple[tree.Node, ...]]]:
-    if block.formula.shape.survey.functions and not isinstance(block.formula.node, FormulaSyntaxError):
+    if block.formula.shape.info.functions and not isinstance(block.formula.node, FormulaSyntaxError):
         for node in tree.walk(block.formula.node):
             if isinstance(node, tree.Call) and isinstance(node.callee, tree.Name):
                 yield node.callee.function, node.arguments
@@ -85,7 +85,7 @@ def _areas(model: Model, node: tree.Node, copies: Area) -> list[Area]:
     defined = model.names.find(node, copies.sheet) if isinstance(node, tree.Name) else None
     if not isinstance(defined.node if defined else node, tree.Range | tree.TableRange | tree.Name):
         return []
-    return model.surveyor.areas(model.surveyor.survey(node, copies.sheet), copies)
+    return model.inspector.areas(model.inspector.info(node, copies.sheet), copies)
 
 
 class _ShortRanges:
@@ -104,7 +104,7 @@ class _ShortRanges:
                 if cell not in seen:
                     value = shown(self._calculation.store.peek(cell))
                     detail = f"{use.function} reads {address(use.area)}, but not {cell.a1} beside it, which is {value}"
-                    yield Finding(Kind.SHORT_RANGE, address(use.block.area.first), detail)
+                    yield Finding(FindingKind.SHORT_RANGE, address(use.block.area.first), detail)
                 seen |= {use.block.formula, cell}
 
     def _left_out(self, use: _Use) -> Cell | None:
@@ -134,7 +134,7 @@ class _ShortRanges:
         if own is None or own in neighbours:
             return own in neighbours and not self._reads(beyond, use.block.area)
         # In a budget each term may have a formula of its own.
-        is_mixed = len(neighbours) > 1 and not own.survey.functions & {use.function, "SUM", "AVERAGE"}
+        is_mixed = len(neighbours) > 1 and not own.info.functions & {use.function, "SUM", "AVERAGE"}
         return is_mixed and not self._reads(beyond, use.area) and not self._reads(beyond, use.block.area)
 
     def _reads(self, cell: Cell, area: Area) -> bool:
@@ -153,7 +153,7 @@ def _text_numbers(calculation: Calculation, uses: list[_Use]) -> Iterator[Findin
             if _LOOKS_LIKE_A_NUMBER.fullmatch(str(text)):
                 detail = f'"{text}" is text, so {function} in {address(block.area)} does not take it as a number'
                 skipped.setdefault(cell, detail)
-    return (Finding(Kind.TEXT_NUMBER, address(cell), skipped[cell]) for cell in sorted(skipped))
+    return (Finding(FindingKind.TEXT_NUMBER, address(cell), skipped[cell]) for cell in sorted(skipped))
 
 
 def _unsorted(calculation: Calculation, calls: list[tuple[Block, str, tuple[tree.Node, ...]]]) -> Iterator[Finding]:
@@ -168,7 +168,7 @@ def _unsorted(calculation: Calculation, calls: list[tuple[Block, str, tuple[tree
                 where, way = model.contents.address(keys), "rising" if order > 0 else "falling"
                 values = " comes before ".join(f"{shown(calculation.store.peek(cell))} ({cell.a1})" for cell in pair)
                 detail = f"{function} needs {where} in {way} order, but {values}"
-                yield Finding(Kind.UNSORTED, model.contents.address(block.area.first), detail)
+                yield Finding(FindingKind.UNSORTED, model.contents.address(block.area.first), detail)
             seen.add((keys, order))
 
 

@@ -95,12 +95,12 @@ def _displaces_a_copy(model: Model, block: Block, cell: Cell, end: Cell, way: _W
     own = formula_at(model, cell)
     if min(cell.row, cell.column) < 1 or own is block.formula or not _intrudes(model, cell, way):
         return False
-    read_by_end, read_by_copy = (set(model.surveyor.areas(block.formula.survey, one.area)) for one in (end, cell))
+    read_by_end, read_by_copy = (set(model.inspector.areas(block.formula.info, one.area)) for one in (end, cell))
     if any(area.holds(cell) for area in read_by_end):
         return False
     data = [area for area in read_by_copy - read_by_end if not area.overlap(block.area.span(cell.area))]
     if own:
-        read = model.surveyor.areas(own.survey, cell.area)
+        read = model.inspector.areas(own.info, cell.area)
         is_in_a_run = any(formula_at(model, way.moved(cell, steps)) is own for steps in (-1, 1))
         if is_in_a_run or any(map(block.area.overlap, read)) or not set(data) & set(read):
             return False

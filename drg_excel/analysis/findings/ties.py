@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.coverage.branches import Test
+from drg_excel.analysis.coverage.branches import BranchTest
 from drg_excel.analysis.coverage.tracing import NO_PICK, Observer, TracedModel, cell_of
-from drg_excel.analysis.findings.kinds import Finding, Kind
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.analysis.findings.kinds import Finding, FindingKind
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula import tree
@@ -22,9 +22,9 @@ _RESIDUE = 1e-13
 
 class _Ties(Observer):
     def __init__(self) -> None:
-        self.found: dict[Test, dict[Cell, str]] = {}
+        self.found: dict[BranchTest, dict[Cell, str]] = {}
 
-    def compared(self, test: Test, place: Place, picks: Data, left: Data, right: Data) -> None:
+    def compared(self, test: BranchTest, place: EvalContext, picks: Data, left: Data, right: Data) -> None:
         if test.is_iterated or not test.comparison:
             return
         gap, size = np.abs(left - right), np.maximum(np.abs(left), np.abs(right))
@@ -48,7 +48,7 @@ def find(calculation: Calculation) -> Iterator[Finding]:
     for test, cells in sorted(ties.found.items(), key=lambda entry: min(entry[1])):
         detail = f"{shortened(test.source.text(test.node), 100)} {cells[min(cells)]}. Round before comparing"
         detail += f". So it is in {counted(len(cells) - 1, 'other cell')}" * (len(cells) > 1)
-        yield Finding(Kind.TIE, model.contents.address(min(cells)), detail)
+        yield Finding(FindingKind.TIE, model.contents.address(min(cells)), detail)
 
 
 def _is_a_difference(node: tree.Node) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.findings.kinds import Finding, Kind
+from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.engine.grids import Places, saved_grid
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.binding.marks import validated_areas
@@ -15,7 +15,7 @@ from drg_excel.wording import shortened, shown
 def find(calculation: Calculation) -> Iterator[Finding]:
     """One that has a name or a validation rule of its own, or that stands in a list of inputs that are read."""
     model, contents = calculation.model, calculation.model.contents
-    if not model.blocks or any(block.formula.shape.survey.roaming for block in model.blocks):
+    if not model.blocks or any(block.formula.shape.info.has_dynamic_references for block in model.blocks):
         return
     places, mentioned = Places(saved_grid(contents)), mentioned_areas(model)
     is_read = places.inside(mentioned)
@@ -36,4 +36,4 @@ def find(calculation: Calculation) -> Iterator[Finding]:
         if not is_read[places.position(cell)]:
             label = shortened(label_of(model, cell.area), 80) or "It"
             detail = f"{label} is {shown(contents.saved(cell))}, and changing it changes no result"
-            yield Finding(Kind.UNREAD_INPUT, contents.address(cell), detail)
+            yield Finding(FindingKind.UNREAD_INPUT, contents.address(cell), detail)

@@ -10,8 +10,8 @@ import numpy as np
 from drg_excel import limits
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.lambda_arrays import LambdaArray, without_lambdas
-from drg_excel.engine.evaluate.lanes import Diverged, Value
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.work_budget import TooMuchWork
 from drg_excel.functions.declaring.operands import Array, Data, Lambda, aligned, check_size, packed
 from drg_excel.values import NA, ExcelError
@@ -23,7 +23,7 @@ _CALLS_BETWEEN_CHECKS = 64
 _WORK_OF_BROADCASTING = 2000
 
 
-class Rule(NamedTuple):
+class ElementRule(NamedTuple):
     one: Callable[..., Any]
     """The definition: from scalars to a scalar. It returns errors, and does not raise them."""
     many: Callable[..., tuple[Data, Data | None]] | None = None
@@ -31,12 +31,12 @@ class Rule(NamedTuple):
     logicals_count: bool = True
     """True if `many` may be given 1 for TRUE, and 0 for FALSE and for an empty cell."""
     work: float = 150
-    """Of one call of `one`, in the units of `effort`."""
+    """Of one call of `one`, in the units of `budget`."""
 
 
-def lift(place: Place, rule: Rule, values: Sequence[Value]) -> Value:
+def lift(place: EvalContext, rule: ElementRule, values: Sequence[Value]) -> Value:
     """Values are scalars, Arrays or lanes: references have been read."""
-    place.effort.spend(rule.work)
+    place.budget.spend(rule.work)
     arrays = on_lanes = False
     for value in values:
         if type(value) is np.ndarray:
@@ -86,22 +86,22 @@ def _spread_on_lanes(values: Sequence[Value], count: int) -> list[Any]:
     height, width = joint_shape(values)
     clipped = any(isinstance(value, Array) and value.shape != value.stored_shape for value in values)
     if clipped or height * width * count > lanes.LANE_ELEMENTS:
-        raise Diverged
+        raise CannotVectorize
     spread = [value.data[:, :, None] if isinstance(value, Array) else value for value in values]
     return [fitted(value, height, width) if getattr(value, "ndim", 0) == 3 else value for value in spread]
 
 
-def _apply(place: Place, rule: Rule, operands: Sequence[Any]) -> Data:
+def _apply(place: EvalContext, rule: ElementRule, operands: Sequence[Any]) -> Data:
     """Each operand is a scalar or a NumPy array, and the arrays broadcast together."""
-    place.effort.spend(_WORK_OF_BROADCASTING)
+    place.budget.spend(_WORK_OF_BROADCASTING)
     doubles = _as_doubles(rule, operands) if rule.many and not place.surroundings.arithmetic.exact else None
     if doubles is None or rule.many is None:
         shape = np.broadcast_shapes(*(operand.shape for operand in operands if type(operand) is np.ndarray))
         return _one_by_one(place, rule, operands, np.ones(shape, np.bool_)).reshape(shape)
     numbers, masks = doubles
     results, to_redo = rule.many(*numbers)
-    place.effort.count(results.size)
-    place.effort.spend(results.size * (1 + 8 * len(masks)))
+    place.budget.count(results.size)
+    place.budget.spend(results.size * (1 + 8 * len(masks)))
     if to_redo is None and not masks:
         return results
     again = np.zeros(results.shape, np.bool_)
@@ -114,7 +114,7 @@ def _apply(place: Place, rule: Rule, operands: Sequence[Any]) -> Data:
     return results
 
 
-def _as_doubles(rule: Rule, operands: Sequence[Any]) -> tuple[list[Any], list[Data]] | None:
+def _as_doubles(rule: ElementRule, operands: Sequence[Any]) -> tuple[list[Any], list[Data]] | None:
     """The operands as doubles, and masks of the elements that are something else. None if there is no point."""
     numbers: list[Any] = []
     masks = []
@@ -140,9 +140,9 @@ def _as_doubles(rule: Rule, operands: Sequence[Any]) -> tuple[list[Any], list[Da
     return numbers, masks
 
 
-def _one_by_one(place: Place, rule: Rule, operands: Sequence[Any], chosen: Data) -> Data:
+def _one_by_one(place: EvalContext, rule: ElementRule, operands: Sequence[Any], chosen: Data) -> Data:
     count = int(np.count_nonzero(chosen))
-    place.effort.spend(count * rule.work)
+    place.budget.spend(count * rule.work)
     columns = [
         np.broadcast_to(operand, chosen.shape)[chosen].tolist() if type(operand) is np.ndarray else [operand] * count
         for operand in operands
@@ -157,7 +157,7 @@ def _one_by_one(place: Place, rule: Rule, operands: Sequence[Any], chosen: Data)
     return packed(each(place, rule.one, columns))
 
 
-def each(place: Place, one: Callable[..., Any], columns: Sequence[list[Any]]) -> list[Any]:
+def each(place: EvalContext, one: Callable[..., Any], columns: Sequence[list[Any]]) -> list[Any]:
     """`map`, within the limits on work and memory."""
     results: list[Any] = []
     calls, size = map(one, *columns), 0
@@ -166,7 +166,7 @@ def each(place: Place, one: Callable[..., Any], columns: Sequence[list[Any]]) ->
         size += sum([_bytes_of(result) for result in some if type(result) in (str, Array)])
         if size > limits.ARRAY_BYTES:
             raise TooMuchWork(f"an array is over the limit of {limits.ARRAY_BYTES:,} bytes")
-    place.effort.count(len(results) + size // 8)
+    place.budget.count(len(results) + size // 8)
     return results
 
 

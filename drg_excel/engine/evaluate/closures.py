@@ -18,7 +18,7 @@ def work_of(body: tree.Node) -> int:
 
 
 @dataclass(slots=True, eq=False)
-class Definition:
+class CompiledLambda:
     parameters: tuple[str, ...]
     required: int
     body: Callable[..., Value]
@@ -28,7 +28,7 @@ class Definition:
 class Closure(Lambda):
     __slots__ = ("captured", "definition")
 
-    def __init__(self, definition: Definition, captured: dict[str, Value]) -> None:
+    def __init__(self, definition: CompiledLambda, captured: dict[str, Value]) -> None:
         self.definition, self.captured = definition, captured
 
 
@@ -52,5 +52,5 @@ class BuiltIn(Lambda):
         """From a number of arguments, the LAMBDA that passes them on."""
 
 
-def close(definition: Definition, captured: dict[str, Value]) -> Closure:
+def close(definition: CompiledLambda, captured: dict[str, Value]) -> Closure:
     return (LaneClosure if any(map(lanes.varies, captured.values())) else Closure)(definition, captured)

@@ -16,11 +16,11 @@ from drg_excel.engine.evaluate.calls.arguments import single_positions
 from drg_excel.engine.evaluate.calls.functions import Caller
 from drg_excel.engine.evaluate.calls.kernels import ElementwiseCaller
 from drg_excel.engine.evaluate.calls.lambdas import TailCall, invoke
-from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, Definition, work_of
+from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, CompiledLambda, work_of
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.names import NamedFormula, Names
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.errors import Unrepeatable, Unsupported
 from drg_excel.formula import FormulaSyntaxError, tree
 from drg_excel.functions.declaring.declare import FUNCTIONS, Function
@@ -28,7 +28,7 @@ from drg_excel.functions.declaring.operands import OMITTED, Array
 from drg_excel.functions.declaring.parameters import Each
 from drg_excel.values import NAME, ExcelError, Failure, Scalar
 
-Watcher: TypeAlias = Callable[[Place, str, Value], None]
+StepWatcher: TypeAlias = Callable[[EvalContext, str, Value], None]
 Form = TypeVar("Form", bound=Callable[..., Code])
 
 FORMS: dict[str, Callable[..., Code]] = {}
@@ -51,7 +51,7 @@ class Wanted(Enum):
     TAIL = auto()  # the same, as the result of a LAMBDA: a call may be left to `invoke`
 
 
-class Context(NamedTuple):
+class CompileContext(NamedTuple):
     sheet: int | None
     """Whose local names are visible."""
     arrays: bool
@@ -63,7 +63,7 @@ class Context(NamedTuple):
     lent_arrays: bool = False
     """True if `arrays` holds only because an older function, such as SUMPRODUCT, takes an array here."""
     slots: Mapping[int, int] = MappingProxyType({})
-    """By the identity of a node, where in `Place.slots` its value or its edges are."""
+    """By the identity of a node, where in `EvalContext.slots` its value or its edges are."""
     lotus: bool = False
     """True in a formula of a sheet with transition formula evaluation."""
 
@@ -85,7 +85,7 @@ _SUMMARIES = frozenset({"SUM", "AVERAGE", "MEDIAN", "COUNT", "COUNTA", "MAX", "M
 
 
 def _variable_value(key: str) -> Code:
-    def read(place: Place, variables: Variables) -> Value:
+    def read(place: EvalContext, variables: Variables) -> Value:
         value = variables[key]
         return value if type(value) is float or type(value) is np.ndarray else place.read(value)
 
@@ -98,7 +98,7 @@ def _is_literal(node: tree.Node) -> bool:
 
 
 def unsupported(reason: str, kind: type[Unsupported] = Unsupported) -> Code:
-    def refuse(place: Place, variables: Variables) -> NoReturn:
+    def refuse(place: EvalContext, variables: Variables) -> NoReturn:
         raise kind(reason)
 
     return refuse
@@ -139,7 +139,7 @@ def _form_accepts(build: Callable[..., Code], count: int) -> bool:
 
 
 class Compiler:
-    def __init__(self, names: Names, arithmetic: Arithmetic, watcher: Watcher | None = None) -> None:
+    def __init__(self, names: Names, arithmetic: Arithmetic, watcher: StepWatcher | None = None) -> None:
         """The watcher is told of every LET binding and every result of a named LAMBDA."""
         self.names, self.arithmetic, self.watcher = names, arithmetic, watcher
         self._named: dict[NamedFormula, Code] = {}
@@ -147,20 +147,20 @@ class Compiler:
         self._fixed: set[Code] = set()
         """The code that gives the same value wherever it runs."""
 
-    def formula(self, node: tree.Node, context: Context) -> Code:
+    def formula(self, node: tree.Node, context: CompileContext) -> Code:
         """A whole formula, whose last addition snaps to zero."""
         if isinstance(node, tree.Binary) and node.operator in ("+", "-"):
             left, right = self._number(node.left, context), self._number(node.right, context)
             return operators.binary(node.operator, left, right, self.arithmetic, last=True)
         return self.compile(node, context)
 
-    def value(self, node: tree.Node, context: Context) -> Code:
+    def value(self, node: tree.Node, context: CompileContext) -> Code:
         return self.compile(node, context if context.wanted is Wanted.VALUE else context._replace(wanted=Wanted.VALUE))
 
-    def operand(self, node: tree.Node, context: Context) -> Code:
+    def operand(self, node: tree.Node, context: CompileContext) -> Code:
         return self.compile(node, context._replace(wanted=Wanted.OPERAND))
 
-    def compile(self, node: tree.Node, context: Context) -> Code:
+    def compile(self, node: tree.Node, context: CompileContext) -> Code:
         try:
             code, gives_value = self._compile(node, context)
         except Failure as failure:
@@ -176,7 +176,7 @@ class Compiler:
         if watcher is None:
             return code
 
-        def report(place: Place, variables: Variables) -> Value:
+        def report(place: EvalContext, variables: Variables) -> Value:
             result = code(place, variables)
             watcher(place, label, result)
             return result
@@ -187,7 +187,7 @@ class Compiler:
         """Code whose value picks a branch; `node` is the argument that it tests. A subclass may note the picks."""
         return code
 
-    def _compile(self, node: tree.Node, context: Context) -> tuple[Code, bool]:
+    def _compile(self, node: tree.Node, context: CompileContext) -> tuple[Code, bool]:
         """The code, and whether what it gives is sure to need no reading."""
         slot = context.slots.get(id(node))
         match node:
@@ -237,14 +237,14 @@ class Compiler:
                 code = self.value(operand, context)
                 return self._folded(operators.plus(code), [code]), True
 
-    def _binary(self, symbol: str, left: tree.Node, right: tree.Node, context: Context) -> Code:
+    def _binary(self, symbol: str, left: tree.Node, right: tree.Node, context: CompileContext) -> Code:
         if context.lotus and symbol in operators.COMPARISONS:
             return lotus.comparison(symbol, self.value(left, context), self.value(right, context), self.arithmetic)
         side = self.value if symbol == "&" else self._number
         first, second = side(left, context), side(right, context)
         return self._folded(operators.binary(symbol, first, second, self.arithmetic), [first, second])
 
-    def _number(self, node: tree.Node, context: Context) -> Code:
+    def _number(self, node: tree.Node, context: CompileContext) -> Code:
         """An operand of arithmetic."""
         code = self.value(node, context)
         return lotus.operand(code, self.arithmetic) if context.lotus else code
@@ -256,7 +256,7 @@ class Compiler:
     def _folded(self, code: Code, operands: list[Code]) -> Code:
         return self._fix(reuse.once(code)) if self._fixed.issuperset(operands) else code
 
-    def _name(self, name: tree.Name, context: Context) -> tuple[Code, bool]:
+    def _name(self, name: tree.Name, context: CompileContext) -> tuple[Code, bool]:
         key = name.key
         if name.sheet is None and key in context.variables:
             if context.wanted is Wanted.VALUE and context.arrays:
@@ -274,7 +274,7 @@ class Compiler:
         """Compiled when first evaluated, since a name may mention itself."""
         compiled = self._named
 
-        def evaluate(place: Place, variables: Variables) -> Value:
+        def evaluate(place: EvalContext, variables: Variables) -> Value:
             if defined not in compiled:
                 compiled[defined] = self._definition(defined)
             return compiled[defined](place, {})
@@ -284,15 +284,15 @@ class Compiler:
     def _definition(self, defined: NamedFormula) -> Code:
         if isinstance(defined.node, FormulaSyntaxError):
             return unsupported(f"the name {defined.stored.name} cannot be read: {defined.node}")
-        code = self.formula(defined.node, Context(defined.stored.sheet, arrays=True))
+        code = self.formula(defined.node, CompileContext(defined.stored.sheet, arrays=True))
         if defined.is_lambda or isinstance(defined.node, tree.Range):
             return code
         work = work_of(defined.node)
 
-        def counted(place: Place, variables: Variables) -> Value:
-            place.effort.descend(1, work * WORK_ON_LANES if place.count else work)
+        def counted(place: EvalContext, variables: Variables) -> Value:
+            place.budget.descend(1, work * WORK_ON_LANES if place.count else work)
             result = code(place, variables)
-            place.effort.depth -= 1
+            place.budget.depth -= 1
             return result
 
         return counted
@@ -300,10 +300,10 @@ class Compiler:
     def _passing_on(self, name: tree.Name, count: int) -> Closure:
         parameters = tuple(f"#{position}" for position in range(count))
         call = tree.Call(tree.Name(name.function), tuple(map(tree.Name, parameters)))
-        body = self.operand(call, Context(None, True, frozenset(parameters)))
-        return Closure(Definition(parameters, count, body, work_of(call)), {})
+        body = self.operand(call, CompileContext(None, True, frozenset(parameters)))
+        return Closure(CompiledLambda(parameters, count, body, work_of(call)), {})
 
-    def _call(self, call: tree.Call, context: Context) -> tuple[Code, bool]:
+    def _call(self, call: tree.Call, context: CompileContext) -> tuple[Code, bool]:
         name = call.callee
         if not isinstance(name, tree.Name) or (name.sheet is None and name.key in context.variables):
             return self._lambda_call(call, context), False
@@ -324,13 +324,13 @@ class Compiler:
             return code, callee.is_elementwise or code in self._fixed
         return callee(self, context, *call.arguments), False
 
-    def _as_stored(self, node: tree.Node, context: Context) -> tree.Node:
+    def _as_stored(self, node: tree.Node, context: CompileContext) -> tree.Node:
         """A summary that was written as it is typed, SUM, and not as Excel stores it."""
         if not isinstance(node, tree.Name) or node.key not in _SUMMARIES or node.key in context.variables:
             return node
         return node if self.names.find(node, context.sheet) else tree.Name(f"_xleta.{node.key}")
 
-    def _lambda_call(self, call: tree.Call, context: Context) -> Code:
+    def _lambda_call(self, call: tree.Call, context: CompileContext) -> Code:
         function = self.operand(call.callee, context)
         codes = [self.operand(argument, context) for argument in call.arguments]
         if context.wanted is Wanted.TAIL and self.watcher is None:
@@ -338,7 +338,7 @@ class Compiler:
         return lambda place, names: invoke(place, function(place, names), [code(place, names) for code in codes])
 
     def _function_call(
-        self, function: Function, name: tree.Name, arguments: tuple[tree.Node, ...], context: Context
+        self, function: Function, name: tree.Name, arguments: tuple[tree.Node, ...], context: CompileContext
     ) -> Code:
         arguments = lotus.completed(function, arguments) if context.lotus else arguments
         is_plain = context.lent_arrays or not context.arrays
@@ -359,12 +359,12 @@ class Compiler:
         ]
         call = lotus.call(function, caller.call) if context.lotus else caller.call
 
-        def evaluate(place: Place, variables: Variables) -> Value:
+        def evaluate(place: EvalContext, variables: Variables) -> Value:
             return call(place, [code(place, variables) for code in codes])
 
         return evaluate if function.needs_host or function.volatile else self._folded(evaluate, codes)
 
-    def _single_argument(self, node: tree.Node, takes: Each, context: Context) -> Code:
+    def _single_argument(self, node: tree.Node, takes: Each, context: CompileContext) -> Code:
         """The caller must see an omitted argument, and a range where it takes none, as they are."""
         if context.lotus and lotus.takes_a_number(takes) and not isinstance(node, tree.Empty):
             return lotus.argument(self.value(node, context), self.arithmetic)

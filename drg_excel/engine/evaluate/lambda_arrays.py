@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from drg_excel.functions.declaring.operands import Array, Data, Lambda, Mask, packed
+from drg_excel.functions.declaring.operands import Array, Data, Lambda, MaskedLambda, packed
 from drg_excel.values import CALC, VALUE, ExcelError
 
 NOT_A_VALUE = ExcelError(VALUE, "a LAMBDA stands where a value is needed")
@@ -21,7 +21,7 @@ class LambdaArray(Array):
         self._is_lambda = np.array([isinstance(element, Lambda) for element in elements.flat]).reshape(elements.shape)
         super().__init__(self.replaced(UNCALLED))
 
-    def replaced(self, errors: ExcelError | list[Mask]) -> Data:
+    def replaced(self, errors: ExcelError | list[MaskedLambda]) -> Data:
         """The elements, with one error for all the LAMBDAs or one for each."""
         data = self.elements.copy()
         data[self._is_lambda] = errors
@@ -29,7 +29,9 @@ class LambdaArray(Array):
 
     @cached_property
     def masked(self) -> Array:
-        return Array(self.replaced([Mask(VALUE, behind=function) for function in self.elements[self._is_lambda]]))
+        return Array(
+            self.replaced([MaskedLambda(VALUE, behind=function) for function in self.elements[self._is_lambda]])
+        )
 
 
 def array_of(elements: Sequence[Any], shape: tuple[int, int]) -> Array:
@@ -54,10 +56,10 @@ def without_lambdas(operand: Any) -> Any:
 def keeping_lambdas(move: Callable[[list[Any]], Any], operands: Sequence[Any]) -> Any:
     """What `move` makes of the operands, with the LAMBDAs of their arrays wherever it has put them. Not for lanes."""
     result = move([each.masked if type(each) is LambdaArray else without_lambdas(each) for each in operands])
-    if isinstance(result, Array) and Mask in map(type, result.data.flat):
+    if isinstance(result, Array) and MaskedLambda in map(type, result.data.flat):
         return array_of(list(map(_unmasked, result.unclipped().flat())), result.shape)
     return _unmasked(result)
 
 
 def _unmasked(value: Any) -> Any:
-    return value.behind if type(value) is Mask else value
+    return value.behind if type(value) is MaskedLambda else value

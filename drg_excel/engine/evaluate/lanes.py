@@ -24,7 +24,7 @@ LANE_ELEMENTS = 4_000_000
 _LOOK_ALIKES = {bool, ExcelError}
 
 
-class Diverged(Exception):
+class CannotVectorize(Exception):
     """The lanes cannot go on together. Whoever catches it does the same work one lane at a time."""
 
 
@@ -145,7 +145,7 @@ def tightened(data: Data) -> Data:
 def array_of_lanes(elements: Data, count: int) -> Data:
     """From a rectangle whose elements are scalars or lanes, the array of shape (rows, columns, lanes)."""
     if elements.size * count > LANE_ELEMENTS:
-        raise Diverged
+        raise CannotVectorize
     pieces = [element if type(element) is np.ndarray else packed([element]) for element in elements.flat]
     joined = np.empty((len(pieces), count), _common_dtype(pieces))
     for position, piece in enumerate(pieces):

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from drg_excel.engine.evaluate import operators
-from drg_excel.engine.evaluate.broadcasting import Rule, lift
+from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.errors import Unsupported
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.declare import Function
@@ -54,10 +54,12 @@ def takes_a_number(takes: Each) -> bool:
 
 def comparison(symbol: str, left: Code, right: Code, arithmetic: Arithmetic) -> Code:
     usual = operators.binary(symbol, lambda _, known: known["left"], lambda _, known: known["right"], arithmetic)
-    beside = Rule(lambda value, other: arithmetic.number(0) if type(value) is str and is_number(other) else value)
+    beside = ElementRule(
+        lambda value, other: arithmetic.number(0) if type(value) is str and is_number(other) else value
+    )
     left, right = result(left, arithmetic), result(right, arithmetic)
 
-    def compare(place: Place, variables: Variables) -> Value:
+    def compare(place: EvalContext, variables: Variables) -> Value:
         first, second = left(place, variables), right(place, variables)
         if not (_is_doubles(first) and _is_doubles(second)):
             first, second = lift(place, beside, [first, second]), lift(place, beside, [second, first])
@@ -71,20 +73,22 @@ def completed(function: Function, arguments: tuple[tree.Node, ...]) -> tuple[tre
     return (*arguments, tree.Constant(True)) if function.name in _LOOKUPS and len(arguments) == 3 else arguments
 
 
-def call(function: Function, run: Callable[[Place, list[Value]], Value]) -> Callable[[Place, list[Value]], Value]:
+def call(
+    function: Function, run: Callable[[EvalContext, list[Value]], Value]
+) -> Callable[[EvalContext, list[Value]], Value]:
     """The function's usual way to be called, refusing the cases in which Lotus may give something else."""
 
-    def database(place: Place, arguments: list[Value]) -> Value:
+    def database(place: EvalContext, arguments: list[Value]) -> Value:
         raise Unsupported(f"{function.name} {_UNKNOWN}")
 
-    def remainder(place: Place, arguments: list[Value]) -> Value:
-        return lift(place, Rule(_undisputed_remainder), [run(place, arguments), *map(place.read, arguments)])
+    def remainder(place: EvalContext, arguments: list[Value]) -> Value:
+        return lift(place, ElementRule(_undisputed_remainder), [run(place, arguments), *map(place.read, arguments)])
 
-    def lookup(place: Place, arguments: list[Value]) -> Value:
+    def lookup(place: EvalContext, arguments: list[Value]) -> Value:
         found, sought = run(place, arguments), place.read(arguments[0])
         if _is_doubles(sought):
             return found
-        return lift(place, Rule(_undisputed_match), [found, run(place, [*arguments[:3], False]), sought])
+        return lift(place, ElementRule(_undisputed_match), [found, run(place, [*arguments[:3], False]), sought])
 
     if function.kernel.__module__.endswith(".database"):
         return database
@@ -110,9 +114,9 @@ def _converted(code: Code, arithmetic: Arithmetic, from_text: Callable[[str], Sc
             return arithmetic.number(int(value))
         return from_text(value) if type(value) is str else value
 
-    rule = Rule(one)
+    rule = ElementRule(one)
 
-    def convert(place: Place, variables: Variables) -> Value:
+    def convert(place: EvalContext, variables: Variables) -> Value:
         value = code(place, variables)
         if type(value) is np.ndarray and value.dtype == np.bool_:
             return value.astype(np.float64)

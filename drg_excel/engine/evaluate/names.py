@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from drg_excel.addresses import Area
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.values import REF, Failure
-from drg_excel.xlsx.contents import Contents, DefinedName, Link, Table
+from drg_excel.xlsx.contents import Contents, DefinedName, ExcelTable, Link
 
 _ANOTHER_FILE = re.compile(r"\[(?!0\])([^\]]*)\]")
 
@@ -115,14 +115,14 @@ class Names:
             raise Failure(REF, f"the table {table.name} has no such rows")
         return Area(sheet, top, left, bottom, right)
 
-    def _table(self, name: str, around: Area | None) -> Table:
+    def _table(self, name: str, around: Area | None) -> ExcelTable:
         for table in [self._tables.get(name.upper())] if name else self._tables.values():
             if table and (name or (around and table.area.overlap(around))):
                 return table
         raise Failure(REF, f"there is no table named {name!r}" if name else "the formula stands in no table")
 
 
-def _column_of(table: Table, heading: str) -> int:
+def _column_of(table: ExcelTable, heading: str) -> int:
     """Counting from 0. Spaces round a heading may be part of it, or only of the formula."""
     headings = [known.upper() for known in table.columns]
     for spelling in (heading.upper(), heading.upper().strip()):

@@ -9,9 +9,9 @@ import numpy as np
 
 from drg_excel import limits
 from drg_excel.engine.evaluate import shortcuts
-from drg_excel.engine.evaluate.broadcasting import Rule, lift
+from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic, out_of_range
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.functions.declaring.operands import Array, Data
 from drg_excel.functions.mathematics.power import power_of_doubles
 from drg_excel.functions.rules import arithmetic as rules
@@ -36,7 +36,7 @@ def binary(symbol: str, left: Code, right: Code, arithmetic: Arithmetic, *, last
     if symbol in COMPARISONS:
         return shortcuts.comparison(COMPARISONS[symbol], rule, left, right)
 
-    def general(place: Place, variables: Variables) -> Any:
+    def general(place: EvalContext, variables: Variables) -> Any:
         first, second = left(place, variables), right(place, variables)
         if type(first) is float and type(second) is float:
             return rule.one(first, second)
@@ -55,7 +55,7 @@ def negation(operand: Code, arithmetic: Arithmetic) -> Code:
     zero = arithmetic.number(0)
     subtract = binary("-", lambda place, variables: zero, lambda _, known: known["operand"], arithmetic)
 
-    def negate(place: Place, variables: Variables) -> Any:
+    def negate(place: EvalContext, variables: Variables) -> Any:
         value = operand(place, variables)
         if type(value) is float or (type(value) is np.ndarray and value.dtype is shortcuts.DOUBLE):
             return 0.0 - value
@@ -67,14 +67,14 @@ def negation(operand: Code, arithmetic: Arithmetic) -> Code:
 def typed_percentage(literal: Code, arithmetic: Arithmetic) -> Code:
     """For the oracle, 30% is a constant like 0.3: the double that Excel has, and no exact quotient."""
     divide = _rule_for("/", DOUBLES).one
-    rule = Rule(lambda value: arithmetic.adopt(divide(value, 100.0)))
+    rule = ElementRule(lambda value: arithmetic.adopt(divide(value, 100.0)))
     return lambda place, variables: lift(place, rule, [literal(place, variables)])
 
 
 def plus(operand: Code) -> Code:
     """It changes no value, but makes an array of a range."""
 
-    def evaluate(place: Place, variables: Variables) -> Any:
+    def evaluate(place: EvalContext, variables: Variables) -> Any:
         value = operand(place, variables)
         return Array(value.data, value.shape) if isinstance(value, Array) and value.from_cells else value
 
@@ -82,11 +82,11 @@ def plus(operand: Code) -> Code:
 
 
 @cache
-def _rule_for(symbol: str, arithmetic: Arithmetic, snaps: bool = False) -> Rule:
+def _rule_for(symbol: str, arithmetic: Arithmetic, snaps: bool = False) -> ElementRule:
     if symbol == "&":
-        return Rule(_join)
+        return ElementRule(_join)
     if symbol == "^":
-        return Rule(_numeric(rules.power, arithmetic), _power_of_many)
+        return ElementRule(_numeric(rules.power, arithmetic), _power_of_many)
     if symbol in COMPARISONS:
         return _comparison(COMPARISONS[symbol])
     return _arithmetic(_ARITHMETIC[symbol], arithmetic, snaps)
@@ -108,7 +108,7 @@ def _numeric(operate: Callable[[float, float], float], arithmetic: Arithmetic) -
     return one
 
 
-def _arithmetic(operate: Callable[[Any, Any], Any], arithmetic: Arithmetic, snaps: bool) -> Rule:
+def _arithmetic(operate: Callable[[Any, Any], Any], arithmetic: Arithmetic, snaps: bool) -> ElementRule:
     cancels = arithmetic.digits is not None and operate in (operator.add, operator.sub)
     residue = arithmetic.number(10) ** (2 - (arithmetic.digits or 0)) if cancels else None
 
@@ -127,7 +127,7 @@ def _arithmetic(operate: Callable[[Any, Any], Any], arithmetic: Arithmetic, snap
             again = near_zero if again is None else again | near_zero
         return results, again
 
-    return Rule(_numeric(one, arithmetic), many)
+    return ElementRule(_numeric(one, arithmetic), many)
 
 
 @np.errstate(all="ignore")
@@ -136,7 +136,7 @@ def _power_of_many(base: Data, exponent: Data) -> tuple[Data, Data | None]:
     return results, out_of_range(results)
 
 
-def _comparison(holds: Callable[[Any, Any], Any]) -> Rule:
+def _comparison(holds: Callable[[Any, Any], Any]) -> ElementRule:
     def one(left: Any, right: Any) -> Scalar:
         try:
             both_doubles = type(left) is float and type(right) is float
@@ -151,7 +151,7 @@ def _comparison(holds: Callable[[Any, Any], Any]) -> Rule:
             near &= left != right
         return holds(left, right), near if np.count_nonzero(near) else None
 
-    return Rule(one, many, logicals_count=False)
+    return ElementRule(one, many, logicals_count=False)
 
 
 def _join(left: Scalar, right: Scalar) -> Scalar:

@@ -8,17 +8,17 @@ import numpy as np
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.closures import Closure, close
-from drg_excel.engine.evaluate.lanes import Assorted, Diverged, Index, LaneReference, Value
+from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Index, LaneReference, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.evaluate.store import Store
-from drg_excel.engine.evaluate.work_budget import Effort
+from drg_excel.engine.evaluate.work_budget import WorkBudget
 from drg_excel.formula.skeleton import Slots
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Reference
 from drg_excel.functions.declaring.parameters import Host
 from drg_excel.values import REF, VALUE, ExcelError
 
 Variables: TypeAlias = dict[str, Value]
-Code: TypeAlias = Callable[["Place", Variables], Value]
+Code: TypeAlias = Callable[["EvalContext", Variables], Value]
 """A compiled expression."""
 
 # A larger range, such as a whole column, is quicker read for one lane at a time.
@@ -36,19 +36,19 @@ class Surroundings(Protocol):
     arithmetic: Arithmetic
     use_lanes: bool
 
-    def host(self, place: "Place") -> Host: ...
+    def host(self, place: "EvalContext") -> Host: ...
 
-    def tabulate(self, place: "Place") -> Array:
+    def tabulate(self, place: "EvalContext") -> Array:
         """The results of the data table that begins there."""
 
 
-class Place:
-    __slots__ = ("column", "count", "effort", "row", "scenario", "sheet", "slots", "store", "surroundings")
+class EvalContext:
+    __slots__ = ("budget", "column", "count", "row", "scenario", "sheet", "slots", "store", "surroundings")
 
     def __init__(
         self,
         surroundings: Surroundings,
-        effort: Effort,
+        budget: WorkBudget,
         sheet: int,
         row: Any,
         column: Any,
@@ -57,27 +57,27 @@ class Place:
         scenario: Any = None,
     ) -> None:
         """Row, column and scenario are each a number or, on `count` lanes, an array. Outside a batch, no scenario."""
-        self.surroundings, self.store, self.effort = surroundings, surroundings.store, effort
+        self.surroundings, self.store, self.budget = surroundings, surroundings.store, budget
         self.sheet, self.row, self.column = sheet, row, column
         self.slots, self.count, self.scenario = slots, count, scenario
 
-    def take(self, index: Index) -> "Place":
+    def take(self, index: Index) -> "EvalContext":
         row, column, scenario = (lanes.take(part, index) for part in (self.row, self.column, self.scenario))
-        return Place(self.surroundings, self.effort, self.sheet, row, column, self.slots, len(index), scenario)
+        return EvalContext(self.surroundings, self.budget, self.sheet, row, column, self.slots, len(index), scenario)
 
-    def lane(self, lane: int) -> "Place":
+    def lane(self, lane: int) -> "EvalContext":
         row, column = lanes.lane_of(self.row, lane), lanes.lane_of(self.column, lane)
         scenario = lanes.lane_of(self.scenario, lane)
-        return Place(self.surroundings, self.effort, self.sheet, row, column, self.slots, 0, scenario)
+        return EvalContext(self.surroundings, self.budget, self.sheet, row, column, self.slots, 0, scenario)
 
-    def lane_by_lane(self, work: Callable[["Place", list[Value]], Value], operands: Sequence[Value]) -> Value:
+    def lane_by_lane(self, work: Callable[["EvalContext", list[Value]], Value], operands: Sequence[Value]) -> Value:
         results, elements = [], 0
         for lane in range(self.count):
             results.append(work(self.lane(lane), [lanes.lane_of(value, lane) for value in operands]))
             elements += results[-1].data.size if isinstance(results[-1], Array) else 0
             if elements > lanes.LANE_ELEMENTS:
-                raise Diverged
-            self.effort.spend(_WORK_OF_A_LANE)
+                raise CannotVectorize
+            self.budget.spend(_WORK_OF_A_LANE)
         return lanes.gather(results)
 
     def read(self, operand: Value) -> Value:
@@ -105,7 +105,7 @@ class Place:
         if self.scenario is None or not array.varies:
             return array
         if self.count and array.shape != array.stored_shape:
-            raise Diverged
+            raise CannotVectorize
         stored: list[Value] = array.flat()
         elements = [self._in_scenario(value) if type(value) is np.ndarray else value for value in stored]
         if self.count:
@@ -155,12 +155,12 @@ class Place:
     def _read_lanes(self, reference: LaneReference) -> Data:
         top, left, bottom, right = reference.edges
         if self.scenario is not None:
-            raise Diverged
+            raise CannotVectorize
         if top is bottom and left is right:
             return self.store.read_lanes(reference.sheet, np.full(self.count, top) if type(top) is int else top, left)
         height, width = _uniform(bottom - top + 1), _uniform(right - left + 1)
         if height * width > _LARGEST_LANE_RANGE or height * width * self.count > lanes.LANE_ELEMENTS:
-            raise Diverged
+            raise CannotVectorize
         rows = np.broadcast_to(top + np.arange(height)[:, None, None], (height, width, self.count))
         columns = left if width == 1 else left + np.arange(width)[:, None]
         values = self.store.read_lanes(reference.sheet, rows, columns)
@@ -171,13 +171,13 @@ class Place:
             return assorted.values
         values = self.lane_by_lane(lambda place, operands: place.read(operands[0]), [assorted])
         if type(values) is not np.ndarray:
-            raise Diverged
+            raise CannotVectorize
         return values
 
 
 def _uniform(lengths: Any) -> int:
     if np.min(lengths) != np.max(lengths):
-        raise Diverged
+        raise CannotVectorize
     return int(np.min(lengths))
 
 

@@ -9,7 +9,7 @@ from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.lanes import LaneReference, Value
 from drg_excel.engine.evaluate.names import Names
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Reference
 from drg_excel.values import NULL, VALUE, ExcelError, Failure
@@ -22,7 +22,7 @@ def cell_value(node: tree.Range, names: Names, slot: int | None) -> Code:
     sheet = names.sheets(node.sheet)[0] if node.sheet else None
     own, row_is_fixed, column_is_fixed = node.numbers, node.rows[0].fixed, node.columns[0].fixed
 
-    def read(place: Place, variables: Variables) -> Value:
+    def read(place: EvalContext, variables: Variables) -> Value:
         row, column = own if slot is None else place.slots[slot]
         home = place.sheet if sheet is None else sheet
         if not place.count:
@@ -46,7 +46,7 @@ def cell_range(node: tree.Range, names: Names, slot: int | None) -> Code:
         return lambda place, variables: reference
     own, rows, columns = node.numbers, node.rows, node.columns
 
-    def locate(place: Place, variables: Variables) -> Value:
+    def locate(place: EvalContext, variables: Variables) -> Value:
         numbers = own if slot is None else place.slots[slot]
         top, bottom = _span(rows, numbers, 0, place.row, LAST_ROW)
         left, right = _span(columns, numbers, len(rows), place.column, LAST_COLUMN)
@@ -63,7 +63,7 @@ def cell_range(node: tree.Range, names: Names, slot: int | None) -> Code:
 def table_range(node: tree.TableRange, names: Names) -> Code:
     known = names.table_area(node) if node.table else None
 
-    def locate(place: Place, variables: Variables) -> Value:
+    def locate(place: EvalContext, variables: Variables) -> Value:
         if known is None and place.count:
             return place.lane_by_lane(lambda lane, _: locate(lane, {}), [])
         try:
@@ -88,7 +88,7 @@ def table_range(node: tree.TableRange, names: Names) -> Code:
 def combine(symbol: str, left: Code, right: Code) -> Code:
     """The range (colon), intersection (space) or union (comma) of two references."""
 
-    def apply(place: Place, operands: list[Value]) -> Value:
+    def apply(place: EvalContext, operands: list[Value]) -> Value:
         if any(map(lanes.varies, operands)):
             return place.lane_by_lane(apply, operands)
         for operand in operands:

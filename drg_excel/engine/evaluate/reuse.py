@@ -5,7 +5,7 @@ import operator
 import numpy as np
 
 from drg_excel.engine.evaluate.lanes import Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.functions.declaring.operands import Array
 from drg_excel.values import is_number
 
@@ -16,7 +16,7 @@ def once(code: Code) -> Code:
     """For code that uses no variable, cell or place."""
     kept: list[Value] = []
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         if kept:
             return kept[0]
         value = code(place, variables)
@@ -33,14 +33,14 @@ def unless_repeated(code: Code, names: list[str]) -> Code:
     A LAMBDA that is called several times with some arguments unchanged then does their share of the work once.
     """
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         inputs = [variables[name] for name in names]
-        last = place.effort.latest.get(code)
+        last = place.budget.latest.get(code)
         if last is not None and all(map(operator.is_, inputs, last[0])):
             return last[1]
         value = code(place, variables)
         if all(type(each) is np.ndarray or type(each) is Array or is_number(each) for each in inputs):
-            place.effort.latest[code] = inputs, value
+            place.budget.latest[code] = inputs, value
         return value
 
     return evaluate

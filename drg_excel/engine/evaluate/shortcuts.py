@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from drg_excel.engine.evaluate.broadcasting import Rule, lift
+from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
 from drg_excel.engine.evaluate.lanes import LANE_ELEMENTS, Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.functions.declaring.operands import Array, Data
 from drg_excel.functions.rules.arithmetic import LARGEST, NEAR, SMALLEST
 
@@ -34,18 +34,18 @@ def plain_doubles(value: Value) -> Data | None:
     return None
 
 
-def checked(place: Place, results: Data) -> Data:
+def checked(place: EvalContext, results: Data) -> Data:
     """The results, in which NumPy has met no overflow, with no negative zero. Raises FloatingPointError if denormal."""
     results * _ALMOST_ONE
-    place.effort.count(results.size + _WORK_OF_A_PASS)
+    place.budget.count(results.size + _WORK_OF_A_PASS)
     cleaned: Data = results + _ZERO
     return cleaned
 
 
-def arithmetic(operate: Callable[[Any, Any], Any], rule: Rule, left: Code, right: Code, *, scales: bool) -> Code:
+def arithmetic(operate: Callable[[Any, Any], Any], rule: ElementRule, left: Code, right: Code, *, scales: bool) -> Code:
     """One of + - * /. Only an operator that `scales` can make a negative zero."""
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         first, second = left(place, variables), right(place, variables)
         first_kind, second_kind = type(first), type(second)
         try:
@@ -68,7 +68,7 @@ def arithmetic(operate: Callable[[Any, Any], Any], rule: Rule, left: Code, right
                 if scales:
                     result += _ZERO
                 if result.size > _WORTH_COUNTING:
-                    place.effort.count(result.size)
+                    place.budget.count(result.size)
                 return result
             result = _with_array(place, operate, first, second)
         except ArithmeticError:
@@ -78,10 +78,10 @@ def arithmetic(operate: Callable[[Any, Any], Any], rule: Rule, left: Code, right
     return evaluate
 
 
-def last_addition(operate: Callable[[Any, Any], Any], rule: Rule, left: Code, right: Code) -> Code:
+def last_addition(operate: Callable[[Any, Any], Any], rule: ElementRule, left: Code, right: Code) -> Code:
     """A result that is not small beside its left operand cannot snap to zero."""
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         first, second = left(place, variables), right(place, variables)
         if type(first) is float and type(second) is float:
             result = operate(first, second)
@@ -92,10 +92,10 @@ def last_addition(operate: Callable[[Any, Any], Any], rule: Rule, left: Code, ri
     return evaluate
 
 
-def comparison(holds: Callable[[Any, Any], Any], rule: Rule, left: Code, right: Code) -> Code:
+def comparison(holds: Callable[[Any, Any], Any], rule: ElementRule, left: Code, right: Code) -> Code:
     """Numbers that are not near each other compare alike on 15 digits and on all."""
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         first, second = left(place, variables), right(place, variables)
         if (
             type(first) is float
@@ -108,7 +108,7 @@ def comparison(holds: Callable[[Any, Any], Any], rule: Rule, left: Code, right: 
     return evaluate
 
 
-def _with_array(place: Place, operate: Callable[[Any, Any], Any], first: Value, second: Value) -> Value:
+def _with_array(place: EvalContext, operate: Callable[[Any, Any], Any], first: Value, second: Value) -> Value:
     """An Array with a number, with lanes, or with another of its shape. None for anything else."""
     flipped = not isinstance(first, Array)
     data, other = (plain_doubles(second), first) if flipped else (plain_doubles(first), second)

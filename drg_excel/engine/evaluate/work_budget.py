@@ -18,7 +18,7 @@ class TooDeep(Exception):
     """Recursion has passed the limit. The formula's result is #NUM!, as in Excel."""
 
 
-class Effort:
+class WorkBudget:
     __slots__ = ("_left", "depth", "draws", "latest")
 
     def __init__(self, allowance: float) -> None:

@@ -35,7 +35,7 @@ class _Table:
 
 class Dependents:
     def __init__(self, blocks: Sequence[Block]) -> None:
-        self.roaming = [block for block in blocks if block.formula.shape.survey.roaming]
+        self.with_dynamic_references = [block for block in blocks if block.formula.shape.info.has_dynamic_references]
         """These may read any cell, so any change reaches them."""
         readers: dict[Area, list[Block]] = defaultdict(list)
         for block in blocks:

@@ -12,13 +12,13 @@ from drg_excel.functions.rules.calendar import CLOCK_FUNCTIONS
 from drg_excel.values import Failure
 
 # These reach cells that the formula does not mention.
-_ROAMING = {"OFFSET", "INDIRECT"}
+_DYNAMIC_REFERENCES = {"OFFSET", "INDIRECT"}
 # Their third argument takes the size of the one at this position, whatever its own.
 _RESIZING = {"SUMIF": 0, "AVERAGEIF": 0, "LOOKUP": 1}
 
 
 @dataclass
-class Survey:
+class FormulaInfo:
     """Of a formula together with every defined name that it uses."""
 
     references: dict[tree.Range | tree.TableRange, None] = field(default_factory=dict)
@@ -28,32 +28,32 @@ class Survey:
     """Why the formula may be unsupported. A branch that is not taken does no harm."""
     volatile: bool = False
     external: bool = False
-    roaming: bool = False
+    has_dynamic_references: bool = False
     """True if it may read cells beyond its `references`."""
 
     @property
     def reads_clock(self) -> bool:
         return self.volatile and not CLOCK_FUNCTIONS.isdisjoint(self.functions)
 
-    def include(self, other: "Survey") -> None:
+    def include(self, other: "FormulaInfo") -> None:
         self.references |= other.references
         self.functions |= other.functions
         self.problems |= other.problems
         self.volatile |= other.volatile
         self.external |= other.external
-        self.roaming |= other.roaming
+        self.has_dynamic_references |= other.has_dynamic_references
 
 
-class Surveyor:
+class FormulaInspector:
     def __init__(self, names: Names) -> None:
         self._names = names
-        self._of_names: dict[NamedFormula, Survey] = {}
+        self._of_names: dict[NamedFormula, FormulaInfo] = {}
 
-    def survey(self, node: tree.Node | FormulaSyntaxError, sheet: int | None, *, own_ranges: bool = True) -> Survey:
-        survey = self._own(node, sheet, "the formula")
+    def info(self, node: tree.Node | FormulaSyntaxError, sheet: int | None, *, own_ranges: bool = True) -> FormulaInfo:
+        info = self._own(node, sheet, "the formula")
         if not own_ranges:
-            survey.references = {table: None for table in survey.references if isinstance(table, tree.TableRange)}
-        waiting = list(survey.names)
+            info.references = {table: None for table in info.references if isinstance(table, tree.TableRange)}
+        waiting = list(info.names)
         while waiting:
             defined = waiting.pop()
             if defined not in self._of_names:
@@ -61,14 +61,14 @@ class Surveyor:
                     defined.node, defined.stored.sheet, f"the name {defined.stored.name}"
                 )
             inner = self._of_names[defined]
-            survey.include(inner)
-            waiting += [name for name in inner.names if name not in survey.names]
-            survey.names |= inner.names
-        return survey
+            info.include(inner)
+            waiting += [name for name in inner.names if name not in info.names]
+            info.names |= inner.names
+        return info
 
-    def areas(self, survey: Survey, copies: Area) -> list[Area]:
+    def areas(self, info: FormulaInfo, copies: Area) -> list[Area]:
         """The cells that the references cover, for copies of the formula in all the given cells."""
-        return self.swept(survey.references, copies)
+        return self.swept(info.references, copies)
 
     def swept(self, references: Iterable[tree.Range | tree.TableRange], copies: Area) -> list[Area]:
         areas: list[Area] = []
@@ -91,53 +91,53 @@ class Surveyor:
         sheets = self._names.sheets(reference.sheet) if reference.sheet else (copies.sheet,)
         return [Area(sheet, top, left, bottom, right) for sheet in sheets]
 
-    def _own(self, root: tree.Node | FormulaSyntaxError, sheet: int | None, what: str) -> Survey:
-        survey = Survey()
+    def _own(self, root: tree.Node | FormulaSyntaxError, sheet: int | None, what: str) -> FormulaInfo:
+        info = FormulaInfo()
         if isinstance(root, FormulaSyntaxError):
-            survey.problems[f"{what} cannot be read: {root}"] = None
-            return survey
+            info.problems[f"{what} cannot be read: {root}"] = None
+            return info
         variables: set[str] = set()
         callee = None
         for node in tree.walk(root):
             if isinstance(node, tree.Range | tree.TableRange | tree.Name) and self._names.lies_in_another_file(node):
-                survey.external |= node is not callee
+                info.external |= node is not callee
             elif isinstance(node, tree.Range | tree.TableRange):
-                survey.references[node] = None
+                info.references[node] = None
             elif isinstance(node, tree.Name):
-                self._note_name(survey, node, sheet)
+                self._note_name(info, node, sheet)
             elif isinstance(node, tree.Binary) and node.operator == ":":
-                survey.roaming = True
+                info.has_dynamic_references = True
             elif isinstance(node, tree.Call) and isinstance(node.callee, tree.Name):
                 callee = node.callee
                 if callee.function in ("LET", "LAMBDA"):
                     variables |= _declared(callee.function, node.arguments)
                 if callee.sheet or callee.key not in variables:
-                    self._note_call(survey, callee, node.arguments, sheet)
-        return survey
+                    self._note_call(info, callee, node.arguments, sheet)
+        return info
 
-    def _note_name(self, survey: Survey, name: tree.Name, sheet: int | None) -> None:
+    def _note_name(self, info: FormulaInfo, name: tree.Name, sheet: int | None) -> None:
         if defined := self._names.find(name, sheet):
-            survey.names[defined] = None
+            info.names[defined] = None
         elif self._names.has_table(name.spelling):
-            survey.references[tree.TableRange(name.spelling, (), ())] = None
+            info.references[tree.TableRange(name.spelling, (), ())] = None
         elif "_XLETA." in name.key:
-            self._note_call(survey, tree.Name(name.function), None, sheet)
+            self._note_call(info, tree.Name(name.function), None, sheet)
 
     def _note_call(
-        self, survey: Survey, name: tree.Name, arguments: tuple[tree.Node, ...] | None, sheet: int | None
+        self, info: FormulaInfo, name: tree.Name, arguments: tuple[tree.Node, ...] | None, sheet: int | None
     ) -> None:
         callee = callee_of(name, self._names, sheet)
         if isinstance(callee, NamedFormula) or name.key.startswith("_XLPM."):
             return
-        survey.functions.add(name.function)
+        info.functions.add(name.function)
         if callee is None:
-            survey.problems[unknown_function(name, self._names)] = None
+            info.problems[unknown_function(name, self._names)] = None
         elif arguments is not None and not accepts(callee, len(arguments)):
-            survey.problems[f"{name.function} does not take {len(arguments)} arguments"] = None
-        survey.volatile |= isinstance(callee, Function) and callee.volatile
+            info.problems[f"{name.function} does not take {len(arguments)} arguments"] = None
+        info.volatile |= isinstance(callee, Function) and callee.volatile
         if name.function in _RESIZING and arguments is not None and len(arguments) > 2:
-            survey.roaming |= not self._same_size(arguments[_RESIZING[name.function]], arguments[2], sheet)
-        survey.roaming |= name.function in _ROAMING
+            info.has_dynamic_references |= not self._same_size(arguments[_RESIZING[name.function]], arguments[2], sheet)
+        info.has_dynamic_references |= name.function in _DYNAMIC_REFERENCES
 
     def _same_size(self, first: tree.Node, second: tree.Node, sheet: int | None) -> bool:
         """True if both are plainly ranges of one size, in every copy of the formula."""

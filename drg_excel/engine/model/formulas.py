@@ -8,7 +8,7 @@ from drg_excel import limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.place import Code
 from drg_excel.engine.model.data_tables import BROKEN_TABLE, data_table
-from drg_excel.engine.model.formula_info import Survey, Surveyor
+from drg_excel.engine.model.formula_info import FormulaInfo, FormulaInspector
 from drg_excel.errors import InputError
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.formula.skeleton import Slots, Splitter, slot_nodes
@@ -23,15 +23,15 @@ _PRINT_NAME = re.compile(r"\bPrint_", re.IGNORECASE)
 
 @dataclass(eq=False, slots=True)
 class Shape:
-    """What is parsed, surveyed and compiled once."""
+    """What is parsed, inspected and compiled once."""
 
     node: tree.Node | FormulaSyntaxError
     """That of its first formula."""
     slot_nodes: list[tree.Node]
     """The nodes that each formula fills in for itself."""
-    survey: Survey
+    info: FormulaInfo
     """Without the references in slots."""
-    surveyor: Surveyor
+    inspector: FormulaInspector
     codes: dict[int | None, Code] = field(default_factory=dict)
     """By the arithmetic's digits. They take a formula's slots from the `Place`."""
 
@@ -45,7 +45,7 @@ class Formula:
         self.text, self._origin, self.kind = run.text, run.origin, run.kind
         self.shape, self.slots = shape, slots
         self._node = None if slots else shape.node
-        self._survey = None if slots else shape.survey
+        self._survey = None if slots else shape.info
 
     @property
     def node(self) -> tree.Node | FormulaSyntaxError:
@@ -54,24 +54,24 @@ class Formula:
         return self._node
 
     @property
-    def survey(self) -> Survey:
+    def info(self) -> FormulaInfo:
         if self._survey is None:
-            shared = self.shape.survey
+            shared = self.shape.info
             self._survey = replace(shared, references=dict.fromkeys(self._own_ranges()) | shared.references)
         return self._survey
 
     def reads(self, copies: Area) -> list[Area]:
         """The areas that it mentions from any of these cells, itself or through defined names."""
-        return self.shape.surveyor.swept([*self._own_ranges(), *self.shape.survey.references], copies)
+        return self.shape.inspector.swept([*self._own_ranges(), *self.shape.info.references], copies)
 
     def _own_ranges(self) -> list[tree.Range]:
-        pairs, surveyor = zip(self.shape.slot_nodes, self.slots, strict=True), self.shape.surveyor
-        return [node.with_numbers(slot) for node, slot in pairs if type(node) is tree.Range and surveyor.is_here(node)]
+        pairs, inspector = zip(self.shape.slot_nodes, self.slots, strict=True), self.shape.inspector
+        return [node.with_numbers(slot) for node, slot in pairs if type(node) is tree.Range and inspector.is_here(node)]
 
 
 class Formulas:
-    def __init__(self, contents: Contents, surveyor: Surveyor) -> None:
-        self._contents, self._surveyor, self._splitter = contents, surveyor, Splitter()
+    def __init__(self, contents: Contents, inspector: FormulaInspector) -> None:
+        self._contents, self._inspector, self._splitter = contents, inspector, Splitter()
         self._formulas: dict[Hashable, Formula] = {}
         self._by_origin: dict[tuple[Cell, str], Formula] = {}
         self._shapes: dict[Hashable, Shape | None] = {}
@@ -116,18 +116,18 @@ class Formulas:
         if isinstance(node, FormulaSyntaxError) or (nodes := slot_nodes(node, slots)) is None:
             return None
         if slots and _NEEDS_ITS_OWN_SHAPE.search(run.text):
-            return Shape(node, [], Survey(), self._surveyor)
-        return Shape(node, nodes, self._surveyor.survey(node, run.origin.sheet, own_ranges=False), self._surveyor)
+            return Shape(node, [], FormulaInfo(), self._inspector)
+        return Shape(node, nodes, self._inspector.info(node, run.origin.sheet, own_ranges=False), self._inspector)
 
     def _own_shape(self, run: FormulaRun) -> Shape:
         node = _parsed(run.text, run.origin)
-        return Shape(node, [], self._surveyor.survey(node, run.origin.sheet), self._surveyor)
+        return Shape(node, [], self._inspector.info(node, run.origin.sheet), self._inspector)
 
     def _table_shape(self, run: FormulaRun) -> Shape:
         node = _parsed(run.text, run.origin)
         table = data_table(node, run.extent or run.area)
-        survey = Survey(dict.fromkeys(table.references)) if table else Survey(problems={BROKEN_TABLE: None})
-        return Shape(node, [], survey, self._surveyor)
+        info = FormulaInfo(dict.fromkeys(table.references)) if table else FormulaInfo(problems={BROKEN_TABLE: None})
+        return Shape(node, [], info, self._inspector)
 
     def _check_count(self, cell: Cell) -> None:
         if len(self._formulas) >= limits.DISTINCT_FORMULAS:

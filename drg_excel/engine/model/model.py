@@ -8,13 +8,13 @@ import drg_excel.engine.evaluate.forms  # noqa: F401  (declares IF, LET and the 
 from drg_excel import limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate import lotus
-from drg_excel.engine.evaluate.compiler import Compiler, Context, Wanted, unsupported
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, Wanted, unsupported
 from drg_excel.engine.evaluate.names import Names
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.engine.model.blocks import Block, BlockIndex
 from drg_excel.engine.model.dependents import Dependents
-from drg_excel.engine.model.formula_info import Surveyor
+from drg_excel.engine.model.formula_info import FormulaInspector
 from drg_excel.engine.model.formulas import Formula, Formulas
 from drg_excel.engine.model.precision import Precision
 from drg_excel.engine.model.supplied import supplied_formulas
@@ -48,12 +48,12 @@ class Model:
         self.names = Names(contents)
         if define:
             self.names.supplied = supplied_formulas(define, self.names)
-        self.surveyor = Surveyor(self.names)
+        self.inspector = FormulaInspector(self.names)
         self.precision = Precision(contents) if contents.settings.precision_as_displayed else None
         self._compilers: dict[Arithmetic, Compiler] = {}
         self.spelt_references: dict[tuple[str, int], Operand] = {}
         """What INDIRECT has made of each text, on each sheet."""
-        formulas = Formulas(contents, self.surveyor)
+        formulas = Formulas(contents, self.inspector)
         with limits.paused_collector():
             self.blocks = [block for sheet in contents.sheets for block in _blocks(sheet.formulas, formulas)]
         self.dynamic_blocks = [block for block in self.blocks if block.formula.kind is FormulaKind.DYNAMIC]
@@ -68,13 +68,13 @@ class Model:
         return self._opened_at or calendar.clock()
 
     @cached_property
-    def unsteady_blocks(self) -> list[Block]:
+    def volatile_blocks(self) -> list[Block]:
         """The volatile and the linked."""
-        return [block for block in self.blocks if (survey := block.formula.shape.survey).volatile or survey.external]
+        return [block for block in self.blocks if (info := block.formula.shape.info).volatile or info.external]
 
     @cached_property
     def clock_blocks(self) -> list[Block]:
-        return [block for block in self.unsteady_blocks if block.formula.survey.reads_clock]
+        return [block for block in self.volatile_blocks if block.formula.info.reads_clock]
 
     @cached_property
     def dependents(self) -> Dependents:
@@ -101,7 +101,7 @@ class Model:
         return self._compilers[arithmetic]
 
     def code(self, block: Block, arithmetic: Arithmetic) -> Code:
-        """That of the formula's shape. It runs in a `Place` that has the formula's slots."""
+        """That of the formula's shape. It runs in a `EvalContext` that has the formula's slots."""
         shape = block.formula.shape
         if arithmetic.digits not in shape.codes:
             slots = {id(node): position for position, node in enumerate(shape.slot_nodes)}
@@ -115,13 +115,13 @@ class Model:
     def _compile(
         self, block: Block, node: tree.Node | FormulaSyntaxError, compiler: Compiler, slots: Mapping[int, int]
     ) -> Code:
-        kind, survey = block.formula.kind, block.formula.shape.survey
+        kind, info = block.formula.kind, block.formula.shape.info
         if isinstance(node, FormulaSyntaxError):
-            return unsupported(next(iter(survey.problems)))
-        if survey.external and "OFFSET" in survey.functions:
+            return unsupported(next(iter(info.problems)))
+        if info.external and "OFFSET" in info.functions:
             return unsupported("OFFSET may reach linked cells whose values the file does not keep", Unrepeatable)
         extent = block.footprint if kind is not FormulaKind.DYNAMIC and block.footprint is not block.area else None
-        context = Context(
+        context = CompileContext(
             block.area.sheet, kind is not FormulaKind.PLAIN, wanted=Wanted.VALUE, own_extent=extent, slots=slots
         )
         if kind is FormulaKind.DATA_TABLE:
@@ -133,7 +133,7 @@ class Model:
         return self.precision.rounding(code, extent, spills=kind is FormulaKind.DYNAMIC) if self.precision else code
 
 
-def _tabulated(place: Place, variables: Variables) -> Operand:
+def _tabulated(place: EvalContext, variables: Variables) -> Operand:
     return place.surroundings.tabulate(place)
 
 

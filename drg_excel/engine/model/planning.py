@@ -29,10 +29,14 @@ def plan_for(model: Model, outputs: Iterable[Area], emptied: Iterable[Cell]) -> 
         return planner.plan
     taken, checked = _taken_cells(model, emptied), set[Area]()
     while candidates := [block for block in candidates if planner.plan.get(block) != block.area]:
-        roams = any(block.formula.shape.survey.roaming for block in planner.plan)
+        has_dynamic_references = any(block.formula.shape.info.has_dynamic_references for block in planner.plan)
         gaps = [area for area in planner.read - checked if _has_gap(taken, area)]
         checked |= planner.read
-        spilling = [block for block in candidates if roams or any(_may_reach(taken, block, gap) for gap in gaps)]
+        spilling = [
+            block
+            for block in candidates
+            if has_dynamic_references or any(_may_reach(taken, block, gap) for gap in gaps)
+        ]
         if not spilling:
             break
         planner.add(block.area for block in spilling)

@@ -7,9 +7,9 @@ import numpy as np
 
 from drg_excel.addresses import LAST_ROW, Area, Cell
 from drg_excel.engine.evaluate import lanes
-from drg_excel.engine.evaluate.broadcasting import Rule, joint_shape, lift
-from drg_excel.engine.evaluate.lanes import Diverged, Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.broadcasting import ElementRule, joint_shape, lift
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, Data, packed
 from drg_excel.functions.rules.arithmetic import in_range
@@ -28,11 +28,11 @@ class Precision:
     def rounding(self, code: Code, extent: Area | None, *, spills: bool) -> Code:
         """Each result is rounded for the cell that gets it. `extent` is that of an array formula of a fixed size."""
 
-        def evaluate(place: Place, variables: Variables) -> Value:
+        def evaluate(place: EvalContext, variables: Variables) -> Value:
             result, rows, columns = code(place, variables), place.row, place.column
             if extent or (spills and joint_shape([result, _ONE]) != (1, 1)):
                 if type(rows) is not int or type(columns) is not int:
-                    raise Diverged
+                    raise CannotVectorize
                 height, width = (extent.height, extent.width) if extent else joint_shape([result])
                 rows = Array(np.arange(rows, rows + height, dtype=np.float64)[:, None])
                 columns = Array(np.arange(columns, columns + width, dtype=np.float64)[None, :])
@@ -42,19 +42,19 @@ class Precision:
                     return value
                 return self._kept(value, place.sheet, int(row), int(column))
 
-            return lift(place, Rule(one), [result, rows, columns])
+            return lift(place, ElementRule(one), [result, rows, columns])
 
         return evaluate
 
     def entered(self, cell: Cell, value: Value) -> Value:
-        """An input as its cell keeps it. Raises Diverged if that is unknown for some scenario of a batch."""
+        """An input as its cell keeps it. Raises CannotVectorize if that is unknown for some scenario of a batch."""
         try:
             if type(value) is np.ndarray:
                 return packed([self._kept(one, *cell) for one in value.tolist()])
             return self._kept(value, *cell)
         except Unsupported as refusal:
             if lanes.varies(value):
-                raise Diverged from None
+                raise CannotVectorize from None
             return ExcelError(NAME, str(refusal), self._contents.address(cell), unsupported=True)
 
     def _kept(self, value: Any, sheet: int, row: int, column: int) -> Any:

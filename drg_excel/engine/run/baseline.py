@@ -15,7 +15,7 @@ from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.model.planning import Plan, plan_for
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.evaluator import Progress
-from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.engine.run.saved_results import SavedResults
 
 Outputs = tuple[Area, ...] | None
 """None stands for every cell."""
@@ -33,7 +33,12 @@ class Baseline:
     """Safe to share between threads."""
 
     def __init__(
-        self, model: Model, arithmetic: Arithmetic = DOUBLES, earlier: Earlier | None = None, *, checking: bool = False
+        self,
+        model: Model,
+        arithmetic: Arithmetic = DOUBLES,
+        earlier: SavedResults | None = None,
+        *,
+        checking: bool = False,
     ) -> None:
         self.model = model
         self._unchanged = Calculation(model, arithmetic, earlier, checking=checking)
@@ -52,7 +57,7 @@ class Baseline:
         """Calculate what the outputs need. Other cells stay pending, for `Calculation.need` and `settle`.
 
         With `scenarios`, an input may be a NumPy array of so many values (`operands.packed`), and so may a result.
-        That raises Diverged if the scenarios cannot share a calculation; they must then be run one by one.
+        That raises CannotVectorize if the scenarios cannot share a calculation; they must then be run one by one.
         """
         emptied = frozenset(cell for cell, value in inputs.items() if _may_be_empty(value))
         with self._lock, self._unchanged.reporting(progress):

@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.engine.evaluate.lanes import Diverged, Value
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
-from drg_excel.engine.evaluate.place import Code, Place
+from drg_excel.engine.evaluate.place import Code, EvalContext
 from drg_excel.engine.evaluate.store import NotReady, Store
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
@@ -16,8 +16,8 @@ from drg_excel.engine.model.planning import Plan
 from drg_excel.engine.run import ordering
 from drg_excel.engine.run.clock import clock_for
 from drg_excel.engine.run.evaluator import Evaluator
-from drg_excel.engine.run.saved_result_policy import StandIns
-from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.engine.run.saved_result_policy import SavedResultPolicy
+from drg_excel.engine.run.saved_results import SavedResults
 from drg_excel.engine.run.tabulating import Tabulation
 from drg_excel.errors import Unsupported
 from drg_excel.formula.skeleton import Slots
@@ -29,13 +29,13 @@ class Calculation(Evaluator):
         self,
         model: Model,
         arithmetic: Arithmetic = DOUBLES,
-        earlier: Earlier | None = None,
+        earlier: SavedResults | None = None,
         *,
         checking: bool = False,
         use_lanes: bool = True,
     ) -> None:
         """The earlier calculation is by default the one that the file holds."""
-        earlier = earlier or Earlier([sheet.columns for sheet in model.contents.sheets])
+        earlier = earlier or SavedResults([sheet.columns for sheet in model.contents.sheets])
         super().__init__(model, earlier, clock_for(model, earlier), arithmetic, checking=checking, use_lanes=use_lanes)
         self._planned: Collection[Area] | None = None
         """The areas that are known to miss no spill. None stands for all."""
@@ -48,12 +48,12 @@ class Calculation(Evaluator):
         twin.sheets.enter(inputs, affected)
         twin._forget(affected)
         twin._progress, twin._too_much_work = None, {}
-        twin._stand_ins = StandIns(twin.sheets, self.earlier, self.clock)
+        twin._saved_result_policy = SavedResultPolicy(twin.sheets, self.earlier, self.clock)
         return twin
 
-    def tabulate(self, place: Place) -> Array:
+    def tabulate(self, place: EvalContext) -> Array:
         if self.scenarios:  # the table needs the lanes for its own cases
-            raise Diverged
+            raise CannotVectorize
         block, _ = self.sheets.owner(Cell(place.sheet, place.row, place.column))
         if (table := data_table(block.formula.node, block.footprint)) is None:
             raise Unsupported(BROKEN_TABLE)

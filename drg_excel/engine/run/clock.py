@@ -12,7 +12,7 @@ from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.evaluator import Evaluator
-from drg_excel.engine.run.saved_results import Clock, Earlier, Source
+from drg_excel.engine.run.saved_results import Clock, ClockSource, SavedResults
 from drg_excel.errors import Unsupported
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Array
@@ -34,10 +34,10 @@ class _Sample(NamedTuple):
 
     @property
     def function(self) -> str:
-        return "NOW" if "NOW" in self.block.formula.survey.functions else "TODAY"
+        return "NOW" if "NOW" in self.block.formula.info.functions else "TODAY"
 
 
-def clock_for(model: Model, earlier: Earlier) -> Clock:
+def clock_for(model: Model, earlier: SavedResults) -> Clock:
     """The moment that the user gave; else that of the earlier calculation; else the computer's."""
     blocks = model.clock_blocks
     if not blocks and model.now is None:
@@ -45,16 +45,16 @@ def clock_for(model: Model, earlier: Earlier) -> Clock:
     trial = _Trial(model, earlier, blocks)
     if model.now is not None:
         now = trial.serial(model.now)
-        return Clock(now, Source.GIVEN, frozenset(sample.function for sample in trial.missed_by(now)))
+        return Clock(now, ClockSource.GIVEN, frozenset(sample.function for sample in trial.missed_by(now)))
     if earlier.now is not None:
-        return Clock(earlier.now, Source.SAVED)
+        return Clock(earlier.now, ClockSource.SAVED)
     return trial.recovered() if trial.samples else Clock(trial.serial(model.opened_at))
 
 
 class _Trial:
     """Evaluates a few of the formulas, each on the earlier results of its precedents."""
 
-    def __init__(self, model: Model, earlier: Earlier, blocks: list[Block]) -> None:
+    def __init__(self, model: Model, earlier: SavedResults, blocks: list[Block]) -> None:
         self._model, self._evaluator = model, Evaluator(model, earlier, Clock())
         self._evaluator.stand_on(earlier.sheets)
         self._bare = frozenset(filter(_is_bare, blocks))
@@ -84,10 +84,10 @@ class _Trial:
         witnesses = [sample.block for moment, sample in solved if int(moment) == int(now)]
         is_borne_out = len(witnesses) + (abs(now - stamp) <= 1) > 1 or not self._bare.isdisjoint(witnesses)
         if missed and not is_borne_out:
-            return Clock(self.serial(self._model.opened_at), Source.COMPUTER, calendar.CLOCK_FUNCTIONS)
+            return Clock(self.serial(self._model.opened_at), ClockSource.COMPUTER, calendar.CLOCK_FUNCTIONS)
         # Once the day is certain, a TODAY that misses its saved result is a difference. NOW moves while Excel works.
         unexplained = frozenset(sample.function for sample in missed) - {"TODAY"}
-        return Clock(now, Source.SAVED, unexplained, self._bare.union([] if is_borne_out else witnesses))
+        return Clock(now, ClockSource.SAVED, unexplained, self._bare.union([] if is_borne_out else witnesses))
 
     def _solved(self, start: float) -> Iterator[tuple[float, _Sample]]:
         """The moment that each formula implies, if it rises or falls evenly with time, as an age does."""

@@ -10,17 +10,17 @@ import numpy as np
 from drg_excel import cells, limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.cells import Column
-from drg_excel.engine.evaluate.lanes import Assorted, Diverged, Value, gather
+from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Value, gather
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
-from drg_excel.engine.evaluate.place import Code, Place
+from drg_excel.engine.evaluate.place import Code, EvalContext
 from drg_excel.engine.evaluate.store import UnsupportedPrecedent
-from drg_excel.engine.evaluate.work_budget import Effort, TooDeep, TooMuchWork
+from drg_excel.engine.evaluate.work_budget import TooDeep, TooMuchWork, WorkBudget
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.host import Draw, PlaceHost
-from drg_excel.engine.run.layout import Layout
-from drg_excel.engine.run.saved_result_policy import StandIns
-from drg_excel.engine.run.saved_results import Clock, Earlier
+from drg_excel.engine.run.layout import FormulaLayout
+from drg_excel.engine.run.saved_result_policy import SavedResultPolicy
+from drg_excel.engine.run.saved_results import Clock, SavedResults
 from drg_excel.engine.run.sheets import Sheets
 from drg_excel.errors import Unrepeatable, Unsupported
 from drg_excel.formula.skeleton import Slots
@@ -51,7 +51,7 @@ class Evaluator:
     def __init__(
         self,
         model: Model,
-        earlier: Earlier,
+        earlier: SavedResults,
         clock: Clock,
         arithmetic: Arithmetic = DOUBLES,
         *,
@@ -79,11 +79,11 @@ class Evaluator:
         """The data tables of which this is a what-if calculation."""
         self._checking = checking
         self._progress: Progress | None = None
-        self._stand_ins = StandIns(self.sheets, earlier, clock)
+        self._saved_result_policy = SavedResultPolicy(self.sheets, earlier, clock)
         self._allowance: float = limits.ORACLE_FORMULA_WORK if arithmetic.exact else limits.FORMULA_WORK
         self._too_much_work: dict[Block, str] = {}
 
-    def stand_on(self, results: Sequence[dict[int, Column]], layout: Layout | None = None) -> None:
+    def stand_on(self, results: Sequence[dict[int, Column]], layout: FormulaLayout | None = None) -> None:
         """Give every formula one of these results, so that each can be run on its own."""
         self.sheets.replace_all(results, layout or self.sheets)
         self.store = self.sheets.store
@@ -113,30 +113,32 @@ class Evaluator:
         finally:
             self._progress = None
 
-    def host(self, place: Place) -> Host:
+    def host(self, place: EvalContext) -> Host:
         return PlaceHost(self.sheets, place)
 
-    def tabulate(self, place: Place) -> Array:
+    def tabulate(self, place: EvalContext) -> Array:
         raise Unsupported("a data table needs a whole calculation")
 
     def suits_lanes(self, block: Block, area: Area) -> bool:
-        survey = block.formula.shape.survey
-        if area.size < (_FEWEST_LAMBDA_LANES if "LAMBDA" in survey.functions else _FEWEST_LANES):
+        info = block.formula.shape.info
+        if area.size < (_FEWEST_LAMBDA_LANES if "LAMBDA" in info.functions else _FEWEST_LANES):
             return False
-        return self.use_lanes and not self.scenarios and not (survey.volatile and self._has_lost_its_clock(block))
+        return self.use_lanes and not self.scenarios and not (info.volatile and self._has_lost_its_clock(block))
 
     def try_on_lanes(self, block: Block, area: Area) -> None:
         """Calculate the block's pending cells in the area together, if they allow it. Raises NotReady."""
         sheet, top, left, bottom, _ = area
         kinds = b"".join([self.store.column(sheet, index).kinds[top : bottom + 1] for index in area.columns])
         offsets, rows = np.divmod(np.flatnonzero(np.frombuffer(kinds, np.uint8) == cells.PENDING), area.height)
-        with suppress(Diverged, Unsupported, TooDeep, MemoryError, *FAULTS):
+        with suppress(CannotVectorize, Unsupported, TooDeep, MemoryError, *FAULTS):
             code = self.model.code(block, self.arithmetic)
             for start in range(0, len(rows), _MOST_LANES):
                 some_rows = rows[start : start + _MOST_LANES] + top
                 columns = left if area.width == 1 else offsets[start : start + _MOST_LANES] + left
                 row = top if top == bottom else some_rows
-                place = Place(self, self._trial_effort(), sheet, row, columns, block.formula.slots, len(some_rows))
+                place = EvalContext(
+                    self, self._trial_effort(), sheet, row, columns, block.formula.slots, len(some_rows)
+                )
                 self.sheets.write_lanes(block, some_rows, columns, code(place, {}))
                 if self._progress:
                     self._progress(place.count)
@@ -152,7 +154,7 @@ class Evaluator:
         formula = block.formula
         try:
             code = formula.shape.codes.get(self.arithmetic.digits) or self.model.code(block, self.arithmetic)
-            if self.scenarios or self._too_much_work or formula.shape.survey.volatile:
+            if self.scenarios or self._too_much_work or formula.shape.info.volatile:
                 result = self._run_with_care(code, block, Cell(sheet, row, column))
             else:
                 result = self.run(code, sheet, row, column, formula.slots)
@@ -177,11 +179,11 @@ class Evaluator:
         may_draw: bool = False,
     ) -> Value:
         """As if the code stood in the cell. Raises NotReady and Unsupported."""
-        effort = Effort(self._allowance)
+        budget = WorkBudget(self._allowance)
         if may_draw:
-            effort.draws = 0
+            budget.draws = 0
         try:
-            return code(Place(self, effort, sheet, row, column, slots, 0, scenario), {})
+            return code(EvalContext(self, budget, sheet, row, column, slots, 0, scenario), {})
         except TooDeep:
             return _TOO_DEEP
         except MemoryError:
@@ -192,12 +194,12 @@ class Evaluator:
     def refuse(self, cell: Cell, reason: str) -> None:
         block, _ = self.sheets.owner(cell)
         self.unsupported[cell] = reason
-        if not (self._checking and self._stand_ins.take(block, cell)):
+        if not (self._checking and self._saved_result_policy.take(block, cell)):
             error = ExcelError(NAME, reason, self.model.contents.address(cell), unsupported=True)
             self.sheets.write_everywhere(block, cell, error)
 
     def _run_with_care(self, code: Code, block: Block, cell: Cell) -> Value:
-        """Raises Diverged if the results of a batch's scenarios have different shapes."""
+        """Raises CannotVectorize if the results of a batch's scenarios have different shapes."""
         slots = block.formula.slots
         if block in self._too_much_work:
             raise Unsupported(self._too_much_work[block])
@@ -205,31 +207,33 @@ class Evaluator:
             raise _LostClock
         if not self.scenarios or block not in self.affected:
             return self.run(code, *cell, slots)
-        with suppress(Diverged, TooDeep, TooMuchWork, MemoryError, *FAULTS):
-            return code(Place(self, self._trial_effort(), *cell, slots, self.scenarios, np.arange(self.scenarios)), {})
+        with suppress(CannotVectorize, TooDeep, TooMuchWork, MemoryError, *FAULTS):
+            return code(
+                EvalContext(self, self._trial_effort(), *cell, slots, self.scenarios, np.arange(self.scenarios)), {}
+            )
         results = gather([self.run(code, *cell, slots, scenario) for scenario in range(self.scenarios)])
         if type(results) is Assorted:
-            raise Diverged
+            raise CannotVectorize
         return results
 
-    def _trial_effort(self) -> Effort:
+    def _trial_effort(self) -> WorkBudget:
         """Lanes that overrun are done again one by one, so they get less."""
-        return Effort(self._allowance / 3)
+        return WorkBudget(self._allowance / 3)
 
     def _has_lost_its_clock(self, block: Block) -> bool:
-        return self._stand_ins.has_lost_its_clock(block, checking=self._checking)
+        return self._saved_result_policy.has_lost_its_clock(block, checking=self._checking)
 
     def _write(self, block: Block, cell: Cell, result: Value) -> None:
         if reopened := self.sheets.write(block, cell, result):
             self._forget(reopened)
-            self._stand_ins.note_spill(block, reopened)
+            self._saved_result_policy.note_spill(block, reopened)
             if block in self.affected:
                 self.affected |= reopened
 
     def _do_without(self, block: Block, cell: Cell, refusal: Unsupported) -> None:
         """Find a value for a formula that has refused to give one."""
         if self.scenarios and (block in self.affected or not isinstance(refusal, Unrepeatable)):
-            raise Diverged from None  # it may hold for some scenarios only
+            raise CannotVectorize from None  # it may hold for some scenarios only
         if isinstance(refusal, UnsupportedPrecedent):
             self.sheets.write_everywhere(block, cell, refusal.error)
         elif isinstance(refusal, Unrepeatable):
@@ -245,9 +249,9 @@ class Evaluator:
 
     def _replace_call(self, block: Block, cell: Cell, call: Unrepeatable) -> None:
         """Take the earlier result; or else draw anew, and go by our own clock. Raises Unsupported."""
-        if problems := block.formula.survey.problems:  # the rest of the formula has not been tried
+        if problems := block.formula.info.problems:  # the rest of the formula has not been tried
             raise Unsupported(next(iter(problems)))
-        if self._stand_ins.take(block, cell):
+        if self._saved_result_policy.take(block, cell):
             self.taken_as_saved[cell] = str(call)
             return
         if self._checking or not isinstance(call, Draw | _LostClock):

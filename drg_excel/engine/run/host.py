@@ -8,10 +8,10 @@ from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters
 from drg_excel.engine.evaluate.calls.lambdas import invoke
 from drg_excel.engine.evaluate.closures import Closure
-from drg_excel.engine.evaluate.compiler import Context
-from drg_excel.engine.evaluate.lanes import Diverged, is_scalar
+from drg_excel.engine.evaluate.compiler import CompileContext
+from drg_excel.engine.evaluate.lanes import CannotVectorize, is_scalar
 from drg_excel.engine.evaluate.names import is_external
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.store import NotReady
 from drg_excel.engine.run.sheets import Sheets
 from drg_excel.errors import Unrepeatable, Unsupported
@@ -34,26 +34,26 @@ class Draw(Unrepeatable):
 
 
 class PlaceHost:
-    """On lanes, it raises Diverged for whatever differs between them."""
+    """On lanes, it raises CannotVectorize for whatever differs between them."""
 
-    def __init__(self, sheets: Sheets, place: Place) -> None:
+    def __init__(self, sheets: Sheets, place: EvalContext) -> None:
         self._sheets, self._model, self._place = sheets, sheets.model, place
 
     @property
     def cell(self) -> Cell:
         if type(self._place.row) is not int or type(self._place.column) is not int:
-            raise Diverged
+            raise CannotVectorize
         return Cell(self._place.sheet, self._place.row, self._place.column)
 
     def read(self, area: Area) -> Array:
         array = self._place.read_area(area)
         if not isinstance(array, Array):
-            raise Diverged
+            raise CannotVectorize
         return array
 
     def apply(self, function: Lambda, array: Array) -> Scalar:
         if self._place.count:
-            raise Diverged
+            raise CannotVectorize
         if isinstance(function, Closure) and len(function.definition.parameters) > 1:
             raise Unsupported("a LAMBDA that summarises a group is calculated only with one parameter")
         with np.errstate(all="raise"):
@@ -75,11 +75,11 @@ class PlaceHost:
             return invalid
         if not self._is_plain_reference(node, sheet):
             return invalid
-        code = self._model.compiler(self._sheets.arithmetic).operand(node, Context(sheet, arrays=True))
+        code = self._model.compiler(self._sheets.arithmetic).operand(node, CompileContext(sheet, arrays=True))
         with np.errstate(all="raise"):
             reference = code(self._place, {})
         if self._place.count and not isinstance(reference, Reference | ExcelError):
-            raise Diverged
+            raise CannotVectorize
         found = reference if isinstance(reference, Reference) and len(reference.areas) == 1 else invalid
         if a1_style and _is_the_same_everywhere(node) and len(known) < _REFERENCES_KEPT:
             known[key] = found
@@ -130,7 +130,7 @@ class PlaceHost:
 
     def subtotal_cells(self, area: Area) -> list[Area]:
         blocks = dict.fromkeys(self._model.index.within(area))
-        totals = (block for block in blocks if block.formula.shape.survey.functions & {"SUBTOTAL", "AGGREGATE"})
+        totals = (block for block in blocks if block.formula.shape.info.functions & {"SUBTOTAL", "AGGREGATE"})
         areas = [overlap for block in totals if (overlap := block.area.overlap(area))]
         if not any(map(self._sheets.inputs_in, areas)):
             return areas
@@ -142,12 +142,12 @@ class PlaceHost:
 
     def random(self) -> "np.random.Generator":
         if self._place.count:
-            raise Diverged
-        effort = self._place.effort
-        if effort.draws is None:
+            raise CannotVectorize
+        budget = self._place.budget
+        if budget.draws is None:
             raise Draw
-        effort.draws += 1
-        return np.random.default_rng([*self.cell, effort.draws - 1])
+        budget.draws += 1
+        return np.random.default_rng([*self.cell, budget.draws - 1])
 
 
 def _is_the_same_everywhere(node: tree.Node) -> bool:

@@ -9,7 +9,7 @@ from drg_excel.engine.model.blocks import Block
 from drg_excel.xlsx.contents import FormulaKind
 
 
-class Layout:
+class FormulaLayout:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.inputs: dict[Cell, Value] = {}
@@ -65,7 +65,7 @@ class Layout:
         """The blocks that these cells and these other blocks reach."""
         if not changed and not also:
             return set()
-        also = [*also, *self.model.dependents.roaming, *self._anchors_touched(changed)]
+        also = [*also, *self.model.dependents.with_dynamic_references, *self._anchors_touched(changed)]
         return self.model.dependents.of([cell.area for cell in changed], self.filled_by, also)
 
     def _anchors_touched(self, changed: Iterable[Cell]) -> Iterator[Block]:

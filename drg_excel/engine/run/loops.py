@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import TypeAlias
 
 from drg_excel.addresses import Cell
-from drg_excel.engine.evaluate.lanes import Diverged, Value
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
 from drg_excel.engine.evaluate.store import NotReady, Store
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.evaluator import Evaluator
@@ -24,7 +24,7 @@ _UNDER_WAY: "ContextVar[_Iteration | None]" = ContextVar("iteration", default=No
 def resolve(evaluator: Evaluator, loop: list[Cell], settle: Settle) -> list[Cell]:
     """Give a value to the formulas of the loop, each of which waits for the next. Returns them."""
     if evaluator.scenarios:
-        raise Diverged
+        raise CannotVectorize
     contents = evaluator.model.contents
     if not contents.settings.iterate or evaluator.open_tables:
         shown = [contents.address(cell) for cell in loop[:_CELLS_NAMED]] + ["..."] * (len(loop) > _CELLS_NAMED)
@@ -133,7 +133,7 @@ class _Iteration:
         model = self._evaluator.model
         if self._reopenings != self._sheets.reopenings:
             self._reopenings = self._sheets.reopenings
-            sources = {*self._members.values(), *model.dependents.roaming}
+            sources = {*self._members.values(), *model.dependents.with_dynamic_references}
             readers = model.dependents.of([], self._sheets.filled_by, sources)
             self._readers = [block for block in model.blocks if block in readers]
         self._sheets.reopen(self._readers)

@@ -2,12 +2,12 @@
 
 from drg_excel.addresses import Cell
 from drg_excel.engine.model.blocks import Block
-from drg_excel.engine.run.saved_results import Clock, Earlier, Source
+from drg_excel.engine.run.saved_results import Clock, ClockSource, SavedResults
 from drg_excel.engine.run.sheets import Sheets
 
 
-class StandIns:
-    def __init__(self, sheets: Sheets, earlier: Earlier, clock: Clock) -> None:
+class SavedResultPolicy:
+    def __init__(self, sheets: Sheets, earlier: SavedResults, clock: Clock) -> None:
         self._sheets, self._earlier, self._clock = sheets, earlier, clock
         self._stale: set[Block] | None = None
 
@@ -19,10 +19,10 @@ class StandIns:
     def has_lost_its_clock(self, block: Block, *, checking: bool) -> bool:
         """True if the formula's earlier result came from another moment than ours, or told us that moment."""
         clock = self._clock
-        if clock.source is Source.GIVEN:
+        if clock.source is ClockSource.GIVEN:
             return False
         is_witness = checking and block in clock.witnesses and block not in self._stale_blocks()
-        return is_witness or not clock.unexplained.isdisjoint(block.formula.shape.survey.functions)
+        return is_witness or not clock.unexplained.isdisjoint(block.formula.shape.info.functions)
 
     def note_spill(self, block: Block, readers: set[Block]) -> None:
         if block in (stale := self._stale_blocks()):
@@ -32,7 +32,7 @@ class StandIns:
         if self._stale is None:
             sheets, earlier = self._sheets, self._earlier
             entered = [cell for cell, value in sheets.inputs.items() if not earlier.held(cell, value)]
-            has_moved = self._clock.source is Source.GIVEN and self._clock.unexplained
+            has_moved = self._clock.source is ClockSource.GIVEN and self._clock.unexplained
             self._stale = sheets.affected_by(
                 [*entered, *earlier.changed], sheets.model.clock_blocks if has_moved else []
             )

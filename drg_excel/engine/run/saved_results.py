@@ -10,7 +10,7 @@ from drg_excel.engine.model.blocks import Block
 from drg_excel.values import Scalar
 
 
-class Earlier(NamedTuple):
+class SavedResults(NamedTuple):
     """That of the workbook's own file, or of a golden."""
 
     sheets: Sequence[dict[int, Column]]
@@ -31,7 +31,7 @@ class Earlier(NamedTuple):
         return type(saved) is type(value) and saved == value
 
 
-class Source(Enum):
+class ClockSource(Enum):
     GIVEN = auto()
     SAVED = auto()
     COMPUTER = auto()
@@ -42,7 +42,7 @@ class Clock(NamedTuple):
 
     now: float | None = None
     """A serial number. None in a workbook that has no use for it."""
-    source: Source = Source.COMPUTER
+    source: ClockSource = ClockSource.COMPUTER
     unexplained: frozenset[str] = frozenset()
     """Which of NOW and TODAY gave earlier results that this moment does not give again."""
     witnesses: frozenset[Block] = frozenset()
@@ -51,4 +51,4 @@ class Clock(NamedTuple):
     @property
     def settled(self) -> float | None:
         """The moment, if every result is of it."""
-        return self.now if self.source is Source.GIVEN or not self.unexplained else None
+        return self.now if self.source is ClockSource.GIVEN or not self.unexplained else None

@@ -13,13 +13,13 @@ from drg_excel.cells import Column
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.broadcasting import fitted
 from drg_excel.engine.evaluate.lambda_arrays import UNCALLED
-from drg_excel.engine.evaluate.lanes import Diverged, Value
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.evaluate.store import NotReady, Store
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
-from drg_excel.engine.run.layout import Layout
-from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.engine.run.layout import FormulaLayout
+from drg_excel.engine.run.saved_results import SavedResults
 from drg_excel.errors import CIRCULAR, Unsupported
 from drg_excel.functions.declaring.operands import Array, Data, Lambda
 from drg_excel.values import SPILL, ExcelError
@@ -29,7 +29,7 @@ from drg_excel.xlsx.contents import FormulaKind
 _MOST_GROWTHS = 50
 
 
-class Sheets(Layout):
+class Sheets(FormulaLayout):
     def __init__(self, model: Model, arithmetic: Arithmetic) -> None:
         super().__init__(model)
         self.arithmetic = arithmetic
@@ -47,7 +47,7 @@ class Sheets(Layout):
         twin.spills, twin.blocked, twin._growths = self.spills.copy(), self.blocked.copy(), Counter()
         return twin
 
-    def replace_all(self, sheets: Sequence[dict[int, Column]], layout: Layout) -> None:
+    def replace_all(self, sheets: Sequence[dict[int, Column]], layout: FormulaLayout) -> None:
         linked = self.model.contents.readable_sheets[len(sheets) :]
         self.store = Store([*sheets, *(sheet.columns for sheet in linked)], self.arithmetic)
         self.spills, self.inputs = layout.spills, layout.inputs
@@ -92,10 +92,10 @@ class Sheets(Layout):
         return None
 
     def write_lanes(self, block: Block, rows: Data, columns: Data | int, result: Value) -> None:
-        """Store a result for each of these cells of the block. Raises Diverged if they would spill."""
+        """Store a result for each of these cells of the block. Raises CannotVectorize if they would spill."""
         results = _rectangle(result)
         if block.formula.kind is FormulaKind.DYNAMIC and (results.shape[:2] != (1, 1) or self._has_spilt(block)):
-            raise Diverged
+            raise CannotVectorize
         values = lanes.tightened(
             np.broadcast_to(results[0, :1].ravel() if results.ndim == 2 else results[0, 0], rows.shape)
         )
@@ -109,7 +109,7 @@ class Sheets(Layout):
             for start, stop in pairwise([0, *(np.flatnonzero(np.diff(columns)) + 1).tolist(), len(rows)]):
                 self._write_column(block.area.sheet, columns.item(start), rows[start:stop], values[start:stop])
 
-    def copy_from(self, earlier: Earlier, block: Block, anchor: Cell) -> bool:
+    def copy_from(self, earlier: SavedResults, block: Block, anchor: Cell) -> bool:
         """Let the earlier result stand for the formula's, if there is one."""
         if earlier.value(anchor) is None:
             return False
@@ -164,7 +164,7 @@ class Sheets(Layout):
         if not grows:
             return None
         # Whatever reads these cells may have found them empty.
-        readers = self.model.dependents.of([area], self.filled_by, self.model.dependents.roaming)
+        readers = self.model.dependents.of([area], self.filled_by, self.model.dependents.with_dynamic_references)
         self.reopen(readers)
         self.reopenings += 1
         self._grown_cells += area.size
@@ -191,14 +191,14 @@ class Sheets(Layout):
             raise Unsupported(f"{CIRCULAR}: the formula's spill decides its own size")
 
     def _has_room(self, area: Area) -> bool:
-        """Raises Diverged if an input that is in the way is empty in some scenarios."""
+        """Raises CannotVectorize if an input that is in the way is empty in some scenarios."""
         if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
             return False
         for _, column in self.store.columns_in(area):
             kinds = column.kind_array[area.top : area.bottom + 1]
             if kinds.any():
                 if cells.VARYING in kinds:
-                    raise Diverged
+                    raise CannotVectorize
                 return False
         sheet = self.model.contents.sheets[area.sheet]
         return area.size == 1 or not any(map(area.overlap, [*sheet.merged, *(table.area for table in sheet.tables)]))

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate import lanes
-from drg_excel.engine.evaluate.lanes import Diverged, Value
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.store import Store, UnsupportedPrecedent
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.model.data_tables import DataTable
@@ -21,12 +21,14 @@ WhatIf: TypeAlias = Callable[[Mapping[Cell, Value], set[Block], Plan, list[Area]
 
 _RANDOM = frozenset({"RAND", "RANDBETWEEN", "RANDARRAY"})
 _FEWEST_LANES = 8
-# In the units of `effort`: of a cell in one case, of a block in one fork, and of the fork itself.
+# In the units of `budget`: of a cell in one case, of a block in one fork, and of the fork itself.
 _WORK_OF_A_CELL, _WORK_OF_A_BLOCK, _WORK_OF_A_FORK = 10, 500, 10_000
 
 
 class Tabulation:
-    def __init__(self, evaluator: Evaluator, block: Block, table: DataTable, place: Place, what_if: WhatIf) -> None:
+    def __init__(
+        self, evaluator: Evaluator, block: Block, table: DataTable, place: EvalContext, what_if: WhatIf
+    ) -> None:
         """Raises NotReady and Unsupported."""
         self._evaluator, self._table, self._place, self._what_if = evaluator, table, place, what_if
         self._outputs = [table.formulas, *table.axes]
@@ -42,7 +44,7 @@ class Tabulation:
 
     def results(self) -> Array:
         cases = [{cell: self._values[source] for cell, source in case.items()} for case in self._table.cases()]
-        self._place.effort.spend(len(cases) * self._cells * _WORK_OF_A_CELL)
+        self._place.budget.spend(len(cases) * self._cells * _WORK_OF_A_CELL)
         size = max(lanes.LANE_ELEMENTS // (self._cells + 1), 1)
         found = [row for start in range(0, len(cases), size) for row in self._of_many(cases[start : start + size])]
         if not self._table.column_input:  # each case is then a column
@@ -53,13 +55,13 @@ class Tabulation:
     def _of_many(self, cases: list[dict[Cell, Value]]) -> list[list[Value]]:
         """For each case, the values of the table's formulas."""
         if self._evaluator.use_lanes and len(cases) >= _FEWEST_LANES:
-            with suppress(Diverged):
+            with suppress(CannotVectorize):
                 found = self._of({cell: packed([case[cell] for case in cases]) for cell in cases[0]}, len(cases))
                 return [[lanes.lane_of(value, lane) for value in found] for lane in range(len(cases))]
         return [self._of(case, 0) for case in cases]
 
     def _of(self, inputs: dict[Cell, Value], scenarios: int) -> list[Value]:
-        self._place.effort.spend(_WORK_OF_A_FORK + _WORK_OF_A_BLOCK * len(self._plan))
+        self._place.budget.spend(_WORK_OF_A_FORK + _WORK_OF_A_BLOCK * len(self._plan))
         store = self._what_if(inputs, self._affected, self._plan, self._outputs, scenarios)
         try:
             for cell, value in self._values.items():
@@ -73,7 +75,7 @@ class Tabulation:
     def _check_steadiness(self, block: Block) -> None:
         """Excel draws anew for every cell of a table, and a fork would repeat one draw."""
         model = self._evaluator.model
-        if drawing := [other for other in model.unsteady_blocks if other.formula.shape.survey.functions & _RANDOM]:
-            sources = [*drawing, *model.dependents.roaming]
+        if drawing := [other for other in model.volatile_blocks if other.formula.shape.info.functions & _RANDOM]:
+            sources = [*drawing, *model.dependents.with_dynamic_references]
             if block in model.dependents.of([], self._evaluator.sheets.filled_by, sources):
                 raise Unsupported("a data table that may depend on random numbers is not supported")

@@ -9,7 +9,7 @@ from drg_excel.functions.declaring.clipped_parameters import LongArrayValues, Lo
 from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.near_whole import NearNumber
-from drg_excel.functions.declaring.operands import Array, Data, Mask, aligned, check_size, packed
+from drg_excel.functions.declaring.operands import Array, Data, MaskedLambda, aligned, check_size, packed
 from drg_excel.functions.declaring.parameters import AnyScalar, Integer, Logical, Number, Table, Values
 from drg_excel.functions.rules.coercion import not_error
 from drg_excel.values import NA, NUM, VALUE, ExcelError, Failure, Scalar
@@ -136,7 +136,7 @@ def _flattened(array: Array, ignore: int, by_column: bool) -> Data:
         raise Failure(VALUE, "what to ignore is not 0, 1, 2 or 3")
 
     def is_kept(value: Scalar) -> bool:
-        is_error = isinstance(value, ExcelError) and not isinstance(value, Mask)
+        is_error = isinstance(value, ExcelError) and not isinstance(value, MaskedLambda)
         return not ((ignore & _BLANKS and value is None) or (ignore & _ERRORS and is_error))
 
     array = written_out(array, is_kept) if ignore & _BLANKS else array.unclipped()

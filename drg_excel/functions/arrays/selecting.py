@@ -9,7 +9,7 @@ from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import OMITTED, Array, Operand, check_size
 from drg_excel.functions.declaring.parameters import Host, Integer, Table
-from drg_excel.functions.declaring.range_parts import RawTable, Region, as_region, part_of, shape_of, values_of
+from drg_excel.functions.declaring.range_parts import RangeOperand, RawTable, as_region, part_of, shape_of, values_of
 from drg_excel.functions.lookup.value_index import Marks
 from drg_excel.functions.rules.coercion import to_integer, to_logical
 from drg_excel.values import CALC, REF, VALUE, Failure
@@ -18,7 +18,7 @@ _START, _END = 1, 2
 
 
 @function("TAKE", rearranges=True, empty_is_default=True)
-def take(array: RawTable, rows: Integer | None = None, columns: Integer | None = None) -> Region:
+def take(array: RawTable, rows: Integer | None = None, columns: Integer | None = None) -> RangeOperand:
     """The first so many rows and columns, or the last if the count is negative."""
     region = as_region(array)
     height, width = shape_of(region)
@@ -26,7 +26,7 @@ def take(array: RawTable, rows: Integer | None = None, columns: Integer | None =
 
 
 @function("DROP", rearranges=True)
-def drop(array: RawTable, rows: Integer, columns: Integer = 0) -> Region:
+def drop(array: RawTable, rows: Integer, columns: Integer = 0) -> RangeOperand:
     """The array without its first so many rows and columns, or without its last if the count is negative."""
     region = as_region(array)
     height, width = shape_of(region)
@@ -34,7 +34,7 @@ def drop(array: RawTable, rows: Integer, columns: Integer = 0) -> Region:
 
 
 @function("TRIMRANGE", empty_is_default=True)
-def trim_range(host: Host, array: RawTable, trim_rows: Integer = 3, trim_columns: Integer = 3) -> Region:
+def trim_range(host: Host, array: RawTable, trim_rows: Integer = 3, trim_columns: Integer = 3) -> RangeOperand:
     """The range without its blank rows and columns at the start (1), at the end (2) or at both (3)."""
     region = as_region(array)
     values = values_of(host, region)

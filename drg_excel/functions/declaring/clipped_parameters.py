@@ -6,11 +6,11 @@ What such an array repeats need not be blank. `collecting.written_out` and `coun
 from typing import Annotated
 
 from drg_excel.functions.declaring.operands import Array
-from drg_excel.functions.declaring.parameters import Shape, Whole
+from drg_excel.functions.declaring.parameters import ArgumentShape, Whole
 from drg_excel.values import Scalar
 
-LongValues = Annotated[Array | Scalar, Whole(Shape.VALUES, repeats=True)]
-LongRange = Annotated[Array, Whole(Shape.USED, repeats=True)]
-LongTable = Annotated[Array, Whole(Shape.USED, as_array=True, repeats=True)]
+LongValues = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES, repeats=True)]
+LongRange = Annotated[Array, Whole(ArgumentShape.USED, repeats=True)]
+LongTable = Annotated[Array, Whole(ArgumentShape.USED, as_array=True, repeats=True)]
 # Unlike a table, a single error value is only one more element.
-LongArrayValues = Annotated[Array | Scalar, Whole(Shape.VALUES, as_array=True, repeats=True)]
+LongArrayValues = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES, as_array=True, repeats=True)]

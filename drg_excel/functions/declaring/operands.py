@@ -175,7 +175,7 @@ class Lambda:
 
 
 @dataclass(frozen=True, slots=True)
-class Mask(ExcelError):
+class MaskedLambda(ExcelError):
     """How a LAMBDA in an array looks to a function that moves elements about. The engine takes it off again."""
 
     behind: Lambda = field(kw_only=True, compare=False)

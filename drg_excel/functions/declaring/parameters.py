@@ -25,7 +25,7 @@ class Each:
     """False for the old Analysis ToolPak's functions: several cells are #VALUE!, and an empty argument is #N/A."""
 
 
-class Shape(Enum):
+class ArgumentShape(Enum):
     TABLE = auto()  # an Array; a single value becomes 1 by 1, but a single error value is the function's result
     USED = auto()  # the same, but blank rows and columns at the end may be clipped (see Array), all arguments alike
     VALUES = auto()  # a USED Array for each area of a reference or for an array, and any other value as it is
@@ -35,7 +35,7 @@ class Shape(Enum):
 
 @dataclass(frozen=True)
 class Whole:
-    shape: Shape
+    shape: ArgumentShape
     as_array: bool = False
     """True if the argument is calculated as an array even in a plain formula, as SUMPRODUCT's are."""
     repeats: bool = False
@@ -50,12 +50,12 @@ Logical = Annotated[bool, Each(coercion.to_logical)]
 NotError = Annotated[Scalar, Each(coercion.not_error)]
 AnyScalar = Annotated[Scalar, Each(coercion.unchanged)]
 
-Table = Annotated[Array, Whole(Shape.TABLE, as_array=True)]
-UsedTable = Annotated[Array, Whole(Shape.USED, as_array=True)]
-Range = Annotated[Array, Whole(Shape.USED)]
-Values = Annotated[Array | Scalar, Whole(Shape.VALUES)]
-Cells = Annotated[Reference, Whole(Shape.REFERENCE)]
-Raw = Annotated[Operand, Whole(Shape.RAW)]
+Table = Annotated[Array, Whole(ArgumentShape.TABLE, as_array=True)]
+UsedTable = Annotated[Array, Whole(ArgumentShape.USED, as_array=True)]
+Range = Annotated[Array, Whole(ArgumentShape.USED)]
+Values = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES)]
+Cells = Annotated[Reference, Whole(ArgumentShape.REFERENCE)]
+Raw = Annotated[Operand, Whole(ArgumentShape.RAW)]
 
 # For `elementwise` kernels. At run time each is a NumPy array or a NumPy scalar, and one call may mix the two.
 Doubles: TypeAlias = NDArray[np.float64]

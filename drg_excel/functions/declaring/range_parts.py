@@ -4,15 +4,15 @@ from typing import Annotated, TypeAlias
 
 from drg_excel.addresses import Area
 from drg_excel.functions.declaring.operands import Array, Lambda, Omitted, Operand, Reference
-from drg_excel.functions.declaring.parameters import Host, Shape, Whole
+from drg_excel.functions.declaring.parameters import ArgumentShape, Host, Whole
 from drg_excel.values import CALC, VALUE, ExcelError, Failure
 
-Region: TypeAlias = Array | Reference
-RawRange = Annotated[Operand, Whole(Shape.RAW, repeats=True)]
-RawTable = Annotated[Operand, Whole(Shape.RAW, as_array=True, repeats=True)]
+RangeOperand: TypeAlias = Array | Reference
+RawRange = Annotated[Operand, Whole(ArgumentShape.RAW, repeats=True)]
+RawTable = Annotated[Operand, Whole(ArgumentShape.RAW, as_array=True, repeats=True)]
 
 
-def as_region(operand: Operand) -> Region:
+def as_region(operand: Operand) -> RangeOperand:
     if isinstance(operand, ExcelError):
         raise Failure(operand)
     if isinstance(operand, Lambda | Omitted) or (isinstance(operand, Reference) and len(operand.areas) > 1):
@@ -20,15 +20,15 @@ def as_region(operand: Operand) -> Region:
     return operand if isinstance(operand, Array | Reference) else Array.single(operand)
 
 
-def shape_of(region: Region) -> tuple[int, int]:
+def shape_of(region: RangeOperand) -> tuple[int, int]:
     return region.shape if isinstance(region, Array) else (region.areas[0].height, region.areas[0].width)
 
 
-def values_of(host: Host, region: Region) -> Array:
+def values_of(host: Host, region: RangeOperand) -> Array:
     return region if isinstance(region, Array) else host.read(region.areas[0])
 
 
-def part_of(region: Region, rows: range, columns: range) -> Region:
+def part_of(region: RangeOperand, rows: range, columns: range) -> RangeOperand:
     """Rows and columns count from 0."""
     if not rows or not columns:
         raise Failure(CALC, "no row or column is left")

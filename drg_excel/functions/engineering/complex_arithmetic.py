@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Array
-from drg_excel.functions.declaring.parameters import Shape, StrictNumber, Whole
+from drg_excel.functions.declaring.parameters import ArgumentShape, StrictNumber, Whole
 from drg_excel.functions.declaring.toolpak_parameters import StrictText
 from drg_excel.functions.engineering.complex_text import (
     Complex,
@@ -20,7 +20,7 @@ from drg_excel.functions.engineering.complex_text import (
 from drg_excel.functions.rules.libraries import mpmath
 from drg_excel.values import DIV0, NUM, VALUE, Failure, Scalar
 
-_Terms = Annotated[Array | Scalar, Whole(Shape.VALUES, as_array=True)]
+_Terms = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES, as_array=True)]
 
 
 @function("COMPLEX", empty_is_default=True)

@@ -7,9 +7,9 @@ from drg_excel.functions.declaring.near_whole import NearInteger
 from drg_excel.functions.declaring.operands import OMITTED, Array, Operand
 from drg_excel.functions.declaring.parameters import Host, Logical, NotError, Number
 from drg_excel.functions.declaring.range_parts import (
+    RangeOperand,
     RawRange,
     RawTable,
-    Region,
     as_region,
     part_of,
     shape_of,
@@ -79,13 +79,13 @@ def lookup(host: Host, lookup_value: NotError, lookup_array: LongTable, results:
     return host.read(cell.area).at(0, 0)
 
 
-def _table(table: Operand) -> Region:
+def _table(table: Operand) -> RangeOperand:
     if isinstance(table, str):
         raise Failure(VALUE, "text stands where a table is needed")
     return as_region(table)
 
 
-def _element(host: Host, table: Region, row: int, column: int) -> Scalar:
+def _element(host: Host, table: RangeOperand, row: int, column: int) -> Scalar:
     """The rest of the table is not read, so it may depend on the lookup without making a loop."""
     return values_of(host, part_of(table, range(row, row + 1), range(column, column + 1))).at(0, 0)
 

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from drg_excel.functions.declaring.operands import Array, Data, Mask
+from drg_excel.functions.declaring.operands import Array, Data, MaskedLambda
 from drg_excel.functions.declaring.parameters import Doubles
 from drg_excel.functions.rules import wildcards
 from drg_excel.functions.rules.ordering import folded, text_key
@@ -19,11 +19,11 @@ from drg_excel.values import ERROR_CODES, VALUE, ExcelError, Failure, Scalar
 
 T = TypeVar("T")
 Marks: TypeAlias = NDArray[np.bool_]
-Positions: TypeAlias = list[int] | NDArray[np.intp]
+FoundPositions: TypeAlias = list[int] | NDArray[np.intp]
 SortKey: TypeAlias = tuple[int, Any]
 
 NUMBER, TEXT, LOGICAL, ERROR, BLANK = range(5)
-_KINDS = {str: TEXT, bool: LOGICAL, ExcelError: ERROR, Mask: ERROR, type(None): BLANK}
+_KINDS = {str: TEXT, bool: LOGICAL, ExcelError: ERROR, MaskedLambda: ERROR, type(None): BLANK}
 # An index of numbers costs a great many scans, and most arrays are searched only a few times.
 _SCANS_BEFORE_INDEXING = 100
 # NumPy converts a list anew each time that it serves as an index.
@@ -119,7 +119,7 @@ def _matching(pattern: str, candidates: list[str]) -> list[str]:
     return wildcards.matching(pattern, candidates)
 
 
-def positions_of(value: Scalar, array: Array) -> Positions:
+def positions_of(value: Scalar, array: Array) -> FoundPositions:
     """In rising order."""
     key = identity(value)
     if not isinstance(key, float):
@@ -141,20 +141,20 @@ def marks_of(values: Iterable[Scalar], array: Array) -> Marks:
 
 
 @memoised
-def _index_of_numbers(array: Array) -> dict[Hashable, Positions]:
+def _index_of_numbers(array: Array) -> dict[Hashable, FoundPositions]:
     positions = np.flatnonzero(array.number_mask())
     return _grouped(doubles(array)[positions].tolist(), positions.tolist())
 
 
 @memoised
-def _index_of_others(array: Array) -> dict[Hashable, Positions]:
+def _index_of_others(array: Array) -> dict[Hashable, FoundPositions]:
     positions = np.flatnonzero(~array.number_mask())
     if not len(positions):
         return {}
     return _grouped(map(identity, array.data.ravel()[positions].tolist()), positions.tolist())
 
 
-def _grouped(keys: Iterable[Hashable], positions: Iterable[int]) -> dict[Hashable, Positions]:
+def _grouped(keys: Iterable[Hashable], positions: Iterable[int]) -> dict[Hashable, FoundPositions]:
     groups = defaultdict(list)
     for key, position in zip(keys, positions, strict=True):
         groups[key].append(position)

@@ -25,7 +25,7 @@ _NAME_THEN_DAY: Final = r"(?ai)([a-z]{3,9}) ?[-/,]? ?(\d{1,4})(?:(?: ?[-/] ?|, )
 _FIRST_TWO_DIGIT_YEAR: Final = 1930
 
 
-class Moment(NamedTuple):
+class ParsedMoment(NamedTuple):
     """What a text gave; what it left out is 0."""
 
     day: int
@@ -33,22 +33,22 @@ class Moment(NamedTuple):
     """In days, and so 1 or more from 24:00 on."""
 
 
-def read_moment(text: str, region: Region = UNITED_STATES) -> Moment | None:
+def read_moment(text: str, region: Region = UNITED_STATES) -> ParsedMoment | None:
     if region is not UNITED_STATES:
         text = _in_english(text, region)
     text = " ".join(filter(None, text.split(" ")))
     found = re.search(_TIME, text)
     if not found:
         day = _read_date(text, region.date_order)
-        return None if day is None else Moment(day, 0.0)
+        return None if day is None else ParsedMoment(day, 0.0)
     time = _read_time(found)
     before, after = text[: found.start()].rstrip(" "), text[found.end() :]
     if time is None or (before and after):
         return None
     if not before and not after:
-        return Moment(0, time)
+        return ParsedMoment(0, time)
     day = _read_date(before or after, region.date_order)
-    return None if day is None else Moment(day, time)
+    return None if day is None else ParsedMoment(day, time)
 
 
 def _in_english(text: str, region: Region) -> str:

@@ -14,7 +14,7 @@ from drg_excel.inputs.binding import validating
 from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.binding.marks import marked_inputs
-from drg_excel.inputs.binding.rules import Rule, Terms, shown
+from drg_excel.inputs.binding.rules import Terms, ValidationRule, shown
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.inputs.reading.typed import Notation, Typed
 from drg_excel.values import Scalar
@@ -184,11 +184,14 @@ class Binder:
             return str(problem).removeprefix(f"{contents.path}: ")
 
     @cached_property
-    def _rules(self) -> list[list[Rule]]:
+    def _rules(self) -> list[list[ValidationRule]]:
         sheets = self.model.contents.sheets
-        return [[Rule(self.model, rule) for rule in sheet.validations if Rule.restricts(rule)] for sheet in sheets]
+        return [
+            [ValidationRule(self.model, rule) for rule in sheet.validations if ValidationRule.restricts(rule)]
+            for sheet in sheets
+        ]
 
-    def _target(self, name: str, area: Area, rules: Sequence[Rule], cell: Cell) -> Target:
+    def _target(self, name: str, area: Area, rules: Sequence[ValidationRule], cell: Cell) -> Target:
         rule = next((rule for rule in rules if any(part.holds(cell) for part in rule.validation.areas)), None)
         choices = self._choices(rule, cell) if rule and rule.kind == "list" else ()
         kinds = {type(choice) for choice in choices if choice is not None}
@@ -201,7 +204,7 @@ class Binder:
         expects = kinds.pop() if len(kinds) == 1 and kinds <= {float, bool, str} else None
         return Target(cell, name, area.size > 1, expects, rule, choices, self.model.contents.settings.date1904)
 
-    def _choices(self, rule: Rule, cell: Cell) -> Terms:
+    def _choices(self, rule: ValidationRule, cell: Cell) -> Terms:
         """As the workbook stands. They say how to read what is typed; validation takes them anew."""
         if rule.constant_terms is not None:
             return rule.constant_terms

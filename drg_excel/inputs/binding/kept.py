@@ -65,7 +65,7 @@ def read_for(model: Model, results: Sequence[Area]) -> set[Area]:
     """All that the results' formulas and their precedents may read."""
     plan = plan_for(model, results, ())
     read = {area for block, part in plan.items() for area in block.reads(part)}
-    if any(block.formula.survey.roaming for block in plan):  # OFFSET and INDIRECT may read anything
+    if any(block.formula.info.has_dynamic_references for block in plan):  # OFFSET and INDIRECT may read anything
         read |= {Area(sheet, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in range(len(model.contents.sheets))}
     return read
 

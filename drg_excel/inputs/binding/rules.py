@@ -11,13 +11,13 @@ import numpy as np
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate import lanes
-from drg_excel.engine.evaluate.compiler import Context
-from drg_excel.engine.evaluate.lanes import Diverged, Value
+from drg_excel.engine.evaluate.compiler import CompileContext
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
 from drg_excel.engine.evaluate.numbers import DOUBLES
-from drg_excel.engine.evaluate.place import Code, Place
+from drg_excel.engine.evaluate.place import Code, EvalContext
 from drg_excel.engine.evaluate.work_budget import TooDeep
 from drg_excel.engine.model import Model
-from drg_excel.engine.model.formula_info import Survey
+from drg_excel.engine.model.formula_info import FormulaInfo
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError, Unsupported
 from drg_excel.formula import FormulaSyntaxError, parse, tree
@@ -55,7 +55,7 @@ _CHOICES_SHOWN = 12
 _MARGIN = 1e-13  # Excel compares 15 digits
 
 
-class Rule:
+class ValidationRule:
     def __init__(self, model: Model, validation: Validation) -> None:
         self._model, self.validation, self.kind = model, validation, validation.kind
         self._origin = validation.areas[0].first
@@ -77,21 +77,21 @@ class Rule:
         return nodes
 
     @cached_property
-    def survey(self) -> Survey:
-        survey = Survey()
+    def info(self) -> FormulaInfo:
+        info = FormulaInfo()
         for node in self._nodes:
-            survey.include(self._model.surveyor.survey(node, self._origin.sheet))
-        return survey
+            info.include(self._model.inspector.info(node, self._origin.sheet))
+        return info
 
     def precedents(self, cell: Cell) -> list[Area]:
-        return self._model.surveyor.areas(self.survey, cell.area)
+        return self._model.inspector.areas(self.info, cell.area)
 
     @cached_property
     def _codes(self) -> list[Code]:
-        compiler, context = self._model.compiler(DOUBLES), Context(self._origin.sheet, arrays=True)
+        compiler, context = self._model.compiler(DOUBLES), CompileContext(self._origin.sheet, arrays=True)
         nodes = [node for node in self._nodes if not isinstance(node, FormulaSyntaxError)]
         if len(nodes) < self._term_count:
-            raise Unsupported(next(iter(self.survey.problems), "a limit is missing"))
+            raise Unsupported(next(iter(self.info.problems), "a limit is missing"))
         codes = [compiler.value(node, context) for node in nodes]
         # An input is entered today, however old the workbook's own results are.
         return codes if self._model.now else [calendar.at(None)(code) for code in codes]
@@ -127,12 +127,12 @@ class Rule:
         return self._as_terms([calculation.evaluate(code, cell) for code in codes])
 
     def terms_by_scenario(self, calculation: Calculation, cell: Cell) -> list[Terms]:
-        """The same for a calculation whose lanes are scenarios. Raises Diverged."""
+        """The same for a calculation whose lanes are scenarios. Raises CannotVectorize."""
         count = calculation.scenarios
 
         def on_lanes(code: Code) -> Code:
             return lambda place, variables: code(
-                Place(calculation, place.effort, *cell, (), count, np.arange(count)), variables
+                EvalContext(calculation, place.budget, *cell, (), count, np.arange(count)), variables
             )
 
         try:
@@ -140,7 +140,7 @@ class Rule:
                 codes = self._codes
             values = [calculation.evaluate(on_lanes(code), cell) for code in codes]
         except (Unsupported, TooDeep):
-            raise Diverged from None
+            raise CannotVectorize from None
         if not any(map(lanes.varies, values)):
             return [self._as_terms(values)] * count
         return [self._as_terms([lanes.lane_of(value, lane) for value in values]) for lane in range(count)]

@@ -23,7 +23,7 @@ class Role(Enum):
     CALCULATED = "calculated by the workbook"
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     name: str
     """Of its cells, as `--set` takes it."""
     area: Area
@@ -35,7 +35,7 @@ class Column(NamedTuple):
 
 
 class SheetTable(NamedTuple):
-    columns: list[Column]
+    columns: list[TableColumn]
     header: Area
     room: int
     """How many of its rows all the formulas on it read."""
@@ -96,19 +96,19 @@ class TableFinder:
         shown = [column for column in columns if self._merged(column.area.first).left == column.area.left]
         return SheetTable(shown, header, last_read - top + 1)
 
-    def _column(self, area: Area, header_row: int, filled: int) -> Column:
+    def _column(self, area: Area, header_row: int, filled: int) -> TableColumn:
         heading = self._text(area.first._replace(row=header_row))
         unit = self._text(area.first._replace(row=header_row + 1)) if header_row + 1 < area.top else ""
         headings = [f"{heading} ({unit.strip('()[]')})" if unit else heading, *self._names_by_top.get(area.first, ())]
         name = next((name for name, own in self._named.items() if own == area), self._contents.address(area))
         role = self._role(area._replace(bottom=max(min(filled, area.bottom), area.top)), area)
-        return Column(name, area, list(filter(None, headings)), unit, role)
+        return TableColumn(name, area, list(filter(None, headings)), unit, role)
 
     def _role(self, in_use: Area, area: Area) -> Role:
         """A formula such as =20.1+0.3 is a value as people type it."""
         blocks = self._model.index.within(in_use)
         parts = (
-            block.footprint.overlap(in_use) for block in blocks if block.precedents or block.formula.survey.functions
+            block.footprint.overlap(in_use) for block in blocks if block.precedents or block.formula.info.functions
         )
         formulas = sum(part.size for part in parts if part)
         if formulas and 2 * formulas >= self._filled(in_use).sum():

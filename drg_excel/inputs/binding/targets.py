@@ -12,7 +12,7 @@ from drg_excel.addresses import Cell
 from drg_excel.errors import InputError
 from drg_excel.functions.rules.arithmetic import LARGEST, SMALLEST
 from drg_excel.functions.rules.calendar import DATE1904, SECONDS_A_DAY, serial_of
-from drg_excel.inputs.binding.rules import Rule, Terms, choice_for
+from drg_excel.inputs.binding.rules import Terms, ValidationRule, choice_for
 from drg_excel.inputs.reading.typed import Moment, Notation, Quoted, Typed, read_value, trimmed
 from drg_excel.values import ERROR_CODES, ExcelError, Scalar
 from drg_excel.xlsx.contents import Contents
@@ -31,7 +31,7 @@ class Target:
     in_range: bool
     expects: type | None
     """float, bool or str, from the cell's validation or else from what it holds; None if neither tells."""
-    rule: Rule | None
+    rule: ValidationRule | None
     choices: Terms
     date1904: bool
 

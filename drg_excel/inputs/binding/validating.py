@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from drg_excel.addresses import Area
-from drg_excel.engine.evaluate.lanes import Diverged
+from drg_excel.engine.evaluate.lanes import CannotVectorize
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.errors import Unsupported
 from drg_excel.inputs.binding.entries import Entry, as_lanes, lanes_at_once
-from drg_excel.inputs.binding.rules import Rule, Terms, choice_for, shown
+from drg_excel.inputs.binding.rules import Terms, ValidationRule, choice_for, shown
 from drg_excel.inputs.binding.targets import Target
 
 _Outcome: TypeAlias = Terms | Unsupported
@@ -38,7 +38,7 @@ def validate(baseline: Baseline, entries: Sequence[Entry]) -> None:
             _judge(baseline, target, rule, entries, (outcomes[position] for outcomes in by_entry))
 
 
-def _is_judged(target: Target, rule: Rule, entry: Entry) -> bool:
+def _is_judged(target: Target, rule: ValidationRule, entry: Entry) -> bool:
     """A table may have unused cells, whatever its rule says."""
     if entry.problem:
         return False
@@ -46,7 +46,7 @@ def _is_judged(target: Target, rule: Rule, entry: Entry) -> bool:
 
 
 def _judge(
-    baseline: Baseline, target: Target, rule: Rule, entries: Sequence[Entry], outcomes: Iterator[_Outcome]
+    baseline: Baseline, target: Target, rule: ValidationRule, entries: Sequence[Entry], outcomes: Iterator[_Outcome]
 ) -> None:
     cell, is_list = target.cell, rule.kind == "list"
     for entry, terms in zip(entries, outcomes, strict=False):
@@ -60,7 +60,7 @@ def _judge(
             _object(_label(baseline, target, entry), rule, terms, target, entry)
 
 
-def _object(label: str, rule: Rule, terms: Terms, target: Target, entry: Entry) -> None:
+def _object(label: str, rule: ValidationRule, terms: Terms, target: Target, entry: Entry) -> None:
     """Excel only stops a value where the rule's alert is "Stop"."""
     value = entry.cells[target.cell]
     what = f"the text {shown(value)}" if isinstance(value, str) and target.expects is not str else shown(value)
@@ -75,7 +75,7 @@ def _label(baseline: Baseline, target: Target, entry: Entry) -> str:
 
 
 def _calculated_terms(
-    baseline: Baseline, ruled: list[tuple[Target, Rule]], entries: Sequence[Entry]
+    baseline: Baseline, ruled: list[tuple[Target, ValidationRule]], entries: Sequence[Entry]
 ) -> Iterator[Sequence[_Outcome]]:
     """For each entry, the terms of each rule."""
     areas = list(dict.fromkeys(area for target, rule in ruled for area in rule.precedents(target.cell)))
@@ -87,17 +87,17 @@ def _calculated_terms(
 
 
 def _terms_together(
-    baseline: Baseline, ruled: list[tuple[Target, Rule]], areas: list[Area], entries: Sequence[Entry]
+    baseline: Baseline, ruled: list[tuple[Target, ValidationRule]], areas: list[Area], entries: Sequence[Entry]
 ) -> list[tuple[Terms, ...]] | None:
     try:
         calculation = baseline.calculate(as_lanes([entry.cells for entry in entries]), areas, scenarios=len(entries))
         return list(zip(*[rule.terms_by_scenario(calculation, target.cell) for target, rule in ruled], strict=True))
-    except Diverged:
+    except CannotVectorize:
         return None
 
 
 def _terms_alone(
-    baseline: Baseline, ruled: list[tuple[Target, Rule]], areas: list[Area], entry: Entry
+    baseline: Baseline, ruled: list[tuple[Target, ValidationRule]], areas: list[Area], entry: Entry
 ) -> list[_Outcome]:
     calculation = baseline.calculate(entry.cells, areas)
     outcomes: list[_Outcome] = []

@@ -21,7 +21,7 @@ from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
 
 
-class Given(NamedTuple):
+class GivenInputs(NamedTuple):
     inputs: dict[str, object]
     files: list[Path]
     warnings: list[str]
@@ -30,11 +30,11 @@ class Given(NamedTuple):
 
 def given_inputs(
     binder: Binder, files: Sequence[Path], assignments: Sequence[str], dialect: Dialect, tables: Sequence[str] = ()
-) -> Given:
+) -> GivenInputs:
     """The scenario files, the tables and then the assignments, each overriding those before it."""
     texts = [TextFile(file, encoding=dialect.encoding) for file in files]
     layers = [read_scenario(file, model=binder.model, dialect=dialect).inputs for file in texts]
-    given = Given({}, list(files), [warning for file in texts for warning in file.warnings], [])
+    given = GivenInputs({}, list(files), [warning for file in texts for warning in file.warnings], [])
     for assignment in assignments:
         name, text = split_assignment(assignment, "--set", "NAME=VALUE")
         field = binder.field(name)
@@ -54,7 +54,7 @@ def given_inputs(
     return given._replace(inputs=binder.merged(*layers))
 
 
-def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area], given: Given) -> None:
+def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area], given: GivenInputs) -> None:
     """FILE, or PLACE=FILE for the table that has that cell or range."""
     is_placed = "=" in option and not Path(option).exists()
     place, name = split_assignment(option, "--table", "FILE or PLACE=FILE") if is_placed else ("", option)

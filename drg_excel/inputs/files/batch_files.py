@@ -7,20 +7,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
-from drg_excel.inputs.files.batch_header import Column, Header
+from drg_excel.inputs.files.batch_header import BatchColumn, Header
 from drg_excel.inputs.reading.headings import is_total
-from drg_excel.inputs.reading.tables import Row, Rows
+from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import split_values, trimmed
 
 
 class BatchFile:
-    def __init__(self, table: Rows, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
+    def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
         """Reads the file through, so that damage to it shows before any work is done. Raises InputError."""
         self.table, self._header = table, Header(table, binder, carried, renamed)
         self.columns, self.warnings = self._header.columns, [*table.warnings, *self._header.warnings]
         self.row_count = self._count_rows()
         self._singles = [(one.field.name, one.position) for one in self.columns if one.field and one.field.is_cell]
-        self._ranges: dict[Field, list[Column]] = {}
+        self._ranges: dict[Field, list[BatchColumn]] = {}
         for column in self.columns:
             if column.field and not column.field.is_cell:
                 self._ranges.setdefault(column.field, []).append(column)
@@ -48,7 +48,7 @@ class BatchFile:
                 )
         return inputs
 
-    def _range_texts(self, field: Field, columns: list[Column], fields: list[str]) -> list[str]:
+    def _range_texts(self, field: Field, columns: list[BatchColumn], fields: list[str]) -> list[str]:
         first = columns[0]
         if first.member is not None:
             texts = {column.member or 0: fields[column.position] for column in columns}

@@ -11,7 +11,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.reading.headings import above_the_header, may_be_data, name_in, nearest_name
-from drg_excel.inputs.reading.tables import Row, Rows
+from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric, trimmed
 
 _ROWS_ABOVE_HEADER = 50
@@ -21,7 +21,7 @@ _ID_HEADING = (
 _NUMBERED = r"(.+?)[ _]*(?:\[(\d+)\]|\((\d+)\)|#?(\d+))"
 
 
-class Column(NamedTuple):
+class BatchColumn(NamedTuple):
     heading: str
     position: int
     field: Field | None = None
@@ -38,7 +38,7 @@ class Column(NamedTuple):
 
 
 class Header:
-    def __init__(self, table: Rows, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
+    def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
         """`renamed` gives the input's name for a heading. Raises InputError."""
         self._table, self._binder = table, binder
         self._carried = {_folded(heading) for heading in carried}
@@ -89,19 +89,19 @@ class Header:
             return name, int(found[2] or found[3] or found[4]) - 1
         return None, None
 
-    def _read_columns(self) -> list[Column]:
+    def _read_columns(self) -> list[BatchColumn]:
         headings = [trimmed(heading) for heading in self._row.fields]
         repeats = Counter(self._named(heading)[0] for heading in headings)
-        columns: list[Column] = []
+        columns: list[BatchColumn] = []
         for position, heading in enumerate(headings):
             last = columns[-1] if columns and columns[-1].position == position - 1 else None
             if heading:
                 columns.append(self._column(heading, position, columns, repeats))
             elif last and last.field and (last.member or 0) + 1 < last.field.area.size and self._has_values(position):
                 columns[-1] = last._replace(member=last.member or 0)  # a merged heading, saved as CSV
-                columns.append(Column("", position, last.field, (last.member or 0) + 1))
+                columns.append(BatchColumn("", position, last.field, (last.member or 0) + 1))
             elif not position and self._has_values(position):
-                columns.append(Column("id", position))  # as pandas and R write their index
+                columns.append(BatchColumn("id", position))  # as pandas and R write their index
         counts = Counter(column.heading for column in columns)
         return [
             column._replace(heading=f"{column.field.name}[{column.member + 1}]")
@@ -113,14 +113,16 @@ class Header:
     def _has_values(self, position: int) -> bool:
         return any(row.filled[position : position + 1] not in ([], [""]) for row in self.rows_below())
 
-    def _column(self, heading: str, position: int, before: list[Column], repeats: Counter[str | None]) -> Column:
+    def _column(
+        self, heading: str, position: int, before: list[BatchColumn], repeats: Counter[str | None]
+    ) -> BatchColumn:
         name, member = self._named(heading)
         where = f"{self._where}, column {position + 1}"
         if _folded(heading) in self._carried:
-            return Column(heading, position)
+            return BatchColumn(heading, position)
         if name is None:
             self._refuse_unless_id(heading, where)
-            return Column(heading, position)
+            return BatchColumn(heading, position)
         field = self._binder.field(Typed(name, where))
         if parse_cell(name) and not self._is_read(field.area):  # R1 may as well be the first of some readings
             self.warnings.append(f"{where}: {heading} is taken as a cell's address, but no formula reads that cell.")
@@ -129,7 +131,7 @@ class Header:
             member = 0 if field.is_cell else sum(other.field is field for other in before)
         if member is not None and not 0 <= member < field.area.size:
             raise InputError(f"{where}: {heading} is beyond {name}, whose cells count from 1 to {field.area.size}.")
-        return Column(heading, position, field, member)
+        return BatchColumn(heading, position, field, member)
 
     def _is_read(self, area: Area) -> bool:
         return any(area.overlap(read) for block in self._binder.model.blocks for read in block.precedents)
@@ -147,7 +149,7 @@ class Header:
             self.warnings.append(f'{where}: {heading} sets no cell. If it should, give --column "{heading}={nearest}".')
 
     def _check_columns(self) -> None:
-        setters: dict[object, Column] = {}
+        setters: dict[object, BatchColumn] = {}
         for column in self.columns:
             if column.field is None:
                 continue

@@ -6,7 +6,7 @@ from pathlib import Path
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.reading.headings import is_statistic
-from drg_excel.inputs.reading.tables import Dialect, Row, Table
+from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
 from drg_excel.inputs.reading.typed import Notation, Typed, read_value
 
 
@@ -16,7 +16,7 @@ def read_range(
     """The rows of values, and a warning for whatever is left out."""
     has_decimal_commas = dialect is not None and dialect.notation is Notation.COMMA
     one_column = has_decimal_commas or (None if field.area.height == 1 else field.area.width == 1)
-    table = Table(source, name, dialect, one_column=one_column)
+    table = TextTable(source, name, dialect, one_column=one_column)
     table.refuse_ambiguous_commas()
     # A row of bare delimiters is a row of empty cells; an empty line is nothing.
     rows = _stripped([row for row in table.all_rows() if row.filled or len(row.fields) > 1])

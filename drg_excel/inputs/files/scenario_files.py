@@ -15,7 +15,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.scenario_tables import inputs_in
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.tables import Dialect, Table
+from drg_excel.inputs.reading.tables import Dialect, TextTable
 from drg_excel.inputs.reading.typed import Notation, Quoted, Typed
 from drg_excel.values import ExcelError
 
@@ -51,7 +51,7 @@ def _read(file: TextFile, model: Model | None, dialect: Dialect) -> Scenario:
         raise InputError(f"{file.name}: the file is empty.")
     kind = _kind(Path(file.name).suffix.lower(), text)
     if kind == "CSV":
-        table = Table(text.encode(), file.name, dialect._replace(encoding="utf-8"))
+        table = TextTable(text.encode(), file.name, dialect._replace(encoding="utf-8"))
         inputs = inputs_in(table, model)
         file.warnings += table.warnings
         return Scenario(inputs)

@@ -8,14 +8,14 @@ from functools import partial
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.headings import name_in, nearest_name
-from drg_excel.inputs.reading.tables import Row, Table
+from drg_excel.inputs.reading.tables import Row, TextTable
 from drg_excel.inputs.reading.typed import Typed, looks_numeric
 
 _NAME_HEADINGS = {"name", "input", "cell", "parameter", "key", "variable", "address"}
 _VALUE_HEADINGS = {"value", "values"}
 
 
-def inputs_in(table: Table, model: Model | None) -> dict[str, object]:
+def inputs_in(table: TextTable, model: Model | None) -> dict[str, object]:
     is_name = _could_be_name if model is None else partial(_is_name, model)
     rows = list(table)
     for position, row in enumerate(rows):
@@ -66,7 +66,9 @@ def _is_header(rows: list[Row], is_name: Callable[[str], bool]) -> bool:
     return bool(first) and across > down
 
 
-def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str] | None = None) -> dict[str, object]:
+def _down(
+    table: TextTable, rows: list[Row], model: Model | None, headings: list[str] | None = None
+) -> dict[str, object]:
     """More values on a row fill a range, and so do further rows without a name. Columns such as "unit" are notes."""
     headings = headings or ["name", "value"]
     name_column = next(index for index, heading in enumerate(headings) if heading in _NAME_HEADINGS)
@@ -86,7 +88,7 @@ def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str
     return {name: _simplest(grid) for name, grid in grids.items()}
 
 
-def _across(table: Table, rows: list[Row], model: Model | None) -> dict[str, object]:
+def _across(table: TextTable, rows: list[Row], model: Model | None) -> dict[str, object]:
     """More rows fill ranges, a column each."""
     header, *body = rows
     table.warnings += table.skipped(body, header.line) if body[1:] else []

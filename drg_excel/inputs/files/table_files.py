@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
-from drg_excel.inputs.binding.sheet_tables import Column, Role, SheetTable, TableFinder
+from drg_excel.inputs.binding.sheet_tables import Role, SheetTable, TableColumn, TableFinder
 from drg_excel.inputs.reading.headings import above_the_header, bare, is_statistic, may_be_data, places_of
-from drg_excel.inputs.reading.tables import Row, Rows
+from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, read_number
 
 _LINES_SEARCHED = 50
@@ -18,14 +18,14 @@ _LINES_SEARCHED = 50
 _Values: TypeAlias = list[list[Typed | None]]
 
 
-class Match(NamedTuple):
+class TableMatch(NamedTuple):
     table: SheetTable
     header: Row
     places: dict[int, int]
     """By the position of a field, that of its column in the table."""
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[TableColumn]:
         return [self.table.columns[place] for place in self.places.values()]
 
     @property
@@ -40,7 +40,7 @@ class Filling(NamedTuple):
     warnings: list[str]
 
 
-def matches(model: Model, marks: Sequence[Area], file: Rows, place: Area | None = None) -> list[Match]:
+def matches(model: Model, marks: Sequence[Area], file: Table, place: Area | None = None) -> list[TableMatch]:
     """The tables of inputs that have the most of the file's headings; with a `place`, of those that reach into it."""
     finder, rows = TableFinder(model, marks), list(itertools.islice(file, _LINES_SEARCHED))
     words = [set(map(bare, row.filled)) - {""} for row in rows]
@@ -58,13 +58,15 @@ def matches(model: Model, marks: Sequence[Area], file: Rows, place: Area | None 
         tables = [table for hits in candidates for table in finder.tables_under(hits, words[position])]
         if tables := [table for table in tables if place is None or place.overlap(table.area.span(table.header))]:
             fields = _headings(file, header)
-            found = [Match(one, header, places_of(fields, [own.headings for own in one.columns])) for one in tables]
+            found = [
+                TableMatch(one, header, places_of(fields, [own.headings for own in one.columns])) for one in tables
+            ]
             most = max(len(match.places) for match in found)
             return [match for match in found if len(match.places) == most]
     return []
 
 
-def chosen(model: Model, file: Rows, found: Sequence[Match], hint: str) -> Match:
+def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) -> TableMatch:
     """The only one, or the only one that the file fills whole. `hint` says how to choose. Raises InputError."""
     if not found:
         first = next(iter(file), None)
@@ -81,7 +83,7 @@ def chosen(model: Model, file: Rows, found: Sequence[Match], hint: str) -> Match
     return found[0]
 
 
-def fill(model: Model, file: Rows, match: Match, spared: Collection[Area] = ()) -> Filling:
+def fill(model: Model, file: Table, match: TableMatch, spared: Collection[Area] = ()) -> Filling:
     """The rest of the table is emptied, but for columns within the `spared` areas. Raises InputError."""
     table, header, places = match
     address = model.contents.address(table.area)
@@ -115,7 +117,7 @@ def fill(model: Model, file: Rows, match: Match, spared: Collection[Area] = ()) 
     return Filling(inputs, table.header, summary, warnings)
 
 
-def rows_by_heading(file: Rows, headings: list[list[str]], *, is_text: bool) -> tuple[_Values, list[str]] | None:
+def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) -> tuple[_Values, list[str]] | None:
     """For a range that the user has chosen, whose columns have these headings. None if position alone will do.
 
     The rows have None where the file has no such column. Raises InputError.
@@ -140,7 +142,7 @@ def rows_by_heading(file: Rows, headings: list[list[str]], *, is_text: bool) -> 
     return [[fields.get(column) for column in range(len(headings))] for fields in by_column], warnings
 
 
-def _rows_below(file: Rows, header: Row) -> tuple[list[Row], list[str]]:
+def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[str]]:
     """The rows of values, and warnings. A row of bare delimiters is a row of empty cells. Raises InputError."""
     rows = [row for row in file.all_rows() if row.line > header.line and (row.filled or len(row.fields) > 1)]
     footers: list[Row] = []
@@ -157,12 +159,12 @@ def _rows_below(file: Rows, header: Row) -> tuple[list[Row], list[str]]:
     return rows, [*file.warnings, *above, *file.skipped(rows, header.line), *left_out]
 
 
-def _fields_at(file: Rows, row: Row, positions: Iterable[int]) -> list[Typed]:
+def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
     fields = file.typed(row)
     return [fields[at] if at < len(fields) else Typed("", f"{file.name}, line {row.line}") for at in positions]
 
 
-def _headings(file: Rows, header: Row) -> list[str]:
+def _headings(file: Table, header: Row) -> list[str]:
     """A merged heading is saved over its first column only."""
     used = {at for row in file if row.line > header.line for at, text in enumerate(row.filled) if text}
     headings = header.filled + [""] * (len(header.fields) - len(header.filled))
@@ -176,7 +178,7 @@ def _are_units(row: Row, places: dict[int, int], units: list[str]) -> bool:
     return all(fields.get(at, "").strip("()[]") == unit.strip("()[]") for at, unit in zip(places, units, strict=True))
 
 
-def _refuse_strays(file: Rows, match: Match, rows: list[Row], address: str) -> None:
+def _refuse_strays(file: Table, match: TableMatch, rows: list[Row], address: str) -> None:
     header = match.header
     used = {at for row in (header, *rows) for at, text in enumerate(row.filled) if text}
     if strays := sorted(used - set(match.places)):
@@ -188,7 +190,7 @@ def _refuse_strays(file: Rows, match: Match, rows: list[Row], address: str) -> N
         )
 
 
-def _refuse_changes(model: Model, column: Column, texts: Sequence[Typed]) -> None:
+def _refuse_changes(model: Model, column: TableColumn, texts: Sequence[Typed]) -> None:
     """A column that takes no input may come along if it is empty or, as row numbers are, the same as the sheet's."""
     for cell, text in zip(column.area.cells(), texts, strict=False):
         saved = model.contents.saved(cell)
@@ -212,6 +214,6 @@ def _has_values(model: Model, area: Area) -> bool:
     return stored is not None and any(stored.kinds[area.top : area.bottom + 1])
 
 
-def _is_row_numbers(model: Model, column: Column) -> bool:
+def _is_row_numbers(model: Model, column: TableColumn) -> bool:
     firsts = map(model.contents.saved, itertools.islice(column.area.cells(), 2))
     return column.role is Role.NOTE and list(firsts) == [1, 2]

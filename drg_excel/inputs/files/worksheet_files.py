@@ -9,7 +9,7 @@ from drg_excel import limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import serial_number
-from drg_excel.inputs.reading.tables import Dialect, Row, Rows, Table
+from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
 from drg_excel.inputs.reading.typed import Moment, Notation, notation_of
 from drg_excel.values import ExcelError
 from drg_excel.xlsx import read_workbook
@@ -32,12 +32,12 @@ def file_and_sheet(given: Path) -> tuple[Path, str]:
     return (Path(found[1]), found[2]) if found and not given.exists() else (given, "")
 
 
-def open_table(given: Path, dialect: Dialect, *, date1904: bool) -> Rows:
+def open_table(given: Path, dialect: Dialect, *, date1904: bool) -> Table:
     """By its content, whatever its ending. `date1904` is of the workbook that takes the values. Raises InputError."""
     path, sheet = file_and_sheet(given)
     if sheet or _is_workbook(path):
         return Worksheet(read_workbook(path), sheet, dialect, date1904=date1904)
-    return Table(path, dialect=dialect)
+    return TextTable(path, dialect=dialect)
 
 
 def _is_workbook(path: Path) -> bool:
@@ -50,7 +50,7 @@ def _is_workbook(path: Path) -> bool:
         return False
 
 
-class Worksheet(Rows):
+class Worksheet(Table):
     """Its lines are the sheet's rows. A formula gives its saved result, and is not calculated."""
 
     def __init__(self, contents: Contents, sheet: str, dialect: Dialect, *, date1904: bool) -> None:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.locator import locate
 from drg_excel.errors import InputError
-from drg_excel.inputs.reading.tables import Row, Rows
+from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import looks_numeric
 
 _UNIT = r"\(.*?\)|\[.*?\]"
@@ -72,7 +72,7 @@ def may_be_data(row: Row, header: Row) -> bool:
     return any(map(looks_numeric, row.filled)) or 1 < len(row.filled) == len(header.filled)
 
 
-def above_the_header(table: Rows, row: Row) -> str:
+def above_the_header(table: Table, row: Row) -> str:
     return f"{table.name}, line {row.line}: this is above the header, and sets no cell."
 
 

@@ -41,7 +41,7 @@ class Dialect(NamedTuple):
     notation: Notation | None = None
 
 
-class Rows(ABC):
+class Table(ABC):
     """A file's rows of fields. Iterating gives those that hold something."""
 
     name: str
@@ -78,7 +78,7 @@ class Rows(ABC):
         ]
 
 
-class Table(Rows):
+class TextTable(Table):
     """A text file, which is read anew each time. Raises InputError."""
 
     def __init__(

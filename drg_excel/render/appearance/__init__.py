@@ -5,8 +5,8 @@ from functools import cache, cached_property
 from drg_excel.addresses import Cell
 from drg_excel.render.appearance.colours import Palette
 from drg_excel.render.appearance.drawings import Drawing, read_drawings
-from drg_excel.render.appearance.layout import Layout, LayoutReader
-from drg_excel.render.appearance.styles import Run, Style, Styles
+from drg_excel.render.appearance.layout import LayoutReader, SheetLayout
+from drg_excel.render.appearance.styles import Style, Styles, TextRun
 from drg_excel.xlsx.container.package import related
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.packages import open_package
@@ -35,7 +35,7 @@ class Appearance:
     def style_of(self, cell: Cell) -> Style:
         return self.styles.cells[self.layout(cell.sheet).style_number(cell.row, cell.column)]
 
-    def _read_layout(self, index: int) -> Layout:
+    def _read_layout(self, index: int) -> SheetLayout:
         sheet = self._contents.readable_sheets[index]
         reader = LayoutReader(sheet.part, index, self._package.budget, self.styles, self._rich_texts)
         layout = reader.layout(self._package.chunks(sheet.part) if sheet.part else [b"<worksheet/>"])
@@ -49,7 +49,7 @@ class Appearance:
         return read_drawings(self._package, part, self.layout(index), self.palette) if part else []
 
     @cached_property
-    def _rich_texts(self) -> dict[str, list[Run]]:
+    def _rich_texts(self) -> dict[str, list[TextRun]]:
         """The shared strings that change font midway, by their number."""
         part = related(self._links, "sharedStrings")
         if not part or part not in self._package or self._package.entry(part).file_size > _LARGEST_RICH_TABLE:

@@ -20,7 +20,7 @@ _LEFT_OUT = {"trendline": "trend lines", "bubbleSize": "bubble sizes"}
 _USUAL_LINE_WIDTH = 22_000  # in English Metric Units
 
 
-class Source(NamedTuple):
+class SeriesSource(NamedTuple):
     """A reference to cells or, without one, values written in the chart."""
 
     formula: str = ""
@@ -45,15 +45,15 @@ class Look(TypedDict):
 class ErrorBars(NamedTuple):
     """How far they reach up and down from each point."""
 
-    plus: Source
-    minus: Source
+    plus: SeriesSource
+    minus: SeriesSource
     capped: bool
 
 
 class Series(NamedTuple):
-    name: Source
-    x: Source
-    y: Source
+    name: SeriesSource
+    x: SeriesSource
+    y: SeriesSource
     look: Look
     bars: ErrorBars | None
 
@@ -68,14 +68,14 @@ class Scale(TypedDict):
 
 
 class Axis(NamedTuple):
-    title: Source
+    title: SeriesSource
     format: str
     """Empty if it follows the cells'."""
     scale: Scale
 
 
 class Chart(NamedTuple):
-    title: Source
+    title: SeriesSource
     series: list[Series]
     axes: dict[str, Axis]
     """x holds the categories, even where bars lie on their side; y the values; y2 those of a secondary axis."""
@@ -104,7 +104,7 @@ class ChartReader(NamedTuple):
             if is_on(entry.first("delete")) and (position := entry.first("idx").integer("val", 0)) < len(series):
                 series[position].look["in_legend"] = False
         title = _source(chart.first("title", "tx"))
-        if title == Source() and chart.all("title") and len(series) == 1:
+        if title == SeriesSource() and chart.all("title") and len(series) == 1:
             title = series[0].name
         legend = chart.first("legend", "legendPos").get("val", "r") if chart.all("legend") else ""
         gap = next(area.descendants("gapWidth"), Element()).integer("val", 150) / 100
@@ -145,14 +145,14 @@ def text_of(body: Element) -> str:
     return "\n".join("".join(text.text for text in line.descendants("t")) for line in body.all("p"))
 
 
-def _source(owner: Element) -> Source:
+def _source(owner: Element) -> SeriesSource:
     if formula := next(owner.descendants("f"), Element()).text:
-        return Source(formula)
+        return SeriesSource(formula)
     if owner.all("rich") or owner.all("v"):
-        return Source(values=(text_of(owner.first("rich")) or owner.first("v").text,))
+        return SeriesSource(values=(text_of(owner.first("rich")) or owner.first("v").text,))
     texts = {point.integer("idx", 0): point.first("v").text for point in owner.descendants("pt")}
     values = [texts.get(position, "") for position in range(min(max(texts, default=-1) + 1, LAST_ROW))]
-    return Source(values=tuple(map(as_number, values) if owner.all("numLit") else values))
+    return SeriesSource(values=tuple(map(as_number, values) if owner.all("numLit") else values))
 
 
 def _error_bars(bars: Element) -> ErrorBars | None:
@@ -160,7 +160,9 @@ def _error_bars(bars: Element) -> ErrorBars | None:
     if bars.first("errDir").get("val") != "y" or bars.first("errValType").get("val") != "cust":
         return None
     sides = bars.first("errBarType").get("val", "both")
-    plus, minus = (_source(bars.first(side)) if sides in (side, "both") else Source() for side in ("plus", "minus"))
+    plus, minus = (
+        _source(bars.first(side)) if sides in (side, "both") else SeriesSource() for side in ("plus", "minus")
+    )
     return ErrorBars(plus, minus, not is_on(bars.first("noEndCap")))
 
 

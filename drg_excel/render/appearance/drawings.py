@@ -7,7 +7,7 @@ from typing import NamedTuple
 from drg_excel.render.appearance.attributes import UNITS_PER_PIXEL, as_number, number
 from drg_excel.render.appearance.charts import Chart, ChartReader, text_of
 from drg_excel.render.appearance.colours import Palette
-from drg_excel.render.appearance.layout import Layout
+from drg_excel.render.appearance.layout import SheetLayout
 from drg_excel.render.appearance.styles import Css
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.package import Package
@@ -36,7 +36,7 @@ class Drawing(NamedTuple):
     css: Css | None = None
 
 
-def read_drawings(package: Package, sheet_part: str, layout: Layout, palette: Palette) -> list[Drawing]:
+def read_drawings(package: Package, sheet_part: str, layout: SheetLayout, palette: Palette) -> list[Drawing]:
     drawings: list[Drawing] = []
     for link in package.relationships(sheet_part):
         if link.kind == "drawing" and link.part in package:
@@ -93,7 +93,7 @@ def _alternatives_chosen(owner: Element) -> Iterator[Element]:
         yield from child.first("Fallback").children if child.name == "AlternateContent" else [child]
 
 
-def _anchored(anchor: Element, layout: Layout) -> Box:
+def _anchored(anchor: Element, layout: SheetLayout) -> Box:
     def corner(name: str) -> tuple[float, float]:
         column, row, across, down = (
             as_number(anchor.first(name, part).text) or 0 for part in ("col", "row", "colOff", "rowOff")

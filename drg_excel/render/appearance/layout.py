@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, parse_area
 from drg_excel.render.appearance.attributes import as_number, number
 from drg_excel.render.appearance.paper import Paper, read_paper
-from drg_excel.render.appearance.styles import Run, Styles
+from drg_excel.render.appearance.styles import Styles, TextRun
 from drg_excel.xlsx.container.budget import Budget
 from drg_excel.xlsx.container.markup import Element, is_true
 from drg_excel.xlsx.container.scanner import CellScanner
@@ -36,7 +36,7 @@ class Sizes:
 
 
 @dataclass
-class Layout:
+class SheetLayout:
     rows: Sizes = field(default_factory=lambda: Sizes(20))
     columns: Sizes = field(default_factory=lambda: Sizes(64))
     last_row: int = 1
@@ -48,7 +48,7 @@ class Layout:
     """In percent."""
     merges: list[Area] = field(default_factory=list)
     conditional_formats: list[Element] = field(default_factory=list)
-    rich_texts: dict[Cell, list[Run]] = field(default_factory=dict)
+    rich_texts: dict[Cell, list[TextRun]] = field(default_factory=dict)
     cell_styles: dict[int, dict[int, int]] = field(default_factory=dict)
     """By row, then column."""
     row_styles: dict[int, int] = field(default_factory=dict)
@@ -61,9 +61,11 @@ class Layout:
 
 
 class LayoutReader(CellScanner):
-    def __init__(self, part: str, index: int, budget: Budget, styles: Styles, rich: Mapping[str, list[Run]]) -> None:
+    def __init__(
+        self, part: str, index: int, budget: Budget, styles: Styles, rich: Mapping[str, list[TextRun]]
+    ) -> None:
         super().__init__(part, budget)
-        self._index, self._styles, self._rich, self._layout = index, styles.cells, rich, Layout()
+        self._index, self._styles, self._rich, self._layout = index, styles.cells, rich, SheetLayout()
         self._style_numbers = {str(position): position for position in range(len(styles.cells))}
 
     def take_row(self, attributes: dict[str, str]) -> None:
@@ -84,7 +86,7 @@ class LayoutReader(CellScanner):
         if self.cell.get("t") == "s" and (runs := self._rich.get(self.value_text or "")):
             self._layout.rich_texts[Cell(self._index, self.row, self.column)] = runs
 
-    def layout(self, chunks: Iterable[bytes]) -> Layout:
+    def layout(self, chunks: Iterable[bytes]) -> SheetLayout:
         root, layout = self.read(chunks), self._layout
         self._read_columns(root)
         self._fit_rows(root.first("sheetFormatPr"))

@@ -30,7 +30,7 @@ _NARROW_FONTS, _NARROW_STAND_INS = ("calibri", "aptos narrow"), "Calibri, Carlit
 _DEFAULT_POINTS = 11.0
 
 
-class Run(TypedDict):
+class TextRun(TypedDict):
     """A stretch of text in one font."""
 
     text: str
@@ -69,8 +69,8 @@ class Styles:
         self.cells = [self._style(entry) for entry in root.all("cellXfs", "xf")] or [Style({})]
         self._highlights = dict(enumerate(root.all("dxfs", "dxf")))
 
-    def runs(self, string: Element) -> list[Run]:
-        return [Run(text=run.first("t").text, css=self._run_font(run.first("rPr"))) for run in string.all("r")]
+    def runs(self, string: Element) -> list[TextRun]:
+        return [TextRun(text=run.first("t").text, css=self._run_font(run.first("rPr"))) for run in string.all("r")]
 
     def highlight_of(self, rule: Element) -> Highlight:
         entry = self._highlights.get(rule.integer("dxfId", -1)) or rule.first("dxf")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
-from drg_excel.render.looks import Looks
+from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.markup import SheetMarkup
 from drg_excel.render.printing.style_sheet import StyleSheet
 from drg_excel.xlsx.container.budget import Refusal
@@ -31,7 +31,9 @@ class Printout(NamedTuple):
         ).encode(errors="replace")
 
 
-def print_sheets(looks: Looks, calculation: Calculation, sheets: Sequence[int], warnings: Sequence[str]) -> Printout:
+def print_sheets(
+    looks: SheetAppearance, calculation: Calculation, sheets: Sequence[int], warnings: Sequence[str]
+) -> Printout:
     """The calculation is a whole one. The warnings head the first page. Raises InputError."""
     styles, html, notes = StyleSheet(), "", list(map(looks.without_path, warnings))
     try:

@@ -11,7 +11,7 @@ from drg_excel.errors import InputError, Unsupported
 from drg_excel.functions.declaring.operands import Reference
 from drg_excel.render.appearance.drawings import Box
 from drg_excel.render.appearance.layout import PIXELS_PER_INCH
-from drg_excel.render.looks import Looks
+from drg_excel.render.looks import SheetAppearance
 
 _MOST_CELLS = 2_000_000
 _SHORT_SIDE, _LONG_SIDE = 8.26, 11.0  # in inches: A4 is the narrower paper, and Letter the shorter
@@ -28,7 +28,7 @@ class Strip(NamedTuple):
 
 
 class Extent:
-    def __init__(self, looks: Looks, calculation: Calculation, sheet: int) -> None:
+    def __init__(self, looks: SheetAppearance, calculation: Calculation, sheet: int) -> None:
         self._looks, self._calculation, self._sheet = looks, calculation, sheet
         self._layout, self._drawings = looks.appearance.layout(sheet), looks.appearance.drawings(sheet)
         self.under_drawings = [self._under(drawing.box) for drawing in self._drawings]

@@ -13,7 +13,7 @@ from drg_excel.render.appearance.styles import Css, Style
 from drg_excel.render.chart_view import ChartView
 from drg_excel.render.display import in_cell
 from drg_excel.render.highlighting import Highlighter
-from drg_excel.render.looks import Looks
+from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.extent import Extent, Strip
 from drg_excel.render.printing.style_sheet import StyleSheet
 from drg_excel.values import Scalar
@@ -32,7 +32,7 @@ _UPRIGHT: dict[int, Css] = {
 
 
 class SheetMarkup:
-    def __init__(self, looks: Looks, calculation: Calculation, sheet: int, styles: StyleSheet) -> None:
+    def __init__(self, looks: SheetAppearance, calculation: Calculation, sheet: int, styles: StyleSheet) -> None:
         self._looks, self._calculation, self._sheet, self._styles = looks, calculation, sheet, styles
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.model.blocks import Block
-from drg_excel.engine.model.formula_info import Survey
+from drg_excel.engine.model.formula_info import FormulaInfo
 from drg_excel.engine.run.calculation import Calculation
 
 
@@ -36,13 +36,13 @@ def inherited(calculation: Calculation, anchors: Mapping[Cell, Cell]) -> dict[Ce
     model = calculation.model
     # A1# mentions only the anchor of the spill that it reads.
     differing = _CellSet({*anchors, *anchors.values()})
-    suspects: dict[Block, Survey] = {}
+    suspects: dict[Block, FormulaInfo] = {}
     sources: dict[Cell, Cell] = {}
     for anchor in set(anchors.values()) - calculation.iterated:
         if block := model.index.at(anchor):
             if block not in suspects:
                 suspects[block] = _suspect_references(calculation, block, differing)
-            areas = model.surveyor.areas(suspects[block], anchor.area)
+            areas = model.inspector.areas(suspects[block], anchor.area)
             if source := next(filter(None, (differing.find(area, but=anchor) for area in areas)), None):
                 sources[anchor] = source
     found = {cell: sources[anchor] for cell, anchor in anchors.items() if anchor in sources}
@@ -70,11 +70,11 @@ def downstream(calculation: Calculation, sources: Collection[Cell], anchors: Map
     return {cell: origins[cell] for cell in anchors if cell in origins}
 
 
-def _suspect_references(calculation: Calculation, block: Block, differing: _CellSet) -> Survey:
+def _suspect_references(calculation: Calculation, block: Block, differing: _CellSet) -> FormulaInfo:
     """Only the references through which some copy of the formula reads a differing cell."""
-    suspect = Survey()
-    for reference in block.formula.survey.references:
-        areas = calculation.model.surveyor.areas(Survey(references={reference: None}), block.area)
+    suspect = FormulaInfo()
+    for reference in block.formula.info.references:
+        areas = calculation.model.inspector.areas(FormulaInfo(references={reference: None}), block.area)
         if any(map(differing.find, areas)):
             suspect.references[reference] = None
     return suspect

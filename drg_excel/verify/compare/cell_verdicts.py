@@ -11,7 +11,7 @@ from drg_excel.engine.grids import Grid, Mask, Places, marked
 from drg_excel.engine.model.locator import locate
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
-from drg_excel.verify.compare.reference import Reference, Source, Waiver
+from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, Waiver
 from drg_excel.verify.compare.verdicts import TOLERANCE, Verdict, agreement
 from drg_excel.xlsx.contents import FormulaKind
 from drg_excel.xlsx.reading.provenance import GOOGLE_SHEETS
@@ -36,10 +36,10 @@ def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
-class Judgement:
+class CellVerdicts:
     """Covers each cell that a formula fills or the reference lists. All arrays are by position in `places`."""
 
-    def __init__(self, calculation: Calculation, reference: Reference) -> None:
+    def __init__(self, calculation: Calculation, reference: ReferenceValues) -> None:
         self._calculation, self._reference, self._model = calculation, reference, calculation.model
         results, listed = result_cells(calculation), reference.aligned(reference.results, self._model)
         self.places = places = Places(results, listed)
@@ -109,7 +109,7 @@ class Judgement:
             self._rule(listed & ~inside, Verdict.DIFFERS, f"it is outside its waiver's bound of {waiver.bound:g}")
 
     def _find_missing(self) -> None:
-        is_list, only_ours = self._reference.origin.source is Source.CSV, ~self.theirs.filled
+        is_list, only_ours = self._reference.origin.source is ReferenceSource.CSV, ~self.theirs.filled
         absence = "the golden has no value for it" if self._reference.files else "the file holds no result for it"
         self._rule(only_ours, Verdict.UNCHECKED, absence)
         if not is_list and only_ours.any():

@@ -16,11 +16,11 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import CIRCULAR
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.causes import downstream, inherited
-from drg_excel.verify.compare.cell_verdicts import VERDICTS, Judgement
+from drg_excel.verify.compare.cell_verdicts import VERDICTS, CellVerdicts
 from drg_excel.verify.compare.exact_cells import exact_twin, rounded, value_in
 from drg_excel.verify.compare.fingerprint import Change
-from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, DIGITS_OF_A_DOUBLE, Off, Ruling, digits_lost
-from drg_excel.verify.compare.reference import Reference, Source
+from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, DIGITS_OF_A_DOUBLE, Off, OracleVerdicts, digits_lost
+from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues
 from drg_excel.verify.compare.second_opinion import Opinion
 from drg_excel.verify.compare.verdicts import Status, Verdict, values_agree
 
@@ -31,7 +31,7 @@ _NO_LONGER_EXACT = (
 _DIGITS_THAT_EXCEL_SHOWS = 15
 
 
-class Record(NamedTuple):
+class CellRecord(NamedTuple):
     cell: Cell
     sheet: str
     formula: str | None
@@ -67,7 +67,7 @@ class Comparison:
     def __init__(
         self,
         calculation: Calculation,
-        reference: Reference,
+        reference: ReferenceValues,
         changes: Sequence[Change] = (),
         warnings: Sequence[str] = (),
     ) -> None:
@@ -78,9 +78,9 @@ class Comparison:
         """If set, neither a changed constant nor a value taken as saved passes."""
         self.locale_helps = False
         """True once other regional settings are found to remove differences."""
-        self.ruling: Ruling | None = None
+        self.ruling: OracleVerdicts | None = None
         self.opinion: Opinion | None = None
-        self.judged = Judgement(calculation, reference)
+        self.judged = CellVerdicts(calculation, reference)
         self._sheets = list(reference.sheet_numbers(self.model))
         unused = [
             f"the waiver for {waiver.area} names no cells of this workbook" for waiver in self.judged.unused_waivers
@@ -107,7 +107,9 @@ class Comparison:
             judged.reasons[position] = f"it differs, but rests on the saved value of {cause}"
 
     def add_exact(self, exact: Calculation) -> None:
-        self.ruling = Ruling(self.judged, self.calculation, exact, self.reference, self._anchors(self._differing))
+        self.ruling = OracleVerdicts(
+            self.judged, self.calculation, exact, self.reference, self._anchors(self._differing)
+        )
 
     def add_second_opinion(self, values: Grid) -> None:
         self.opinion = Opinion(self.judged, values)
@@ -150,19 +152,19 @@ class Comparison:
         unmeasured = np.isnan(self.judged.agreement.relative_errors)
         return bool((self.judged.having(Verdict.DIFFERS) & unmeasured & self._on(sheet)).any())
 
-    def records(self, *verdicts: Verdict, sheet: str | None = None) -> Iterator[Record]:
+    def records(self, *verdicts: Verdict, sheet: str | None = None) -> Iterator[CellRecord]:
         """In reading order; by default all."""
         return self.records_where(self.judged.having(*verdicts or Verdict) & self._on(sheet))
 
-    def records_where(self, chosen: Mask) -> Iterator[Record]:
+    def records_where(self, chosen: Mask) -> Iterator[CellRecord]:
         """For a mask of `ruling` or `opinion`."""
         return map(self._record, self.judged.places.in_reading_order(chosen))
 
-    def record(self, cell: Cell) -> Record | None:
+    def record(self, cell: Cell) -> CellRecord | None:
         position = self.judged.places.position(cell)
         return None if position is None or self.judged.verdicts[position] >= len(VERDICTS) else self._record(position)
 
-    def causes(self) -> Iterator[Record]:
+    def causes(self) -> Iterator[CellRecord]:
         """The differing cells whose own precedents all agree. Each formula's first comes before any copies."""
         seen: Counter[object] = Counter()
 
@@ -192,7 +194,7 @@ class Comparison:
             for reason, found in sorted(members.items(), key=lambda entry: -len(entry[1]))
         ]
 
-    def losing_most_digits(self, count: int) -> list[Record]:
+    def losing_most_digits(self, count: int) -> list[CellRecord]:
         """Of the cells that lose a digit or more, by the oracle."""
         if self.ruling is None:
             return []
@@ -226,12 +228,12 @@ class Comparison:
     def _inherited(self) -> dict[Cell, Cell]:
         return inherited(self.calculation, self._anchors(self._differing))
 
-    def _record(self, position: int) -> Record:
+    def _record(self, position: int) -> CellRecord:
         judged, cell = self.judged, self.judged.places.cell(position)
         formula = self.model.formula_text(self.anchor(cell))
         verdict = VERDICTS[judged.verdicts.item(position)]
         measured = verdict not in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED)
-        record = Record(
+        record = CellRecord(
             cell,
             self._sheets[cell.sheet],
             formula and f"={formula}",
@@ -249,21 +251,21 @@ class Comparison:
             record = record._replace(reason=self._why_it_differs(record))
         return record._replace(second_opinion=self.opinion.at(position)) if self.opinion else record
 
-    def _why_it_differs(self, record: Record) -> str:
+    def _why_it_differs(self, record: CellRecord) -> str:
         source = self.reference.origin.source
-        if source is Source.CSV and (digits := _rounded_to(record.reference, record.ours)):
+        if source is ReferenceSource.CSV and (digits := _rounded_to(record.reference, record.ours)):
             return f"the CSV gives it to {digits} digits only; export it with {_DIGITS_THAT_EXCEL_SHOWS}"
-        if source is Source.CSV and isinstance(record.reference, str) and not record.reference.isascii():
+        if source is ReferenceSource.CSV and isinstance(record.reference, str) and not record.reference.isascii():
             return "if the CSV's text looks garbled, name its code page with --encoding"
         if record.cell in self._inherited:
             return f"it follows from {self._address(self._inherited[record.cell])}"
         if self.anchor(record.cell) in self.calculation.iterated:
             return "it is in an iterated loop, whose result depends on where the iteration starts"
-        if source is Source.ORACLE and not self.changes and (reason := self._why_it_misses_the_oracle(record)):
+        if source is ReferenceSource.ORACLE and not self.changes and (reason := self._why_it_misses_the_oracle(record)):
             return reason
         return record.ours.cause if isinstance(record.ours, ExcelError) else ""
 
-    def _why_it_misses_the_oracle(self, record: Record) -> str:
+    def _why_it_misses_the_oracle(self, record: CellRecord) -> str:
         """Rounding is to blame only if the oracle still gives the golden's value."""
         exact = record.exact if self.ruling else rounded(value_in(self._exact, record.cell))
         if exact is None:

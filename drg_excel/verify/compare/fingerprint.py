@@ -17,7 +17,7 @@ _TEXT_OR_OTHER = re.compile(r'("[^"]*")|[^"]+')
 _EXCELS_OWN = "_XL"
 
 
-class Print(NamedTuple):
+class FormulaPrint(NamedTuple):
     digest: str
     """The same for every copy of a formula. Another release may work out another: see `_is_same`."""
     text: str
@@ -25,9 +25,9 @@ class Print(NamedTuple):
 
 
 class Fingerprint(NamedTuple):
-    formulas: dict[tuple[str, Area], Print]
+    formulas: dict[tuple[str, Area], FormulaPrint]
     """By the sheet's name and a rectangle of copies, whose own sheet number is always 0."""
-    names: dict[str, Print]
+    names: dict[str, FormulaPrint]
 
 
 class Change(NamedTuple):
@@ -45,13 +45,13 @@ def fingerprint(model: Model) -> Fingerprint:
         if block.formula not in digests:
             digests[block.formula] = _digest(_shown(block.formula.node, block.formula.text))
         text = f"={model.formula_text(block.area.first)}"
-        formulas[sheets[block.area.sheet], block.area._replace(sheet=0)] = Print(digests[block.formula], text)
+        formulas[sheets[block.area.sheet], block.area._replace(sheet=0)] = FormulaPrint(digests[block.formula], text)
     names = {}
     for (sheet, key), defined in model.names.defined.items():
         if not key.startswith(_EXCELS_OWN):
             owner = "" if sheet is None else f"{quote_sheet(sheets[sheet])}!"
             text = _shown(defined.node, defined.stored.text)
-            names[owner + defined.stored.name] = Print(_digest(text), f"={text}")
+            names[owner + defined.stored.name] = FormulaPrint(_digest(text), f"={text}")
     return Fingerprint(formulas, dict(sorted(names.items())))
 
 
@@ -68,7 +68,7 @@ def changed_names(old: Fingerprint, new: Fingerprint) -> Iterator[Change]:
 def changed_formulas(old: Fingerprint, new: Fingerprint, ignored: Collection[tuple[str, Cell]]) -> Iterator[Change]:
     """A change that is filled down or across is given once. `ignored` is keyed as `Fingerprint.formulas` is."""
     before, after = _unmatched_cells(old, new), _unmatched_cells(new, old)
-    groups: dict[tuple[str, Print | None, Print | None], list[Cell]] = defaultdict(list)
+    groups: dict[tuple[str, FormulaPrint | None, FormulaPrint | None], list[Cell]] = defaultdict(list)
     firsts = [{(sheet, found): area.first for (sheet, area), found in side.formulas.items()} for side in (old, new)]
     for key in sorted((before.keys() | after.keys()) - set(ignored)):
         was, now = before.get(key), after.get(key)
@@ -85,7 +85,7 @@ def changed_formulas(old: Fingerprint, new: Fingerprint, ignored: Collection[tup
 
 
 @lru_cache(maxsize=4096)
-def _is_same(was: Print, now: Print, written_for: Cell) -> bool:
+def _is_same(was: FormulaPrint, now: FormulaPrint, written_for: Cell) -> bool:
     """A release may print formulas otherwise than the one that recorded a golden, so the old text is read anew."""
     if was.digest == now.digest:
         return True
@@ -102,7 +102,7 @@ def _edges(members: list[Cell]) -> tuple[int, int, int]:
     return min(columns), members[-1].row, max(columns)
 
 
-def _text_for(cell: Cell, found: Print, written_for: Cell) -> str:
+def _text_for(cell: Cell, found: FormulaPrint, written_for: Cell) -> str:
     """The formula as that cell shows it."""
     if cell == written_for:
         return found.text
@@ -112,7 +112,7 @@ def _text_for(cell: Cell, found: Print, written_for: Cell) -> str:
         return f"{found.text} (as in {written_for.a1})"
 
 
-def _unmatched_cells(side: Fingerprint, other: Fingerprint) -> dict[tuple[str, Cell], Print]:
+def _unmatched_cells(side: Fingerprint, other: Fingerprint) -> dict[tuple[str, Cell], FormulaPrint]:
     """Cell by cell, since the two may cut the same copies into different rectangles."""
     unmatched = side.formulas.items() - other.formulas.items()
     return {(sheet, cell): found for (sheet, area), found in unmatched for cell in area.cells()}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.numbers import DOUBLES
-from drg_excel.verify.compare.comparison import Comparison, Record
+from drg_excel.verify.compare.comparison import CellRecord, Comparison
 from drg_excel.verify.compare.oracle import Off, is_beyond_rounding
 from drg_excel.verify.compare.steps import steps_from
 
@@ -17,7 +17,7 @@ _REGIONAL = {"VALUE", "NUMBERVALUE", "DATEVALUE", "TIMEVALUE", "TEXT", "DOLLAR",
 class Cause(NamedTuple):
     """The cells of one formula in which a difference arises."""
 
-    worst: Record
+    worst: CellRecord
     size: int
     span: Area
     """The smallest rectangle that holds them."""
@@ -50,7 +50,7 @@ def _span(members: list[Cell]) -> Area:
     return Area(sheets[0], min(rows), min(columns), max(rows), max(columns))
 
 
-def _looking_stale(comparison: Comparison, records: list[Record]) -> set[Cell]:
+def _looking_stale(comparison: Comparison, records: list[CellRecord]) -> set[Cell]:
     """Precedents that agree may still differ in their last bits, so each formula is tried on the saved ones."""
     calculation, judged = comparison.calculation, comparison.judged
     unexplained = {record.cell: record.reference for record in records if _is_unexplained(comparison, record)}
@@ -64,9 +64,9 @@ def _looking_stale(comparison: Comparison, records: list[Record]) -> set[Cell]:
     }
 
 
-def _is_unexplained(comparison: Comparison, record: Record) -> bool:
+def _is_unexplained(comparison: Comparison, record: CellRecord) -> bool:
     block = comparison.model.index.at(record.cell)
-    survey = block and block.formula.survey
-    if not survey or survey.volatile or survey.external or survey.functions & _REGIONAL:
+    info = block and block.formula.info
+    if not info or info.volatile or info.external or info.functions & _REGIONAL:
         return False
     return not record.reason and record.off in (None, Off.NOT_ROUNDING)

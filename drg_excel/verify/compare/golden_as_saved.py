@@ -6,14 +6,16 @@ from drg_excel.addresses import Cell
 from drg_excel.cells import Column
 from drg_excel.engine.grids import Places, by_sheet, marked, overlaid, saved_grid
 from drg_excel.engine.model import Model
-from drg_excel.engine.model.formula_info import Survey
-from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.engine.model.formula_info import FormulaInfo
+from drg_excel.engine.run.saved_results import SavedResults
 from drg_excel.formula import tree
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.reference import Reference
+from drg_excel.verify.compare.reference import ReferenceValues
 
 
-def earlier_in(golden: Reference, model: Model, inputs: Mapping[Cell, Scalar], changed: Collection[Cell]) -> Earlier:
+def as_saved_results(
+    golden: ReferenceValues, model: Model, inputs: Mapping[Cell, Scalar], changed: Collection[Cell]
+) -> SavedResults:
     contents = model.contents
     count = len(contents.sheets)
     places = Places(marked(block.footprint for block in model.blocks))
@@ -24,21 +26,21 @@ def earlier_in(golden: Reference, model: Model, inputs: Mapping[Cell, Scalar], c
         grid[key] = grid.get(key, Column()).copy()
     for cell, value in inputs.items():
         grid[cell.sheet, cell.column][cell.row] = value
-    earlier = Earlier(by_sheet(grid, count), golden.now, changed)
+    earlier = SavedResults(by_sheet(grid, count), golden.now, changed)
     # Where the golden does not hold all that a formula reads, the file's own saved result must bear it out.
     unconfirmed = {
         block
-        for block in model.unsteady_blocks
-        if _reads_beyond(golden, block.formula.survey)
+        for block in model.volatile_blocks
+        if _reads_beyond(golden, block.formula.info)
         and not all(earlier.held(cell, contents.saved(cell)) for cell in block.footprint.cells())
     }
     return earlier._replace(unconfirmed=unconfirmed)
 
 
-def _reads_beyond(golden: Reference, survey: Survey) -> bool:
+def _reads_beyond(golden: ReferenceValues, info: FormulaInfo) -> bool:
     """No golden holds linked values, hidden rows or the ranges of tables, and a CSV holds no constants."""
-    if not survey.volatile:
-        return survey.external
-    has_table = any(isinstance(reference, tree.TableRange) for reference in survey.references)
-    has_constants = golden.fingerprint is not None or not survey.references
-    return survey.external or has_table or not has_constants or bool(survey.functions & {"SUBTOTAL", "AGGREGATE"})
+    if not info.volatile:
+        return info.external
+    has_table = any(isinstance(reference, tree.TableRange) for reference in info.references)
+    has_constants = golden.fingerprint is not None or not info.references
+    return info.external or has_table or not has_constants or bool(info.functions & {"SUBTOTAL", "AGGREGATE"})

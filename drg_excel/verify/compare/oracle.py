@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from drg_excel import cells
 from drg_excel.addresses import Cell
-from drg_excel.engine.grids import Mask, Values
+from drg_excel.engine.grids import CellValues, Mask
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.values import Scalar, is_number
 from drg_excel.verify.compare.causes import downstream
-from drg_excel.verify.compare.cell_verdicts import Judgement
-from drg_excel.verify.compare.reference import Reference, Source
+from drg_excel.verify.compare.cell_verdicts import CellVerdicts
+from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues
 from drg_excel.verify.compare.steps import steps_from
 from drg_excel.verify.compare.verdicts import TOLERANCE, Verdict, agreement, values_agree
 
@@ -65,15 +65,15 @@ def _largest_read(calculation: Calculation, anchor: Cell) -> float:
     return largest
 
 
-class Ruling:
+class OracleVerdicts:
     """The oracle's word on each cell of a judgement, by position."""
 
     def __init__(
         self,
-        judged: Judgement,
+        judged: CellVerdicts,
         doubles: Calculation,
         exact: Calculation,
-        reference: Reference,
+        reference: ReferenceValues,
         differing: Mapping[Cell, Cell],
     ) -> None:
         """`differing` gives each differing cell's formula cell."""
@@ -92,7 +92,7 @@ class Ruling:
         ours_off, theirs_off = ~of_ours.agrees, known & ~agreement(judged.theirs, self.exact).agrees
         self.steps = judged.places.blanks()
         """Where the reference misses it, the exact value of the cell's own formula on the reference's precedents."""
-        if reference.origin.source is Source.SAVED:
+        if reference.origin.source is ReferenceSource.SAVED:
             # One error may undo another, so that a wrong step ends near the exact value.
             disputed = known & ~judged.agreement.identical & (judged.theirs.kinds == cells.NUMBER)
             self.steps = self._missed_steps(judged.theirs, disputed)
@@ -124,7 +124,7 @@ class Ruling:
         following = downstream(self._doubles, found, {cell: differing[cell] for cell in ruled})
         return [ruled[cell] for cell in {*found, *following}]
 
-    def _missed_steps(self, side: Values, chosen: Mask) -> Values:
+    def _missed_steps(self, side: CellValues, chosen: Mask) -> CellValues:
         places, steps = self._judged.places, self._judged.places.blanks()
         if not chosen.any():
             return steps

@@ -12,14 +12,14 @@ from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.verify.compare.fingerprint import Fingerprint
 
 
-class Source(StrEnum):
+class ReferenceSource(StrEnum):
     SAVED = "saved"
     ORACLE = "oracle"
     CSV = "csv"
 
 
 class Origin(NamedTuple):
-    source: Source
+    source: ReferenceSource
     producer: str
     """The program that calculated the values, with its version and build."""
     workbook: str = ""
@@ -30,12 +30,12 @@ class Origin(NamedTuple):
 
     @property
     def is_excel(self) -> bool:
-        return self.source is Source.SAVED and self.producer.startswith("Microsoft") and not self.objection
+        return self.source is ReferenceSource.SAVED and self.producer.startswith("Microsoft") and not self.objection
 
     def __str__(self) -> str:
-        if self.source is Source.ORACLE:
+        if self.source is ReferenceSource.ORACLE:
             return f"the oracle of {self.producer} at {self.digits} digits, not Excel"
-        if self.source is Source.CSV:
+        if self.source is ReferenceSource.CSV:
             return "a list of values that does not say who calculated them"
         return f"none, since {self.objection}" if self.objection else f"the results saved by {self.producer}"
 
@@ -49,7 +49,7 @@ class Waiver(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reference:
+class ReferenceValues:
     origin: Origin
     sheets: Sequence[str]
     """The names behind the sheet numbers of its grids."""
@@ -73,9 +73,9 @@ class Reference:
     def __str__(self) -> str:
         if not self.files:
             return str(self.origin)
-        return f"{self.files[0].name}, {'' if self.origin.source is Source.CSV else 'from '}{self.origin}"
+        return f"{self.files[0].name}, {'' if self.origin.source is ReferenceSource.CSV else 'from '}{self.origin}"
 
-    def with_inputs(self, given: Mapping[str, object]) -> "Reference":
+    def with_inputs(self, given: Mapping[str, object]) -> "ReferenceValues":
         """They override its own of the same names."""
         overruled = {name.upper() for name in given}
         kept = {name: value for name, value in self.inputs.items() if name.upper() not in overruled}
@@ -94,12 +94,15 @@ class Reference:
         return {(numbers[self.sheets[sheet].upper()], index): column for (sheet, index), column in grid.items()}
 
 
-def saved_reference(model: Model) -> Reference:
+def saved_reference(model: Model) -> ReferenceValues:
     """The results that the workbook's file holds."""
     contents = model.contents
     places = Places(marked(block.footprint for block in model.blocks))
     saved = places.values(saved_grid(contents))
     origin = Origin(
-        Source.SAVED, contents.provenance.application, contents.path.name, objection=contents.provenance.objection
+        ReferenceSource.SAVED,
+        contents.provenance.application,
+        contents.path.name,
+        objection=contents.provenance.objection,
     )
-    return Reference(origin, [sheet.name for sheet in contents.sheets], places.grid(saved, saved.filled))
+    return ReferenceValues(origin, [sheet.name for sheet in contents.sheets], places.grid(saved, saved.filled))

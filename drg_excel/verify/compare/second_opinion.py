@@ -13,7 +13,7 @@ from drg_excel.cells import Column
 from drg_excel.engine.grids import Grid, Mask
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.values import ExcelError, Scalar
-from drg_excel.verify.compare.cell_verdicts import Judgement
+from drg_excel.verify.compare.cell_verdicts import CellVerdicts
 from drg_excel.verify.compare.verdicts import Verdict, agreement
 
 DEFAULT_SECONDS = 60.0
@@ -27,7 +27,7 @@ class NoOpinion(Exception):
 class Opinion:
     """The package's value for each cell of a judgement, by position."""
 
-    def __init__(self, judged: Judgement, values: Grid) -> None:
+    def __init__(self, judged: CellVerdicts, values: Grid) -> None:
         self._values = judged.places.values(values)
         with_ours = agreement(self._values, judged.ours).agrees
         with_reference = agreement(self._values, judged.theirs).agrees

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drg_excel import cells
-from drg_excel.engine.grids import Mask, Values
+from drg_excel.engine.grids import CellValues, Mask
 from drg_excel.values import Scalar
 
 TOLERANCE = 1e-12
@@ -57,7 +57,7 @@ class Agreement(NamedTuple):
     """Likewise; infinite where only the reference is zero."""
 
 
-def agreement(values: Values, reference: Values) -> Agreement:
+def agreement(values: CellValues, reference: CellValues) -> Agreement:
     """There is no absolute floor, and two whole numbers must be equal."""
     same_kind = values.kinds == reference.kinds
     numeric, other = same_kind & (values.kinds == cells.NUMBER), same_kind & (values.kinds >= cells.TEXT)

@@ -12,7 +12,7 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.evaluator import Progress
-from drg_excel.engine.run.saved_results import Earlier
+from drg_excel.engine.run.saved_results import SavedResults
 from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.formula.printer import literal
@@ -21,28 +21,28 @@ from drg_excel.inputs.overview import mentioned_areas
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names, fingerprint
-from drg_excel.verify.compare.golden_as_saved import earlier_in
+from drg_excel.verify.compare.golden_as_saved import as_saved_results
 from drg_excel.verify.compare.locales import better_locale
-from drg_excel.verify.compare.reference import Reference, Source, saved_reference
+from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, saved_reference
 from drg_excel.verify.compare.verdicts import Verdict, agreement
 
-Watcher: TypeAlias = Callable[[str, int | None], AbstractContextManager[Progress | None]]
+ProgressDisplay: TypeAlias = Callable[[str, int | None], AbstractContextManager[Progress | None]]
 """Called with the name and size of each piece of work, as `cli.terminal.progress` is."""
 
 
-def unwatched(_label: str, _total: int | None) -> AbstractContextManager[None]:
+def no_progress(_label: str, _total: int | None) -> AbstractContextManager[None]:
     return nullcontext()
 
 
 class Verifier:
     """Compares one workbook with any number of references. What no input affects is calculated only once."""
 
-    def __init__(self, model: Model, watch: Watcher = unwatched) -> None:
-        self.model, self._watch = model, watch
+    def __init__(self, model: Model, progress: ProgressDisplay = no_progress) -> None:
+        self.model, self._progress = model, progress
         self._baseline = cache(lambda arithmetic, checking: Baseline(model, arithmetic, checking=checking))
         self._recorded = cache(self._under)
 
-    def as_recorded(self, reference: Reference) -> "Verifier":
+    def as_recorded(self, reference: ReferenceValues) -> "Verifier":
         """With the supplied functions and the locale that a golden carries, unless the user has given others."""
         given = self.model.define, self.model.locale
         wanted = given[0] or reference.define, given[1] or reference.locale
@@ -50,12 +50,12 @@ class Verifier:
 
     def advice_on_locale(self, comparison: Comparison) -> str | None:
         model, reference = comparison.calculation.model, comparison.reference
-        if model.locale or reference.origin.source is Source.ORACLE or not comparison.counts[Verdict.DIFFERS]:
+        if model.locale or reference.origin.source is ReferenceSource.ORACLE or not comparison.counts[Verdict.DIFFERS]:
             return None
         return better_locale(comparison, lambda locale: self._under(model.define, locale).compare(reference))
 
     def _under(self, define: DefinitionFile | None, locale: str | None) -> "Verifier":
-        return Verifier(Model(self.model.contents, self.model.now, define, locale), self._watch)
+        return Verifier(Model(self.model.contents, self.model.now, define, locale), self._progress)
 
     @cached_property
     def fingerprint(self) -> Fingerprint:
@@ -66,10 +66,12 @@ class Verifier:
         """Those that some formula may read."""
         saved, blocks = saved_grid(self.model.contents), self.model.blocks
         places = Places(saved)
-        read = places.inside(mentioned_areas(self.model)) | any(block.formula.survey.roaming for block in blocks)
+        read = places.inside(mentioned_areas(self.model)) | any(
+            block.formula.info.has_dynamic_references for block in blocks
+        )
         return places.grid(places.values(saved), read & ~places.inside(block.footprint for block in blocks))
 
-    def compare(self, reference: Reference | None = None, *, digits: int | None = None) -> Comparison:
+    def compare(self, reference: ReferenceValues | None = None, *, digits: int | None = None) -> Comparison:
         """By default with the workbook's saved results. With `digits`, the oracle rules on every cell as well."""
         reference = reference or saved_reference(self.model)
         if (recorded := self.as_recorded(reference)) is not self:
@@ -82,7 +84,7 @@ class Verifier:
         comparison = Comparison(calculation, reference, changes, warnings)
         if digits is not None:
             exact = self._calculate_for(reference, binding.cells, constants, Arithmetic(digits))
-            with self._watch("Comparing with the exact values", None):
+            with self._progress("Comparing with the exact values", None):
                 comparison.add_exact(exact)
         return comparison
 
@@ -94,35 +96,41 @@ class Verifier:
 
     def calculate_at(self, now: float) -> Calculation:
         """As if the workbook had been saved at that moment."""
-        earlier = Earlier([sheet.columns for sheet in self.model.contents.sheets], now)
+        earlier = SavedResults([sheet.columns for sheet in self.model.contents.sheets], now)
         with self._watching(DOUBLES) as progress:
             return Baseline(self.model, DOUBLES, earlier).calculate({}, progress=progress)
 
     def _watching(self, arithmetic: Arithmetic) -> AbstractContextManager[Progress | None]:
         label = f"Calculating {self.model.contents.path.name}" + f" to {arithmetic.digits} digits" * arithmetic.exact
-        return self._watch(label, sum(block.area.size for block in self.model.blocks))
+        return self._progress(label, sum(block.area.size for block in self.model.blocks))
 
-    def _bind(self, reference: Reference) -> Binding:
+    def _bind(self, reference: ReferenceValues) -> Binding:
         try:
             return bind(self.model, reference.inputs, validate=False)
         except InputError as problem:
             raise InputError(f"the inputs for {reference.files[0]} do not fit the workbook. {problem}") from None
 
     def _calculate_for(
-        self, reference: Reference, inputs: Mapping[Cell, Scalar], changed: Collection[Cell], arithmetic: Arithmetic
+        self,
+        reference: ReferenceValues,
+        inputs: Mapping[Cell, Scalar],
+        changed: Collection[Cell],
+        arithmetic: Arithmetic,
     ) -> Calculation:
         """The reference is the earlier calculation. A workbook that needs none shares its work between goldens."""
         if not reference.files:
             return self.calculate(inputs, arithmetic, checking=not reference.origin.objection)
-        if not self.model.unsteady_blocks:
+        if not self.model.volatile_blocks:
             calculation = self.calculate(inputs, arithmetic)
             if not calculation.unsupported:
                 return calculation
-        baseline = Baseline(self.model, arithmetic, earlier_in(reference, self.model, inputs, changed), checking=True)
+        baseline = Baseline(
+            self.model, arithmetic, as_saved_results(reference, self.model, inputs, changed), checking=True
+        )
         with self._watching(arithmetic) as progress:
             return baseline.calculate(inputs, progress=progress)
 
-    def _changed_formulas(self, reference: Reference, inputs: Mapping[Cell, Scalar]) -> Iterator[Change]:
+    def _changed_formulas(self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar]) -> Iterator[Change]:
         if reference.fingerprint is None:
             return
         contents = self.model.contents
@@ -130,7 +138,9 @@ class Verifier:
         yield from changed_formulas(reference.fingerprint, self.fingerprint, entered)
         yield from changed_names(reference.fingerprint, self.fingerprint)
 
-    def _changed_constants(self, reference: Reference, inputs: Mapping[Cell, Scalar]) -> Iterator[tuple[Cell, Change]]:
+    def _changed_constants(
+        self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar]
+    ) -> Iterator[tuple[Cell, Change]]:
         if reference.fingerprint is None:
             return
         contents = self.model.contents
@@ -143,7 +153,7 @@ class Verifier:
                 was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
                 yield cell, Change("constant", contents.address(cell), was, now)
 
-    def _warnings(self, reference: Reference, calculation: Calculation) -> Iterator[str]:
+    def _warnings(self, reference: ReferenceValues, calculation: Calculation) -> Iterator[str]:
         contents = self.model.contents
         if contents.settings.manual_calculation and not reference.files:
             yield "calculation is set to manual, so the saved results may be out of date. Press F9 in Excel, and save"

@@ -16,8 +16,8 @@ from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.regions import locale_named
 from drg_excel.inputs.reading.tables import Dialect
-from drg_excel.verify.compare.fingerprint import Fingerprint, Print
-from drg_excel.verify.compare.reference import Origin, Reference, Source, Waiver
+from drg_excel.verify.compare.fingerprint import Fingerprint, FormulaPrint
+from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues, Waiver
 from drg_excel.verify.golden.entries import Entries, grid_of
 from drg_excel.verify.golden.format import SIGNATURE, VERSIONS, digest_of, fields_of, value_of
 from drg_excel.verify.golden.value_list import read_value_list
@@ -40,7 +40,7 @@ def scenario_name(golden: Path) -> str:
     return Path(golden.name.removesuffix(".gz")).stem
 
 
-def read_golden(path: Path, dialect: Dialect | None = None, *, date1904: bool = False) -> Reference:
+def read_golden(path: Path, dialect: Dialect | None = None, *, date1904: bool = False) -> ReferenceValues:
     """A golden, or a CSV of sheet, cell and value; either may be compressed. Raises InputError."""
     data = _unpacked(path)
     if not _is_golden(data):
@@ -92,7 +92,7 @@ def _base(path: Path, data: bytes) -> tuple[str, "_Parser"]:
     return digest_of(text), _Parser(path, text)
 
 
-def _on_its_base(path: Path, parsed: "_Parser", name: str, digest: str) -> Reference:
+def _on_its_base(path: Path, parsed: "_Parser", name: str, digest: str) -> ReferenceValues:
     base_path = path.with_name(name)
     if not base_path.is_file():
         raise InputError(f"{path}: this golden holds only what differs from {name}, which must lie beside it.")
@@ -112,7 +112,7 @@ def _on_its_base(path: Path, parsed: "_Parser", name: str, digest: str) -> Refer
 class _Parser:
     def __init__(self, path: Path, text: str) -> None:
         self._path = path
-        self._workbook, self._origin = "", Origin(Source.CSV, "")
+        self._workbook, self._origin = "", Origin(ReferenceSource.CSV, "")
         self._now: float | None = None
         self._locale: str | None = None
         self._defining: dict[str, list[str]] = defaultdict(list)
@@ -125,7 +125,7 @@ class _Parser:
         self.base: tuple[str, str] | None = None
         self._read_cell_line: Callable[[str, str], None] = self._outside_any_section
         self._read(text.rstrip().split("\n"))
-        self.reference = Reference(
+        self.reference = ReferenceValues(
             self._origin._replace(workbook=self._workbook),
             self._sheets,
             grid_of(path, self.results),
@@ -154,7 +154,7 @@ class _Parser:
                 raise InputError(f"{self._path}, line {number}: {problem}") from None
             except (ValueError, RecursionError):
                 raise InputError(f"{self._path}, line {number}: cannot read {line.strip()[:80]!r}.") from None
-        if self._origin.source is Source.CSV:
+        if self._origin.source is ReferenceSource.CSV:
             raise InputError(f"{self._path}: this golden does not state its origin. Record it again.")
 
     def _check_version(self, version: str) -> None:
@@ -171,9 +171,9 @@ class _Parser:
             case "workbook", [str(name)]:
                 self._workbook = name
             case "origin", ["saved", str(producer)]:
-                self._origin = Origin(Source.SAVED, producer)
+                self._origin = Origin(ReferenceSource.SAVED, producer)
             case "origin", ["oracle", str(producer), float(digits)] if digits.is_integer():
-                self._origin = Origin(Source.ORACLE, producer, digits=int(digits))
+                self._origin = Origin(ReferenceSource.ORACLE, producer, digits=int(digits))
             case "now", [float(serial)] if 0 <= serial < calendar.last_serial() + 1:
                 self._now = serial
             case "locale", [str(name)]:
@@ -189,7 +189,7 @@ class _Parser:
             case "waiver", _:
                 self._waivers.append(waiver_of(*fields))
             case "name", [str(name), str(digest), str(text)]:
-                self._fingerprint.names[name] = Print(digest, text)
+                self._fingerprint.names[name] = FormulaPrint(digest, text)
             case "formulas", [str(sheet)]:
                 self._read_cell_line = partial(self._read_formula, sheet)
             case "constants" | "results", [str(sheet)]:
@@ -205,7 +205,7 @@ class _Parser:
         area, (digest, text) = parse_area(address, 0), rest.split(None, 1)
         if area is None or area.size > limits.CELLS:
             raise ValueError(address)
-        self._fingerprint.formulas[sheet, area] = Print(digest, str(value_of(text)))
+        self._fingerprint.formulas[sheet, area] = FormulaPrint(digest, str(value_of(text)))
 
     def _read_value(self, entries: Entries, sheet: int, address: str, text: str) -> None:
         if (place := parse_cell(address)) is None:

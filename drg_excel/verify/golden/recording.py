@@ -18,7 +18,7 @@ from drg_excel.inputs.binding.binder import bind, plain_inputs
 from drg_excel.inputs.overview import find_inputs
 from drg_excel.values import NAME, ExcelError, Scalar
 from drg_excel.verify.compare.cell_verdicts import result_cells
-from drg_excel.verify.compare.reference import Origin, Reference, Source, Waiver, saved_reference
+from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues, Waiver, saved_reference
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden.programs import Program, recalculated
 from drg_excel.version import __version__
@@ -28,7 +28,7 @@ from drg_excel.xlsx.reading.provenance import OUR_NAME, was_written_by_us
 
 
 class Recording(NamedTuple):
-    reference: Reference
+    reference: ReferenceValues
     size: int
     """How many results it holds."""
     gaps: dict[Cell, str]
@@ -46,8 +46,8 @@ def record_oracle(
     values = places.calculated(calculation)
     missing = values.kinds == cells.UNSUPPORTED
     gaps = {places.cell(position): values.objects[position].cause for position in places.in_reading_order(missing)}
-    origin = Origin(Source.ORACLE, f"{OUR_NAME} {__version__}", model.contents.path.name, digits)
-    reference = Reference(origin, [sheet.name for sheet in model.contents.sheets], places.grid(values, ~missing))
+    origin = Origin(ReferenceSource.ORACLE, f"{OUR_NAME} {__version__}", model.contents.path.name, digits)
+    reference = ReferenceValues(origin, [sheet.name for sheet in model.contents.sheets], places.grid(values, ~missing))
     return _recording(
         verifier, replace(reference, waivers=waivers, now=calculation.clock.settled), inputs, gaps, binding.warnings
     )
@@ -101,13 +101,17 @@ def record_program(
     if errors := [cell for cell in errors if cell not in gaps]:
         where = f"{counted(len(errors), 'cell')}, from {contents.address(min(errors))}"
         binding.warnings.append(f"{producer} gives a new error value in {where}. It may lack a function")
-    origin, now = Origin(Source.SAVED, producer, contents.path.name), Calculation(copy).clock.settled
+    origin, now = Origin(ReferenceSource.SAVED, producer, contents.path.name), Calculation(copy).clock.settled
     reference = replace(reference, origin=origin, waivers=waivers, now=now)
     return _recording(verifier, reference, inputs, gaps, binding.warnings)
 
 
 def _recording(
-    verifier: Verifier, reference: Reference, inputs: Mapping[str, object], gaps: dict[Cell, str], warnings: list[str]
+    verifier: Verifier,
+    reference: ReferenceValues,
+    inputs: Mapping[str, object],
+    gaps: dict[Cell, str],
+    warnings: list[str],
 ) -> Recording:
     path, count = verifier.model.contents.path, len(Places(reference.results))
     if not count:

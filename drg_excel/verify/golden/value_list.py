@@ -9,10 +9,10 @@ from typing import NamedTuple
 from drg_excel.addresses import parse_cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import serial_number
-from drg_excel.inputs.reading.tables import Dialect, Row, Table
+from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
 from drg_excel.inputs.reading.typed import Moment, read_value
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.reference import Origin, Reference, Source
+from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues
 from drg_excel.verify.golden.entries import Entries, grid_of
 
 _HEADINGS = (
@@ -32,10 +32,12 @@ class _Layout(NamedTuple):
     width: int
 
 
-def read_value_list(path: Path, data: bytes, dialect: Dialect | None = None, *, date1904: bool = False) -> Reference:
+def read_value_list(
+    path: Path, data: bytes, dialect: Dialect | None = None, *, date1904: bool = False
+) -> ReferenceValues:
     if data.startswith(b"PK\x03\x04"):
         raise InputError(f"{path}: this is a workbook. Make a golden of it with `drg-excel golden --source saved`.")
-    table = Table(data, str(path), dialect, one_column=False)
+    table = TextTable(data, str(path), dialect, one_column=False)
     numbers: dict[str, int] = {}
     sheets: list[str] = []
     results: Entries = defaultdict(dict)
@@ -54,11 +56,11 @@ def read_value_list(path: Path, data: bytes, dialect: Dialect | None = None, *, 
             raise InputError(f"{path}, line {line.line}: {problem}") from None
     if not any(text for rows in spellings.values() for text in rows.values()):
         raise InputError(f"{path}: no values are found. {_ADVICE}")
-    origin = Origin(Source.CSV, "")
-    return Reference(origin, sheets, grid_of(path, results), spellings=grid_of(path, spellings), files=(path,))
+    origin = Origin(ReferenceSource.CSV, "")
+    return ReferenceValues(origin, sheets, grid_of(path, results), spellings=grid_of(path, spellings), files=(path,))
 
 
-def _body(table: Table) -> Iterator[tuple[Row, _Layout]]:
+def _body(table: TextTable) -> Iterator[tuple[Row, _Layout]]:
     """Titles above the values, headings and comments are passed over."""
     layout = None
     for row in table:
@@ -101,7 +103,7 @@ def _entry(row: Row, layout: _Layout) -> tuple[str, tuple[int, int], str]:
     return sheet, place, fields[layout.value]
 
 
-def _value(text: str, table: Table, date1904: bool) -> Scalar:
+def _value(text: str, table: TextTable, date1904: bool) -> Scalar:
     value = read_value(text, table.notation)
     if isinstance(value, Moment):
         return serial_number(value, date1904=date1904)

@@ -9,7 +9,7 @@ import numpy as np
 from drg_excel.addresses import cell_name
 from drg_excel.engine.grids import Grid, Places
 from drg_excel.errors import InputError
-from drg_excel.verify.compare.reference import Reference
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.verdicts import agreement
 from drg_excel.verify.golden.format import SIGNATURE, VERSIONS, digest_of, quoted, spelt
 from drg_excel.verify.golden.reading import golden_text, read_golden
@@ -18,7 +18,7 @@ from drg_excel.verify.golden.reading import golden_text, read_golden
 _NEUTRAL_HEADER = b"\0\0\0\0\0\xff"
 
 
-def golden_bytes(reference: Reference, *, base: Path | None = None) -> bytes:
+def golden_bytes(reference: ReferenceValues, *, base: Path | None = None) -> bytes:
     """The same reference always gives the same bytes. With a `base` golden, only what differs from that is written."""
     below = None if base is None else read_golden(base)
     lines = [
@@ -41,7 +41,7 @@ def compressed(data: bytes) -> bytes:
     return packed[:4] + _NEUTRAL_HEADER + packed[10:]
 
 
-def _heading(reference: Reference) -> Iterator[str]:
+def _heading(reference: ReferenceValues) -> Iterator[str]:
     origin = reference.origin
     yield f"workbook {quoted(origin.workbook)}"
     yield f"origin {quoted(origin.source)} {quoted(origin.producer)}" + (f" {origin.digits}" if origin.digits else "")
@@ -56,7 +56,7 @@ def _heading(reference: Reference) -> Iterator[str]:
     yield from (f"waiver {' '.join(map(quoted, waiver))}" for waiver in reference.waivers)
 
 
-def _formulas(reference: Reference) -> Iterator[str]:
+def _formulas(reference: ReferenceValues) -> Iterator[str]:
     formulas, names = reference.fingerprint or ({}, {})
     if names:
         yield ""
@@ -69,7 +69,7 @@ def _formulas(reference: Reference) -> Iterator[str]:
         yield f"{area.a1} {found.digest} {quoted(found.text)}"
 
 
-def _cells(section: str, reference: Reference, grid: Grid, below: Grid) -> Iterator[str]:
+def _cells(section: str, reference: ReferenceValues, grid: Grid, below: Grid) -> Iterator[str]:
     places = Places(grid, below)
     values, current = places.values(grid), None
     for position in np.flatnonzero(~agreement(values, places.values(below)).identical).tolist():

@@ -13,14 +13,14 @@ from drg_excel.inputs.binding.binder import Binder, Binding
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.verdicts import Status
 from drg_excel.verify.protocol.expectations import Expected
-from drg_excel.verify.protocol.format import Case, Protocol
+from drg_excel.verify.protocol.format import Protocol, ProtocolCase
 from drg_excel.wording import counted
 
 WORDS = {Status.PASSED: "passed", Status.DIFFERENT: "failed", Status.INCOMPLETE: "incomplete"}
 _A_CONSTANT = "it is not calculated: the cell holds no formula, or an input replaces it"
 
 
-class Step(NamedTuple):
+class ProtocolStep(NamedTuple):
     """One expected value beside the calculated one."""
 
     name: str
@@ -31,10 +31,10 @@ class Step(NamedTuple):
 
 
 class CaseResult(NamedTuple):
-    case: Case
+    case: ProtocolCase
     cells: dict[Cell, Scalar]
     """Its inputs."""
-    steps: list[Step]
+    steps: list[ProtocolStep]
     warnings: list[str]
     gap: str
     """Why it cannot pass, even if every step does."""
@@ -44,7 +44,7 @@ class CaseResult(NamedTuple):
         return Status.worst([*(step.status for step in self.steps), *[Status.INCOMPLETE] * bool(self.gap)])
 
 
-class Execution(NamedTuple):
+class ProtocolResult(NamedTuple):
     protocol: Protocol
     results: list[CaseResult]
     subjects: list[Area]
@@ -77,14 +77,14 @@ class Execution(NamedTuple):
         return text + f" No case tests {', '.join(self.untested)}." * bool(self.untested)
 
 
-def execute(protocol: Protocol, calculator: Calculator, *, strict: bool = False) -> Execution:
+def execute(protocol: Protocol, calculator: Calculator, *, strict: bool = False) -> ProtocolResult:
     """Raises InputError if a case does not fit the workbook. Under `strict`, a case with a warning does not pass."""
     results = [_result(protocol, case, calculator, strict) for case in protocol.cases]
     areas = dict.fromkeys(calculator.outputs.area_of(name) for case in protocol.cases for name in case.expect)
-    return Execution(protocol, results, [area for area in areas if area])
+    return ProtocolResult(protocol, results, [area for area in areas if area])
 
 
-def _result(protocol: Protocol, case: Case, calculator: Calculator, strict: bool) -> CaseResult:
+def _result(protocol: Protocol, case: ProtocolCase, calculator: Calculator, strict: bool) -> CaseResult:
     names, outputs = tuple(case.expect), calculator.outputs
     path, where = f"{calculator.model.contents.path}: ", f"{protocol.path}, case {case.id}: "
     try:
@@ -100,7 +100,7 @@ def _result(protocol: Protocol, case: Case, calculator: Calculator, strict: bool
     return CaseResult(case, cells, steps, [one.removeprefix(path).removeprefix(where) for one in warnings], gap)
 
 
-def _entered(case: Case, binder: Binder) -> Binding:
+def _entered(case: ProtocolCase, binder: Binder) -> Binding:
     """A case may try what the workbook's data validation refuses, since pasting gets past it."""
     unchecked = binder.bind(case.inputs, validate=False)
     if case.invalid:
@@ -113,7 +113,9 @@ def _entered(case: Case, binder: Binder) -> Binding:
         )
 
 
-def _steps(calculator: Calculator, calculation: Calculation, name: str, wanted: list[Expected]) -> Iterator[Step]:
+def _steps(
+    calculator: Calculator, calculation: Calculation, name: str, wanted: list[Expected]
+) -> Iterator[ProtocolStep]:
     """The cells of a range that go beyond the list must be empty."""
     found, area = calculator.outputs.read(calculation, name), calculator.outputs.area_of(name)
     values: list[Any] = [value for row in found for value in row] if isinstance(found, list) else [found]
@@ -135,21 +137,21 @@ def _steps(calculator: Calculator, calculation: Calculation, name: str, wanted: 
 
 def _step(
     calculation: Calculation, name: str, expected: Expected, value: Scalar, cell: Cell | None, is_saved: bool
-) -> Step:
+) -> ProtocolStep:
     model = calculation.model
     if expected.is_missing:
-        return Step(name, expected, None, Status.INCOMPLETE, "its expected value is still to be given")
+        return ProtocolStep(name, expected, None, Status.INCOMPLETE, "its expected value is still to be given")
     if error := unsupported_in(value):
-        return Step(name, expected, value, Status.INCOMPLETE, f"it cannot be calculated: {error.cause}")
+        return ProtocolStep(name, expected, value, Status.INCOMPLETE, f"it cannot be calculated: {error.cause}")
     if is_saved:
-        return Step(name, expected, value, Status.INCOMPLETE, "it is taken as saved, and not calculated")
+        return ProtocolStep(name, expected, value, Status.INCOMPLETE, "it is taken as saved, and not calculated")
     is_met = expected.is_met_by(value, date1904=model.contents.settings.date1904)
     remark = getattr(value, "cause", "")
     if cell and (cell in calculation.sheets.inputs or not _is_calculated(calculation, cell)):
         remark = _A_CONSTANT
     elif not is_met and isinstance(value, float) and type(expected.given) is float and not expected.near:
         remark = "a bare number must agree to 1e-12; one in quotes, to its last digit"
-    return Step(name, expected, value, Status.PASSED if is_met else Status.DIFFERENT, remark)
+    return ProtocolStep(name, expected, value, Status.PASSED if is_met else Status.DIFFERENT, remark)
 
 
 def _is_calculated(calculation: Calculation, cell: Cell) -> bool:

@@ -21,7 +21,7 @@ class Document(NamedTuple):
     intended_use: str
 
 
-class Case(NamedTuple):
+class ProtocolCase(NamedTuple):
     id: str
     requirements: list[str]
     source: str
@@ -37,7 +37,7 @@ class Protocol(NamedTuple):
     document: Document
     requirements: dict[str, str]
     """The text of each, by its id."""
-    cases: list[Case]
+    cases: list[ProtocolCase]
 
 
 def read_protocol(path: Path) -> Protocol:
@@ -47,7 +47,9 @@ def read_protocol(path: Path) -> Protocol:
     heading = Section(f"{path}, [document]", whole.entries.get("document", {}), Document._fields)
     listed = _by_id(whole.sections("requirement", ("id", "text")))
     requirements = {name: section.text("text", required=True) for name, section in listed}
-    cases = [_case(name, section, requirements) for name, section in _by_id(whole.sections("case", Case._fields))]
+    cases = [
+        _case(name, section, requirements) for name, section in _by_id(whole.sections("case", ProtocolCase._fields))
+    ]
     return Protocol(path, file.text(), Document(*map(heading.text, Document._fields)), requirements, cases)
 
 
@@ -60,7 +62,7 @@ def _by_id(sections: Iterable[Section]) -> Iterator[tuple[str, Section]]:
         yield name, section
 
 
-def _case(name: str, section: Section, known: Collection[str]) -> Case:
+def _case(name: str, section: Section, known: Collection[str]) -> ProtocolCase:
     listed = section.entries.get("requirements", [])
     requirements = [str(one).strip() for one in (listed if isinstance(listed, list) else [listed])]
     if unknown := [one for one in requirements if one not in known]:
@@ -77,4 +79,4 @@ def _case(name: str, section: Section, known: Collection[str]) -> Case:
         raise section.mistake(cause) from None
     if not isinstance(invalid := section.entries.get("invalid", False), bool):
         raise section.mistake("invalid must be true or false.")
-    return Case(name, requirements, section.text("source"), inputs, expect, invalid)
+    return ProtocolCase(name, requirements, section.text("source"), inputs, expect, invalid)

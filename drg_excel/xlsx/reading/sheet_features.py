@@ -7,7 +7,7 @@ from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, par
 from drg_excel.xlsx.container.budget import Damage
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.package import Package
-from drg_excel.xlsx.contents import Sheet, Table, Validation
+from drg_excel.xlsx.contents import ExcelTable, Sheet, Validation
 
 _LIST_ITEM = re.compile(r'"((?:[^"]|"")*+)"|([^,]+)')
 
@@ -35,13 +35,13 @@ def _filtered_rows(hidden: list[int], root: Element, tables: list[Element]) -> s
     return filtered
 
 
-def _table(table: Element, sheet: int) -> Table:
+def _table(table: Element, sheet: int) -> ExcelTable:
     name = table.get("displayName") or table.get("name")
     area = parse_area(table.get("ref"), sheet)
     if area is None:
         raise Damage(f"the table {name} has no valid range")
     columns = tuple(column.get("name") for column in table.all("tableColumns", "tableColumn"))
-    return Table(name, area, columns, table.integer("headerRowCount", 1), table.integer("totalsRowCount", 0))
+    return ExcelTable(name, area, columns, table.integer("headerRowCount", 1), table.integer("totalsRowCount", 0))
 
 
 def _validation(rule: Element, sheet: int) -> Validation:

@@ -9,7 +9,7 @@ from drg_excel import Book, ExcelError
 from drg_excel.addresses import Area
 from drg_excel.engine.model import Model
 from drg_excel.xlsx import read_workbook
-from drg_excel.xlsx.contents import Table
+from drg_excel.xlsx.contents import ExcelTable
 
 DIV0, NA, NAME, NUM, REF, VALUE = map(ExcelError, ("#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"))
 GRID = {"A1": 1, "A2": 2, "A3": 3, "B1": 10, "B2": 20, "B3": 30, "C1": "5", "C2": True}
@@ -246,7 +246,7 @@ def test_nothing_spills_inside_a_table(tmp_path):
 
 def with_table(folder, cells):
     contents = read_workbook(write_workbook(folder / "book.xlsx", cells))
-    contents.sheets[0].tables.append(Table("Runs", Area(0, 1, 1, 5, 2), ("Mass", "U [g], k=2"), totals_rows=1))
+    contents.sheets[0].tables.append(ExcelTable("Runs", Area(0, 1, 1, 5, 2), ("Mass", "U [g], k=2"), totals_rows=1))
     return Book(Model(contents))
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from workbooks import Formula, load_cells, write_workbook
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.engine.evaluate.lanes import Diverged, lane_of
+from drg_excel.engine.evaluate.lanes import CannotVectorize, lane_of
 from drg_excel.engine.model import Model
 from drg_excel.engine.run import evaluator
 from drg_excel.engine.run.baseline import Baseline
@@ -134,7 +134,7 @@ def test_a_batch_gives_the_bits_of_its_scenarios(formula, table, kind):
     singly = [baseline.calculate(dict(zip(inputs, row, strict=True))).store.peek(output) for row in table]
     try:
         together = baseline.calculate(dict(zip(inputs, columns, strict=True)), scenarios=len(table)).store.peek(output)
-    except Diverged:
+    except CannotVectorize:
         return  # the scenarios then run singly
     assert [bits(lane_of(together, lane)) for lane in range(len(table))] == list(map(bits, singly))
 

@@ -3,7 +3,7 @@ from workbooks import Formula, dynamic, load_cells, write_workbook
 
 from drg_excel.addresses import Area
 from drg_excel.engine.model import Model
-from drg_excel.verify.compare.fingerprint import Print, changed_formulas, fingerprint
+from drg_excel.verify.compare.fingerprint import FormulaPrint, changed_formulas, fingerprint
 from drg_excel.xlsx import read_workbook
 
 MODEL = {"A1": 2, "A2": 3, "A3": 100, "Other!A1": "=Sheet1!A1*10+Sheet1!A2", "A4": "=Other!A1+A3"}
@@ -87,5 +87,5 @@ def test_a_tables_input_cells_are_part_of_its_fingerprint_unless_a_golden_lacks_
     assert [(change.old, change.new) for change in changed_formulas(first, second, ())] == [
         ("=TABLE(,A1)", "=TABLE(,A2)")
     ]
-    first.formulas["Sheet1", Area(0, 2, 4, 2, 4)] = Print("0", "=TABLE()")
+    first.formulas["Sheet1", Area(0, 2, 4, 2, 4)] = FormulaPrint("0", "=TABLE()")
     assert not list(changed_formulas(first, second, ()))

@@ -1,13 +1,13 @@
 import pytest
 
 from drg_excel import InputError
-from drg_excel.inputs.reading.tables import Dialect, Table
+from drg_excel.inputs.reading.tables import Dialect, TextTable
 
 CLEAN = "id,µ\r\nGröße,2\r\n"
 
 
 def fields(data, **options):
-    return [row.filled for row in Table(data, **options)]
+    return [row.filled for row in TextTable(data, **options)]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -18,7 +18,7 @@ def test_the_encoding_is_found(encoding):
 def test_other_bytes_are_the_windows_code_page_or_the_one_named(monkeypatch):
     monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
     assert fields("€,µ".encode("cp1252")) == [["€", "µ"]]
-    assert "read as cp1252" in Table("µ".encode("cp1252")).warnings[0]
+    assert "read as cp1252" in TextTable("µ".encode("cp1252")).warnings[0]
     assert fields("ş,ğ".encode("cp1254"), dialect=Dialect("cp1254")) == [["ş", "ğ"]]
 
 
@@ -46,7 +46,7 @@ def test_one_column_may_have_decimal_commas():
 
 
 def test_rows_know_their_lines():
-    assert [row.line for row in Table(b'sep=,\na,b\n\n"two\nlines",1\nc,2\n')] == [2, 4, 6]
+    assert [row.line for row in TextTable(b'sep=,\na,b\n\n"two\nlines",1\nc,2\n')] == [2, 4, 6]
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,8 @@ def test_a_damaged_file_is_refused_by_name(data, cause):
 
 def test_a_missing_file_a_folder_and_an_unknown_encoding_are_refused(tmp_path):
     with pytest.raises(InputError, match="no such file"):
-        Table(tmp_path / "none.csv")
+        TextTable(tmp_path / "none.csv")
     with pytest.raises(InputError, match="folder"):
-        Table(tmp_path)
+        TextTable(tmp_path)
     with pytest.raises(InputError, match="no encoding 'zip'"):
-        Table(b"a", dialect=Dialect("zip"))
+        TextTable(b"a", dialect=Dialect("zip"))

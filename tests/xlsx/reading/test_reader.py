@@ -10,7 +10,7 @@ import drg_excel
 from drg_excel.addresses import Area, Cell
 from drg_excel.values import ExcelError
 from drg_excel.xlsx import read_workbook
-from drg_excel.xlsx.contents import DefinedName, FormulaKind, FormulaRun, Settings, Table, Validation
+from drg_excel.xlsx.contents import DefinedName, ExcelTable, FormulaKind, FormulaRun, Settings, Validation
 
 A1 = Cell(0, 1, 1)
 STRINGS = (
@@ -120,7 +120,7 @@ def test_tables_and_the_rows_that_their_filters_hide_are_read(load):
         '<tableColumns><tableColumn name="Force_x000a_kN"/><tableColumn name="U"/></tableColumns></table>'
     )
     sheet = load(members).sheets[0]
-    assert sheet.tables == [Table("Loads", Area(0, 1, 1, 4, 2), ("Force\nkN", "U"), 1, 1)]
+    assert sheet.tables == [ExcelTable("Loads", Area(0, 1, 1, 4, 2), ("Force\nkN", "U"), 1, 1)]
     assert (sheet.hidden_rows, sheet.filtered_rows) == ({2, 9}, {2})
 
 

@@ -8,18 +8,18 @@ import numpy as np
 
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.lambda_arrays import with_lambdas
-from drg_excel.engine.evaluate.lanes import Assorted, Diverged, LaneReference, Value
+from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, LaneReference, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.references import NOT_A_REFERENCE
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.declare import Function, Parameter
 from drg_excel.functions.declaring.operands import OMITTED, Array, Reference, Stack, aligned
-from drg_excel.functions.declaring.parameters import Each, Shape, Whole
+from drg_excel.functions.declaring.parameters import ArgumentShape, Each, Whole
 from drg_excel.functions.rules import coercion
 from drg_excel.values import NA, VALUE, ExcelError, Failure
 
-RAW = Whole(Shape.RAW)
+RAW = Whole(ArgumentShape.RAW)
 """What a parameter takes that stands for no table, and may be a LAMBDA."""
 _SINGLE = {"INDEX": (1, 2, 3), "VLOOKUP": (0, 2), "HLOOKUP": (0, 2), "XLOOKUP": (0,)}
 _SINGLE_AMID_ARRAYS = _SINGLE | {"VLOOKUP": (0,), "HLOOKUP": (0,)}
@@ -45,7 +45,7 @@ def first_element(value: Value) -> Value:
     return with_lambdas(value).at(0, 0) if isinstance(value, Array) else value
 
 
-def prepared(place: Place, function: Function, parameter: Parameter, argument: Value) -> list[Value]:
+def prepared(place: EvalContext, function: Function, parameter: Parameter, argument: Value) -> list[Value]:
     """The argument read, but not yet converted: one value, or one for each area of a union.
 
     It stays OMITTED only where the parameter's default is to stand for it, or where the function takes it raw.
@@ -61,13 +61,13 @@ def prepared(place: Place, function: Function, parameter: Parameter, argument: V
         if takes.ranges or lanes.is_scalar(value) or type(argument) not in (Reference, LaneReference, Assorted):
             return [value]
         return [ExcelError(VALUE, f"{function.name} takes one cell, not a range")]
-    if takes.shape in (Shape.RAW, Shape.REFERENCE):
+    if takes.shape in (ArgumentShape.RAW, ArgumentShape.REFERENCE):
         return [argument]
-    if type(argument) is Reference and (takes.shape is Shape.VALUES or len(argument.areas) == 1):
+    if type(argument) is Reference and (takes.shape is ArgumentShape.VALUES or len(argument.areas) == 1):
         arrays = [place.read_area(area) for area in argument.areas]
         return arrays if parameter.repeats or len(arrays) == 1 else [_one_column(arrays)]
     if type(argument) is Assorted or (type(argument) is LaneReference and not (function.lanes or function.rearranges)):
-        raise Diverged
+        raise CannotVectorize
     value = place.read(argument)
     if type(argument) is LaneReference and value.ndim == 1:
         return [value[None, None]]
@@ -121,7 +121,7 @@ def clipped_alike(parameters: list[Parameter], values: list[Value]) -> list[Valu
         if isinstance(value, Array) and isinstance(takes, Whole):
             if not value.from_cells and not takes.repeats:
                 values[position] = value.unclipped()
-            if takes.shape is Shape.USED:
+            if takes.shape is ArgumentShape.USED:
                 used.append(position)
     if len(used) > 1:
         for position, array in zip(used, aligned(values[position] for position in used), strict=True):
@@ -143,7 +143,7 @@ def stacked(parameter: Parameter, value: Value, count: int) -> Stack | None:
     if not direct:
         if isinstance(parameter.takes, Each):
             return None
-        if parameter.takes.shape is Shape.VALUES:
+        if parameter.takes.shape is ArgumentShape.VALUES:
             data = data.reshape(-1, 1, data.shape[2])
             if data.dtype == object:
                 data = data[[not set(map(type, row)) <= {str, type(None)} for row in data[:, 0].tolist()]]
@@ -155,7 +155,7 @@ def stacked(parameter: Parameter, value: Value, count: int) -> Stack | None:
 
 def _one_column(arrays: list[Value]) -> Array:
     if any(map(lanes.varies, arrays)):
-        raise Diverged
+        raise CannotVectorize
     values = [value for array in arrays for value in array.flat()]
     return Array(Array.filled(values, (len(values), 1)).data, from_cells=True)
 
@@ -170,10 +170,10 @@ def _as_reference(value: Value) -> Reference:
     return value
 
 
-_WHOLE_CONVERTERS: dict[Shape, Callable[[Any], Any]] = {
-    Shape.TABLE: lambda value: _as_array(value).unclipped(),
-    Shape.USED: _as_array,
-    Shape.VALUES: coercion.unchanged,
-    Shape.REFERENCE: _as_reference,
-    Shape.RAW: coercion.unchanged,
+_WHOLE_CONVERTERS: dict[ArgumentShape, Callable[[Any], Any]] = {
+    ArgumentShape.TABLE: lambda value: _as_array(value).unclipped(),
+    ArgumentShape.USED: _as_array,
+    ArgumentShape.VALUES: coercion.unchanged,
+    ArgumentShape.REFERENCE: _as_reference,
+    ArgumentShape.RAW: coercion.unchanged,
 }

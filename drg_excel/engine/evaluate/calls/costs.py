@@ -1,4 +1,4 @@
-"""What a call of a worksheet function counts against a formula's limit, in the units of `effort`."""
+"""What a call of a worksheet function counts against a formula's limit, in the units of `budget`."""
 
 import math
 from typing import NamedTuple

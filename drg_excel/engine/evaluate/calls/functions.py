@@ -8,7 +8,7 @@ import numpy as np
 from drg_excel import limits
 from drg_excel.addresses import Area
 from drg_excel.engine.evaluate import lanes
-from drg_excel.engine.evaluate.broadcasting import Rule, each, lift
+from drg_excel.engine.evaluate.broadcasting import ElementRule, each, lift
 from drg_excel.engine.evaluate.calls import given_lambdas
 from drg_excel.engine.evaluate.calls.arguments import (
     clipped_alike,
@@ -21,13 +21,13 @@ from drg_excel.engine.evaluate.calls.arguments import (
 from drg_excel.engine.evaluate.calls.costs import cost_of
 from drg_excel.engine.evaluate.calls.lookups import LOOKUPS, alike_searches, with_values
 from drg_excel.engine.evaluate.lambda_arrays import NOT_A_VALUE, with_lambdas
-from drg_excel.engine.evaluate.lanes import Diverged, Index, Value
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Index, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic, out_of_range
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import Function, Parameter
-from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Lambda, Mask, Reference
-from drg_excel.functions.declaring.parameters import Each, Shape, Whole
+from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Lambda, MaskedLambda, Reference
+from drg_excel.functions.declaring.parameters import ArgumentShape, Each, Whole
 from drg_excel.values import DIV0, NUM, VALUE, ExcelError, Failure
 
 _WORK_OF_AN_OBJECT = 60
@@ -59,7 +59,7 @@ class Caller:
         self._defaults = [default_of(parameter, arithmetic) for parameter in unfilled if not parameter.repeats]
         self._converters = {one.name: converter(function, one, arithmetic) for one in function.parameters}
         self._may_give_references = function.needs_host or any(
-            isinstance(parameter.takes, Whole) and parameter.takes.shape in (Shape.RAW, Shape.REFERENCE)
+            isinstance(parameter.takes, Whole) and parameter.takes.shape in (ArgumentShape.RAW, ArgumentShape.REFERENCE)
             for parameter in parameters
         )
 
@@ -68,7 +68,7 @@ class Caller:
             takes.shape if isinstance(takes := parameter.takes, Whole) else None for parameter in parameters
         ]
 
-    def call(self, place: Place, arguments: list[Value]) -> Value:
+    def call(self, place: EvalContext, arguments: list[Value]) -> Value:
         if (values := self._ready(place, arguments)) is not None:
             host = [place.surroundings.host(place)] if self.function.needs_host else []
             return self._counted(place, values, self._run(host, self._in_order, values))
@@ -77,28 +77,28 @@ class Caller:
             return lanes.take(with_values(place.take(alike[0]), self._in_lanes(place, arguments, alike[0])), alike[1])
         try:
             return self._call(place, arguments)
-        except Diverged:
+        except CannotVectorize:
             if not (alike := self._alike_scenarios(place, arguments)):
                 return place.lane_by_lane(self._call, arguments)
         return lanes.take(self._in_lanes(place, arguments, alike[0]), alike[1])
 
-    def _in_lanes(self, place: Place, arguments: list[Value], some: Index) -> Value:
+    def _in_lanes(self, place: EvalContext, arguments: list[Value], some: Index) -> Value:
         return place.take(some).lane_by_lane(self._call, [lanes.take(argument, some) for argument in arguments])
 
-    def _alike_scenarios(self, place: Place, arguments: list[Value]) -> tuple[Index, Index] | None:
+    def _alike_scenarios(self, place: EvalContext, arguments: list[Value]) -> tuple[Index, Index] | None:
         """Most scenarios of a batch leave any one range as it is, and so can share a call."""
         if type(place.scenario) is not np.ndarray or self.function.needs_host:
             return None
         pairs = zip(self.parameters, arguments, strict=True)
         try:
             values = [value for pair in pairs for value in prepared(place, self.function, *pair)]
-        except Diverged:
+        except CannotVectorize:
             return None
         if any(isinstance(value, lanes.Varying | Lambda) for value in values):
             return None
         return lanes.alike([value for value in values if type(value) is np.ndarray], place.count)
 
-    def _ready(self, place: Place, arguments: list[Value]) -> list[Value] | None:
+    def _ready(self, place: EvalContext, arguments: list[Value]) -> list[Value] | None:
         """The commonest arguments, which need no lifting or aligning, as the converters take them."""
         if place.count and self.function.needs_host:
             return None
@@ -106,18 +106,21 @@ class Caller:
         for argument, shape in zip(arguments, self._shapes):  # noqa: B905 (they are counted, and `strict` is slow)
             kind = type(argument)
             if kind is Reference and shape and len(argument.areas) == 1 and place.scenario is None:
-                if shape is not Shape.RAW and shape is not Shape.REFERENCE:
+                if shape is not ArgumentShape.RAW and shape is not ArgumentShape.REFERENCE:
                     argument = _read_whole(place, argument.areas[0], shape)
                     if type(argument) is not float and argument.stored_shape != argument.shape:
                         return None
             elif kind not in _SCALARS and not (
-                shape and kind is Array and shape is not Shape.REFERENCE and argument.data.shape == argument.shape
+                shape
+                and kind is Array
+                and shape is not ArgumentShape.REFERENCE
+                and argument.data.shape == argument.shape
             ):
                 return None
             values.append(argument)
         return values
 
-    def _call(self, place: Place, arguments: list[Value]) -> Value:
+    def _call(self, place: EvalContext, arguments: list[Value]) -> Value:
         if not _UNUSUAL.isdisjoint(map(type, arguments)):
             if given_lambdas.positions(self.parameters, arguments):
                 if self.function.name in given_lambdas.ASK_FOR_THE_KIND:
@@ -140,7 +143,7 @@ class Caller:
                 return self._rearranged(place, parameters, values)
         return self._lifted(place, parameters, clipped_alike(parameters, values))
 
-    def _over_references(self, place: Place, arguments: list[Value]) -> Array | None:
+    def _over_references(self, place: EvalContext, arguments: list[Value]) -> Array | None:
         """One call for each reference, as in SUMIF(INDIRECT(ranges), ...). None if the function wants their values."""
         operands = {
             position: argument.references
@@ -150,7 +153,7 @@ class Caller:
         if not operands:
             return None
         if place.count:
-            raise Diverged
+            raise CannotVectorize
         for position, parameter in enumerate(self.parameters):
             if type(parameter.takes) is Each and arguments[position] is not OMITTED:
                 operands[position] = place.read(arguments[position])
@@ -159,10 +162,10 @@ class Caller:
             chosen = dict(zip(operands, elements, strict=True))
             return _first_value(place, self._call(place, [chosen.get(*given) for given in enumerate(arguments)]))
 
-        results: Array = lift(place, Rule(one), list(operands.values()))
+        results: Array = lift(place, ElementRule(one), list(operands.values()))
         return results
 
-    def _lifted(self, place: Place, parameters: list[Parameter], values: list[Value]) -> Value:
+    def _lifted(self, place: EvalContext, parameters: list[Parameter], values: list[Value]) -> Value:
         """Call the kernel once or, where a parameter for single values has an array or lanes, for each element."""
         converters = [self._converters[parameter.name] for parameter in parameters]
         host = [place.surroundings.host(place)] if self.function.needs_host else []
@@ -183,22 +186,22 @@ class Caller:
         if all(type(operand) is np.ndarray and operand.ndim == 1 for operand in operands):
             return lanes.gather(each(place, one, [operand.tolist() for operand in operands]))
         if not self._may_give_references:
-            return lift(place, Rule(lambda *elements: _first_value(place, one(*elements))), operands)
+            return lift(place, ElementRule(lambda *elements: _first_value(place, one(*elements))), operands)
         if any(map(lanes.varies, operands)):
-            raise Diverged
-        results = lift(place, Rule(one), operands)
+            raise CannotVectorize
+        results = lift(place, ElementRule(one), operands)
         if not isinstance(results, Array) or results.data.dtype != object:
             return results
         if results.size == 1:
             return results.at(0, 0)
-        firsts = lift(place, Rule(lambda result: _first_value(place, result)), [results])
+        firsts = lift(place, ElementRule(lambda result: _first_value(place, result)), [results])
         return ReferenceArray(results, firsts) if Reference in map(type, results.data.flat) else firsts
 
-    def _counted(self, place: Place, values: list[Value], result: Value) -> Value:
-        place.effort.spend(self._cost.of(values) + (len(result) if type(result) is str else 0))
+    def _counted(self, place: EvalContext, values: list[Value], result: Value) -> Value:
+        place.budget.spend(self._cost.of(values) + (len(result) if type(result) is str else 0))
         if type(result) is Array:
-            place.effort.count(result.data.size)
-            place.effort.spend(result.data.size * _WORK_OF_AN_OBJECT * (result.data.dtype == object))
+            place.budget.count(result.data.size)
+            place.budget.spend(result.data.size * _WORK_OF_AN_OBJECT * (result.data.dtype == object))
         return result
 
     @np.errstate(all="ignore")
@@ -213,7 +216,7 @@ class Caller:
         return self.arithmetic.adopt(result)
 
     @np.errstate(all="ignore")
-    def _by_lanes_kernel(self, place: Place, parameters: list[Parameter], values: list[Value]) -> Data | None:
+    def _by_lanes_kernel(self, place: EvalContext, parameters: list[Parameter], values: list[Value]) -> Data | None:
         if self.function.lanes is None:
             return None
         stacks = []
@@ -222,51 +225,53 @@ class Caller:
             if stack is None:
                 return None
             stacks.append(stack)
-        place.effort.spend(self._cost.of([stack.values for stack in stacks]))
+        place.budget.spend(self._cost.of([stack.values for stack in stacks]))
         results = self.function.lanes(*stacks)
         if results is None or results.dtype != np.float64:
             return results
         return results + 0.0 if out_of_range(results) is None else None
 
-    def _rearranged(self, place: Place, parameters: list[Parameter], values: list[Value]) -> Value:
+    def _rearranged(self, place: EvalContext, parameters: list[Parameter], values: list[Value]) -> Value:
         """A function that only moves the elements of its first parameter about can move their lanes as a whole."""
         if not self.function.rearranges:
-            raise Diverged
+            raise CannotVectorize
         operands = []
         for parameter, value in zip(parameters, values, strict=True):
             if lanes.varies(value):
                 if parameter is not parameters[0] or type(value) is not np.ndarray or value.dtype == object:
-                    raise Diverged
+                    raise CannotVectorize
                 value = lanes.lanes_of_array(value if value.ndim == 3 else value[None, None])
             elif type(parameter.takes) is Each and isinstance(value, Array):
-                raise Diverged
+                raise CannotVectorize
             operands.append(value)
         result = self._lifted(place, parameters, operands)
         return lanes.array_of_lanes(result.unclipped().data, place.count) if isinstance(result, Array) else result
 
 
-def _read_whole(place: Place, area: Area, shape: Shape) -> Value:
+def _read_whole(place: EvalContext, area: Area, shape: ArgumentShape) -> Value:
     """Among the values of SUM and its kin, one cell that holds a number is as good as that number."""
-    if shape is Shape.VALUES and area.size == 1 and type(value := place.read_cell(*area[:3])) is float:
+    if shape is ArgumentShape.VALUES and area.size == 1 and type(value := place.read_cell(*area[:3])) is float:
         return value
     return place.store.read_area(area)
 
 
 def _takes_one(parameter: Parameter) -> bool:
     """An array where a reference is due is lifted too, and so gives an error for each of its elements."""
-    return isinstance(parameter.takes, Each) or parameter.takes.shape is Shape.REFERENCE
+    return isinstance(parameter.takes, Each) or parameter.takes.shape is ArgumentShape.REFERENCE
 
 
 def _wants_range(parameter: Parameter) -> bool:
     takes = parameter.takes
-    return isinstance(takes, Whole) and takes.shape in (Shape.USED, Shape.REFERENCE) and not takes.as_array
+    return (
+        isinstance(takes, Whole) and takes.shape in (ArgumentShape.USED, ArgumentShape.REFERENCE) and not takes.as_array
+    )
 
 
-def _first_value(place: Place, result: Value) -> Value:
+def _first_value(place: EvalContext, result: Value) -> Value:
     """An element of an array cannot itself be an array."""
     value = place.read(result)
     if lanes.varies(value):
-        raise Diverged
+        raise CannotVectorize
     return value.at(0, 0) if isinstance(value, Array) else value
 
 
@@ -274,7 +279,7 @@ def error_from(failure: Failure | ArithmeticError, function: Function) -> ExcelE
     if isinstance(failure, Failure):
         if failure.error.unsupported:
             raise Unsupported(failure.error.cause)
-        return NOT_A_VALUE if type(failure.error) is Mask else failure.error  # it was read, and not moved
+        return NOT_A_VALUE if type(failure.error) is MaskedLambda else failure.error  # it was read, and not moved
     if isinstance(failure, ZeroDivisionError):
         return ExcelError(DIV0, f"{function.name} divides by zero")
     return ExcelError(NUM, f"the result of {function.name} is too large")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from drg_excel.engine.evaluate.calls.arguments import RAW, first_element
 from drg_excel.engine.evaluate.closures import BuiltIn, Closure, LaneClosure
 from drg_excel.engine.evaluate.lambda_arrays import LambdaArray, array_of, keeping_lambdas, without_lambdas
-from drg_excel.engine.evaluate.lanes import Diverged, Value
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import Function, Parameter
 from drg_excel.functions.declaring.operands import Lambda
@@ -48,15 +48,15 @@ def positions(parameters: Sequence[Parameter], arguments: list[Value]) -> list[i
 
 
 def call(
-    place: Place,
+    place: EvalContext,
     function: Function,
     parameters: Sequence[Parameter],
     arguments: list[Value],
-    call_plainly: Callable[[Place, list[Value]], Value],
+    call_plainly: Callable[[EvalContext, list[Value]], Value],
 ) -> Value:
     """Raises Unsupported where the function would answer for a LAMBDA as if it were an error value."""
     if place.count:
-        raise Diverged
+        raise CannotVectorize
     moves = function.rearranges or function.name in _MOVE_OR_COUNT
     operands, must_fail = arguments.copy(), True
     for position in positions(parameters, arguments):
@@ -69,7 +69,7 @@ def call(
         result = keeping_lambdas(lambda values: call_plainly(place, values), operands)
         if type(result) is not LambdaArray:
             return result
-        place.effort.spend(_WORK_OF_A_MASK * result.size)
+        place.budget.spend(_WORK_OF_A_MASK * result.size)
         # The LAMBDA that XLOOKUP is given for no match must not have become an array.
         return first_element(result) if function.name == "XLOOKUP" and result.size == 1 else result
     result = call_plainly(place, operands)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from drg_excel.engine.evaluate.broadcasting import Rule, lift
+from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
 from drg_excel.engine.evaluate.calls.arguments import default_of, prepared
 from drg_excel.engine.evaluate.calls.functions import Caller, error_from
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.numbers import Arithmetic, out_of_range
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.shortcuts import DOUBLE, all_true, checked, plain_doubles
 from drg_excel.functions.declaring.declare import Function, Parameter
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data
@@ -34,9 +34,11 @@ class ElementwiseCaller(Caller):
         self._usual_types = [bool if position in self._flags else float for position in range(1, len(takes))]
         """Of the arguments after the first."""
         self._has_short_cut = function.vectorised and not arithmetic.exact
-        self._rule = Rule(self._one, self._many if function.vectorised else None, self._takes_ranges, self._cost.call)
+        self._rule = ElementRule(
+            self._one, self._many if function.vectorised else None, self._takes_ranges, self._cost.call
+        )
 
-    def call(self, place: Place, arguments: list[Value]) -> Value:
+    def call(self, place: EvalContext, arguments: list[Value]) -> Value:
         values: list[Value] = []
         for argument in arguments:
             if type(argument) is float or type(argument) is np.ndarray or type(argument) is bool:
@@ -48,7 +50,7 @@ class ElementwiseCaller(Caller):
                 (value,) = prepared(place, self.function, parameter, argument)
                 values.append(default_of(parameter, self.arithmetic) if value is OMITTED else value)
         values += self._defaults
-        place.effort.spend(self._cost.of(values))
+        place.budget.spend(self._cost.of(values))
         if self._has_short_cut:
             try:
                 if (results := self._short_cut(place, values)) is not None:
@@ -57,7 +59,7 @@ class ElementwiseCaller(Caller):
                 pass
         return lift(place, self._rule, values)
 
-    def _short_cut(self, place: Place, values: list[Value]) -> Value:
+    def _short_cut(self, place: EvalContext, values: list[Value]) -> Value:
         """For doubles in the first argument and single values in the rest, all within the domain; else None."""
         first = values[0]
         on_lanes = type(first) is np.ndarray

@@ -11,7 +11,7 @@ import numpy as np
 from drg_excel import limits
 from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, LaneClosure
 from drg_excel.engine.evaluate.lanes import Assorted, Index, Value, varies
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.functions.declaring.operands import OMITTED, Reference
 from drg_excel.values import REF, VALUE, ExcelError
 
@@ -34,34 +34,34 @@ class Split(NamedTuple):
     parts: list[tuple[Index, Value]]
 
 
-def invoke(place: Place, function: Value, arguments: list[Value]) -> Value:
-    depth = place.effort.depth
+def invoke(place: EvalContext, function: Value, arguments: list[Value]) -> Value:
+    depth = place.budget.depth
     result = _enter(place, function, arguments)
     if type(result) is TailCall or type(result) is Split:
         result = finish(place, result)
-    place.effort.depth = depth
+    place.budget.depth = depth
     return result
 
 
-def finish(place: Place, result: Value) -> Value:
+def finish(place: EvalContext, result: Value) -> Value:
     """Make the calls that code in tail position has left undone."""
-    depth = place.effort.depth
+    depth = place.budget.depth
     while type(result) is TailCall:
         result = _enter(place, result.function, result.arguments)
     if type(result) is Split:
         result = _rejoin(place, result)
-    place.effort.depth = depth
+    place.budget.depth = depth
     return result
 
 
-def _enter(place: Place, function: Value, arguments: list[Value]) -> Value:
+def _enter(place: EvalContext, function: Value, arguments: list[Value]) -> Value:
     if not isinstance(function, Closure):
         return _enter_other(place, function, arguments)
     definition = function.definition
     levels = limits.LEVELS_OF_A_CALL
     for argument in arguments:
         levels += type(argument) in _MAY_BE_LAMBDAS
-    place.effort.descend(levels, definition.work * WORK_ON_LANES if place.count else definition.work)
+    place.budget.descend(levels, definition.work * WORK_ON_LANES if place.count else definition.work)
     missing = len(definition.parameters) - len(arguments)
     if missing:
         if missing < 0 or len(arguments) < definition.required:
@@ -71,7 +71,7 @@ def _enter(place: Place, function: Value, arguments: list[Value]) -> Value:
     return definition.body(place, function.captured | variables if function.captured else variables)
 
 
-def _enter_other(place: Place, function: Value, arguments: list[Value]) -> Value:
+def _enter_other(place: EvalContext, function: Value, arguments: list[Value]) -> Value:
     if isinstance(function, BuiltIn):
         return TailCall(function.closure_for(len(arguments)), arguments)
     if isinstance(function, Assorted | np.ndarray):
@@ -81,7 +81,7 @@ def _enter_other(place: Place, function: Value, arguments: list[Value]) -> Value
     return ExcelError(REF if isinstance(function, Reference) else VALUE, "what is called is not a LAMBDA")
 
 
-def _rejoin(place: Place, split: Split) -> Value:
+def _rejoin(place: EvalContext, split: Split) -> Value:
     """Make the outstanding calls, one for all the lanes that call the same LAMBDA, until every lane has a value."""
     finished: list[tuple[Index, Value]] = []
     waiting: dict[Hashable, list[tuple[Index, TailCall]]] = defaultdict(list)
@@ -106,14 +106,14 @@ def _rejoin(place: Place, split: Split) -> Value:
     return place.merge(finished)
 
 
-def _merged(place: Place, calls: list[tuple[Index, TailCall]]) -> TailCall:
+def _merged(place: EvalContext, calls: list[tuple[Index, TailCall]]) -> TailCall:
     counts = [len(index) for index, _ in calls]
     columns = zip(*([call.function, *call.arguments] for _, call in calls), strict=True)
     function, *arguments = [_end_to_end(place, column, counts) for column in columns]
     return TailCall(function, arguments)
 
 
-def _end_to_end(place: Place, values: tuple[Value, ...], counts: list[int]) -> Value:
+def _end_to_end(place: EvalContext, values: tuple[Value, ...], counts: list[int]) -> Value:
     """One value from several, each of which covers the next so many lanes."""
     if all(type(value) is np.ndarray and value.ndim == 1 and value.dtype == np.float64 for value in values):
         return np.concatenate(values)

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from drg_excel.engine.evaluate.lanes import Assorted, Diverged, Index, Value, varies
-from drg_excel.engine.evaluate.place import Place
+from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Index, Value, varies
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.store import NotReady
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, Data, Reference
@@ -18,13 +18,13 @@ _MATCH_MODE_AT = {"XMATCH": 2, "XLOOKUP": 4}
 _MODES_THAT_COMPARE = (None, -1, 0, 1, 2)
 
 
-def alike_searches(name: str, place: Place, arguments: Sequence[Value]) -> tuple[Index, Index] | None:
+def alike_searches(name: str, place: EvalContext, arguments: Sequence[Value]) -> tuple[Index, Index] | None:
     """Each group's first lane, and each lane's group. None unless all that varies is the one number that is sought."""
     if any(type(one) is Reference and sum(area.size for area in one.areas) > 8 * place.count for one in arguments):
         return None
     try:
         values = list(map(place.read, arguments))
-    except (NotReady, Unsupported, Diverged):  # the lookup may never read that cell
+    except (NotReady, Unsupported, CannotVectorize):  # the lookup may never read that cell
         return None
     varying = [at for at, value in enumerate(values) if varies(value)]
     if varying not in ([[1], [2]] if name == "INDEX" else [[0]]):
@@ -53,9 +53,9 @@ def _one_for_each_gap(sought: Data, tables: list[list[Value]]) -> Data:
     return np.where(is_clear, deputies[gaps], sought)
 
 
-def with_values(place: Place, found: Value) -> Value:
+def with_values(place: EvalContext, found: Value) -> Value:
     """Where single cells were found, they are read once for each group."""
-    with suppress(Diverged):
+    with suppress(CannotVectorize):
         if type(found) is Assorted and (values := place.read(found)).ndim == 1:
             return Assorted(found.operands, values)
     return found

@@ -1,23 +1,23 @@
 """LET and LAMBDA: the forms that name values."""
 
 from drg_excel.engine.evaluate import reuse
-from drg_excel.engine.evaluate.closures import Closure, Definition, close, work_of
-from drg_excel.engine.evaluate.compiler import Compiler, Context, Wanted, constant, form, unsupported
+from drg_excel.engine.evaluate.closures import Closure, CompiledLambda, close, work_of
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, Wanted, constant, form, unsupported
 from drg_excel.engine.evaluate.lanes import Assorted, Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.declare import FUNCTIONS
 from drg_excel.functions.declaring.operands import OMITTED
 
 
-def variables_in(node: tree.Node, context: Context) -> list[str]:
+def variables_in(node: tree.Node, context: CompileContext) -> list[str]:
     """Those of the context's variables that the expression may use."""
     if not context.variables:
         return []
     return sorted(context.variables & {part.key for part in tree.walk(node) if isinstance(part, tree.Name)})
 
 
-def _is_worth_reusing(compiler: Compiler, expression: tree.Node, context: Context) -> bool:
+def _is_worth_reusing(compiler: Compiler, expression: tree.Node, context: CompileContext) -> bool:
     """True of an expression that calls a numeric function, and depends on nothing but variables."""
     calls = False
     for node in tree.walk(expression):
@@ -32,7 +32,7 @@ def _is_worth_reusing(compiler: Compiler, expression: tree.Node, context: Contex
 
 
 @form("LET")
-def let(compiler: Compiler, context: Context, name: tree.Node, value: tree.Node, *more: tree.Node) -> Code:
+def let(compiler: Compiler, context: CompileContext, name: tree.Node, value: tree.Node, *more: tree.Node) -> Code:
     """Gives names to values, then calculates its last argument with them."""
     nodes = [name, value, *more]
     pairs, calculation = nodes[:-1], nodes[-1]
@@ -49,7 +49,7 @@ def let(compiler: Compiler, context: Context, name: tree.Node, value: tree.Node,
         context = context._replace(variables=context.variables | {variable.key})
     body = compiler.compile(calculation, context)
 
-    def evaluate(place: Place, outer: Variables) -> Value:
+    def evaluate(place: EvalContext, outer: Variables) -> Value:
         variables = outer.copy()
         for key, code in bindings:
             variables[key] = code(place, variables)
@@ -59,7 +59,7 @@ def let(compiler: Compiler, context: Context, name: tree.Node, value: tree.Node,
 
 
 @form("LAMBDA")
-def lambda_(compiler: Compiler, context: Context, parameter_or_calculation: tree.Node, *more: tree.Node) -> Code:
+def lambda_(compiler: Compiler, context: CompileContext, parameter_or_calculation: tree.Node, *more: tree.Node) -> Code:
     """A function of the named parameters, whose result is the last argument."""
     *declared, calculation = parameter_or_calculation, *more
     parameters, required = [], 0
@@ -73,19 +73,21 @@ def lambda_(compiler: Compiler, context: Context, parameter_or_calculation: tree
             case _:
                 return unsupported("a parameter of LAMBDA is not a name")
     captured = [name for name in variables_in(calculation, context) if name not in parameters]
-    body = compiler.compile(calculation, Context(context.sheet, True, frozenset(captured + parameters), Wanted.TAIL))
-    definition = Definition(tuple(parameters), required, body, work_of(calculation))
+    body = compiler.compile(
+        calculation, CompileContext(context.sheet, True, frozenset(captured + parameters), Wanted.TAIL)
+    )
+    definition = CompiledLambda(tuple(parameters), required, body, work_of(calculation))
     if not captured:
         return constant(Closure(definition, {}))
     return lambda place, variables: close(definition, {name: variables[name] for name in captured})
 
 
 @form("ISOMITTED")
-def is_omitted(compiler: Compiler, context: Context, parameter: tree.Node) -> Code:
+def is_omitted(compiler: Compiler, context: CompileContext, parameter: tree.Node) -> Code:
     """TRUE if the LAMBDA was called without this argument."""
     code = compiler.operand(parameter, context)
 
-    def test(place: Place, operands: list[Value]) -> Value:
+    def test(place: EvalContext, operands: list[Value]) -> Value:
         return place.lane_by_lane(test, operands) if type(operands[0]) is Assorted else operands[0] is OMITTED
 
     return lambda place, variables: test(place, [code(place, variables)])

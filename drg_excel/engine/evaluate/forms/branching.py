@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from drg_excel.engine.evaluate import lanes, operators
-from drg_excel.engine.evaluate.broadcasting import Rule, lift
+from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
 from drg_excel.engine.evaluate.calls.lambdas import Split, finish
-from drg_excel.engine.evaluate.compiler import Compiler, Context, Wanted, form, unsupported
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, Wanted, form, unsupported
 from drg_excel.engine.evaluate.forms.binding import variables_in
 from drg_excel.engine.evaluate.lambda_arrays import (
     NOT_A_VALUE,
@@ -18,8 +18,8 @@ from drg_excel.engine.evaluate.lambda_arrays import (
     with_lambdas,
     without_lambdas,
 )
-from drg_excel.engine.evaluate.lanes import Diverged, Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Array, Data, Lambda, packed
 from drg_excel.functions.rules.coercion import to_logical, to_number
@@ -37,7 +37,7 @@ class Choice:
     def __init__(
         self,
         compiler: Compiler,
-        context: Context,
+        context: CompileContext,
         branches: Sequence[tree.Node],
         pick: Callable[[Scalar], int],
         pick_many: Callable[[Data], Data | None],
@@ -60,7 +60,7 @@ class Choice:
         """The variables of each branch, which matter only once lanes part."""
         return [variables_in(branch, self._context) for branch in self._branches]
 
-    def choose(self, place: Place, variables: Variables, selector: Value) -> Value:
+    def choose(self, place: EvalContext, variables: Variables, selector: Value) -> Value:
         if type(selector) is np.ndarray:
             if selector.ndim == 1:
                 return self._on_lanes(place, variables, selector)
@@ -86,14 +86,14 @@ class Choice:
         except Failure as failure:
             return failure.error
 
-    def _on_lanes(self, place: Place, variables: Variables, selectors: Data) -> Value:
+    def _on_lanes(self, place: EvalContext, variables: Variables, selectors: Data) -> Value:
         picks, parts = self._pick_many(selectors) if selectors.dtype != object else None, []
         if picks is None:
             outcomes = list(map(self._picked, selectors.tolist()))
             picks = np.array([outcome if type(outcome) is int else -1 for outcome in outcomes])
             if (failed := np.flatnonzero(picks < 0)).size:
                 if self._spreads_text and str in map(type, selectors[failed]):
-                    raise Diverged
+                    raise CannotVectorize
                 parts.append((failed, packed([outcomes[lane] for lane in failed.tolist()])))
         if self._constants and not parts and picks.min() != picks.max():
             return packed([code(place, variables) for code in self.codes]).take(picks)
@@ -106,7 +106,7 @@ class Choice:
                 parts.append((index, code(place.take(index), narrowed)))
         return Split(parts) if self._in_tail else place.merge(parts)
 
-    def _by_element(self, place: Place, variables: Variables, selectors: Value) -> Value:
+    def _by_element(self, place: EvalContext, variables: Variables, selectors: Value) -> Value:
         """An array selects element by element, from all the branches. An empty cell that it selects is 0."""
         branches = [place.read(finish(place, code(place, variables))) for code in self.codes]
         zero = place.surroundings.arithmetic.number(0)
@@ -118,11 +118,11 @@ class Choice:
 
         # The short cut would turn a branch's truth values into numbers.
         quick = self._pick_many is _pick_by_truth and not any(map(_holds_logicals, branches))
-        rule = Rule(one, _select_doubles if quick else None)
+        rule = ElementRule(one, _select_doubles if quick else None)
         if LambdaArray not in map(type, branches):
             return lift(place, rule, [selectors, *branches])
         if place.count:
-            raise Diverged
+            raise CannotVectorize
         return keeping_lambdas(lambda values: lift(place, rule, [selectors, *values]), branches)
 
 
@@ -148,7 +148,7 @@ def _either(compiler: Compiler, tested: tree.Node, condition: Code, choice: Choi
     condition = compiler.selector(tested, condition, choice.pick)
     first, second = choice.codes
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         selector = condition(place, variables)
         if selector is True:
             return first(place, variables)
@@ -157,12 +157,12 @@ def _either(compiler: Compiler, tested: tree.Node, condition: Code, choice: Choi
     return evaluate
 
 
-def _tested(compiler: Compiler, context: Context, node: tree.Node) -> Code:
+def _tested(compiler: Compiler, context: CompileContext, node: tree.Node) -> Code:
     """What IF and IFERROR test is intersected even inside SUMPRODUCT, unless the formula is an array formula."""
     return compiler.value(node, context._replace(arrays=False, lent_arrays=False) if context.lent_arrays else context)
 
 
-def _with_subject(context: Context, value: Code, build: Callable[[Context], Code]) -> Code:
+def _with_subject(context: CompileContext, value: Code, build: Callable[[CompileContext], Code]) -> Code:
     """Evaluate the value once, for code that mentions it as _SUBJECT."""
     body = build(context._replace(variables=context.variables | {_SUBJECT.key}))
     return lambda place, variables: body(place, {**variables, _SUBJECT.key: value(place, variables)})
@@ -170,7 +170,11 @@ def _with_subject(context: Context, value: Code, build: Callable[[Context], Code
 
 @form("IF")
 def if_(
-    compiler: Compiler, context: Context, condition: tree.Node, if_true: tree.Node, if_false: tree.Node | None = None
+    compiler: Compiler,
+    context: CompileContext,
+    condition: tree.Node,
+    if_true: tree.Node,
+    if_false: tree.Node | None = None,
 ) -> Code:
     """One value if the condition holds, and another if it does not."""
     choice = Choice(compiler, context, (if_true, if_false or tree.Constant(False)), _pick_if_true, _pick_by_truth)
@@ -178,7 +182,7 @@ def if_(
 
 
 @form("IFS")
-def ifs(compiler: Compiler, context: Context, condition: tree.Node, value: tree.Node, *more: tree.Node) -> Code:
+def ifs(compiler: Compiler, context: CompileContext, condition: tree.Node, value: tree.Node, *more: tree.Node) -> Code:
     """The value that follows the first condition that holds."""
     if len(more) % 2:
         return unsupported("IFS has a condition without a value")
@@ -190,12 +194,12 @@ def ifs(compiler: Compiler, context: Context, condition: tree.Node, value: tree.
 
 @form("SWITCH")
 def switch(
-    compiler: Compiler, context: Context, subject: tree.Node, case: tree.Node, value: tree.Node, *more: tree.Node
+    compiler: Compiler, context: CompileContext, subject: tree.Node, case: tree.Node, value: tree.Node, *more: tree.Node
 ) -> Code:
     """The value that follows the first case equal to the subject, or else the last argument."""
     otherwise = tree.Call(tree.Name("_xlfn.SWITCH"), (_SUBJECT, *more)) if len(more) > 1 else (*more, _NO_MATCH)[0]
 
-    def build(inner: Context) -> Code:
+    def build(inner: CompileContext) -> Code:
         inner = inner._replace(lent_arrays=False)
         wanted = compiler.value(case, inner)
         matches = operators.binary(
@@ -215,9 +219,11 @@ def switch(
 def _blanks_as_zero(compiler: Compiler, code: Code) -> Code:
     """Unlike the = operator, SWITCH matches an empty cell with neither FALSE nor empty text."""
     zero = compiler.arithmetic.number(0)
-    rule = Rule(lambda value: zero if value is None else value, lambda doubles: (doubles, None), logicals_count=False)
+    rule = ElementRule(
+        lambda value: zero if value is None else value, lambda doubles: (doubles, None), logicals_count=False
+    )
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         value = code(place, variables)
         return value if type(value) is float or type(value) is str else lift(place, rule, [value])
 
@@ -225,7 +231,7 @@ def _blanks_as_zero(compiler: Compiler, code: Code) -> Code:
 
 
 @form("CHOOSE")
-def choose(compiler: Compiler, context: Context, index: tree.Node, value: tree.Node, *more: tree.Node) -> Code:
+def choose(compiler: Compiler, context: CompileContext, index: tree.Node, value: tree.Node, *more: tree.Node) -> Code:
     """The value at the given position among the rest of the arguments."""
     count = 1 + len(more)
 
@@ -244,27 +250,27 @@ def choose(compiler: Compiler, context: Context, index: tree.Node, value: tree.N
 
 
 @form("IFERROR")
-def if_error(compiler: Compiler, context: Context, value: tree.Node, if_error: tree.Node) -> Code:
+def if_error(compiler: Compiler, context: CompileContext, value: tree.Node, if_error: tree.Node) -> Code:
     """The value or, if that is an error, the second argument."""
     return _replacing(compiler, context, value, if_error, lambda subject: isinstance(subject, ExcelError))
 
 
 @form("IFNA")
-def if_not_available(compiler: Compiler, context: Context, value: tree.Node, if_na: tree.Node) -> Code:
+def if_not_available(compiler: Compiler, context: CompileContext, value: tree.Node, if_na: tree.Node) -> Code:
     """The value or, if that is #N/A, the second argument."""
     return _replacing(compiler, context, value, if_na, lambda subject: subject == ExcelError(NA))
 
 
 def _replacing(
-    compiler: Compiler, context: Context, value: tree.Node, substitute: tree.Node, is_bad: Callable[[Any], bool]
+    compiler: Compiler, context: CompileContext, value: tree.Node, substitute: tree.Node, is_bad: Callable[[Any], bool]
 ) -> Code:
-    rule = Rule(is_bad, lambda doubles: (np.zeros(doubles.shape, np.bool_), None))
+    rule = ElementRule(is_bad, lambda doubles: (np.zeros(doubles.shape, np.bool_), None))
 
-    def test(place: Place, variables: Variables) -> Value:
+    def test(place: EvalContext, variables: Variables) -> Value:
         subject = variables[_SUBJECT.key]
         return not isinstance(subject, Lambda) and lift(place, rule, [with_lambdas(subject)])
 
-    def build(inner: Context) -> Code:
+    def build(inner: CompileContext) -> Code:
         # Where the substitute is the larger array, the test is padded with #N/A, which is replaced too.
         choice = Choice(compiler, inner, (substitute, _SUBJECT), lambda bad: int(bad is False), _pick_by_truth)
         return _either(compiler, value, test, choice)

@@ -8,10 +8,10 @@ import numpy as np
 from drg_excel.addresses import Area
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.calls.lambdas import invoke
-from drg_excel.engine.evaluate.compiler import Compiler, Context, form
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, form
 from drg_excel.engine.evaluate.lambda_arrays import LambdaArray, array_of, with_lambdas, without_lambdas
-from drg_excel.engine.evaluate.lanes import Assorted, Diverged, LaneReference, Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, LaneReference, Value
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.engine.evaluate.work_budget import TooDeep
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Lambda, Reference, check_size
@@ -26,7 +26,7 @@ _FEWEST_LANES = 6
 class _Grid:
     """An argument as a rectangle. The parts of a reference are references."""
 
-    def __init__(self, place: Place, operand: Value) -> None:
+    def __init__(self, place: EvalContext, operand: Value) -> None:
         self.area: Area | None = None
         self.holds_lambdas = isinstance(operand, LambdaArray | Lambda)
         if type(operand) is Reference and len(operand.areas) == 1:
@@ -35,7 +35,7 @@ class _Grid:
             check_size(*self.shape)
             return
         if type(operand) in (LaneReference, Assorted):
-            raise Diverged
+            raise CannotVectorize
         value = place.read(operand)
         if type(value) is np.ndarray:
             self.data = value if value.ndim == 3 else value[None, None]
@@ -62,7 +62,7 @@ class _Grid:
     def as_lanes(self, count: int) -> Value:
         """A lane for each element in each of the present lanes, which change fastest."""
         if self.holds_lambdas:
-            raise Diverged
+            raise CannotVectorize
         if self.area:
             rows, columns = np.indices(self.shape).reshape(2, -1).repeat(count, axis=1)
             rows, columns = rows + self.area.top, columns + self.area.left if self.area.width > 1 else self.area.left
@@ -70,32 +70,32 @@ class _Grid:
         return self.data.ravel() if self.data.ndim == 3 else self.data.repeat(count)
 
 
-def _loop(compiler: Compiler, context: Context, nodes: Sequence[tree.Node], run: Callable[..., Value]) -> Code:
+def _loop(compiler: Compiler, context: CompileContext, nodes: Sequence[tree.Node], run: Callable[..., Value]) -> Code:
     """The last argument is the LAMBDA; `run` takes the place, that LAMBDA and a list of the other arguments."""
     codes = [compiler.operand(node, context._replace(arrays=True, lent_arrays=False)) for node in nodes]
 
-    def attempt(place: Place, operands: list[Value]) -> Value:
+    def attempt(place: EvalContext, operands: list[Value]) -> Value:
         *arguments, function = operands
-        depth = place.effort.depth
+        depth = place.budget.depth
         try:
             if isinstance(function, Lambda):
                 return run(place, function, arguments)
             if lanes.varies(function):
-                raise Diverged
+                raise CannotVectorize
             return function if isinstance(function, ExcelError) else ExcelError(VALUE, "a LAMBDA is needed")
         except Failure as failure:
             return failure.error
-        except Diverged:
-            place.effort.depth = depth
+        except CannotVectorize:
+            place.budget.depth = depth
             return place.lane_by_lane(attempt, operands)
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         return attempt(place, [code(place, variables) for code in codes])
 
     return evaluate
 
 
-def _element(place: Place, result: Value) -> Value:
+def _element(place: EvalContext, result: Value) -> Value:
     """What a LAMBDA gave, as an element of an array."""
     value = place.read(result)
     if type(value) is np.ndarray and value.ndim == 3:
@@ -109,30 +109,30 @@ def _element(place: Place, result: Value) -> Value:
     return value
 
 
-def _array(place: Place, elements: list[Value], shape: tuple[int, int]) -> Value:
+def _array(place: EvalContext, elements: list[Value], shape: tuple[int, int]) -> Value:
     if place.count and any(map(lanes.varies, elements)):
         if not all(map(lanes.is_scalar, elements)):
-            raise Diverged
+            raise CannotVectorize
         return lanes.array_of_lanes(np.fromiter(elements, object, len(elements)).reshape(shape), place.count)
     return array_of(elements, shape)
 
 
-def _map(place: Place, function: Lambda, arrays: list[Value]) -> Value:
+def _map(place: EvalContext, function: Lambda, arrays: list[Value]) -> Value:
     grids = [_Grid(place, array) for array in arrays]
     shape = grids[0].shape
     if any(grid.shape != shape for grid in grids):
         return _map_unequal(place, function, grids)
     size = shape[0] * shape[1]
     if place.surroundings.use_lanes and _FEWEST_LANES <= size * max(place.count, 1) <= lanes.LANE_ELEMENTS:
-        depth = place.effort.depth
-        with suppress(Diverged, Failure, TooDeep):
+        depth = place.budget.depth
+        with suppress(CannotVectorize, Failure, TooDeep):
             return _map_at_once(place, function, grids, shape)
-        place.effort.depth = depth
+        place.budget.depth = depth
     rows = zip(*(grid.elements() for grid in grids), strict=True)
     return _array(place, [_element(place, invoke(place, function, list(row))) for row in rows], shape)
 
 
-def _map_unequal(place: Place, function: Lambda, grids: list[_Grid]) -> Value:
+def _map_unequal(place: EvalContext, function: Lambda, grids: list[_Grid]) -> Value:
     """No row or column is repeated, and the LAMBDA is not called where some array has no element."""
     heights, widths = zip(*(grid.shape for grid in grids), strict=True)
     check_size(max(heights), max(widths))
@@ -143,32 +143,34 @@ def _map_unequal(place: Place, function: Lambda, grids: list[_Grid]) -> Value:
     return _array(place, list(results.flat), results.shape)
 
 
-def _map_at_once(place: Place, function: Lambda, grids: list[_Grid], shape: tuple[int, int]) -> Value:
+def _map_at_once(place: EvalContext, function: Lambda, grids: list[_Grid], shape: tuple[int, int]) -> Value:
     count = max(place.count, 1)
     size = shape[0] * shape[1] * count
     index = np.arange(size) % count if place.count else np.zeros(size, np.intp)
     wide = place.take(index)
     result = _element(wide, invoke(wide, lanes.take(function, index), [grid.as_lanes(count) for grid in grids]))
     if isinstance(result, Lambda):
-        raise Diverged
+        raise CannotVectorize
     results: Data = result if type(result) is np.ndarray else Array.single(result).data.repeat(wide.count)
     return results.reshape((*shape, count)) if place.count else Array(lanes.tightened(results).reshape(shape))
 
 
 @form("MAP")
-def map_(compiler: Compiler, context: Context, array: tree.Node, function: tree.Node, *more: tree.Node) -> Code:
+def map_(compiler: Compiler, context: CompileContext, array: tree.Node, function: tree.Node, *more: tree.Node) -> Code:
     """Applies a LAMBDA, the last argument, to each element of one or more arrays."""
     return _loop(compiler, context, (array, function, *more), _map)
 
 
 @form("MAKEARRAY")
-def make_array(compiler: Compiler, context: Context, rows: tree.Node, columns: tree.Node, function: tree.Node) -> Code:
+def make_array(
+    compiler: Compiler, context: CompileContext, rows: tree.Node, columns: tree.Node, function: tree.Node
+) -> Code:
     """An array whose elements a LAMBDA calculates from their row and column."""
 
-    def run(place: Place, function: Lambda, sizes: list[Value]) -> Value:
+    def run(place: EvalContext, function: Lambda, sizes: list[Value]) -> Value:
         sizes = [without_lambdas(_element(place, size)) for size in sizes]
         if any(map(lanes.varies, sizes)):
-            raise Diverged
+            raise CannotVectorize
         height, width = (float(to_number(size)) for size in sizes)
         if height < 1 or width < 1 or height % 1 or width % 1:
             raise Failure(VALUE, "MAKEARRAY needs a whole number of rows and of columns, at least one of each")
@@ -179,7 +181,7 @@ def make_array(compiler: Compiler, context: Context, rows: tree.Node, columns: t
     return _loop(compiler, context, (rows, columns, function), run)
 
 
-def _fold(place: Place, function: Lambda, initial: Value, grid: _Grid, *, keep: bool) -> list[Value]:
+def _fold(place: EvalContext, function: Lambda, initial: Value, grid: _Grid, *, keep: bool) -> list[Value]:
     """The accumulator after each element or, unless told to keep them, after the last."""
     accumulator, kept = initial, []
     for position, element in enumerate(grid.elements()):
@@ -192,11 +194,11 @@ def _fold(place: Place, function: Lambda, initial: Value, grid: _Grid, *, keep: 
 
 @form("REDUCE")
 def reduce(
-    compiler: Compiler, context: Context, initial: tree.Node, array: tree.Node, function: tree.Node | None = None
+    compiler: Compiler, context: CompileContext, initial: tree.Node, array: tree.Node, function: tree.Node | None = None
 ) -> Code:
     """Folds an array into one result with a LAMBDA of the result so far and the next element."""
 
-    def run(place: Place, function: Lambda, operands: list[Value]) -> Value:
+    def run(place: EvalContext, function: Lambda, operands: list[Value]) -> Value:
         return _fold(place, function, operands[0], _Grid(place, operands[1]), keep=False)[0]
 
     return _loop(compiler, context, (initial, array, function) if function else (tree.Empty(), initial, array), run)
@@ -204,11 +206,11 @@ def reduce(
 
 @form("SCAN")
 def scan(
-    compiler: Compiler, context: Context, initial: tree.Node, array: tree.Node, function: tree.Node | None = None
+    compiler: Compiler, context: CompileContext, initial: tree.Node, array: tree.Node, function: tree.Node | None = None
 ) -> Code:
     """As REDUCE, but gives the result after each element."""
 
-    def run(place: Place, function: Lambda, operands: list[Value]) -> Value:
+    def run(place: EvalContext, function: Lambda, operands: list[Value]) -> Value:
         grid = _Grid(place, operands[1])
         return _array(place, _fold(place, function, operands[0], grid, keep=True), grid.shape)
 
@@ -216,10 +218,10 @@ def scan(
 
 
 @form("BYROW")
-def by_row(compiler: Compiler, context: Context, array: tree.Node, function: tree.Node) -> Code:
+def by_row(compiler: Compiler, context: CompileContext, array: tree.Node, function: tree.Node) -> Code:
     """A column of what a LAMBDA gives for each row."""
 
-    def run(place: Place, function: Lambda, operands: list[Value]) -> Value:
+    def run(place: EvalContext, function: Lambda, operands: list[Value]) -> Value:
         height, width = (grid := _Grid(place, operands[0])).shape
         rows = [grid.part(range(row, row + 1), range(width)) for row in range(height)]
         return _array(place, [_element(place, invoke(place, function, [row])) for row in rows], (height, 1))
@@ -228,10 +230,10 @@ def by_row(compiler: Compiler, context: Context, array: tree.Node, function: tre
 
 
 @form("BYCOL")
-def by_column(compiler: Compiler, context: Context, array: tree.Node, function: tree.Node) -> Code:
+def by_column(compiler: Compiler, context: CompileContext, array: tree.Node, function: tree.Node) -> Code:
     """A row of what a LAMBDA gives for each column."""
 
-    def run(place: Place, function: Lambda, operands: list[Value]) -> Value:
+    def run(place: EvalContext, function: Lambda, operands: list[Value]) -> Value:
         height, width = (grid := _Grid(place, operands[0])).shape
         columns = [grid.part(range(height), range(column, column + 1)) for column in range(width)]
         return _array(place, [_element(place, invoke(place, function, [column])) for column in columns], (1, width))

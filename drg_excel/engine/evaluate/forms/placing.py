@@ -4,9 +4,9 @@ import numpy as np
 
 from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.calls.arguments import first_element
-from drg_excel.engine.evaluate.compiler import Compiler, Context, form
+from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, form
 from drg_excel.engine.evaluate.lanes import LaneReference, Value
-from drg_excel.engine.evaluate.place import Code, Place, Variables
+from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.engine.evaluate.references import NOT_A_REFERENCE
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Array, Reference
@@ -16,11 +16,11 @@ _HERE = tree.Range((tree.Edge(0, False),), (tree.Edge(0, False),))
 
 
 @form("SINGLE")
-def single(compiler: Compiler, context: Context, value: tree.Node) -> Code:
+def single(compiler: Compiler, context: CompileContext, value: tree.Node) -> Code:
     """The @ operator: of a range, the cell in the formula's row or column; of an array, the first element."""
     code = compiler.operand(value, context._replace(arrays=True, lent_arrays=False))
 
-    def apply(place: Place, operands: list[Value]) -> Value:
+    def apply(place: EvalContext, operands: list[Value]) -> Value:
         operand = operands[0]
         if type(operand) is lanes.Assorted:
             return place.lane_by_lane(apply, operands)
@@ -30,11 +30,11 @@ def single(compiler: Compiler, context: Context, value: tree.Node) -> Code:
 
 
 @form("ANCHORARRAY")
-def anchor_array(compiler: Compiler, context: Context, anchor: tree.Node) -> Code:
+def anchor_array(compiler: Compiler, context: CompileContext, anchor: tree.Node) -> Code:
     """The # operator: the cells that the array formula in a cell fills."""
     code = compiler.operand(anchor, context)
 
-    def apply(place: Place, operands: list[Value]) -> Value:
+    def apply(place: EvalContext, operands: list[Value]) -> Value:
         operand = operands[0]
         if lanes.varies(operand):
             return place.lane_by_lane(apply, operands)
@@ -48,21 +48,21 @@ def anchor_array(compiler: Compiler, context: Context, anchor: tree.Node) -> Cod
 
 
 @form("ROW")
-def row(compiler: Compiler, context: Context, reference: tree.Node | None = None) -> Code:
+def row(compiler: Compiler, context: CompileContext, reference: tree.Node | None = None) -> Code:
     """The numbers of a reference's rows, or of the formula's own."""
     return _numbering(compiler, context, reference, axis=0)
 
 
 @form("COLUMN")
-def column(compiler: Compiler, context: Context, reference: tree.Node | None = None) -> Code:
+def column(compiler: Compiler, context: CompileContext, reference: tree.Node | None = None) -> Code:
     """The numbers of a reference's columns, or of the formula's own."""
     return _numbering(compiler, context, reference, axis=1)
 
 
-def _numbering(compiler: Compiler, context: Context, reference: tree.Node | None, axis: int) -> Code:
+def _numbering(compiler: Compiler, context: CompileContext, reference: tree.Node | None, axis: int) -> Code:
     code = compiler.operand(reference or _HERE, context)
 
-    def apply(place: Place, operands: list[Value]) -> Value:
+    def apply(place: EvalContext, operands: list[Value]) -> Value:
         operand = operands[0]
         if type(operand) is LaneReference:
             first, last = operand.edges[axis::2]
@@ -79,7 +79,7 @@ def _numbering(compiler: Compiler, context: Context, reference: tree.Node | None
             return compiler.arithmetic.number(first)
         return compiler.arithmetic.adopt(Array(np.expand_dims(np.arange(first, last + 1.0), 1 - axis)))
 
-    def evaluate(place: Place, variables: Variables) -> Value:
+    def evaluate(place: EvalContext, variables: Variables) -> Value:
         if reference is None and context.own_extent is not None:
             return apply(place, [Reference((context.own_extent,))])
         return apply(place, [code(place, variables)])

@@ -4,7 +4,7 @@ import re
 from typing import Final
 
 from drg_excel.functions.rules.formats.digits import Placeholders, rounded, rounded_size, split_digits
-from drg_excel.functions.rules.formats.tokens import Kind, Token, invalid, positions, unsupported
+from drg_excel.functions.rules.formats.tokens import FormatToken, FormatTokenKind, invalid, positions, unsupported
 from drg_excel.functions.rules.number_text import significant_digits
 
 _GENERAL_WIDTH: Final = 11
@@ -13,14 +13,14 @@ _GENERAL_WIDTH: Final = 11
 class DecimalLayout:
     """Such as `#,##0.00` or `0.0%`."""
 
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[FormatToken]) -> None:
         tokens, grouped, thousands = without_commas(tokens)
-        points = positions(tokens, Kind.POINT)
+        points = positions(tokens, FormatTokenKind.POINT)
         point = points[0] if points else len(tokens)
         self.whole = Placeholders(tokens[:point], grouped=grouped)
         self._fraction = Placeholders(tokens[point:])  # the point is its first literal
         self.decimals = len(self._fraction.marks)
-        self.shift = 2 * len(positions(tokens, Kind.PERCENT)) - 3 * thousands
+        self.shift = 2 * len(positions(tokens, FormatTokenKind.PERCENT)) - 3 * thousands
 
     def show(self, number: float, sign: str) -> str:
         units = rounded(number, self.decimals + self.shift)
@@ -33,15 +33,22 @@ class DecimalLayout:
         return self.whole.before_point(whole) + self._fraction.after_point(fraction)
 
 
-def without_commas(tokens: list[Token]) -> tuple[list[Token], bool, int]:
+def without_commas(tokens: list[FormatToken]) -> tuple[list[FormatToken], bool, int]:
     """The tokens but for the commas that follow digits; whether those group thousands; and how many divide by 1000."""
-    kept: list[Token] = []
+    kept: list[FormatToken] = []
     grouped, thousands, past_point = False, 0, False
     for index, token in enumerate(tokens):
-        past_point |= token.kind is Kind.POINT
-        if token.kind is not Kind.COMMA or not kept or kept[-1].kind not in (Kind.DIGIT, Kind.POINT):
+        past_point |= token.kind is FormatTokenKind.POINT
+        if (
+            token.kind is not FormatTokenKind.COMMA
+            or not kept
+            or kept[-1].kind not in (FormatTokenKind.DIGIT, FormatTokenKind.POINT)
+        ):
             kept.append(token)
-        elif next((later.kind for later in tokens[index:] if later.kind is not Kind.COMMA), None) is Kind.DIGIT:
+        elif (
+            next((later.kind for later in tokens[index:] if later.kind is not FormatTokenKind.COMMA), None)
+            is FormatTokenKind.DIGIT
+        ):
             grouped |= not past_point
         else:
             thousands += 1
@@ -51,13 +58,13 @@ def without_commas(tokens: list[Token]) -> tuple[list[Token], bool, int]:
 class ScientificLayout:
     """Such as `0.00E+00`. With n places before the point, as in `##0.0E+0`, the exponent is a multiple of n."""
 
-    def __init__(self, tokens: list[Token]) -> None:
-        marker, *more = positions(tokens, Kind.EXPONENT)
+    def __init__(self, tokens: list[FormatToken]) -> None:
+        marker, *more = positions(tokens, FormatTokenKind.EXPONENT)
         self._mantissa = DecimalLayout(tokens[:marker])
         self._exponent = DecimalLayout(without_commas(tokens[marker + 1 :])[0])
         self._letter = tokens[marker].text[0]
         self._plus = "+" if "+" in tokens[marker].text else ""
-        if more or not self._exponent.whole.marks or not positions(tokens[:marker], Kind.DIGIT):
+        if more or not self._exponent.whole.marks or not positions(tokens[:marker], FormatTokenKind.DIGIT):
             raise invalid("needs one exponent, with digits on both sides")
 
     def show(self, number: float, sign: str) -> str:
@@ -90,15 +97,17 @@ class ScientificLayout:
 class GeneralLayout:
     """Literals, with or without the word General among them."""
 
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[FormatToken]) -> None:
         self._tokens = tokens
 
     def show(self, number: float, sign: str) -> str:
-        shown = "".join(_general(number) if token.kind is Kind.GENERAL else token.text for token in self._tokens)
+        shown = "".join(
+            _general(number) if token.kind is FormatTokenKind.GENERAL else token.text for token in self._tokens
+        )
         return shown and sign + shown
 
     def size_shown(self, number: float) -> None:
-        if number and not positions(self._tokens, Kind.GENERAL):
+        if number and not positions(self._tokens, FormatTokenKind.GENERAL):
             raise unsupported("no digits")
 
 

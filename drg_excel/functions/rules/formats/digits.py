@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from drg_excel.functions.rules.formats.tokens import Kind, Token, unsupported
+from drg_excel.functions.rules.formats.tokens import FormatToken, FormatTokenKind, unsupported
 from drg_excel.functions.rules.number_text import SIGNIFICANT_DIGITS, significant_digits
 
 # What a placeholder shows where it has no digit.
@@ -39,13 +39,13 @@ def split_digits(units: int, decimals: int) -> tuple[str, str]:
 class Placeholders:
     """A run of digit placeholders, with the literals among them."""
 
-    def __init__(self, tokens: list[Token], *, grouped: bool = False) -> None:
-        self.marks = "".join(token.text for token in tokens if token.kind is Kind.DIGIT)
+    def __init__(self, tokens: list[FormatToken], *, grouped: bool = False) -> None:
+        self.marks = "".join(token.text for token in tokens if token.kind is FormatTokenKind.DIGIT)
         self._padding = [_PADDING[mark] for mark in self.marks]
         self._grouped = grouped
         literals = [""]
         for token in tokens:
-            if token.kind is Kind.DIGIT:
+            if token.kind is FormatTokenKind.DIGIT:
                 literals.append("")
             else:
                 literals[-1] += token.text

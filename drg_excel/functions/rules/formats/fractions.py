@@ -4,21 +4,21 @@ from typing import Final
 
 from drg_excel.functions.rules.formats.decimals import without_commas
 from drg_excel.functions.rules.formats.digits import Placeholders, check_whole, rounded
-from drg_excel.functions.rules.formats.tokens import Kind, Token, invalid, positions, spelled
+from drg_excel.functions.rules.formats.tokens import FormatToken, FormatTokenKind, invalid, positions, spelled
 
 _DENOMINATOR_DIGITS: Final = 7
-_NUMERALS: Final = (Kind.DIGIT, Kind.FIGURE)
+_NUMERALS: Final = (FormatTokenKind.DIGIT, FormatTokenKind.FIGURE)
 
 
 class FractionLayout:
     """In order: the whole part, a gap, the numerator, the bar with its literals, the denominator, a suffix."""
 
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[FormatToken]) -> None:
         tokens, grouped, _ = without_commas(tokens)
-        slash = positions(tokens, Kind.SLASH)[0]
-        above = positions(tokens[:slash], Kind.DIGIT)
+        slash = positions(tokens, FormatTokenKind.SLASH)[0]
+        above = positions(tokens[:slash], FormatTokenKind.DIGIT)
         below = [index for index in range(slash, len(tokens)) if tokens[index].kind in _NUMERALS]
-        if not above or not below or positions(tokens[: below[0]], Kind.POINT):
+        if not above or not below or positions(tokens[: below[0]], FormatTokenKind.POINT):
             raise invalid("has a fraction that is not whole digits over whole digits")
         numerator, denominator = _run(above, above[-1]), _run(below, below[0])
         self._has_whole = above[0] < numerator.start
@@ -30,7 +30,7 @@ class FractionLayout:
         self._denominator = spelled(tokens[denominator])
         self._suffix = spelled(tokens[denominator.stop :])
         self._fixed = int(self._denominator) if self._denominator.isdigit() else 0
-        self._shift = 2 * len(positions(tokens, Kind.PERCENT))
+        self._shift = 2 * len(positions(tokens, FormatTokenKind.PERCENT))
 
     def show(self, number: float, sign: str) -> str:
         numerator, denominator = self._nearest(abs(number))

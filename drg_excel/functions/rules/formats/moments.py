@@ -6,7 +6,14 @@ from typing import Final, NamedTuple, TypeAlias
 
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.formats.digits import check_whole
-from drg_excel.functions.rules.formats.tokens import Kind, Token, invalid, positions, split_sections, unsupported
+from drg_excel.functions.rules.formats.tokens import (
+    FormatToken,
+    FormatTokenKind,
+    invalid,
+    positions,
+    split_sections,
+    unsupported,
+)
 from drg_excel.functions.rules.regions import ENGLISH, Language, region
 from drg_excel.values import VALUE, Failure
 
@@ -29,20 +36,22 @@ class Reading(NamedTuple):
     """Of the second."""
 
 
-Field: TypeAlias = Callable[[Reading], str]
+DatePart: TypeAlias = Callable[[Reading], str]
 
 
 class MomentLayout:
-    def __init__(self, tokens: list[Token], locale: str) -> None:
+    def __init__(self, tokens: list[FormatToken], locale: str) -> None:
         if locale in _SYSTEM_FORMATS:
             tokens, locale = split_sections(_SYSTEM_FORMATS[locale])[0], ""
         _check_locale(tokens, locale)
         self._language = ENGLISH if locale else None
         self._tokens = _with_decimals_joined(tokens)
-        self._decimals = max((len(token.text) - 1 for token in self._tokens if token.kind is Kind.POINT), default=0)
+        self._decimals = max(
+            (len(token.text) - 1 for token in self._tokens if token.kind is FormatTokenKind.POINT), default=0
+        )
         if self._decimals > _MOST_DECIMALS:
             raise invalid("has more than three decimals of a second")
-        self._elapsed = {token.text[0] for token in self._tokens if token.kind is Kind.ELAPSED}
+        self._elapsed = {token.text[0] for token in self._tokens if token.kind is FormatTokenKind.ELAPSED}
         self._minutes = _minute_positions(self._tokens)
         self._fields = [self._field(index, token) for index, token in enumerate(self._tokens)]
 
@@ -57,32 +66,36 @@ class MomentLayout:
         reading = Reading(calendar.date_of(day), day, seconds, str(ticks).zfill(self._decimals))
         return sign + "".join([field(reading) for field in self._fields])
 
-    def _field(self, index: int, token: Token) -> Field:
+    def _field(self, index: int, token: FormatToken) -> DatePart:
         kind, text = token
-        if kind is Kind.ELAPSED or index in self._minutes or (kind is Kind.DATE and text[0] in "hs"):
+        if (
+            kind is FormatTokenKind.ELAPSED
+            or index in self._minutes
+            or (kind is FormatTokenKind.DATE and text[0] in "hs")
+        ):
             return self._time_field(text[0], min(len(text), 2))
-        if kind is Kind.DATE:
+        if kind is FormatTokenKind.DATE:
             return _date_field(text[0], len(text), self._language)
-        if kind is Kind.HALF_DAY:
+        if kind is FormatTokenKind.HALF_DAY:
             halves = (text if len(text) == 3 else text.upper()).split("/")
             return lambda reading: halves[reading.seconds // 43_200 % 2]
-        if kind is Kind.POINT:
+        if kind is FormatTokenKind.POINT:
             return lambda reading: "." + reading.decimals[: len(text) - 1]
-        if kind in (Kind.DIGIT, Kind.EXPONENT, Kind.GENERAL, Kind.PERCENT):
+        if kind in (FormatTokenKind.DIGIT, FormatTokenKind.EXPONENT, FormatTokenKind.GENERAL, FormatTokenKind.PERCENT):
             raise invalid("mixes a date or time with a number")
         return lambda _: text
 
-    def _time_field(self, unit: str, width: int) -> Field:
+    def _time_field(self, unit: str, width: int) -> DatePart:
         seconds = _SECONDS_IN[unit]
         if unit in self._elapsed:
             return lambda reading: str(reading.seconds // seconds).zfill(width)
-        if unit == "h" and positions(self._tokens, Kind.HALF_DAY):
+        if unit == "h" and positions(self._tokens, FormatTokenKind.HALF_DAY):
             return lambda reading: str(reading.seconds // seconds % 12 or 12).zfill(width)
         cycle = 24 if unit == "h" else 60
         return lambda reading: str(reading.seconds // seconds % cycle).zfill(width)
 
 
-def _date_field(letter: str, count: int, language: Language | None) -> Field:
+def _date_field(letter: str, count: int, language: Language | None) -> DatePart:
     match letter:
         case "d" | "a" if count > 2:
             return lambda reading: _day_name(calendar.weekday_of(reading.day), count, language)
@@ -109,20 +122,22 @@ def _month_name(month: int, count: int, language: Language | None) -> str:
     return (language.short_months if count == 3 else language.months).split()[month - 1][: 1 if count == 5 else None]
 
 
-def _with_decimals_joined(tokens: list[Token]) -> list[Token]:
+def _with_decimals_joined(tokens: list[FormatToken]) -> list[FormatToken]:
     """Make one token of a point and the zeros after it."""
-    joined: list[Token] = []
+    joined: list[FormatToken] = []
     for token in tokens:
-        if token == (Kind.DIGIT, "0") and joined and joined[-1].kind is Kind.POINT:
-            joined[-1] = Token(Kind.POINT, joined[-1].text + "0")
+        if token == (FormatTokenKind.DIGIT, "0") and joined and joined[-1].kind is FormatTokenKind.POINT:
+            joined[-1] = FormatToken(FormatTokenKind.POINT, joined[-1].text + "0")
         else:
             joined.append(token)
     return joined
 
 
-def _minute_positions(tokens: list[Token]) -> set[int]:
+def _minute_positions(tokens: list[FormatToken]) -> set[int]:
     """An m or mm is the month, unless it follows hours, comes before seconds, or is the first to follow seconds."""
-    fields = [index for index, token in enumerate(tokens) if token.kind in (Kind.DATE, Kind.ELAPSED)]
+    fields = [
+        index for index, token in enumerate(tokens) if token.kind in (FormatTokenKind.DATE, FormatTokenKind.ELAPSED)
+    ]
     letters = ["", *(tokens[index].text[0] for index in fields), ""]
     minutes: set[int] = set()
     for before, index, after in zip(letters, fields, letters[2:], strict=False):
@@ -131,7 +146,7 @@ def _minute_positions(tokens: list[Token]) -> set[int]:
     return minutes
 
 
-def _check_locale(tokens: list[Token], locale: str) -> None:
-    has_words = any(kind is Kind.DATE and text[:3] in ("mmm", "ddd", "aaa") for kind, text in tokens)
+def _check_locale(tokens: list[FormatToken], locale: str) -> None:
+    has_words = any(kind is FormatTokenKind.DATE and text[:3] in ("mmm", "ddd", "aaa") for kind, text in tokens)
     if not re.fullmatch(_WESTERN_CALENDAR, locale) or (has_words and not re.fullmatch(_ENGLISH, locale)):
         raise unsupported(f"the dates of the locale {locale.upper()}")

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple, Protocol
 from drg_excel.functions.rules.formats.decimals import DecimalLayout, GeneralLayout, ScientificLayout
 from drg_excel.functions.rules.formats.fractions import FractionLayout
 from drg_excel.functions.rules.formats.moments import MomentLayout
-from drg_excel.functions.rules.formats.tokens import Kind, Token, invalid, positions, split_sections
+from drg_excel.functions.rules.formats.tokens import FormatToken, FormatTokenKind, invalid, positions, split_sections
 
 _LONGEST_CODE: Final = 255
 _COMPARISONS: Final = {
@@ -21,11 +21,11 @@ _COMPARISONS: Final = {
     ">": operator.gt,
 }
 _CONDITION: Final = r"(?a)(<[=>]?|>=?|=) *([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?) *"
-_GENERAL: Final = [Token(Kind.GENERAL, "General")]
-_MOMENT_KINDS: Final = {Kind.DATE, Kind.ELAPSED, Kind.HALF_DAY}
+_GENERAL: Final = [FormatToken(FormatTokenKind.GENERAL, "General")]
+_MOMENT_KINDS: Final = {FormatTokenKind.DATE, FormatTokenKind.ELAPSED, FormatTokenKind.HALF_DAY}
 
 
-class Layout(Protocol):
+class FormatLayout(Protocol):
     def show(self, number: float, sign: str) -> str:
         """The number's size, after the given sign."""
 
@@ -33,7 +33,7 @@ class Layout(Protocol):
         """The size that "precision as displayed" keeps; None if it keeps all. Raises Failure where that is unknown."""
 
 
-class Condition(NamedTuple):
+class SectionCondition(NamedTuple):
     comparison: str
     bound: float
 
@@ -45,17 +45,17 @@ class Condition(NamedTuple):
         return self == ("<", 0) or (self.comparison in ("<", "<=", "=") and self.bound < 0)
 
 
-class Section(NamedTuple):
-    condition: Condition | None
-    layout: Layout
+class FormatSection(NamedTuple):
+    condition: SectionCondition | None
+    layout: FormatLayout
     minus: str
     """Empty in a section for negative numbers only, which must write its own sign."""
 
 
 @dataclass(frozen=True)
 class NumberFormat:
-    sections: list[Section]
-    text_section: list[Token] | None
+    sections: list[FormatSection]
+    text_section: list[FormatToken] | None
 
     def show_number(self, number: float) -> str:
         _, layout, minus = self._section_for(number)
@@ -66,7 +66,7 @@ class NumberFormat:
         size = self._section_for(number).layout.size_shown(number)
         return -size if size and number < 0 else size
 
-    def _section_for(self, number: float) -> Section:
+    def _section_for(self, number: float) -> FormatSection:
         for section in self.sections:
             if section.condition is None or section.condition.holds(number):
                 return section
@@ -75,7 +75,10 @@ class NumberFormat:
     def show_text(self, text: str) -> str:
         if self.text_section is None:
             return text
-        return "".join(text if token.kind in (Kind.TEXT, Kind.GENERAL) else token.text for token in self.text_section)
+        return "".join(
+            text if token.kind in (FormatTokenKind.TEXT, FormatTokenKind.GENERAL) else token.text
+            for token in self.text_section
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -85,18 +88,18 @@ def parse_format(code: str) -> NumberFormat:
     sections = split_sections(code)
     if len(sections) > 4:
         raise invalid("has more than four sections")
-    for_text = len(sections) == 4 or positions(sections[-1], Kind.TEXT)
+    for_text = len(sections) == 4 or positions(sections[-1], FormatTokenKind.TEXT)
     text_section = _text_section(sections.pop()) if for_text else None
     return NumberFormat(_number_sections(sections or [_GENERAL]), text_section)
 
 
-def _text_section(tokens: list[Token]) -> list[Token]:
-    if any(token.kind in (*_MOMENT_KINDS, Kind.DIGIT, Kind.EXPONENT) for token in tokens):
+def _text_section(tokens: list[FormatToken]) -> list[FormatToken]:
+    if any(token.kind in (*_MOMENT_KINDS, FormatTokenKind.DIGIT, FormatTokenKind.EXPONENT) for token in tokens):
         raise invalid("mixes text with a number")
     return _shown(tokens)
 
 
-def _number_sections(sections: list[list[Token]]) -> list[Section]:
+def _number_sections(sections: list[list[FormatToken]]) -> list[FormatSection]:
     """Without conditions of their own, the sections are for positive numbers, negative ones and zero."""
     first, second, third = [*map(_condition, sections), None, None][:3]
     layouts = [_layout(tokens) for tokens in sections]
@@ -104,45 +107,49 @@ def _number_sections(sections: list[list[Token]]) -> list[Section]:
         raise invalid("has a condition in its third section")
     if len(layouts) == 1:
         if not first:
-            return [Section(None, layouts[0], "-")]
+            return [FormatSection(None, layouts[0], "-")]
         layouts.append(GeneralLayout(_GENERAL))
-    first = first or Condition(">=" if len(layouts) == 2 and not second else ">", 0)
+    first = first or SectionCondition(">=" if len(layouts) == 2 and not second else ">", 0)
     only_negatives_remain = first.comparison in (">", ">=") and first.holds(0)
     if not second and (len(layouts) == 3 or only_negatives_remain):
-        second = Condition("<", 0)
+        second = SectionCondition("<", 0)
     return [
-        Section(condition, layout, "" if condition and condition.is_for_negatives else "-")
+        FormatSection(condition, layout, "" if condition and condition.is_for_negatives else "-")
         for condition, layout in zip((first, second, None), layouts, strict=False)
     ]
 
 
-def _condition(tokens: list[Token]) -> Condition | None:
-    texts = [token.text for token in tokens if token.kind is Kind.CONDITION]
+def _condition(tokens: list[FormatToken]) -> SectionCondition | None:
+    texts = [token.text for token in tokens if token.kind is FormatTokenKind.CONDITION]
     if not texts:
         return None
     found = re.fullmatch(_CONDITION, texts[0])
     if not found or len(texts) > 1:
         raise invalid(f"has a faulty condition [{texts[-1]}]")
-    return Condition(found[1], float(found[2]))
+    return SectionCondition(found[1], float(found[2]))
 
 
-def _layout(section: list[Token]) -> Layout:
+def _layout(section: list[FormatToken]) -> FormatLayout:
     tokens = _shown(section)
     kinds = {token.kind for token in tokens}
-    if Kind.TEXT in kinds:
+    if FormatTokenKind.TEXT in kinds:
         _text_section(tokens)
         return GeneralLayout(_GENERAL)
     if kinds & _MOMENT_KINDS:
-        return MomentLayout(tokens, next((token.text for token in section if token.kind is Kind.LOCALE), ""))
-    if Kind.GENERAL in kinds and Kind.DIGIT in kinds:
+        return MomentLayout(tokens, next((token.text for token in section if token.kind is FormatTokenKind.LOCALE), ""))
+    if FormatTokenKind.GENERAL in kinds and FormatTokenKind.DIGIT in kinds:
         raise invalid("mixes General with digits")
-    if Kind.EXPONENT in kinds:
+    if FormatTokenKind.EXPONENT in kinds:
         return ScientificLayout(tokens)
-    if Kind.DIGIT in kinds:
-        return FractionLayout(tokens) if Kind.SLASH in kinds else DecimalLayout(tokens)
+    if FormatTokenKind.DIGIT in kinds:
+        return FractionLayout(tokens) if FormatTokenKind.SLASH in kinds else DecimalLayout(tokens)
     # A colour or a condition alone leaves the number as it is.
     return GeneralLayout(_GENERAL if section and not tokens else tokens)
 
 
-def _shown(tokens: list[Token]) -> list[Token]:
-    return [token for token in tokens if token.kind not in (Kind.COLOUR, Kind.CONDITION, Kind.LOCALE)]
+def _shown(tokens: list[FormatToken]) -> list[FormatToken]:
+    return [
+        token
+        for token in tokens
+        if token.kind not in (FormatTokenKind.COLOUR, FormatTokenKind.CONDITION, FormatTokenKind.LOCALE)
+    ]

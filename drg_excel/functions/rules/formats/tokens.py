@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 from drg_excel.values import VALUE, ExcelError, Failure
 
 
-class Kind(Enum):
+class FormatTokenKind(Enum):
     LITERAL = auto()
     DIGIT = auto()  # a placeholder: 0, # or ?
     FIGURE = auto()  # 1 to 9: a literal, or part of a fixed denominator
@@ -27,8 +27,8 @@ class Kind(Enum):
     LOCALE = auto()
 
 
-class Token(NamedTuple):
-    kind: Kind
+class FormatToken(NamedTuple):
+    kind: FormatTokenKind
     text: str
 
 
@@ -50,8 +50,8 @@ def unsupported(feature: str) -> Failure:
     return Failure(ExcelError(VALUE, f"number formats with {feature} are not supported", unsupported=True))
 
 
-def split_sections(code: str) -> list[list[Token]]:
-    sections: list[list[Token]] = [[]]
+def split_sections(code: str) -> list[list[FormatToken]]:
+    sections: list[list[FormatToken]] = [[]]
     for found in re.finditer(_TOKEN, code):
         group = str(found.lastgroup)
         if group == "end":
@@ -61,41 +61,41 @@ def split_sections(code: str) -> list[list[Token]]:
     return sections
 
 
-def _tokens(group: str, text: str) -> list[Token]:
+def _tokens(group: str, text: str) -> list[FormatToken]:
     match group:
         case "quoted" | "escaped":
-            return [Token(Kind.LITERAL, text)]
+            return [FormatToken(FormatTokenKind.LITERAL, text)]
         case "space":
-            return [Token(Kind.LITERAL, " ")]
+            return [FormatToken(FormatTokenKind.LITERAL, " ")]
         case "fill":  # text has no column width to fill
-            return [Token(Kind.LITERAL, "")]
+            return [FormatToken(FormatTokenKind.LITERAL, "")]
         case "date":
-            return [Token(Kind.DATE, text.lower())]
+            return [FormatToken(FormatTokenKind.DATE, text.lower())]
         case "bracket":
             return _bracketed(text)
         case "stray":
             raise invalid(f"has a stray {text!r}")
-    return [Token(Kind[group], text)]
+    return [FormatToken(FormatTokenKind[group], text)]
 
 
-def _bracketed(text: str) -> list[Token]:
+def _bracketed(text: str) -> list[FormatToken]:
     if text.startswith("$"):
         currency, _, locale = text[1:].partition("-")
-        return [Token(Kind.LITERAL, currency), Token(Kind.LOCALE, locale.lower())]
+        return [FormatToken(FormatTokenKind.LITERAL, currency), FormatToken(FormatTokenKind.LOCALE, locale.lower())]
     if text.startswith(("<", ">", "=")):
-        return [Token(Kind.CONDITION, text)]
+        return [FormatToken(FormatTokenKind.CONDITION, text)]
     if re.fullmatch("(?ai)h+|m+|s+", text):
-        return [Token(Kind.ELAPSED, text.lower())]
+        return [FormatToken(FormatTokenKind.ELAPSED, text.lower())]
     if re.fullmatch(_COLOUR, text):
-        return [Token(Kind.COLOUR, text)]
+        return [FormatToken(FormatTokenKind.COLOUR, text)]
     if text.lower().startswith("dbnum"):
         raise unsupported("East Asian numerals")
     raise invalid(f"has an unknown [{text}]")
 
 
-def positions(tokens: list[Token], kind: Kind) -> list[int]:
+def positions(tokens: list[FormatToken], kind: FormatTokenKind) -> list[int]:
     return [index for index, token in enumerate(tokens) if token.kind is kind]
 
 
-def spelled(tokens: Iterable[Token]) -> str:
+def spelled(tokens: Iterable[FormatToken]) -> str:
     return "".join(token.text for token in tokens)

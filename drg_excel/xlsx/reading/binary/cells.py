@@ -10,14 +10,23 @@ from drg_excel.xlsx.container.budget import Budget, Damage
 from drg_excel.xlsx.contents import FormulaKind, Sheet
 from drg_excel.xlsx.reading.binary.directory import Directory
 from drg_excel.xlsx.reading.binary.formulas import Decoded, FormulaDecoder
-from drg_excel.xlsx.reading.binary.records import COLUMNS, MALFORMED, Kind, Record, cause_of, error, finite
+from drg_excel.xlsx.reading.binary.records import COLUMNS, MALFORMED, BiffRecord, RecordType, cause_of, error, finite
 from drg_excel.xlsx.reading.binary.validation import read_validation
 from drg_excel.xlsx.reading.grid import GridBuilder
 from drg_excel.xlsx.reading.runs import RunBuilder
 from drg_excel.xlsx.reading.worksheet import table_text
 
 HIDDEN_ROW = 0x20
-CELL_KINDS = {Kind.FORMULA, Kind.NUMBER, Kind.RK, Kind.MUL_RK, Kind.LABEL_SST, Kind.LABEL, Kind.RSTRING, Kind.BOOL_ERR}
+CELL_KINDS = {
+    RecordType.FORMULA,
+    RecordType.NUMBER,
+    RecordType.RK,
+    RecordType.MUL_RK,
+    RecordType.LABEL_SST,
+    RecordType.LABEL,
+    RecordType.RSTRING,
+    RecordType.BOOL_ERR,
+}
 
 _PLACE, _DOUBLE, _INTEGER = struct.Struct("<HH"), struct.Struct("<d"), struct.Struct("<i")
 _MEMBER_TOKENS = (b"\x01", b"\x02")  # of a shared or array formula, and of a data table
@@ -49,10 +58,10 @@ class CellReader:
         self._group: tuple[int, ...] | None = None
         """That which the latest cell belongs to, while the record that defines it may still follow."""
         self._awaits_text = False
-        self.others: dict[int, Record] = {}
+        self.others: dict[int, BiffRecord] = {}
         """The last record of each other kind."""
 
-    def read(self, records: Iterable[Record]) -> None:
+    def read(self, records: Iterable[BiffRecord]) -> None:
         sheet = self._sheet
         for record in records:
             if record.kind in CELL_KINDS:
@@ -66,65 +75,65 @@ class CellReader:
                 self._take_other(record)
         self._close_cell()
         sheet.columns, sheet.formulas = self._grid.finish(), self._runs.finish()
-        if Kind.FILTER_MODE in self.others:
+        if RecordType.FILTER_MODE in self.others:
             sheet.filtered_rows = set(sheet.hidden_rows)
-        if options := self.others.get(Kind.WS_BOOL):
+        if options := self.others.get(RecordType.WS_BOOL):
             sheet.lotus_evaluation = bool(options.integer() & _LOTUS_EVALUATION)
 
-    def _take_cell(self, record: Record) -> None:
+    def _take_cell(self, record: BiffRecord) -> None:
         kind, data = record.kind, record.data
         self._row, self._column = _PLACE.unpack_from(data)
         record.position = 6
-        if kind == Kind.FORMULA:
+        if kind == RecordType.FORMULA:
             self._take_formula(record)
-        elif kind == Kind.NUMBER:
+        elif kind == RecordType.NUMBER:
             self._put(finite(_DOUBLE.unpack_from(data, 6)[0]))
-        elif kind == Kind.RK:
+        elif kind == RecordType.RK:
             self._put(_short_number(data, 6))
-        elif kind == Kind.MUL_RK:
+        elif kind == RecordType.MUL_RK:
             for position in range(6, len(data) - 2, 6):
                 self._put(_short_number(data, position))
                 self._column += 1
-        elif kind == Kind.LABEL_SST:
+        elif kind == RecordType.LABEL_SST:
             self._put(self._strings[record.integer(4)])
-        elif kind == Kind.BOOL_ERR:
+        elif kind == RecordType.BOOL_ERR:
             self._put(error(data[6]) if data[7] else bool(data[6]))
         else:
             self._put(record.text())
 
-    def _take_other(self, record: Record) -> None:
+    def _take_other(self, record: BiffRecord) -> None:
         match record.kind:
-            case Kind.ROW:
+            case RecordType.ROW:
                 row, flags = record.fields("<H10xH")
                 if flags & HIDDEN_ROW:
                     self._sheet.hidden_rows.add(row + 1)
-            case Kind.STRING if self._awaits_text:
+            case RecordType.STRING if self._awaits_text:
                 self._awaits_text = False
                 self._put(record.text())
-            case Kind.SHR_FMLA if self._group:
+            case RecordType.SHR_FMLA if self._group:
                 tokens, extra = record.take(record.fields("<8xH")[0]), record.take(record.left)
                 decoded = self._decode(tokens, extra, shared=True)
                 self._shared[self._group] = tokens, extra, decoded
                 self._runs.add_shared(self._row + 1, self._column + 1, decoded.text, str(self._group))
                 self._group = None
-            case Kind.ARRAY if self._group:
+            case RecordType.ARRAY if self._group:
                 extent = self._open_extent(self._group, record)
                 tokens, extra = record.take(record.fields("<6xH")[0]), record.take(record.left)
                 self._add(
                     self._decode(tokens, extra).text, FormulaKind.FIXED_ARRAY, extent if extent.size > 1 else None
                 )
-            case Kind.TABLE if self._group:
+            case RecordType.TABLE if self._group:
                 extent = self._open_extent(self._group, record)
                 self._add(_table_text(record), FormulaKind.DATA_TABLE, extent)
-            case Kind.MERGE_CELLS:
+            case RecordType.MERGE_CELLS:
                 self._sheet.merged += [area for area in record.areas(self._index, record.integer()) if area.size > 1]
-            case Kind.DV:
+            case RecordType.DV:
                 if rule := read_validation(record, self._index, self._directory):
                     self._sheet.validations.append(rule)
             case _:
                 self.others[record.kind] = record
 
-    def _take_formula(self, record: Record) -> None:
+    def _take_formula(self, record: BiffRecord) -> None:
         saved, size = record.fields("<8s6xH")
         if not saved.endswith(_NOT_A_NUMBER):
             self._put(finite(_DOUBLE.unpack(saved)[0]))
@@ -168,7 +177,7 @@ class CellReader:
         elif not ((extent := self._extents.get(group)) and row + 1 in extent.rows and column + 1 in extent.columns):
             self._add("?lost shared formula")
 
-    def _open_extent(self, group: tuple[int, ...], record: Record) -> Area:
+    def _open_extent(self, group: tuple[int, ...], record: BiffRecord) -> Area:
         top, bottom, left, right = record.fields("<HHBB")
         if (top, left) != (self._row, self._column) or bottom < top or right < left:
             raise ValueError(f"the array at {cell_name(self._row + 1, self._column + 1)} has no valid range")
@@ -192,7 +201,7 @@ class CellReader:
         self._grid.put(self._row + 1, self._column + 1, value)
 
 
-def _table_text(record: Record) -> str:
+def _table_text(record: BiffRecord) -> str:
     flags, *places = record.fields("<5H")
     marks = {name: str(flags >> bit & 1) for bit, name in enumerate(("dtr", "dt2D", "del1", "del2"), 2)}
     inputs = {f"r{n}": cell_name(places[2 * n - 2] + 1, places[2 * n - 1] % COLUMNS + 1) for n in (1, 2)}

@@ -10,7 +10,7 @@ import olefile
 
 from drg_excel.xlsx.container.budget import Damage, Refusal
 from drg_excel.xlsx.container.package import COMPOUND_FILE, PROTECTED, SAVE_AS_XLSX
-from drg_excel.xlsx.reading.binary.records import MALFORMED, Record
+from drg_excel.xlsx.reading.binary.records import MALFORMED, BiffRecord
 
 TOO_OLD = f"this workbook is in the format of Excel 95 or earlier. {SAVE_AS_XLSX}"
 
@@ -65,7 +65,7 @@ def _streams(data: bytes) -> dict[str, bytes]:
 
 def _properties(stream: bytes) -> dict[str, str]:
     """As many as can be read. olefile's own reader has no bound on the length of a list."""
-    found, codec, record = {}, "cp1252", Record(0, stream)
+    found, codec, record = {}, "cp1252", BiffRecord(0, stream)
     with suppress(*MALFORMED, OverflowError):
         (start,) = record.fields("<44xI")
         record.position = start + 4

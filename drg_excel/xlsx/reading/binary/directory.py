@@ -10,7 +10,7 @@ from drg_excel.values import REF
 from drg_excel.xlsx.container.budget import Budget
 from drg_excel.xlsx.contents import DefinedName, Link, Sheet
 from drg_excel.xlsx.reading.binary.function_numbers import xlsx_spelling
-from drg_excel.xlsx.reading.binary.records import COLUMNS, Kind, Record
+from drg_excel.xlsx.reading.binary.records import COLUMNS, BiffRecord, RecordType
 from drg_excel.xlsx.reading.grid import GridBuilder
 
 _BUILT_IN_NAMES = (
@@ -57,13 +57,13 @@ class _Book:
 
 
 class Directory:
-    def __init__(self, sheets: list[Sheet], records: list[Record], budget: Budget) -> None:
+    def __init__(self, sheets: list[Sheet], records: list[BiffRecord], budget: Budget) -> None:
         self._sheets, self._budget = sheets, budget
         self._books: list[_Book] = []
         self._spans: list[tuple[int, ...]] = []
         self._grid = GridBuilder(budget)
         self.links: list[Link] = []
-        self.names = _without_cell_names([_stored_name(record) for record in records if record.kind == Kind.LBL])
+        self.names = _without_cell_names([_stored_name(record) for record in records if record.kind == RecordType.LBL])
         for record in records:
             self._take(record)
         for book in self._books:
@@ -106,26 +106,26 @@ class Directory:
     def _local_names(self) -> set[tuple[int, str]]:
         return {(one.sheet, one.name.upper()) for one in self.names if one.sheet is not None and one.is_defined}
 
-    def _take(self, record: Record) -> None:
+    def _take(self, record: BiffRecord) -> None:
         match record.kind:
-            case Kind.SUP_BOOK:
+            case RecordType.SUP_BOOK:
                 self._add_book(record)
-            case Kind.EXTERN_SHEET:
+            case RecordType.EXTERN_SHEET:
                 self._spans += [record.fields("<Hhh") for _ in range(record.integer())]
-            case Kind.EXTERN_NAME:
+            case RecordType.EXTERN_NAME:
                 _add_outside_name(self._books[-1], record)
-            case Kind.XCT:
+            case RecordType.XCT:
                 book, (index,) = self._books[-1], record.fields("<2xH")
                 self._grid = GridBuilder(self._budget)
                 if index < len(book.link.sheets):
                     book.grids[index] = self._grid
-            case Kind.CRN:
+            case RecordType.CRN:
                 last, first, row = record.fields("<BBH")
                 for column in range(first, last + 1):
                     if (value := record.value()) is not None:
                         self._grid.put(row + 1, column + 1, value)
 
-    def _add_book(self, record: Record) -> None:
+    def _add_book(self, record: BiffRecord) -> None:
         count, mark = record.fields("<HH")
         book = _Book(mark)
         if mark not in (_THIS_BOOK, _ADD_INS):
@@ -135,7 +135,7 @@ class Directory:
         self._books.append(book)
 
 
-def _stored_name(record: Record) -> StoredName:
+def _stored_name(record: BiffRecord) -> StoredName:
     flags, length, size, sheet = record.fields("<HxBH2xH4x")
     name = record.characters(length)
     if flags & _BUILT_IN:
@@ -155,7 +155,7 @@ def _without_cell_names(names: list[StoredName]) -> list[StoredName]:
     return renamed
 
 
-def _add_outside_name(book: _Book, record: Record) -> None:
+def _add_outside_name(book: _Book, record: BiffRecord) -> None:
     (sheet,) = record.fields("<2xH2x")
     name, sheets = record.text(1), book.link.sheets
     name, sheet = "_" * bool(sheets and parse_cell(name)) + name, sheet if sheet <= len(sheets) else 0

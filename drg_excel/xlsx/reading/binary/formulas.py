@@ -8,7 +8,7 @@ from drg_excel.formula.printer import literal
 from drg_excel.values import REF
 from drg_excel.xlsx.reading.binary.directory import Directory, Undecodable
 from drg_excel.xlsx.reading.binary.function_numbers import BY_NAME, FUNCTIONS
-from drg_excel.xlsx.reading.binary.records import COLUMNS, MALFORMED, ROWS, Record, error, finite
+from drg_excel.xlsx.reading.binary.records import COLUMNS, MALFORMED, ROWS, BiffRecord, error, finite
 
 # How tightly each binds. Excel stores the parentheses that were typed, but other programs may leave them out.
 _UNION, _PERCENT, _SIGN, _OPERAND = 1, 7, 8, 12
@@ -51,7 +51,7 @@ class FormulaDecoder:
 
     def decode(self, tokens: bytes, extra: bytes = b"") -> Decoded:
         """A formula that cannot be decoded gets a text that no parser accepts, so that it is unsupported."""
-        self._tokens, self._extra = Record(0, tokens), Record(0, extra)
+        self._tokens, self._extra = BiffRecord(0, tokens), BiffRecord(0, extra)
         try:
             while self._tokens.position < len(tokens):
                 self._take_token()

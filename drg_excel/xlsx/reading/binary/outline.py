@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from drg_excel.addresses import LAST_COLUMN, cell_name
 from drg_excel.xlsx.container.budget import Allowance
 from drg_excel.xlsx.reading.binary.cells import CELL_KINDS, HIDDEN_ROW
-from drg_excel.xlsx.reading.binary.records import COLUMNS, Kind, Record, damage_in
+from drg_excel.xlsx.reading.binary.records import COLUMNS, BiffRecord, RecordType, damage_in
 from drg_excel.xlsx.reading.binary.saver import has_our_mark
 from drg_excel.xlsx.reading.binary.stream import WorkbookStream
 from drg_excel.xlsx.reading.binary.styles import element, escaped, style_sheet
@@ -57,9 +57,9 @@ def _relationships(targets: dict[str, str]) -> str:
 
 
 def _workbook(book: WorkbookStream) -> str:
-    structure, windows, password = map(book.setting, (Kind.PROTECT, Kind.WIN_PROTECT, Kind.PASSWORD))
+    structure, windows, password = map(book.setting, (RecordType.PROTECT, RecordType.WIN_PROTECT, RecordType.PASSWORD))
     rule = element("workbookProtection", lockStructure=structure, lockWindows=windows, password=_hash(password))
-    reserved = [record.fields("<2xH")[0] for record in book.all(Kind.FILE_SHARING)]
+    reserved = [record.fields("<2xH")[0] for record in book.all(RecordType.FILE_SHARING)]
     return element("workbook", rule + "".join(element("fileSharing", password=_hash(one)) for one in reserved))
 
 
@@ -68,14 +68,14 @@ def _hash(password: int) -> str:
 
 
 class _SheetOutline:
-    def __init__(self, records: Iterator[Record], stored_cells: Allowance) -> None:
+    def __init__(self, records: Iterator[BiffRecord], stored_cells: Allowance) -> None:
         self._rows: dict[int, dict[str, object]] = {}
         self._cells: dict[int, dict[int, int]] = {}
         self._columns: list[str] = []
         self._merges: list[str] = []
         self._editable: list[str] = []
         self._allowed = _USUALLY_ALLOWED
-        self._others: dict[int, Record] = {}
+        self._others: dict[int, BiffRecord] = {}
         for record in records:
             self._take(record)
         stored_cells.spend(sum(map(len, self._cells.values())))
@@ -91,35 +91,35 @@ class _SheetOutline:
         }
         body = "".join(element(name, "".join(children)) for name, children in sections.items())
         forbidden = {action: int(not self._allowed >> bit & 1) for bit, action in enumerate(_ACTIONS)}
-        is_protected, password = self._setting(Kind.PROTECT), _hash(self._setting(Kind.PASSWORD))
+        is_protected, password = self._setting(RecordType.PROTECT), _hash(self._setting(RecordType.PASSWORD))
         rule = element("sheetProtection", "", sheet=is_protected, password=password, **forbidden)
         return element("worksheet", body + rule)
 
-    def _take(self, record: Record) -> None:
+    def _take(self, record: BiffRecord) -> None:
         kind = record.kind
-        if kind in (Kind.MUL_RK, Kind.MUL_BLANK):
-            (row, first), step = record.fields("<HH"), 6 if kind == Kind.MUL_RK else 2
+        if kind in (RecordType.MUL_RK, RecordType.MUL_BLANK):
+            (row, first), step = record.fields("<HH"), 6 if kind == RecordType.MUL_RK else 2
             styles = (int.from_bytes(record.take(step)[:2], "little") for _ in range((record.left - 2) // step))
             self._cells.setdefault(row, {}).update(enumerate(styles, first))
-        elif kind in CELL_KINDS or kind == Kind.BLANK:
+        elif kind in CELL_KINDS or kind == RecordType.BLANK:
             row, column, style = record.fields("<3H")
             self._cells.setdefault(row, {})[column] = style
-        elif kind == Kind.ROW:
+        elif kind == RecordType.ROW:
             row, height, flags, style = record.fields("<H4xH4xHH")
             self._rows[row] = {"ht": (height & 0x7FFF) / 20, "hidden": int(bool(flags & HIDDEN_ROW))}
             if flags & _OWN_STYLE:
                 self._rows[row] |= {"customFormat": 1, "s": style & 0xFFF}
-        elif kind == Kind.COL_INFO:
+        elif kind == RecordType.COL_INFO:
             left, right, width, style, flags = record.fields("<4HB")
             last = LAST_COLUMN if right >= COLUMNS else right + 1
             self._columns.append(
                 element("col", min=left + 1, max=last, width=width / 256, style=style, hidden=flags & 1)
             )
-        elif kind == Kind.MERGE_CELLS:
+        elif kind == RecordType.MERGE_CELLS:
             self._merges += [element("mergeCell", ref=area.a1) for area in record.areas(0, record.integer())]
-        elif kind == Kind.FEAT_HDR and record.data[12:14] == _PROTECTION and record.left > 19:
+        elif kind == RecordType.FEAT_HDR and record.data[12:14] == _PROTECTION and record.left > 19:
             (self._allowed,) = record.fields("<19xH")
-        elif kind == Kind.FEAT and record.data[12:14] == _PROTECTION:
+        elif kind == RecordType.FEAT and record.data[12:14] == _PROTECTION:
             areas = " ".join(area.a1 for area in record.areas(0, *record.fields("<19xH6x")))
             password = _hash(*record.fields("<4xI"))
             self._editable.append(element("protectedRange", name=record.text(), sqref=areas, password=password))
@@ -132,9 +132,9 @@ class _SheetOutline:
         return element("row", "".join(cells), r=row + 1, **self._rows.get(row, {}))
 
     def _view(self) -> str:
-        flags, pane = self._setting(Kind.WINDOW2, _GRIDLINES), ""
-        if flags & _FROZEN and Kind.PANE in self._others:
-            columns, rows = self._others[Kind.PANE].fields("<HH")
+        flags, pane = self._setting(RecordType.WINDOW2, _GRIDLINES), ""
+        if flags & _FROZEN and RecordType.PANE in self._others:
+            columns, rows = self._others[RecordType.PANE].fields("<HH")
             pane = element("pane", state="frozen", xSplit=columns, ySplit=rows)
         return element("sheetView", pane, showGridLines=int(bool(flags & _GRIDLINES)))
 

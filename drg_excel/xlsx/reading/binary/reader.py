@@ -8,7 +8,7 @@ from drg_excel.xlsx.contents import Contents, DefinedName, Settings
 from drg_excel.xlsx.reading.binary.cells import CellReader
 from drg_excel.xlsx.reading.binary.directory import Directory
 from drg_excel.xlsx.reading.binary.formulas import FormulaDecoder
-from drg_excel.xlsx.reading.binary.records import Kind, Record, damage_in
+from drg_excel.xlsx.reading.binary.records import BiffRecord, RecordType, damage_in
 from drg_excel.xlsx.reading.binary.saver import identify_saver
 from drg_excel.xlsx.reading.binary.stream import WorkbookStream
 
@@ -29,13 +29,13 @@ def read_xls(path: Path, data: bytes) -> Contents:
             of_sheets.append(reader.others)
     with damage_in("its settings"):
         settings = _settings(book, of_sheets[0] if of_sheets else {})
-        provenance = identify_saver(book, any(Kind.UNCALCED in records for records in of_sheets))
+        provenance = identify_saver(book, any(RecordType.UNCALCED in records for records in of_sheets))
     names = list(_names(book, directory))
     return Contents(path, data, book.sheets, names, settings, provenance, book.has_macros, ".xls", directory.links)
 
 
 def _strings(book: WorkbookStream) -> Iterator[str]:
-    for record in book.all(Kind.SST):
+    for record in book.all(RecordType.SST):
         (count,) = record.fields("<4xI")
         while count and record.left:  # some programs overstate the count
             book.budget.stored_cells.spend(1)
@@ -51,19 +51,21 @@ def _names(book: WorkbookStream, directory: Directory) -> Iterator[DefinedName]:
             yield DefinedName(stored.name, text, stored.sheet, stored.is_hidden)
 
 
-def _settings(book: WorkbookStream, of_sheet: dict[int, Record]) -> Settings:
+def _settings(book: WorkbookStream, of_sheet: dict[int, BiffRecord]) -> Settings:
     """Every sheet repeats how the workbook is calculated."""
 
     def stored(kind: int, default: int) -> int:
         return of_sheet[kind].integer() if kind in of_sheet else default
 
     usual = Settings()
-    delta = of_sheet[Kind.CALC_DELTA].fields("<d")[0] if Kind.CALC_DELTA in of_sheet else usual.iterate_delta
+    delta = (
+        of_sheet[RecordType.CALC_DELTA].fields("<d")[0] if RecordType.CALC_DELTA in of_sheet else usual.iterate_delta
+    )
     return Settings(
-        date1904=bool(book.setting(Kind.DATE_1904)),
-        manual_calculation=stored(Kind.CALC_MODE, 1) == 0,
-        precision_as_displayed=not book.setting(Kind.CALC_PRECISION, 1),
-        iterate=bool(stored(Kind.CALC_ITER, 0)),
-        iterate_count=min(stored(Kind.CALC_COUNT, usual.iterate_count), 32_767),
+        date1904=bool(book.setting(RecordType.DATE_1904)),
+        manual_calculation=stored(RecordType.CALC_MODE, 1) == 0,
+        precision_as_displayed=not book.setting(RecordType.CALC_PRECISION, 1),
+        iterate=bool(stored(RecordType.CALC_ITER, 0)),
+        iterate_count=min(stored(RecordType.CALC_COUNT, usual.iterate_count), 32_767),
         iterate_delta=delta if 0 <= delta < math.inf else usual.iterate_delta,
     )

@@ -21,7 +21,7 @@ _HEADER = struct.Struct("<HH")
 _CONTINUE = b"\x3c\0"
 
 
-class Kind:
+class RecordType:
     """Record numbers, named after [MS-XLS]. Not an Enum, which is slower to look up."""
 
     ARRAY: Final = 0x221
@@ -78,7 +78,7 @@ class Kind:
     XF: Final = 0xE0
 
 
-class Record:
+class BiffRecord:
     """Read from front to back. `breaks` are the places where its CONTINUE records were joined on."""
 
     __slots__ = ("breaks", "data", "kind", "position")
@@ -146,25 +146,25 @@ class Record:
         ]
 
 
-def substream(stream: bytes, start: int, end: int) -> Iterator[Record]:
+def substream(stream: bytes, start: int, end: int) -> Iterator[BiffRecord]:
     """From the BOF record at `start` up to its EOF, without the charts that lie between them."""
     depth, position, header = 0, start, _HEADER.unpack_from
     while position + 4 <= end:
         kind, size = header(stream, position)
         position += 4 + size
-        record = Record(kind, stream[position - size : position])
-        if stream.startswith(_CONTINUE, position) and kind != Kind.EOF:
+        record = BiffRecord(kind, stream[position - size : position])
+        if stream.startswith(_CONTINUE, position) and kind != RecordType.EOF:
             pieces = [record.data]
             while stream.startswith(_CONTINUE, position, end):
                 _, size = header(stream, position)
                 position += 4 + size
                 pieces.append(stream[position - size : position])
-            record = Record(kind, b"".join(pieces), tuple(accumulate(map(len, pieces[:-1]))))
-        if kind == Kind.BOF:
+            record = BiffRecord(kind, b"".join(pieces), tuple(accumulate(map(len, pieces[:-1]))))
+        if kind == RecordType.BOF:
             depth += 1
         elif not depth:
             raise ValueError("its start is missing")
-        if kind == Kind.EOF:
+        if kind == RecordType.EOF:
             depth -= 1
             if not depth:
                 return

@@ -1,7 +1,7 @@
 """Work out who last saved an .xls file, and whether its saved results are an independent reference."""
 
 from drg_excel.xlsx.contents import Provenance
-from drg_excel.xlsx.reading.binary.records import Kind
+from drg_excel.xlsx.reading.binary.records import RecordType
 from drg_excel.xlsx.reading.binary.stream import WorkbookStream
 from drg_excel.xlsx.reading.provenance import (
     OUR_NAME,
@@ -17,9 +17,9 @@ _BORROWED_BUILD = 3515
 
 
 def identify_saver(book: WorkbookStream, uncalculated: bool) -> Provenance:
-    name, (build,) = book.file.properties.get("application", ""), book.all(Kind.BOF)[0].fields("<4xH")
-    engines = [record.fields("<4xI")[0] for record in book.all(Kind.RECALC_ID)]
-    users = [record.data for record in book.all(Kind.WRITE_ACCESS)]
+    name, (build,) = book.file.properties.get("application", ""), book.all(RecordType.BOF)[0].fields("<4xH")
+    engines = [record.fields("<4xI")[0] for record in book.all(RecordType.RECALC_ID)]
+    users = [record.data for record in book.all(RecordType.WRITE_ACCESS)]
     if build == _BORROWED_BUILD and any(user.startswith(_LIBREOFFICE_USER) for user in users):
         name = "LibreOffice or OpenOffice"
     if is_calculating_program(name):

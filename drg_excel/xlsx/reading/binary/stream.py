@@ -6,7 +6,7 @@ from itertools import pairwise
 from drg_excel.xlsx.container.budget import Budget, Damage, Refusal
 from drg_excel.xlsx.contents import Sheet
 from drg_excel.xlsx.reading.binary.compound import TOO_OLD, open_compound
-from drg_excel.xlsx.reading.binary.records import Kind, Record, damage_in, substream
+from drg_excel.xlsx.reading.binary.records import BiffRecord, RecordType, damage_in, substream
 
 _BIFF8, _WORKBOOK = b"\x00\x06", b"\x05\x00"
 _STATES = ("visible", "hidden", "veryHidden", "veryHidden")
@@ -17,7 +17,7 @@ _ENCRYPTED = (
 )
 
 
-def _tab(record: Record) -> tuple[int, int, int, str]:
+def _tab(record: BiffRecord) -> tuple[int, int, int, str]:
     start, state, kind = record.fields("<IBB")
     return start, state, kind, record.text(1)
 
@@ -31,14 +31,14 @@ class WorkbookStream:
             raise Refusal(TOO_OLD)
         if stream[6:8] != _WORKBOOK:
             raise Damage("its records do not begin as a workbook's do")
-        self.records: list[Record] = []
+        self.records: list[BiffRecord] = []
         with damage_in("the workbook's own records"):
             for record in substream(stream, 0, len(stream)):
-                if record.kind == Kind.FILE_PASS:
+                if record.kind == RecordType.FILE_PASS:
                     raise Refusal(_ENCRYPTED)
                 self.budget.other_elements.spend(1)
                 self.records.append(record)
-            tabs = [_tab(record) for record in self.all(Kind.BOUND_SHEET)]
+            tabs = [_tab(record) for record in self.all(RecordType.BOUND_SHEET)]
         self._starts = [start for start, *_ in tabs]
         self._ends = dict(pairwise([*sorted(self._starts), len(stream)]))
         self.sheets = [
@@ -52,13 +52,13 @@ class WorkbookStream:
         if not tabs:
             raise Damage("it has no sheets")
 
-    def all(self, kind: int) -> list[Record]:
+    def all(self, kind: int) -> list[BiffRecord]:
         """Of the workbook as a whole, each ready to be read from its start."""
-        return [Record(kind, record.data, record.breaks) for record in self.records if record.kind == kind]
+        return [BiffRecord(kind, record.data, record.breaks) for record in self.records if record.kind == kind]
 
     def setting(self, kind: int, default: int = 0) -> int:
         return next((int.from_bytes(record.data[:2], "little") for record in self.all(kind)), default)
 
-    def of_sheet(self, index: int) -> Iterator[Record]:
+    def of_sheet(self, index: int) -> Iterator[BiffRecord]:
         start, stream = self._starts[index], self.file.stream
         return substream(stream, start, min(self._ends[start], len(stream)))

@@ -2,7 +2,7 @@
 
 import re
 
-from drg_excel.xlsx.reading.binary.records import Kind, Record
+from drg_excel.xlsx.reading.binary.records import BiffRecord, RecordType
 from drg_excel.xlsx.reading.binary.stream import WorkbookStream
 
 _HORIZONTAL = ("general", "left", "center", "right", "fill", "justify", "centerContinuous", "distributed")
@@ -28,13 +28,13 @@ def escaped(text: str) -> str:
 
 
 def style_sheet(book: WorkbookStream) -> str:
-    formats = [element("numFmt", numFmtId=one.integer(), formatCode=one.text()) for one in book.all(Kind.FORMAT)]
-    styles = [_style(record, number) for number, record in enumerate(book.all(Kind.XF))]
-    colours = [record.take(4)[:3].hex() for record in book.all(Kind.PALETTE) for _ in range(record.integer())]
+    formats = [element("numFmt", numFmtId=one.integer(), formatCode=one.text()) for one in book.all(RecordType.FORMAT)]
+    styles = [_style(record, number) for number, record in enumerate(book.all(RecordType.XF))]
+    colours = [record.take(4)[:3].hex() for record in book.all(RecordType.PALETTE) for _ in range(record.integer())]
     palette = "".join(element("rgbColor", rgb=f"FF{code}") for code in (*_FIXED_COLOURS, *colours)) if colours else ""
     sections = {
         "numFmts": formats,
-        "fonts": [_font(record) for record in book.all(Kind.FONT)],
+        "fonts": [_font(record) for record in book.all(RecordType.FONT)],
         "fills": [fill for _, fill, _ in styles],
         "borders": [border for _, _, border in styles],
         "cellXfs": [style for style, _, _ in styles],
@@ -43,7 +43,7 @@ def style_sheet(book: WorkbookStream) -> str:
     return element("styleSheet", "".join(element(name, "".join(children)) for name, children in sections.items()))
 
 
-def _font(record: Record) -> str:
+def _font(record: BiffRecord) -> str:
     height, flags, colour, weight, script, underline = record.fields("<5HB3x")
     marks = {"b": weight >= 600, "i": flags & 2, "strike": flags & 8, "u": underline}
     facts = {"sz": height / 20, "name": record.text(1), "vertAlign": _SCRIPTS.get(script, "baseline")}
@@ -52,7 +52,7 @@ def _font(record: Record) -> str:
     return element("font", "".join(children) + element("color", indexed=colour))
 
 
-def _style(record: Record, number: int) -> tuple[str, str, str]:
+def _style(record: BiffRecord, number: int) -> tuple[str, str, str]:
     """With a fill and a border of its own, which bear its number."""
     font, code, protection, placing, rotation, indent, sides, ends, colours = record.fields("<3H3BxIIH")
     alignment = element(

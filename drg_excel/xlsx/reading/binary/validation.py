@@ -3,7 +3,7 @@
 from drg_excel.xlsx.contents import Validation
 from drg_excel.xlsx.reading.binary.directory import Directory
 from drg_excel.xlsx.reading.binary.formulas import FormulaDecoder
-from drg_excel.xlsx.reading.binary.records import Record
+from drg_excel.xlsx.reading.binary.records import BiffRecord
 
 _KINDS = ("none", "whole", "decimal", "list", "date", "time", "textLength", "custom")
 _STYLES = ("stop", "warning", "information")
@@ -14,7 +14,7 @@ _OPERATORS = (
 _ALLOWS_BLANK, _SHOWS_PROMPT, _SHOWS_ALERT = 1 << 8, 1 << 18, 1 << 19
 
 
-def read_validation(record: Record, sheet: int, directory: Directory) -> Validation | None:
+def read_validation(record: BiffRecord, sheet: int, directory: Directory) -> Validation | None:
     flags = record.integer(4)
     _, _, prompt, message = (record.text().strip("\0") for _ in range(4))  # the first two are their titles
     stored = [record.take(record.fields("<H2x")[0]) for _ in range(2)]

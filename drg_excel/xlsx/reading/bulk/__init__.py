@@ -15,7 +15,7 @@ from drg_excel.xlsx.container.budget import Damage
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.package import Package
 from drg_excel.xlsx.reading.bulk.formulas import add_formulas
-from drg_excel.xlsx.reading.bulk.rows import Rows
+from drg_excel.xlsx.reading.bulk.rows import SheetRows
 from drg_excel.xlsx.reading.bulk.values import add_values
 from drg_excel.xlsx.reading.worksheet import SheetReader
 
@@ -46,7 +46,7 @@ def _read_in_bulk(reader: SheetReader, chunks: Iterable[bytes]) -> Element:
             if is_inside:
                 xml, closing, rest = data.partition(b"</sheetData>")
                 if xml:
-                    _add_rows(reader, Rows(xml, reader.cell_tag))
+                    _add_rows(reader, SheetRows(xml, reader.cell_tag))
                 data, is_inside, was_inside = closing + rest, not closing, True
             else:
                 opening = _SHEET_DATA.search(data)
@@ -60,7 +60,7 @@ def _read_in_bulk(reader: SheetReader, chunks: Iterable[bytes]) -> Element:
     return reader.read(())
 
 
-def _add_rows(reader: SheetReader, rows: Rows) -> None:
+def _add_rows(reader: SheetReader, rows: SheetRows) -> None:
     reader.hidden_rows.update(rows.hidden)
     if len(rows.cells):
         add_values(reader, rows)

@@ -5,7 +5,7 @@ from operator import add
 import numpy as np
 
 from drg_excel.xlsx.container.copies import row_pattern
-from drg_excel.xlsx.reading.bulk.rows import Rows
+from drg_excel.xlsx.reading.bulk.rows import SheetRows
 from drg_excel.xlsx.reading.bulk.spans import Bytes, Flags, Integers, Spans, as_strings, classify, groups, sorting
 from drg_excel.xlsx.reading.bulk.tags import Tags
 from drg_excel.xlsx.reading.worksheet import TABLE_ATTRIBUTES, SheetReader, table_text
@@ -15,7 +15,7 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;
 _FOUR_DIGITS = np.indices((10,) * 4, np.uint8).reshape(4, -1).T.copy().view(np.uint32).ravel()  # of 0 to 9999
 
 
-def add_formulas(reader: SheetReader, found: Rows) -> None:
+def add_formulas(reader: SheetReader, found: SheetRows) -> None:
     tags = Tags(found.formulas.tags, "f")
     heights = _heights(found, tags)
     (firsts,) = heights.nonzero()
@@ -38,7 +38,7 @@ def add_formulas(reader: SheetReader, found: Rows) -> None:
             reader.formulas.latest[column].bottom += height - 1
 
 
-def _heights(found: Rows, tags: Tags) -> Integers:
+def _heights(found: SheetRows, tags: Tags) -> Integers:
     """For each formula, the height of the stretch that it starts, or 0."""
     cells, _, texts = found.formulas
     rows, columns = found.rows[cells], found.columns[cells]

@@ -43,7 +43,7 @@ class Children(NamedTuple):
     texts: Spans
 
 
-class Rows:
+class SheetRows:
     """`cells` are the <c> tags, in the file's order, and `rows` and `columns` their places."""
 
     def __init__(self, xml: bytes, cell_tag: str) -> None:

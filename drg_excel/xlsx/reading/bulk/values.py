@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drg_excel.cells import NUMBER, PENDING, TEXT, kind_of
-from drg_excel.xlsx.reading.bulk.rows import Rows
+from drg_excel.xlsx.reading.bulk.rows import SheetRows
 from drg_excel.xlsx.reading.bulk.spans import Bytes, Integers, Spans, as_strings, classify, groups, sorting
 from drg_excel.xlsx.reading.bulk.tags import Tags
 from drg_excel.xlsx.reading.saved_values import ValueDecoder
@@ -19,7 +19,7 @@ _PLAIN_WORD = re.compile(r"[\w#/!?:.+-]+")
 _DIGITS = b"\x000123456789"  # and the zeros that fill up a matrix
 
 
-def add_values(reader: SheetReader, rows: Rows) -> None:
+def add_values(reader: SheetReader, rows: SheetRows) -> None:
     values = _Values(len(rows.cells), reader.decoder)
     values.kinds[rows.formulas.cells] = PENDING
     values.decode(rows.cells, rows.values.cells, rows.values.texts)
