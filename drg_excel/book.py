@@ -121,7 +121,7 @@ class Book:
         stated = model_files.read_model(model if isinstance(model, Mapping) else Path(model), Dialect())
         binding = self._calculator.binder.bind(inputs or {})
         measured = measurement.Measurement(self._calculator, stated, _names(outputs) or (), binding.cells)
-        measured.warnings += binding.warnings
+        measured.notices += binding.notices
         found = evaluation.evaluate(measured, trials, seed, jobs, executor)
         _warn([] if found.complete else ["trials failed or did not settle: see the notes of the results."])
         return found.plain()
@@ -134,8 +134,8 @@ def _results(outcomes: Iterator[many.ScenarioOutcome]) -> Iterator[Result]:
     """Of thousands, only the first scenario with warnings issues them."""
     has_warned = False
     for outcome in outcomes:
-        if not has_warned and outcome.entry.warnings and not outcome.problem:
-            _warn(outcome.entry.warnings)
+        if not has_warned and outcome.entry.notices and not outcome.problem:
+            _warn(outcome.entry.notices)
             has_warned = True
         yield Result(outcome)
 
@@ -147,7 +147,7 @@ def _check_jobs(jobs: object) -> None:
 
 def _warn(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(str(message), stacklevel=3)
 
 
 def _names(outputs: Iterable[str] | None) -> tuple[str, ...] | None:

@@ -1,11 +1,20 @@
 """The exceptions that stop a command or a formula. Excel's own error values are in `values`."""
 
+from collections.abc import Iterable
+
+from drg_excel.notices import Notice
+
 CIRCULAR = "circular reference"
 """How the reason begins for a formula that is unsupported because it is in a loop."""
 
 
 class InputError(ValueError):
     """A file, name or value that cannot be used. The message says where, why, and what to do."""
+
+    def __init__(self, message: object, notices: Iterable[Notice] = ()) -> None:
+        super().__init__(message)
+        self.notices = tuple(notices)
+        """Those that stopped the work, if any did."""
 
 
 class Unsupported(Exception):

@@ -18,7 +18,7 @@ class _Source(Protocol):
     def problem(self) -> str | None: ...
 
     @property
-    def warnings(self) -> Sequence[str]: ...
+    def notices(self) -> Sequence[str]: ...
 
     def value(self, name: str) -> Any: ...
 
@@ -55,7 +55,7 @@ class Result(Mapping[str, Any]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What the caller should know, such as that an input replaced a formula."""
-        return tuple(self._source.warnings)
+        return tuple(one.message for one in self._source.notices)
 
     @property
     def problem(self) -> str | None:
@@ -81,8 +81,8 @@ class Alone:
         return self._outputs.named if self._asked is None else self._asked
 
     @property
-    def warnings(self) -> list[str]:
-        return self._warnings + self._outputs.taken_as_saved(self._calculation, self._asked)
+    def notices(self) -> list[str]:
+        return self._warnings + self._outputs.caveats(self._calculation, self._asked)
 
     def value(self, name: str) -> Any:
         return self._outputs.read(self._calculation, name)

@@ -1,15 +1,43 @@
 """Counts, values and errors as the reports put them."""
 
+import json
 import math
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from drg_excel.formula.printer import literal
-from drg_excel.values import Scalar
+from drg_excel.values import ExcelError, Scalar
+
+UNSUPPORTED = "#UNSUPPORTED"
+"""Stands for a result that this program cannot calculate. It is no error of Excel's."""
 
 _LONGEST_TEXT = 200
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def named_few(names: Sequence[str], most: int, total: int | None = None) -> str:
+    """The first names, as in "A1, A2 and 7 more". `total` counts those that are not even given."""
+    first = names[:most]
+    more = (len(names) if total is None else total) - len(first)
+    return f"{', '.join(first)} and {more:,} more" if more > 0 else ", ".join(first)
+
+
+def first_lines(lines: Sequence[str], most: int, total: int | None = None, advice: str = "") -> list[str]:
+    """The first lines, and one that counts the rest."""
+    first = list(lines[:most])
+    more = (len(lines) if total is None else total) - len(first)
+    return [*first, f"... and {more:,} more{advice}"] if more > 0 else first
+
+
+def sentences(parts: Iterable[str]) -> str:
+    return " ".join(filter(None, parts))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def share(part: int, whole: int) -> str:
@@ -26,6 +54,27 @@ def shown(value: Scalar) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "(empty)" if value is None else shortened(literal(value))
+
+
+def as_text(value: Any) -> str:
+    """A result as a table holds it. A number has the fewest digits that give back its bits."""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, ExcelError):
+        return UNSUPPORTED if value.unsupported else value.code
+    if isinstance(value, list):
+        return as_json(value)
+    return "" if value is None else str(value)
+
+
+as_json = json.JSONEncoder(default=as_text, allow_nan=False).encode
+
+
+def plain(value: Scalar) -> object:
+    """A result as JSON holds it: an error value is its code."""
+    return as_text(value) if isinstance(value, ExcelError) else value
 
 
 def shortened(text: str, length: int = _LONGEST_TEXT) -> str:

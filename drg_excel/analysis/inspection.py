@@ -11,9 +11,9 @@ from drg_excel.engine.grids import Places, saved_grid
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.overview import Item, find_inputs, find_lambdas, find_outputs, find_problems, functions_used
-from drg_excel.reports.as_json import VERSION, JsonObject, plain
+from drg_excel.reports.as_json import VERSION, JsonObject
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.wording import counted
+from drg_excel.wording import counted, plain
 
 
 def inspection(verifier: Verifier) -> JsonObject:

@@ -12,6 +12,7 @@ from drg_excel.engine.run.baseline import Baseline
 from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import packed
 from drg_excel.inputs.binding.binder import Binder
+from drg_excel.notices import Notice
 
 
 class Task(NamedTuple):
@@ -31,7 +32,7 @@ class Task(NamedTuple):
 class Answer(NamedTuple):
     columns: dict[str, Any]
     """By name, the value in each scenario."""
-    warnings: list[str]
+    notices: list[Notice]
 
 
 class Calculator:
@@ -63,7 +64,7 @@ class Calculator:
         calculation = self.baseline().calculate(task.inputs, outputs.areas_for(task.names), scenarios=task.size)
         read = outputs.read_packed if task.packed else outputs.read_lanes
         columns = {name: read(calculation, area) for name, area in areas.items()}
-        return Answer(columns, outputs.taken_as_saved(calculation, task.names))
+        return Answer(columns, outputs.caveats(calculation, task.names))
 
     def _one_by_one(self, task: Task) -> Answer:
         baseline, outputs = self.baseline(task.digits), self.outputs
@@ -73,8 +74,8 @@ class Calculator:
             calculation = baseline.calculate(cells, outputs.areas_for(task.names))
             for name, column in answer.columns.items():
                 column.append(outputs.read(calculation, name))
-            news = outputs.taken_as_saved(calculation, task.names)
-            answer.warnings.extend(warning for warning in news if warning not in answer.warnings)
+            news = outputs.caveats(calculation, task.names)
+            answer.notices.extend(one for one in news if one not in answer.notices)
         if task.packed:
             answer.columns.update({name: packed(column) for name, column in answer.columns.items()})
         return answer

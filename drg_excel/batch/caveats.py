@@ -7,38 +7,41 @@ from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.saved_results import ClockSource
 from drg_excel.functions.rules.formats import format_value
+from drg_excel.notices import NoteCode, Notice, notice
+from drg_excel.wording import named_few
 
 _CELLS_NAMED = 3
 
 
-def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[str]:
-    """One warning of each kind, for these volatile or linked formulas."""
+def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[Notice]:
+    """One notice of each kind, for these volatile or linked formulas."""
     model, clock = calculation.model, calculation.clock
     saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
     drawn = [cell for cell in calculation.drawn if model.index.at(cell) in blocks]
     calculated = {cell: block.formula.info for block in blocks if (cell := _first_calculated(calculation, block))}
 
-    def warning(basis: str, cells: Iterable[Cell], advice: str = "") -> Iterator[str]:
+    def resting_on(code: NoteCode, basis: str, cells: Iterable[Cell], advice: str = "") -> Iterator[Notice]:
         if ordered := sorted(cells):
-            more = len(ordered) - _CELLS_NAMED
-            places = ", ".join(map(model.contents.address, ordered[:_CELLS_NAMED])) + f" and {more:,} more" * (more > 0)
-            yield f"{model.contents.path}: results rest on {basis}: {places}.{advice}"
+            places = [model.contents.address(cell) for cell in ordered[:_CELLS_NAMED]]
+            listed = named_few(places, _CELLS_NAMED, len(ordered))
+            yield notice(code, f"results rest on {basis}: {listed}.{advice}", places[0])
 
-    yield from warning("values taken as saved (volatile, or linked to another file)", saved)
-    yield from warning("random numbers that were drawn anew", drawn)
+    yield from resting_on("taken-as-saved", "values taken as saved (volatile, or linked to another file)", saved)
+    yield from resting_on("random-numbers", "random numbers that were drawn anew", drawn)
     linked = (cell for cell, info in calculated.items() if info.external)
-    yield from warning("the values that the file keeps of a linked workbook", linked)
+    yield from resting_on("linked-values", "the values that the file keeps of a linked workbook", linked)
     if texts := ", ".join(f"{text!r:.40}" for text in list(model.conventions.ambiguous)):
-        yield (
-            f"{model.contents.path}: results may rest on regional settings. Formulas read {texts} as in the United"
-            " States. Say which settings hold with --locale."
+        yield notice(
+            "region",
+            f"results may rest on regional settings. Formulas read {texts} as in the United States."
+            " Say which settings hold with --locale.",
         )
     if clock.now is not None and clock.source is not ClockSource.GIVEN:
         whose = "the clock as it was saved" if clock.source is ClockSource.SAVED else "this computer's clock"
         with calculation.running():
             moment = format_value(clock.now, "yyyy-mm-dd hh:mm")
         timed = (cell for cell, info in calculated.items() if info.reads_clock)
-        yield from warning(f"{whose}, {moment}", timed, " Set it with --now.")
+        yield from resting_on("clock", f"{whose}, {moment}", timed, " Set it with --now.")
 
 
 def _first_calculated(calculation: Calculation, block: Block) -> Cell | None:

@@ -11,6 +11,7 @@ from drg_excel.engine.evaluate.lanes import CannotVectorize
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding import validating
 from drg_excel.inputs.binding.entries import MOST_LANES, Entry, as_lanes, lanes_at_once
+from drg_excel.notices import Notice
 
 if TYPE_CHECKING:  # executors are slow to import, and most runs need none
     from concurrent.futures import Executor
@@ -44,7 +45,7 @@ class Part:
 
     def __init__(self, request: BatchRequest, task: Task) -> None:
         self.request, self.task = request, task
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         self._columns: dict[str, list[Any] | None] = {}
         self._fetch: Callable[[], Answer] | None = lambda: request.calculator.answer(task)
 
@@ -55,7 +56,7 @@ class Part:
         if self._fetch:
             answer, self._fetch = self._fetch(), None
             self._columns.update(answer.columns)
-            self.warnings += answer.warnings
+            self.notices += answer.notices
 
     def column(self, name: str) -> list[Any] | None:
         """A result that was not asked for is calculated for all the scenarios, if they can share the work."""
@@ -66,7 +67,7 @@ class Part:
                 with suppress(CannotVectorize):
                     answer = request.calculator.on_lanes(task)
                     column = answer.columns[name]
-                    self.warnings += answer.warnings
+                    self.notices += answer.notices
             self._columns[name] = column
         return self._columns[name]
 
@@ -91,9 +92,9 @@ class ScenarioOutcome:
         return self.entry.problem
 
     @property
-    def warnings(self) -> list[str]:
-        warnings = self.entry.warnings + self.part.warnings if self.part else []
-        return warnings and list(dict.fromkeys(warnings))
+    def notices(self) -> list[Notice]:
+        notices = self.entry.notices + self.part.notices if self.part else []
+        return notices and list(dict.fromkeys(notices))
 
     def value(self, name: str) -> Any:
         if self.part is None:
@@ -101,7 +102,7 @@ class ScenarioOutcome:
         if column := self.part.column(name):
             return column[self.lane]
         answer = self.request.calculator.answer(Task(self.entry.cells, 1, (name,), self.request.digits, False))
-        self.entry.warnings += answer.warnings
+        self.entry.notices += answer.notices
         return answer.columns[name][0]
 
 

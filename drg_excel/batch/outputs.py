@@ -19,6 +19,7 @@ from drg_excel.errors import InputError, Unsupported
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Array, Data, Lambda, Reference, check_size, packed
 from drg_excel.inputs.binding.named import full_name
+from drg_excel.notices import Notice
 from drg_excel.values import NAME, ExcelError, Failure, Scalar, is_number
 
 # A larger range is working, not a result to show unasked.
@@ -89,8 +90,8 @@ class Outputs:
         rows = [zip(*[lanes_in(Cell(area.sheet, row, at)) for at in area.columns], strict=True) for row in area.rows]
         return [[list(row) for row in scenario] for scenario in zip(*rows, strict=True)]
 
-    def taken_as_saved(self, calculation: Calculation, names: tuple[str, ...] | None) -> list[str]:
-        """Warnings, if the named results (None: any) rest on volatile or linked formulas, or on the region."""
+    def caveats(self, calculation: Calculation, names: tuple[str, ...] | None) -> list[Notice]:
+        """Notices, if the named results (None: any) rest on volatile or linked formulas, or on the region."""
         blocks: Collection[Block] = self._model.volatile_blocks
         if blocks:
             blocks = set(blocks) if names is None else self._upstream(self.areas_for(names))

@@ -17,6 +17,7 @@ from drg_excel.inputs.files.assignments import Sweep, grid
 from drg_excel.inputs.files.batch_files import BatchFile
 from drg_excel.inputs.reading.tables import Row
 from drg_excel.inputs.reading.typed import trimmed
+from drg_excel.notices import Notice
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -68,13 +69,13 @@ class Batch:
         return taken
 
     @property
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         """Of the batch as a whole."""
         calculator, file = self._request.calculator, self._file
         columns = [column.field.name for column in file.columns if column.field] if file else []
         given = [*self._common, *columns, *(sweep.name for sweep in self._sweeps)]
         kept = kept_inputs(calculator.binder, calculator.outputs.areas_for(self._names), given)
-        return [*(file.warnings if file else ()), *kept]
+        return [*(file.notices if file else ()), *kept]
 
     def count(self) -> int:
         return (self._file.row_count if self._file else 1) * math.prod(sweep.points for sweep in self._sweeps)
@@ -88,7 +89,7 @@ class Batch:
             for source, outcome in zip(sources, calculated, strict=True):
                 self.tally.rows += 1
                 results, problem = self._results(outcome)
-                for message in [problem] if problem else outcome.warnings:
+                for message in [problem] if problem else map(str, outcome.notices):
                     warn(self._place(source), message.removeprefix(self._prefix))
                 yield [*self._echo(source), *source.point.values(), *results, problem and self._placed(source, problem)]
 
@@ -121,7 +122,7 @@ class Batch:
 
     def _results(self, outcome: ScenarioOutcome) -> tuple[list[Any], str | None]:
         results = [] if outcome.problem else [outcome.value(name) for name in self._names]
-        if problem := outcome.problem or (self._strict and " ".join(outcome.warnings)):
+        if problem := outcome.problem or (self._strict and " ".join(map(str, outcome.notices))):
             self.tally.refused += 1
             return [None] * len(self._names), problem
         for name, value in zip(self._names, results, strict=True):

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from drg_excel.batch.calculator import Answer, Calculator, Task
 from drg_excel.engine.model import Model
 from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.notices import notice
 from drg_excel.xlsx import read_workbook
 
 CALCULATING_PACKAGES = ("drg_excel", "numpy", "scipy")
@@ -71,7 +72,9 @@ class Workers:
             except Exception as failure:
                 given = self._calculator.answer(task)
                 cause = failure if isinstance(failure, _OtherVersion) else type(failure).__name__
-                given.warnings.append(f"a worker failed ({cause}), so its rows were calculated here.")
+                given.notices.append(
+                    notice("worker-failed", f"a worker failed ({cause}), so its rows were calculated here.")
+                )
             return given
 
         return answer

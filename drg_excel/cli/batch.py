@@ -92,7 +92,7 @@ def batch(
     request = BatchRequest(calculator, names, validate=not no_validation)
     work = Batch(request, rows, sweeps, common.inputs, keep_if_empty=keep_if_empty, strict=strict)
     sizes = {name: area.size for name in names if (area := calculator.outputs.area_of(name)) and area.size > 1}
-    heed([*common.warnings, *work.warnings], strict=strict)
+    heed([*common.notices, *work.notices], strict=strict)
     with (
         options.executor_for(scheduler, jobs) as (executor, count),
         progress("Scenarios", work.count()) as advance,

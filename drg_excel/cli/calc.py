@@ -19,8 +19,9 @@ from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
 from drg_excel.inputs.binding.kept import kept_inputs
 from drg_excel.inputs.files.assignments import given_inputs
-from drg_excel.reports.tables import as_json, as_text
+from drg_excel.notices import notice
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.wording import as_json, as_text
 
 _UNNAMED_CELLS_SHOWN = 1000
 _UNSUPPORTED_SHOWN = 10
@@ -64,13 +65,13 @@ def calc(
     given = given_inputs(binder, inputs or (), assignments or (), options.dialect_of(decimal, encoding), tables or ())
     names = options.wanted_names(calculator, get, more)
     if not names and (json or not out):
-        names = outputs.named or _formula_cells(model, given.warnings)
+        names = outputs.named or _formula_cells(model, given.notices)
     printed = _sheets_to_print(model, out, sheet or [])
     if printed and not names:
         names = tuple(name for name in outputs.named if (area := outputs.area_of(name)) and area.size == 1)
     if out:
         _check_target(out, model, given.files)
-    heed(given.warnings, strict=strict)
+    heed(given.notices, strict=strict)
     cells, warnings = binder.bind(given.inputs, validate=not no_validation)
     if given.tables or (given.inputs and options.EXAMPLE_MARK in outputs.named and options.EXAMPLE_MARK not in names):
         wanted = [block.area for block in model.blocks] if out else outputs.areas_for(names)
@@ -78,7 +79,7 @@ def calc(
     with progress("Calculating"):
         calculation = calculator.baseline().calculate(cells, None if out else outputs.areas_for(names))
         results = {name: outputs.read(calculation, name) for name in names}
-    caveats = list(outputs.taken_as_saved(calculation, None if out else names))
+    caveats = list(outputs.caveats(calculation, None if out else names))
     if out and _CHECK in outputs.named and (problem := outputs.read(calculation, _CHECK)) != "OK":
         warnings.append(f"{_CHECK}: {as_text(problem)}")
     heed([*warnings, *caveats], strict=strict)
@@ -87,7 +88,11 @@ def calc(
     missing = _missing(results, calculation if out else None)
     if out:
         with progress("Saving"):
-            saved = _printout(calculation, printed, caveats + missing) if printed else _copy(calculation, cells)
+            saved = (
+                _printout(calculation, printed, caveats + [notice("unsupported", one) for one in missing])
+                if printed
+                else _copy(calculation, cells)
+            )
             write_atomically(out, saved)
     if json:
         print(as_json(results))

@@ -101,7 +101,7 @@ def _cases(
     for file in files:
         given = given_inputs(binder, [file], (), dialect)
         cells, warnings = binder.bind(given.inputs, validate=False)
-        for warning in (*given.warnings, *warnings):
+        for warning in (*given.notices, *warnings):
             warn(warning)
         yield cells
     if protocol := protocol_for(book, protocol, paths):

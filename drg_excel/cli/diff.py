@@ -10,11 +10,11 @@ import typer
 from drg_excel.analysis.diff.difference import Difference, Gap, Move, difference
 from drg_excel.cli.scenario_options import Define, Locale, Now
 from drg_excel.cli.terminal import progress, say, table, warn
-from drg_excel.reports.as_json import LISTED, JsonObject, plain
+from drg_excel.reports.as_json import LISTED, JsonObject
 from drg_excel.verify.checks import open_verifier
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.wording import counted, percent, shortened, shown
+from drg_excel.wording import counted, percent, plain, shortened, shown
 
 _VERSION = 1
 _SHOWN = 20

@@ -91,7 +91,7 @@ def evidence(
 def _write(options: EvidenceOptions, folder: Path) -> Status:
     digest, report_data = write_package(options, folder, progress)
     summary, caught = report_data.summary, sum(mutant.caught for mutant in report_data.mutants)
-    for warning in summary.warnings:
+    for warning in summary.notices:
         warn(f"{warning}.")
     counts = {verdict: summary.total.counts[verdict] for verdict in Verdict}
     conclusion = conclusion_of(summary.status, counts, summary.changes, summary.outcomes[0].origin.objection)

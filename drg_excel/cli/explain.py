@@ -55,7 +55,7 @@ def explain(
     binder = Binder(model)
     given = given_inputs(binder, inputs or (), settings or (), dialect_of(decimal, encoding))
     binding = binder.bind(given.inputs, validate=False)
-    for warning in (*given.warnings, *binding.warnings):
+    for warning in (*given.notices, *binding.notices):
         warn(warning)
     with progress(f"Calculating {cell}"):
         explanation = explain_cell(model, cell, binding.cells, depth=depth, steps=steps, digits=digits)

@@ -98,7 +98,7 @@ def golden(
                 recording = record_program(verifier, given.inputs, _PROGRAMS[source], time_limit, waivers)
         if target != out:
             make_folder(out)
-        _write(target, recording, verifier.model, [f"{book}: {one}." for one in (*given.warnings, *recording.warnings)])
+        _write(target, recording, verifier.model, [f"{book}: {one}." for one in (*given.notices, *recording.notices)])
         for area, bound, reason in waivers:
             say(f"{'Added' if waivers_file else 'Kept'} the waiver for {area}, within {bound:g}: {reason}")
         is_whole &= not recording.gaps

@@ -57,10 +57,10 @@ def uncertainty(
     if options.EXAMPLE_MARK in calculator.outputs.named:
         own = [*given.inputs, *(one.name for one in measurement.quantities if one.has_own_value)]
         warnings += kept_inputs(calculator.binder, measurement.areas, own)
-    measurement.warnings[:0] = given.warnings + warnings
+    measurement.notices[:0] = given.notices + warnings
     with options.executor_for(scheduler, jobs) as (executor, count), progress("Trials", trials) as advance:
         evaluation = evaluate(measurement, trials, seed, jobs or count, executor, advance)
-    heed(evaluation.warnings, strict=strict)
+    heed(evaluation.notices, strict=strict)
     if out:
         from drg_excel.evidence.report import uncertainty_report  # slow to import
 

@@ -122,6 +122,6 @@ def _check_junit(target: Path, inputs: Sequence[Path | None]) -> None:
 
 def _scenario(files: Sequence[Path], assignments: Sequence[str], dialect: Dialect, model: Model) -> dict[str, object]:
     given = given_inputs(Binder(model), files, assignments, dialect)
-    for warning in given.warnings:
+    for warning in given.notices:
         warn(warning)
     return given.inputs

@@ -12,11 +12,11 @@ from drg_excel.cli.terminal import progress, warn
 from drg_excel.cli.verify_books import Book
 from drg_excel.cli.verify_report import Summary, print_report
 from drg_excel.errors import InputError
+from drg_excel.progress import ProgressDisplay, no_progress
 from drg_excel.reports import as_json, as_text, junit
 from drg_excel.verify.checks import Check, VerifyRequest, run_checks
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.compare.verifier import ProgressDisplay, no_progress
 from drg_excel.verify.protocol.execution import ProtocolResult
 
 
@@ -98,12 +98,12 @@ def _noting(checks: Iterable[Check], summary: Summary, suites: list[Element] | N
                 summary.remark = f"no reference, since {objection}"
             elif check.outcome.formulas_changed:
                 summary.remark = "changed since the golden was recorded"
-            for warning in check.outcome.warnings:
+            for warning in check.outcome.notices:
                 warn(f"{summary.book}{f' [{check.scenario}]' if check.scenario else ''}: {warning}.")
         elif isinstance(check.outcome, ProtocolResult):
             summary.remark = "" if check.status is Status.PASSED else check.outcome.conclusion
             for result in check.outcome.results:
-                for warning in result.warnings:
+                for warning in result.notices:
                     warn(f"{summary.book} [case {result.case.id}]: {warning}")
         else:
             summary.remark = str(check.outcome).removeprefix(f"{summary.book}: ")

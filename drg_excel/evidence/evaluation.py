@@ -8,10 +8,10 @@ from typing import Any
 from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
 from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.progress import ProgressDisplay
 from drg_excel.uncertainty.evaluation import Evaluation, evaluate
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.uncertainty.model_files import read_model
-from drg_excel.verify.compare.verifier import ProgressDisplay
 
 # Another NumPy may draw other numbers. Settled figures are then within so many of their tolerances.
 _TOLERANCES, _SHARE_TOLERANCE = 4, 0.004
@@ -21,10 +21,9 @@ def evaluated(model: Model, source: Path, dialect: Dialect, seed: int, progress:
     """Its warnings name files without their folders, so that it is the same wherever it is made."""
     measurement = Measurement(Calculator(model), read_model(source, dialect), (), {})
     with progress("Monte Carlo trials", None) as advance:
-        found = evaluate(measurement, None, abs(seed), advance=advance or (lambda count: None))
-    book = model.contents.path
-    warnings = [one.replace(str(source), source.name).replace(str(book), book.name) for one in found.warnings]
-    return found._replace(warnings=warnings)
+        found = evaluate(measurement, None, abs(seed), advance=advance)
+    notices = [one._replace(message=one.message.replace(str(source), source.name)) for one in found.notices]
+    return found._replace(notices=notices)
 
 
 def evaluation_bytes(evaluation: Evaluation) -> bytes:

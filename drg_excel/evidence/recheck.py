@@ -19,12 +19,12 @@ from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
 from drg_excel.evidence.report import HEADLINES
 from drg_excel.evidence.report_data import joint_status
 from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.progress import ProgressDisplay, no_progress
 from drg_excel.uncertainty.evaluation import Evaluation
 from drg_excel.verify.checks import executed, open_verifier
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.oracle import FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.compare.verifier import ProgressDisplay, no_progress
 from drg_excel.verify.protocol.execution import ProtocolResult
 from drg_excel.verify.protocol.format import read_protocol
 from drg_excel.wording import shortened

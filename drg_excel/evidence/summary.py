@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from drg_excel.evidence.manifest import PackageRun
 from drg_excel.evidence.record_set import RecordSet
+from drg_excel.notices import Notice
 from drg_excel.verify.compare.comparison import CellRecord, Comparison
 from drg_excel.verify.compare.fingerprint import Change
 from drg_excel.verify.compare.oracle import Off
@@ -65,7 +66,7 @@ class RecordSummary:
         self.waivers: dict[Waiver, list[str]] = defaultdict(list)
         """Each with the runs that declare it."""
         self.changes: dict[Change, None] = {}
-        self.warnings: dict[str, None] = {}
+        self.notices: dict[Notice, None] = {}
         self._losses: dict[object, tuple[str, CellRecord]] = {}
 
     @property
@@ -113,9 +114,7 @@ class RecordSummary:
                 self.cause_count += 1
                 self.causes += [(run.name, record)] * (len(self.causes) < LISTED)
         self.changes |= dict.fromkeys(comparison.changes)
-        # Some begin with the workbook's path, which is no business of the package's.
-        path = f"{comparison.model.contents.path}: "
-        self.warnings |= dict.fromkeys(warning.removeprefix(path).rstrip(".") for warning in comparison.warnings)
+        self.notices |= dict.fromkeys(comparison.notices)
         for waiver in comparison.reference.waivers:
             self.waivers[waiver].append(run.name)
 

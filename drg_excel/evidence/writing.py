@@ -23,9 +23,10 @@ from drg_excel.evidence.report_data import MainResult, ReportData, Revision
 from drg_excel.evidence.summary import LISTED
 from drg_excel.inputs import overview
 from drg_excel.inputs.files.scenario_files import read_scenario
+from drg_excel.progress import ProgressDisplay, no_progress
 from drg_excel.verify.checks import executed, open_verifier
 from drg_excel.verify.compare.verdicts import Verdict
-from drg_excel.verify.compare.verifier import ProgressDisplay, Verifier, no_progress
+from drg_excel.verify.compare.verifier import Verifier
 
 _RECORDS_A_TICK = 1000
 
@@ -112,7 +113,7 @@ class _Recorder:
 
             def rows() -> Iterator[RecordRow]:
                 for count, record in enumerate(records, start=1):
-                    if advance and not count % _RECORDS_A_TICK:
+                    if not count % _RECORDS_A_TICK:
                         advance(_RECORDS_A_TICK)
                     yield row_of(record)
 
@@ -127,8 +128,7 @@ class _Recorder:
         with self._progress(f"Corrupting formulas in {label}", len(waiting)) as advance:
             for mutant in waiting:
                 mutation.try_mutant(record_set.comparison, mutant)
-                if advance:
-                    advance(1)
+                advance(1)
 
 
 def _entries(options: EvidenceOptions, plan: PackagePlan, report_data: ReportData) -> Manifest:

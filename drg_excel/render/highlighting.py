@@ -11,6 +11,7 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.locator import locate
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError, Unsupported
+from drg_excel.notices import Notice, notice
 from drg_excel.render.appearance import Appearance
 from drg_excel.render.appearance.colours import blend
 from drg_excel.render.appearance.styles import Css, Highlight
@@ -119,9 +120,9 @@ class Highlighter:
         """Why some rules were not applied, each with the cells of the first such rule."""
 
     @property
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         return [
-            f"Some conditional formats, such as that of {area.a1}, are not shown: {reason}."
+            notice("format-not-shown", f"Some conditional formats, such as that of {area.a1}, are not shown: {reason}.")
             for reason, area in self.left_out.items()
         ]
 

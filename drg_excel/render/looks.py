@@ -22,5 +22,5 @@ class SheetAppearance:
     def title(self) -> str:
         return self.appearance.properties.get("title") or self.contents.path.stem
 
-    def without_path(self, message: str) -> str:
-        return message.removeprefix(f"{self.contents.path}: ")
+    def without_path(self, message: object) -> str:
+        return str(getattr(message, "message", message)).removeprefix(f"{self.contents.path}: ")

@@ -7,14 +7,13 @@ from typing import Any, TypeAlias
 
 from drg_excel.inputs.overview import supplied_functions
 from drg_excel.reports.protocols import execution_data
-from drg_excel.reports.tables import as_text
-from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.checks import Check
 from drg_excel.verify.compare.comparison import CellRecord, Comparison
 from drg_excel.verify.compare.folding import folded_causes
 from drg_excel.verify.compare.oracle import Off
 from drg_excel.verify.compare.verdicts import Status, Verdict
 from drg_excel.verify.protocol.execution import ProtocolResult
+from drg_excel.wording import plain
 
 VERSION = 1
 LISTED = 1000
@@ -74,7 +73,7 @@ def _check_data(check: Check, limit: int) -> JsonObject:
             verdict: [group._asdict() for group in comparison.groups(verdict)[:limit]]
             for verdict in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED, Verdict.WAIVED)
         },
-        "warnings": comparison.warnings,
+        "warnings": [one.message for one in comparison.notices],
     }
     if ruling := comparison.ruling:
         data["oracle"] = {
@@ -88,11 +87,6 @@ def _check_data(check: Check, limit: int) -> JsonObject:
         dissent = _records(comparison.records_where(opinion.dissenting), limit)
         data["second_opinion"] = {"counts": opinion.counts, "cells": dissent}
     return data
-
-
-def plain(value: Scalar) -> object:
-    """An error value is its code, or #UNSUPPORTED if it is none of Excel's."""
-    return as_text(value) if isinstance(value, ExcelError) else value
 
 
 def _outcome(status: Status) -> JsonObject:

@@ -40,7 +40,11 @@ def execution_data(execution: ProtocolResult) -> dict[str, Any]:
         ],
         "cases": [
             {"id": result.case.id, "status": WORDS[result.status], "source": result.case.source}
-            | {"requirements": result.case.requirements, "warnings": result.warnings, "remark": result.gap}
+            | {
+                "requirements": result.case.requirements,
+                "warnings": [one.message for one in result.notices],
+                "remark": result.gap,
+            }
             | {
                 "results": [
                     step._asdict() | {"expected": str(step.expected), "status": WORDS[step.status]}

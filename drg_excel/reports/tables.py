@@ -1,38 +1,14 @@
 """Results as text: CSV and JSON in which whatever is text stays text."""
 
-import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from drg_excel.values import ExcelError
-
-UNSUPPORTED = "#UNSUPPORTED"
-"""Stands for a result that this program cannot calculate. It is no error of Excel's."""
+from drg_excel.wording import as_json, as_text
 
 _RUNS_AS_FORMULA = re.compile(r"(?![-+][0-9.,]+(?:[eE][-+]?[0-9]+)?%?\Z)(?:\s*[-=+@＝＋－＠]|[\t\r\n])").match
 # A spreadsheet may split fields at semicolons or tabs instead.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^ ').search
-
-
-def as_text(value: Any) -> str:
-    """A number has the fewest digits that give back its bits."""
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    if isinstance(value, bool):
-        return "TRUE" if value else "FALSE"
-    if isinstance(value, ExcelError):
-        return UNSUPPORTED if value.unsupported else value.code
-    if isinstance(value, list):
-        return as_json(value)
-    return "" if value is None else str(value)
-
-
-def as_json(value: Any) -> str:
-    return _ENCODER.encode(value)
-
-
-_ENCODER = json.JSONEncoder(default=as_text, allow_nan=False)
 
 
 def csv_line(values: Iterable[Any]) -> str:

@@ -9,13 +9,14 @@ from drg_excel.batch.outputs import describe_unsupported
 from drg_excel.batch.workers import Workers, worker_pool
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
-from drg_excel.reports.tables import as_text
+from drg_excel.notices import Notice, notice
 from drg_excel.uncertainty.distributions import Sampler, groups_of
 from drg_excel.uncertainty.gum import Gum, Slopes, propagate
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.uncertainty.monte_carlo import MonteCarlo, TrialTally, tolerance_for
 from drg_excel.uncertainty.trials import results_of
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.wording import as_text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,11 +42,16 @@ class Evaluation(NamedTuple):
     complete: bool
     """False if trials failed, or adaptive ones did not settle."""
     results: dict[str, ResultUncertainty]
-    warnings: list[str]
+    notices: list[Notice]
 
     def plain(self) -> dict[str, Any]:
         """As JSON holds it, with None for infinity."""
-        return {"format": "drg-excel uncertainty", "version": 1, **_plain(self)}
+        return {
+            "format": "drg-excel uncertainty",
+            "version": 1,
+            **_plain(self),
+            "warnings": [one.message for one in self.notices],
+        }
 
 
 def evaluate(
@@ -80,8 +86,8 @@ def evaluate(
                 break
     results = {name: _outcome(estimates[name], gums[name], tallies[name].summary(), notes[name]) for name in estimates}
     complete = all(not one.monte_carlo.failures and (trials or one.monte_carlo.settled) for one in results.values())
-    warnings = [*measurement.warnings, *_warnings(measurement)]
-    return Evaluation(measurement.probability, seed, complete, results, warnings)
+    notices = [*measurement.notices, *_notices(measurement)]
+    return Evaluation(measurement.probability, seed, complete, results, notices)
 
 
 def _batches(
@@ -89,8 +95,11 @@ def _batches(
 ) -> Iterator[dict[str, Any]]:
     quantities, size = measurement.quantities, max(round(100 / (1 - measurement.probability)), 10_000)
     sampler = Sampler([one.distribution for one in quantities], measurement.correlations, seed)
-    measurement.warnings += [
-        f"{quantities[one].name} and {quantities[other].name} can have an r of only {r:.3f}, which the trials use."
+    measurement.notices += [
+        notice(
+            "correlation",
+            f"{quantities[one].name} and {quantities[other].name} can have an r of only {r:.3f}, which the trials use.",
+        )
         for one, other, r in sampler.shortfalls
     ]
     whole = max(trials // size - 1, 0)
@@ -138,15 +147,21 @@ def _outcome(estimate: Scalar, gum: Gum | None, trials: MonteCarlo, notes: list[
     return ResultUncertainty(estimate, gum, trials, validated, notes)
 
 
-def _warnings(measurement: Measurement) -> Iterator[str]:
+def _notices(measurement: Measurement) -> Iterator[Notice]:
     for group in groups_of(measurement.correlations):
         members = [measurement.quantities[at] for at in group]
         if len({one.distribution.degrees_of_freedom for one in members}) > 1:
             names = ", ".join(one.name for one in members)
-            yield f"{names} are correlated, and count as one term with the fewest of their degrees of freedom."
+            yield notice(
+                "correlation",
+                f"{names} are correlated, and count as one term with the fewest of their degrees of freedom.",
+            )
     for one in measurement.quantities:
         if one.distribution.is_student and one.distribution.u and one.distribution.degrees_of_freedom <= 2:
-            yield f"{one.name} has too few degrees of freedom for a standard deviation. Trust only the intervals."
+            yield notice(
+                "few-readings",
+                f"{one.name} has too few degrees of freedom for a standard deviation. Trust only the intervals.",
+            )
 
 
 def _plain(value: Any) -> Any:

@@ -1,8 +1,9 @@
 """A measurement model: a workbook, its uncertain inputs with their correlations, and the results that are wanted."""
 
 import itertools
+import math
 import statistics
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import Data
 from drg_excel.inputs.binding.kept import read_for
 from drg_excel.inputs.reading.documents import Section
+from drg_excel.notices import notice
 from drg_excel.uncertainty.model_files import UncertaintyModel
 from drg_excel.uncertainty.quantities import Parameters, Quantity, quantity
 from drg_excel.values import Scalar
@@ -28,13 +30,13 @@ class Measurement:
         self, calculator: Calculator, stated: UncertaintyModel, names: Sequence[str], inputs: Mapping[Cell, Scalar]
     ) -> None:
         self.calculator, self._inputs, self._whole = calculator, inputs, stated.whole
-        self.warnings = list(stated.warnings)
+        self.notices = list(stated.notices)
         if not stated.inputs:
             raise self._whole.mistake("no input is given.")
         parameters = [(name, self._parameters(section)) for name, section in stated.inputs]
-        self.quantities = [quantity(name, given, self.warnings) for name, given in parameters]
+        self.quantities = [quantity(name, given, self.notices) for name, given in parameters]
         self.estimates = self.cells([0.0] * len(self.quantities))
-        self.warnings += [warning for _, given in parameters for warning in given.outdated_by(self.estimates)]
+        self.notices += [one for _, given in parameters for one in given.outdated_by(self.estimates)]
         self.correlations = self._correlations(stated.correlations)
         self.probability = self._probability()
         self.results = self._results(names)
@@ -145,11 +147,27 @@ class Measurement:
                 wanted = ", ".join(self.results)
                 raise section.mistake(f"no result reads {one.name}. Remove it, or ask for more than {wanted:.200}.")
             if any(self._inputs.get(cell, own) != own for cell, own in one.cells.items()):
-                self.warnings.append(f"{section.where}: its value overrides the input that was given for {one.name}.")
+                self.notices.append(
+                    notice(
+                        "value-replaced",
+                        f"{section.where}: its value overrides the input that was given for {one.name}.",
+                    )
+                )
             formulas = [cell.area for cell in one.cells if self.calculator.model.index.at(cell)]
             if cut_off := formulas and self._read_by(formulas, (cell for cell in owners if cell not in one.cells)):
                 other = owners[cut_off[0]].name
-                self.warnings.append(f"{section.where}: it replaces a formula, so {other} no longer acts through that.")
+                self.notices.append(
+                    notice(
+                        "formula-overwritten",
+                        f"{section.where}: it replaces a formula, so {other} no longer acts through that.",
+                    )
+                )
+
+
+def _near_one(readings: Collection[float]) -> list[float]:
+    """Scale by a power of two, which changes no digit, so that their squares neither vanish nor overflow."""
+    _, exponent = math.frexp(max(map(abs, readings)))
+    return [math.ldexp(reading, -exponent) for reading in readings]
 
 
 def _coefficient(given: Parameters, one: Quantity, other: Quantity) -> float:
@@ -159,8 +177,9 @@ def _coefficient(given: Parameters, one: Quantity, other: Quantity) -> float:
             raise given.section.mistake(
                 f"the readings of {one.name} and {other.name} do not pair up, place by place. Complete them, or give r."
             )
-        varies = one.distribution.u and other.distribution.u
-        return statistics.correlation([*one.readings.values()], [*other.readings.values()]) if varies else 0.0
+        if not (one.distribution.u and other.distribution.u):
+            return 0.0
+        return statistics.correlation(_near_one(one.readings.values()), _near_one(other.readings.values()))
     if abs(r := given.number("r")) > 1:
         raise given.section.mistake(f"r must lie from -1 to 1, but is {r:.15g}.")
     return r

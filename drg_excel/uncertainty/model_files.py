@@ -11,6 +11,7 @@ from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.documents import Section, checked_document, read_document
 from drg_excel.inputs.reading.headings import is_total, places_of
 from drg_excel.inputs.reading.tables import Dialect, Table
+from drg_excel.notices import Notice, notice
 
 VERSION = 1
 _PARTS = ("coverage_probability", "results", "inputs", "correlation")
@@ -36,7 +37,7 @@ class UncertaintyModel(NamedTuple):
     whole: Section
     inputs: list[tuple[str, Section]]
     correlations: list[Section]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> UncertaintyModel:
@@ -79,5 +80,5 @@ def _of_table(table: Table) -> UncertaintyModel:
         if not is_total(name := entries.pop("input", "")):
             inputs.append((name, Section(where, entries, _PARAMETERS)))
     others = ", ".join(f"{heading!r:.40}" for at, heading in enumerate(header.filled) if at not in places and heading)
-    warnings = [f"{table.name}: these columns are not used: {others}."] if others else []
-    return UncertaintyModel(Section(table.name, {}, ()), inputs, [], table.warnings + warnings)
+    notices = [notice("column-ignored", f"{table.name}: these columns are not used: {others}.")] if others else []
+    return UncertaintyModel(Section(table.name, {}, ()), inputs, [], table.notices + notices)

@@ -13,6 +13,7 @@ from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.reading.documents import Section
 from drg_excel.inputs.reading.typed import Notation, read_number
+from drg_excel.notices import Notice, notice
 from drg_excel.uncertainty import distributions
 from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, DistributionShape
 from drg_excel.values import Scalar
@@ -79,14 +80,17 @@ class Parameters:
                 raise self.section.mistake(f"{address} holds {literal(one):.60}, which is no number.")
         return filled
 
-    def outdated_by(self, estimates: Mapping[Cell, Scalar]) -> Iterator[str]:
-        """A warning for each cell that gave a parameter, and would give another once the estimates are entered."""
+    def outdated_by(self, estimates: Mapping[Cell, Scalar]) -> Iterator[Notice]:
+        """A notice for each cell that gave a parameter, and would give another once the estimates are entered."""
         for name, taken in self._from_cells.items():
             now = Parameters(self.section, self._calculator, estimates)._read(name)
             if type(now) is not float or not math.isclose(now, taken):
                 yield (
-                    f"{self.section.where}: {name} is taken as {taken:.15g}, but is {literal(now):.60} at the"
-                    " estimates. Enter those in the workbook, or with --set."
+                    notice(
+                        "outdated-parameter",
+                        f"{self.section.where}: {name} is taken as {taken:.15g}, but is {literal(now):.60} at the"
+                        " estimates. Enter those in the workbook, or with --set.",
+                    )
                 )
 
     def _number(self, key: str, given: object) -> float:
@@ -125,14 +129,14 @@ class Parameters:
             raise self.section.mistake(cause) from None
 
 
-def quantity(name: str, given: Parameters, warnings: list[str]) -> Quantity:
+def quantity(name: str, given: Parameters, notices: list[Notice]) -> Quantity:
     """Raises InputError."""
     name = str(name)
     area, shape = given.area(name), _shape(given)
     if area.size > 1 and (shape is not READINGS or "readings" in given):
         raise given.section.mistake(f"{name} is a range. Give each of its cells an entry of its own.")
     if shape is READINGS:
-        return _of_readings(name, area, given, warnings)
+        return _of_readings(name, area, given, notices)
     own = None if "value" in given else given.numbers_in(name)
     if own == {}:
         raise given.section.mistake(f"{name} is empty. Give its value.")
@@ -177,7 +181,7 @@ def _distribution(shape: DistributionShape, given: Parameters) -> Distribution:
     return Distribution(shape, next(iter(scales.values())), freedom)
 
 
-def _of_readings(name: str, area: Area, given: Parameters, warnings: list[str]) -> Quantity:
+def _of_readings(name: str, area: Area, given: Parameters, notices: list[Notice]) -> Quantity:
     readings = given.readings(given.section.entries.get("readings", name))
     if len(readings) < 2:
         raise given.section.mistake('it needs two readings or more, as in readings = "Sheet1!A1:A5".')
@@ -187,8 +191,12 @@ def _of_readings(name: str, area: Area, given: Parameters, warnings: list[str]) 
     if area.size > 1:
         cells = {cell: reading + (value - mean) for cell, reading in given.numbers_in(name).items()}
     elif "value" not in given:
-        warnings += [
-            f"{given.section.where}: the readings' mean, {mean:.15g}, replaces the cell's {own:.15g}. Or give a value."
+        notices += [
+            notice(
+                "value-replaced",
+                f"{given.section.where}: the readings' mean, {mean:.15g}, replaces the cell's {own:.15g}."
+                " Or give a value.",
+            )
             for own in given.numbers_in(name).values()
             if not math.isclose(own, mean, rel_tol=1e-12, abs_tol=1e-9 * u)
         ]

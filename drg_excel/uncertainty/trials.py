@@ -28,7 +28,7 @@ def results_of(
         answers = []
         for size, fetch in waiting.popleft():
             answers.append(answer := fetch())
-            measurement.warnings += [one for one in answer.warnings if one not in measurement.warnings]
+            measurement.notices += [one for one in answer.notices if one not in measurement.notices]
             advance(size)
         return {name: [answer.columns[name] for answer in answers] for name in names}
 

@@ -14,11 +14,13 @@ from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.inputs.binding.binder import plain_inputs
 from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.notices import notice
+from drg_excel.progress import ProgressDisplay, no_progress
 from drg_excel.verify.compare import second_opinion
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.reference import ReferenceSource
 from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.compare.verifier import ProgressDisplay, Verifier, no_progress
+from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden import golden_files, read_golden, scenario_name
 from drg_excel.verify.protocol.execution import ProtocolResult, execute
 from drg_excel.verify.protocol.format import Protocol, read_protocol
@@ -131,7 +133,7 @@ def _compare(verifier: Verifier, golden: Path | None, request: VerifyRequest, pr
     comparison = verifier.compare(reference, digits=request.digits)
     comparison.strict = request.strict
     if advice := verifier.advice_on_locale(comparison):
-        comparison.warnings.append(advice)
+        comparison.notices.append(advice)
         comparison.locale_helps = True
     if request.seconds is not None:
         try:
@@ -139,5 +141,5 @@ def _compare(verifier: Verifier, golden: Path | None, request: VerifyRequest, pr
                 comparison.add_second_opinion(second_opinion.ask(comparison.calculation, request.seconds))
         except second_opinion.NoOpinion as silence:
             comparison.add_second_opinion({})
-            comparison.warnings.append(f"no second opinion: {silence}")
+            comparison.notices.append(notice("no-second-opinion", f"no second opinion: {silence}."))
     return comparison

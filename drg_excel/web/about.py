@@ -41,5 +41,5 @@ def describe_verification(comparison: Comparison) -> JsonObject:
         "counts": comparison.counts,
         "sheets": comparison.counts_by_sheet,
         "findings": "\n".join(as_text.findings(comparison)).strip(),
-        "warnings": comparison.warnings,
+        "warnings": [one.message for one in comparison.notices],
     }

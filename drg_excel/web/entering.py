@@ -14,11 +14,11 @@ from drg_excel.web.workbook import Workbook
 def entered(workbook: Workbook, inputs: Mapping[str, object], more: Mapping[str, object], *warnings: str) -> JsonObject:
     """`more` goes over `inputs`. Only the warnings that it causes are given. Raises InputError."""
     binder = workbook.calculator.binder
-    earlier = binder.enter(inputs).warnings
+    earlier = binder.enter(inputs).notices
     binding = workbook.given(binder.merged(inputs, more)).binding
-    fresh = [workbook.without_path(warning) for warning in binding.warnings if warning not in earlier]
+    fresh = [workbook.without_path(warning) for warning in binding.notices if warning not in earlier]
     by_address = {workbook.contents.address(cell): value for cell, value in _changes(workbook, binding).items()}
-    return {"inputs": by_address, "warnings": [*warnings, *fresh]}
+    return {"inputs": by_address, "warnings": [*map(workbook.without_path, warnings), *fresh]}
 
 
 def by_name(workbook: Workbook, binding: Binding) -> dict[str, object]:

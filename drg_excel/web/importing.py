@@ -74,7 +74,7 @@ def _filled(
 ) -> JsonObject:
     filling = table_files.fill(workbook.model, table, match)
     kept = _kept(workbook, inputs, filling.inputs, [filling.header])
-    return {**entered(workbook, inputs, filling.inputs, *filling.warnings, *kept), "summary": filling.summary}
+    return {**entered(workbook, inputs, filling.inputs, *filling.notices, *kept), "summary": filling.summary}
 
 
 def _kept(

@@ -11,13 +11,13 @@ from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Typed
 from drg_excel.render.printing import print_sheets
 from drg_excel.reports.as_json import JsonObject
-from drg_excel.reports.tables import as_json
 from drg_excel.web import about, downloads, entering, importing
 from drg_excel.web.bodies import Body
 from drg_excel.web.evidence import zipped_package
 from drg_excel.web.layout_view import describe_layout
 from drg_excel.web.sheet_view import SheetView
 from drg_excel.web.workbook import Shelf, Workbook
+from drg_excel.wording import as_json
 
 SHELF = "DRG_EXCEL_SHELF"
 _MOST_RANGES = 8
@@ -60,9 +60,7 @@ def calculate(book: str) -> Response:
     calculation = case.calculate(outputs.areas_for(names))
     values = {name: outputs.read(calculation, name) for name in names}
     missing = [describe_unsupported(name, error) for name, value in values.items() if (error := unsupported_in(value))]
-    warnings = map(
-        workbook.without_path, [*case.binding.warnings, *outputs.taken_as_saved(calculation, names), *missing]
-    )
+    warnings = map(workbook.without_path, [*case.binding.notices, *outputs.caveats(calculation, names), *missing])
     return Response(as_json({"values": values, "warnings": list(warnings)}), mimetype="application/json")
 
 
@@ -119,7 +117,7 @@ def load(book: str) -> JsonObject:
     else:
         abort(404, f"There is no example {body.get('example', str)!r}.")
     inputs = read_scenario(file, model=workbook.model).inputs
-    return entering.entered(workbook, {}, inputs, *file.warnings)
+    return entering.entered(workbook, {}, inputs, *file.notices)
 
 
 @api.post("/<book>/scenario")
@@ -138,7 +136,7 @@ def sheet_csv(book: str, sheet: int) -> Response:
 def printout(book: str, sheet: int) -> JsonObject:
     workbook = _open(book, sheet)
     calculation = workbook.given(Body("inputs").inputs).calculate()
-    caveats = list(workbook.calculator.outputs.taken_as_saved(calculation, None))
+    caveats = list(workbook.calculator.outputs.caveats(calculation, None))
     return print_sheets(workbook, calculation, [sheet], caveats)._asdict()
 
 

@@ -13,9 +13,10 @@ from drg_excel.render.appearance.styles import Style
 from drg_excel.render.chart_view import ChartView, chart_precedents
 from drg_excel.render.display import as_typed, formatted, in_cell, in_full, is_percentage
 from drg_excel.render.highlighting import Highlighter
-from drg_excel.reports.as_json import JsonObject, plain
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.web.workbook import Case
+from drg_excel.wording import plain
 
 MOST_CELLS = 100_000
 _UNSUPPORTED_NAMED, _MOST_LABELS = 3, 100
@@ -52,7 +53,11 @@ class SheetView:
                 "charts": [{"drawing": number, **chart.describe()} for number, chart in charts.items()],
                 "last_row": max([self._layout.last_row, *(area.bottom for area in self._spills.values())]),
                 "last_column": max([self._layout.last_column, *(area.right for area in self._spills.values())]),
-                "warnings": [*self._unsupported(), *self._caveats(), *self._highlighter.warnings],
+                "warnings": [
+                    *self._unsupported(),
+                    *self._caveats(),
+                    *(one.message for one in self._highlighter.notices),
+                ],
             }
 
     def _cell(self, cell: Cell) -> JsonObject | None:
@@ -126,7 +131,7 @@ class SheetView:
 
     def _caveats(self) -> Iterator[str]:
         found = caveats(self._calculation, set(self._calculation.model.volatile_blocks))
-        return (warning[0].upper() + warning[1:] for warning in map(self._workbook.without_path, found))
+        return (warning[0].upper() + warning[1:] for warning in (one.message for one in found))
 
 
 def _cause(error: ExcelError) -> str:

@@ -199,7 +199,11 @@ def test_the_file_may_follow_the_results(batch, tmp_path):
 
 def test_a_total_below_the_rows_is_left_out_with_a_warning(batch):
     outcome = batch(CLEAN + "Total:,1497.5,,,\n", "--get", "Verdict")
-    assert outcome == (0, RESULTS, "drg-excel: lab.csv, line 4: 'Total:' is taken as a footer, and left out.\n")
+    assert outcome == (
+        0,
+        RESULTS,
+        "drg-excel: lab.csv, line 4: 'Total:' is taken as a footer, and left out. [footer]\n",
+    )
 
 
 @pytest.mark.parametrize(
@@ -249,6 +253,6 @@ def test_a_column_overrides_the_common_inputs_under_any_spelling(batch):
 def test_inputs_without_a_column_are_named_once(batch):
     outcome = batch("Reading\n1\n2\n", "--get", "Verdict", "Mean")
     assert (outcome.code, outcome.err.count("\n")) == (0, 1)
-    assert outcome.err.endswith("keep the workbook's values: Repeats, Sigma (0.5), Limit (20).\n")
+    assert outcome.err.endswith("keep the workbook's values: Repeats, Sigma (0.5), Limit (20). [inputs-kept]\n")
     assert batch("Reading\n1\n", "--get", "Verdict", "--strict")[:2] == (2, "")
     assert batch("Reading\n1\n", "--get", "Verdict", "--set", "A3=9", "--sweep", "Sigma=1:2:2", "--strict").err == ""

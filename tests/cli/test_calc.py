@@ -127,7 +127,7 @@ def test_a_row_that_may_be_a_title_or_a_misspelt_input_is_pointed_out(calc, tmp_
     outcome = calc("--inputs", "a.csv")
     assert (outcome.code, outcome.err) == (
         0,
-        "drg-excel: a.csv, line 2: 'Smpl' is taken as a title, and sets no cell.\n",
+        "drg-excel: a.csv, line 2: 'Smpl' is taken as a title, and sets no cell. [above-header]\n",
     )
 
 

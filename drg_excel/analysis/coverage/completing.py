@@ -10,7 +10,7 @@ from drg_excel.analysis.coverage.search import Search
 from drg_excel.analysis.coverage.search_inputs import SearchInputs
 from drg_excel.engine.model import Model
 from drg_excel.inputs.files.scenario_files import Scenario
-from drg_excel.verify.compare.verifier import ProgressDisplay
+from drg_excel.progress import ProgressDisplay
 from drg_excel.wording import shortened
 
 _WORK_ON_BRANCHES, _WORK_ON_LIMITS = 400_000, 300_000
@@ -30,9 +30,9 @@ def complete(
     search_inputs = SearchInputs(model, coverage.model.branches.words, validate=validate)
     search = Search(coverage, search_inputs, seed)
     with progress("Searching for inputs", round(effort * (_WORK_ON_BRANCHES + _WORK_ON_LIMITS))) as advance:
-        search.run(effort * _WORK_ON_BRANCHES, advance or (lambda _: None))
+        search.run(effort * _WORK_ON_BRANCHES, advance)
         boundaries = Boundaries(coverage, search_inputs, search.examples)
-        boundaries.find(coverage.work + effort * _WORK_ON_LIMITS, advance or (lambda _: None))
+        boundaries.find(coverage.work + effort * _WORK_ON_LIMITS, advance)
     scenarios: dict[str, Scenario] = {}
     with progress("Confirming the scenarios", None):
         for name, inputs, description in _pairs(boundaries):

@@ -61,7 +61,7 @@ class CoverageTracker:
         search_inputs: Iterable[Cell],
         most_notes: float = math.inf,
     ) -> Trace:
-        """Calculate only those cells, and count nothing as reached. What reads the search inputs is always traced anew."""
+        """Calculate only those cells, and count nothing as reached. What reads the search inputs is traced anew."""
         saved, areas = self.model.contents.saved, [cell.area for cell in sorted(set(cells))]
         usual = {cell: saved(cell) for cell in sorted(set(search_inputs).union(*scenarios))}
         entered = [usual | dict(inputs) for inputs in scenarios]

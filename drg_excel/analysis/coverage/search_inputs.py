@@ -77,10 +77,10 @@ class SearchInputs:
         return named
 
     def are_valid(self, inputs: CellInputs) -> bool:
-        """True if `calc` would take them without a warning. Without validation, if they overwrite no formula."""
+        """True if `calc` would take them without a notice. Without validation, if they overwrite no formula."""
         with suppress(InputError):
-            warnings = self._binder.bind(self.by_name(inputs), validate=self._validate).warnings
-            return not any(self._validate or "overwrites" in warning for warning in warnings)
+            notices = self._binder.bind(self.by_name(inputs), validate=self._validate).notices
+            return not any(self._validate or one.code == "formula-overwritten" for one in notices)
         return False
 
     def changed(

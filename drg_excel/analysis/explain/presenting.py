@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from drg_excel.analysis.explain.explanation import Explanation
 from drg_excel.analysis.explain.nodes import ExplanationNode
-from drg_excel.reports.as_json import JsonObject, plain
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.values import ExcelError
 from drg_excel.verify.compare.oracle import DIGITS_OF_A_DOUBLE
-from drg_excel.wording import shortened, shown
+from drg_excel.wording import plain, shortened, shown
 
 VERSION = 1
 _LONGEST_LABEL, _LONGEST_FORMULA = 60, 100

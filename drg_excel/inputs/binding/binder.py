@@ -17,12 +17,14 @@ from drg_excel.inputs.binding.marks import marked_inputs
 from drg_excel.inputs.binding.rules import Terms, ValidationRule, shown
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.inputs.reading.typed import Notation, Typed
+from drg_excel.notices import Notice, notice
 from drg_excel.values import Scalar
+from drg_excel.wording import named_few
 
 
 class Binding(NamedTuple):
     cells: dict[Cell, Scalar]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def bind(model: Model, inputs: Mapping[str, object], *, validate: bool = True) -> Binding:
@@ -58,7 +60,7 @@ class Binder:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._found = lru_cache(maxsize=65_536)(self._find)
-        self._formula_warning = lru_cache(maxsize=65_536)(self._describe_formulas)
+        self._formula_notice = lru_cache(maxsize=65_536)(self._describe_formulas)
 
     @cached_property
     def baseline(self) -> Baseline:
@@ -75,7 +77,7 @@ class Binder:
             validating.validate(self.baseline, [entry])
         if entry.problem:
             raise InputError(entry.problem)
-        return Binding(entry.cells, entry.warnings)
+        return Binding(entry.cells, entry.notices)
 
     def field(self, name: str) -> Field:
         """Raises InputError."""
@@ -123,8 +125,8 @@ class Binder:
                     self._put(entry, field.targets[0], given, style)
                 else:
                     self._put_all(entry, field, given, style)
-                if warning := self._formula_warning(field):
-                    entry.warnings.append(warning)
+                if overwriting := self._formula_notice(field):
+                    entry.notices.append(overwriting)
             if not style and len(inputs) > 1 and len(entry.cells) < sum(len(field.targets) for field in entry.fields):
                 self.refuse_repeats(inputs, amending=True)
         except InputError as problem:
@@ -150,20 +152,23 @@ class Binder:
         try:
             value = entry.cells[target.cell] = target.value_of(given, style.notation if style else None)
         except InputError as cause:
-            label = target.label(self.model.contents, entry.origins.get(target.cell, ""))
-            raise InputError(f"{label}: {cause}") from None
+            raise InputError(entry.refusal(self.model.contents, target, cause)) from None
         if type(value) is not float and target.expects is float and not target.rule:
             self._note_no_number(entry, target, value, style)
 
     def _note_no_number(self, entry: Entry, target: Target, value: Scalar, style: RowStyle | None) -> None:
         """Where the workbook has a number, and no rule to guard it."""
-        label = target.label(self.model.contents, entry.origins.get(target.cell, ""))
+        contents = self.model.contents
         if isinstance(value, str):
             if style and style.strict:
-                raise InputError(f"{label}: {shown(value)} is not a number. To enter it as text, give --no-validation.")
-            entry.warnings.append(f"{label}: {shown(value)} is entered as text, where the workbook has a number.")
+                cause = f"{shown(value)} is not a number. To enter it as text, give --no-validation."
+                raise InputError(entry.refusal(contents, target, cause))
+            cause = f"{shown(value)} is entered as text, where the workbook has a number."
+            entry.note("text-for-number", contents, target, cause)
         elif value is None and style and not target.in_range:
-            entry.warnings.append(f"{label}: an empty field empties this cell, which formulas may take as 0.")
+            entry.note(
+                "empty-field", contents, target, "an empty field empties this cell, which formulas may take as 0."
+            )
 
     def _find(self, name: str) -> Field | str:
         """A refusal is kept too, since a batch may repeat it on every row."""
@@ -212,12 +217,12 @@ class Binder:
             return rule.terms(self.baseline.calculate({}, rule.precedents(cell)), cell)
         return ()
 
-    def _describe_formulas(self, field: Field) -> str:
+    def _describe_formulas(self, field: Field) -> Notice | None:
         contents = self.model.contents
         blocks = set(self.model.index.within(field.area))
         replaced = sorted(filter(None, (block.footprint.overlap(field.area) for block in blocks)))
         if not replaced:
-            return ""
-        more = sum(area.size for area in replaced) - 1
-        others = f" and {more:,} more" if more else ""
-        return f"{contents.path}: {field.name} overwrites the formula in {contents.address(replaced[0].first)}{others}."
+            return None
+        first = contents.address(replaced[0].first)
+        cells = named_few([first], 1, sum(area.size for area in replaced))
+        return notice("formula-overwritten", f"{field.name} overwrites the formula in {cells}.", first)

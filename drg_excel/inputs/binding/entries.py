@@ -7,7 +7,10 @@ from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.functions.declaring.operands import packed
 from drg_excel.inputs.binding.fields import Field
+from drg_excel.inputs.binding.targets import Target
+from drg_excel.notices import NoteCode, Notice, StopCode, notice
 from drg_excel.values import Scalar
+from drg_excel.xlsx.contents import Contents
 
 # More lanes are slower: the arrays of a quadrature outgrow the processor's cache.
 FEWEST_LANES, MOST_LANES = 8, 4096
@@ -15,20 +18,28 @@ _VALUES_IN_MEMORY = 2_000_000
 
 
 class Entry:
-    __slots__ = ("cells", "fields", "origins", "problem", "warnings")
+    __slots__ = ("cells", "fields", "notices", "origins", "problem")
 
     def __init__(self, problem: str | None = None, origins: dict[Cell, str] | None = None) -> None:
         self.cells: dict[Cell, Scalar] = {}
         self.fields: list[Field] = []
         self.origins = {} if origins is None else origins
         """Where in a file the values stand, if that is known."""
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         self.problem = problem
         """Why it cannot be calculated."""
 
+    def refusal(self, contents: Contents, target: Target, cause: object) -> str:
+        """A message with the file, the cell and the cause."""
+        return f"{target.label(contents, self.origins.get(target.cell) or str(contents.path))}: {cause}"
+
+    def note(self, code: StopCode | NoteCode, contents: Contents, target: Target, cause: str) -> None:
+        label = target.label(contents, self.origins.get(target.cell, ""))
+        self.notices.append(notice(code, f"{label}: {cause}", contents.address(target.cell)))
+
 
 def as_lanes(scenarios: Sequence[dict[Cell, Scalar]]) -> dict[Cell, Value]:
-    """Of scenarios that set the same cells, in the same order."""
+    """Turn scenarios into one column for each cell. All must set the same cells, in the same order."""
     columns = zip(*(cells.values() for cells in scenarios), strict=True)
     return {cell: _lanes_of(column) for cell, column in zip(scenarios[0], columns, strict=True)}
 

@@ -13,6 +13,8 @@ from drg_excel.engine.model.planning import plan_for
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.binding.rules import shown
+from drg_excel.notices import Notice, notice
+from drg_excel.wording import named_few
 
 # So many are listed, with their values. Beyond that only defined names are, which a form has some dozens of.
 _FEW, _MOST_NAMES = 12, 60
@@ -23,8 +25,11 @@ _Masks: TypeAlias = list[dict[int, NDArray[np.bool_]]]
 
 def kept_inputs(
     binder: Binder, results: Sequence[Area], names: Iterable[str], headings: Iterable[Area] = ()
-) -> list[str]:
-    """A warning, or none, where the `names` are given. Any constant is an input, unless the author has marked some."""
+) -> list[Notice]:
+    """A notice of the inputs that are not among the `names`.
+
+    Any constant is an input, unless the author has marked some.
+    """
     model, read = binder.model, read_for(binder.model, results)
     given = [binder.field(name).area for name in names]
     kept = _constants_in(model, read)
@@ -34,10 +39,11 @@ def kept_inputs(
     named = _take_named(binder, kept, read, given)
     unnamed = _rectangles(kept)
     inputs = [*named, *((model.contents.address(area), area) for area in unnamed[:_FEW])]
-    count, listed = len(named) + len(unnamed), inputs[: min(max(len(named), _FEW), _MOST_NAMES)]
-    texts = ", ".join(name + _value(model, area) * (count <= _FEW) for name, area in listed)
-    more = f" and {count - len(listed):,} more" * (count > len(listed))
-    return [f"these inputs are not given, and keep the workbook's values: {texts}{more}."] if count else []
+    if not (count := len(named) + len(unnamed)):
+        return []
+    texts = [name + _value(model, area) if count <= _FEW else name for name, area in inputs]
+    listed = named_few(texts, min(max(len(named), _FEW), _MOST_NAMES), count)
+    return [notice("inputs-kept", f"these inputs are not given, and keep the workbook's values: {listed}.")]
 
 
 def _take_named(binder: Binder, kept: _Masks, read: set[Area], given: list[Area]) -> list[tuple[str, Area]]:

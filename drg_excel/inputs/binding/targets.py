@@ -36,10 +36,11 @@ class Target:
     date1904: bool
 
     def label(self, contents: Contents, where: str) -> str:
-        """How a message about the cell begins."""
+        """How a message about the cell begins. `where` is the value's place in a file, if it has one."""
         address = contents.address(self.cell)
         is_address = self.name.rpartition("!")[2].replace("$", "").upper() == self.cell.a1
-        return f"{where or contents.path}: " + (address if is_address else f"{self.name} ({address})")
+        cell = address if is_address else f"{self.name} ({address})"
+        return f"{where}: {cell}" if where else cell
 
     def value_of(self, given: object, notation: Notation | None = None) -> Scalar:
         """With a notation, any str counts as typed. Raises InputError with the bare cause."""

@@ -11,6 +11,7 @@ from drg_excel.errors import Unsupported
 from drg_excel.inputs.binding.entries import Entry, as_lanes, lanes_at_once
 from drg_excel.inputs.binding.rules import Terms, ValidationRule, choice_for, shown
 from drg_excel.inputs.binding.targets import Target
+from drg_excel.xlsx.contents import Contents
 
 _Outcome: TypeAlias = Terms | Unsupported
 """A rule's terms, or why they cannot be calculated."""
@@ -48,30 +49,26 @@ def _is_judged(target: Target, rule: ValidationRule, entry: Entry) -> bool:
 def _judge(
     baseline: Baseline, target: Target, rule: ValidationRule, entries: Sequence[Entry], outcomes: Iterator[_Outcome]
 ) -> None:
-    cell, is_list = target.cell, rule.kind == "list"
+    contents, cell, is_list = baseline.model.contents, target.cell, rule.kind == "list"
     for entry, terms in zip(entries, outcomes, strict=False):
         value = entry.cells[cell]
         if isinstance(terms, Unsupported):
-            entry.warnings.append(f"{_label(baseline, target, entry)}: its data validation is not checked: {terms}.")
+            entry.note("validation-unchecked", contents, target, f"its data validation is not checked: {terms}.")
         elif value is not None and rule.accepts(value, terms):
             if is_list and type(value) is str:
                 entry.cells[cell] = choice_for(value, terms)
         elif _is_judged(target, rule, entry):
-            _object(_label(baseline, target, entry), rule, terms, target, entry)
+            _object(contents, rule, terms, target, entry)
 
 
-def _object(label: str, rule: ValidationRule, terms: Terms, target: Target, entry: Entry) -> None:
+def _object(contents: Contents, rule: ValidationRule, terms: Terms, target: Target, entry: Entry) -> None:
     """Excel only stops a value where the rule's alert is "Stop"."""
     value = entry.cells[target.cell]
     what = f"the text {shown(value)}" if isinstance(value, str) and target.expects is not str else shown(value)
     if rule.validation.style == "stop":
-        entry.problem = f"{label}: the workbook does not accept {what}. {rule.demand(terms)}"
+        entry.problem = entry.refusal(contents, target, f"the workbook does not accept {what}. {rule.demand(terms)}")
     else:
-        entry.warnings.append(f"{label}: the workbook advises against {what}. {rule.demand(terms)}")
-
-
-def _label(baseline: Baseline, target: Target, entry: Entry) -> str:
-    return target.label(baseline.model.contents, entry.origins.get(target.cell, ""))
+        entry.note("validation-advice", contents, target, f"the workbook advises against {what}. {rule.demand(terms)}")
 
 
 def _calculated_terms(

@@ -19,12 +19,13 @@ from drg_excel.inputs.files.worksheet_files import file_and_sheet, open_table
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
+from drg_excel.notices import Notice
 
 
 class GivenInputs(NamedTuple):
     inputs: dict[str, object]
     files: list[Path]
-    warnings: list[str]
+    notices: list[Notice]
     tables: list[Filling]
 
 
@@ -34,7 +35,7 @@ def given_inputs(
     """The scenario files, the tables and then the assignments, each overriding those before it."""
     texts = [TextFile(file, encoding=dialect.encoding) for file in files]
     layers = [read_scenario(file, model=binder.model, dialect=dialect).inputs for file in texts]
-    given = GivenInputs({}, list(files), [warning for file in texts for warning in file.warnings], [])
+    given = GivenInputs({}, list(files), [warning for file in texts for warning in file.notices], [])
     for assignment in assignments:
         name, text = split_assignment(assignment, "--set", "NAME=VALUE")
         field = binder.field(name)
@@ -42,8 +43,8 @@ def given_inputs(
         if _names_a_file(text, field):
             path = Path(text.removeprefix("@"))
             given.files.append(path.expanduser() if path.parts[:1] == ("~",) else path)  # no shell expands ~ after =@
-            value, warnings = read_range(given.files[-1], field, dialect=dialect)
-            given.warnings.extend(warnings)
+            value, notices = read_range(given.files[-1], field, dialect=dialect)
+            given.notices.extend(notices)
         else:
             value = _typed(field, from_terminal(text), dialect.notation or Notation.USUAL)
         layers.append({name: value})
@@ -66,7 +67,7 @@ def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area]
     if any(match.table.header.overlap(other.header) for other in given.tables):
         raise InputError(f"{file.name}: another --table fills the same table. Put all its columns in one file.")
     given.tables.append(table_files.fill(binder.model, file, match, spared))
-    given.warnings.extend(given.tables[-1].warnings)
+    given.notices.extend(given.tables[-1].notices)
 
 
 def from_terminal(text: str) -> str:

@@ -11,13 +11,14 @@ from drg_excel.inputs.files.batch_header import BatchColumn, Header
 from drg_excel.inputs.reading.headings import is_total
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import split_values, trimmed
+from drg_excel.notices import notice
 
 
 class BatchFile:
     def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
         """Reads the file through, so that damage to it shows before any work is done. Raises InputError."""
         self.table, self._header = table, Header(table, binder, carried, renamed)
-        self.columns, self.warnings = self._header.columns, [*table.warnings, *self._header.warnings]
+        self.columns, self.notices = self._header.columns, [*table.notices, *self._header.notices]
         self.row_count = self._count_rows()
         self._singles = [(one.field.name, one.position) for one in self.columns if one.field and one.field.is_cell]
         self._ranges: dict[Field, list[BatchColumn]] = {}
@@ -77,5 +78,7 @@ class BatchFile:
         is_input = any(one.position == position and one.field and one.field.holds_text for one in self.columns)
         if count == 1 or is_input or not is_total(label):
             return count
-        self.warnings.append(f"{self.table.name}, line {last.line}: {label!r} is taken as a footer, and left out.")
+        self.notices.append(
+            notice("footer", f"{self.table.name}, line {last.line}: {label!r} is taken as a footer, and left out.")
+        )
         return count - 1

@@ -13,6 +13,7 @@ from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.reading.headings import above_the_header, may_be_data, name_in, nearest_name
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric, trimmed
+from drg_excel.notices import Notice, notice
 
 _ROWS_ABOVE_HEADER = 50
 _ID_HEADING = (
@@ -43,7 +44,7 @@ class Header:
         self._table, self._binder = table, binder
         self._carried = {_folded(heading) for heading in carried}
         self._renamed = {_folded(heading): name for heading, name in renamed.items()}
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         self._row = self._find_row()
         self._where = f"{table.name}, line {self._row.line}"
         for heading in (*carried, *renamed):
@@ -65,7 +66,7 @@ class Header:
         for row in rows[: rows.index(header)]:
             names_an_input = len(row.filled) > 1 and any(name_in(self._binder.model, text) for text in row.filled)
             if names_an_input or may_be_data(row, header):
-                self.warnings.append(above_the_header(self._table, row))
+                self.notices.append(above_the_header(self._table, row))
         return header
 
     def _is_unclaimed(self, heading: str) -> bool:
@@ -125,7 +126,12 @@ class Header:
             return BatchColumn(heading, position)
         field = self._binder.field(Typed(name, where))
         if parse_cell(name) and not self._is_read(field.area):  # R1 may as well be the first of some readings
-            self.warnings.append(f"{where}: {heading} is taken as a cell's address, but no formula reads that cell.")
+            self.notices.append(
+                notice(
+                    "unread-address",
+                    f"{where}: {heading} is taken as a cell's address, but no formula reads that cell.",
+                )
+            )
         field = next((other.field for other in before if other.field and other.field.area == field.area), field)
         if member is None and (field.is_cell or repeats[name] > 1):
             member = 0 if field.is_cell else sum(other.field is field for other in before)
@@ -146,7 +152,12 @@ class Header:
                 + f' To pass the column on, give --carry "{heading}"; to enter it, --column "{heading}=NAME".'
             )
         if nearest and _folded(nearest).startswith(_folded(heading)[:6]):
-            self.warnings.append(f'{where}: {heading} sets no cell. If it should, give --column "{heading}={nearest}".')
+            self.notices.append(
+                notice(
+                    "column-ignored",
+                    f'{where}: {heading} sets no cell. If it should, give --column "{heading}={nearest}".',
+                )
+            )
 
     def _check_columns(self) -> None:
         setters: dict[object, BatchColumn] = {}

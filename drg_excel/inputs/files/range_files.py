@@ -6,13 +6,14 @@ from pathlib import Path
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.reading.headings import is_statistic
-from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
+from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
 from drg_excel.inputs.reading.typed import Notation, Typed, read_value
+from drg_excel.notices import NoteCode, Notice, notice
 
 
 def read_range(
     source: Path | bytes, field: Field, *, name: str = "", dialect: Dialect | None = None
-) -> tuple[list[list[Typed]], list[str]]:
+) -> tuple[list[list[Typed]], list[Notice]]:
     """The rows of values, and a warning for whatever is left out."""
     has_decimal_commas = dialect is not None and dialect.notation is Notation.COMMA
     one_column = has_decimal_commas or (None if field.area.height == 1 else field.area.width == 1)
@@ -25,27 +26,30 @@ def read_range(
     body = _stripped(rows[len(headings) : len(rows) - len(footers)])
     if not body:
         raise InputError(f"{table.name}: no values for {field.name} are found.")
-    warnings = table.warnings + [
-        f"{table.name}, line {row.line}: {row.filled[0] or row.filled[-1]!r} is taken as {what}, and left out."
-        for what, part in (("a heading", headings), ("a footer", footers[::-1]))
-        for row in part
-        if row.filled
-    ]
+    notices = table.notices + [_left_out("heading-skipped", "a heading", table, row) for row in headings if row.filled]
+    notices += [_left_out("footer", "a footer", table, row) for row in reversed(footers) if row.filled]
     if len(body) > field.area.height:
         body = [row for row in body if row.filled]
-    warnings += table.skipped(body, max((row.line for row in headings if row.filled), default=0))
-    warnings += [
-        f"{table.name}, line {row.line}: this empty row empties a row of cells." for row in body if not row.filled
+    notices += table.skipped(body, max((row.line for row in headings if row.filled), default=0))
+    notices += [
+        notice("empty-row", f"{table.name}, line {row.line}: this empty row empties a row of cells.")
+        for row in body
+        if not row.filled
     ]
     values = [table.typed(row) for row in body]
     if _has_labels(values, field):
-        warnings.append(f"{table.name}: the first column is taken as labels, and left out.")
+        notices.append(notice("heading-skipped", f"{table.name}: the first column is taken as labels, and left out."))
         values = [row[1:] for row in values]
     try:
         field.laid_out(values)
     except InputError as cause:
         raise InputError(f"{table.name}: {field.name}: {cause}") from None
-    return values, warnings
+    return values, notices
+
+
+def _left_out(code: NoteCode, what: str, table: Table, row: Row) -> Notice:
+    label = row.filled[0] or row.filled[-1]
+    return notice(code, f"{table.name}, line {row.line}: {label!r} is taken as {what}, and left out.")
 
 
 def _stripped(rows: list[Row]) -> list[Row]:

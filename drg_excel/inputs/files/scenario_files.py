@@ -53,7 +53,7 @@ def _read(file: TextFile, model: Model | None, dialect: Dialect) -> Scenario:
     if kind == "CSV":
         table = TextTable(text.encode(), file.name, dialect._replace(encoding="utf-8"))
         inputs = inputs_in(table, model)
-        file.warnings += table.warnings
+        file.notices += table.notices
         return Scenario(inputs)
     try:
         scenario = _unwrapped(_document(text, kind))

@@ -10,6 +10,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.reading.headings import name_in, nearest_name
 from drg_excel.inputs.reading.tables import Row, TextTable
 from drg_excel.inputs.reading.typed import Typed, looks_numeric
+from drg_excel.notices import notice
 
 _NAME_HEADINGS = {"name", "input", "cell", "parameter", "key", "variable", "address"}
 _VALUE_HEADINGS = {"value", "values"}
@@ -28,8 +29,11 @@ def inputs_in(table: TextTable, model: Model | None) -> dict[str, object]:
             read = _across if _is_header(rows[position:], is_name) else _down
             return read(table, rows[position:], model)
         if len(row.filled) > 1:  # it may be a misspelt name and its text
-            table.warnings.append(
-                f"{table.name}, line {row.line}: {row.filled[0]!r} is taken as a title, and sets no cell."
+            table.notices.append(
+                notice(
+                    "above-header",
+                    f"{table.name}, line {row.line}: {row.filled[0]!r} is taken as a title, and sets no cell.",
+                )
             )
     if pairs := [row for row in rows if len(row.filled) > 1]:
         return _down(table, pairs, model)  # so that the first unknown name is refused as such
@@ -91,7 +95,7 @@ def _down(
 def _across(table: TextTable, rows: list[Row], model: Model | None) -> dict[str, object]:
     """More rows fill ranges, a column each."""
     header, *body = rows
-    table.warnings += table.skipped(body, header.line) if body[1:] else []
+    table.notices += table.skipped(body, header.line) if body[1:] else []
     grids: dict[str, list[list[Typed]]] = {}
     columns = itertools.zip_longest(table.typed(header), *map(table.typed, body), fillvalue=Typed("", table.name))
     for name, *values in columns:

@@ -12,6 +12,7 @@ from drg_excel.inputs.binding.sheet_tables import Role, SheetTable, TableColumn,
 from drg_excel.inputs.reading.headings import above_the_header, bare, is_statistic, may_be_data, places_of
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, read_number
+from drg_excel.notices import Notice, notice
 
 _LINES_SEARCHED = 50
 
@@ -37,7 +38,7 @@ class Filling(NamedTuple):
     inputs: dict[str, object]
     header: Area
     summary: str
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def matches(model: Model, marks: Sequence[Area], file: Table, place: Area | None = None) -> list[TableMatch]:
@@ -87,7 +88,7 @@ def fill(model: Model, file: Table, match: TableMatch, spared: Collection[Area] 
     """The rest of the table is emptied, but for columns within the `spared` areas. Raises InputError."""
     table, header, places = match
     address = model.contents.address(table.area)
-    rows, warnings = _rows_below(file, header)
+    rows, notices = _rows_below(file, header)
     if rows[1:] and any(units := [column.unit for column in match.columns]) and _are_units(rows[0], places, units):
         rows = rows[1:]
     _refuse_strays(file, match, rows, address)
@@ -106,18 +107,22 @@ def fill(model: Model, file: Table, match: TableMatch, spared: Collection[Area] 
             _refuse_changes(model, column, values.get(place, ()))
         elif place in values:
             inputs[Typed(column.name, file.name)] = list(values[place])
-            warnings += _words_among_numbers(values[place]) if model.contents.saved(column.area.first) is None else []
+            notices += _words_among_numbers(values[place]) if model.contents.saved(column.area.first) is None else []
         elif column.area not in map(column.area.overlap, spared) and not _is_row_numbers(model, column):
             inputs[Typed(column.name, file.name)] = []
             if column.role is Role.INPUT and _has_values(model, column.area):
                 emptied.append(column.headings[0])
     if emptied:
-        warnings.append(f"{file.name}: it has no column for {', '.join(emptied)}, whose cells are emptied.")
+        notices.append(
+            notice(
+                "column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, whose cells are emptied."
+            )
+        )
     summary = f"{file.name}: the table at {address} is filled with {len(rows):,} row{'s' * (len(rows) != 1)}."
-    return Filling(inputs, table.header, summary, warnings)
+    return Filling(inputs, table.header, summary, notices)
 
 
-def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) -> tuple[_Values, list[str]] | None:
+def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) -> tuple[_Values, list[Notice]] | None:
     """For a range that the user has chosen, whose columns have these headings. None if position alone will do.
 
     The rows have None where the file has no such column. Raises InputError.
@@ -135,14 +140,16 @@ def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) ->
             f"{file.name}, line {header.line}: the columns are not in the sheet's order, and {strays[0]!r} is none of"
             f" its headings ({', '.join(texts[0] for texts in headings if texts)}). Rename or remove that column."
         )
-    rows, warnings = _rows_below(file, header)
-    warnings += [f"{file.name}: its columns are placed by their headings."] * (not is_in_order)
-    warnings += [f"{file.name}: the column {text!r} is left out." for text in strays]
+    rows, notices = _rows_below(file, header)
+    notices += [notice("columns-reordered", f"{file.name}: its columns are placed by their headings.")] * (
+        not is_in_order
+    )
+    notices += [notice("column-ignored", f"{file.name}: the column {text!r} is left out.") for text in strays]
     by_column = (dict(zip(places.values(), _fields_at(file, row, places), strict=True)) for row in rows)
-    return [[fields.get(column) for column in range(len(headings))] for fields in by_column], warnings
+    return [[fields.get(column) for column in range(len(headings))] for fields in by_column], notices
 
 
-def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[str]]:
+def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[Notice]]:
     """The rows of values, and warnings. A row of bare delimiters is a row of empty cells. Raises InputError."""
     rows = [row for row in file.all_rows() if row.line > header.line and (row.filled or len(row.fields) > 1)]
     footers: list[Row] = []
@@ -153,10 +160,12 @@ def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[str]]:
     if wider := next((row for row in rows if len(row.filled) > len(header.fields)), None):
         raise InputError(f"{file.name}, line {wider.line}: it has more fields than there are headings.")
     left_out = [
-        f"{file.name}, line {row.line}: this is taken as a footer, and left out." for row in footers if row.filled
+        notice("footer", f"{file.name}, line {row.line}: this is taken as a footer, and left out.")
+        for row in footers
+        if row.filled
     ]
     above = [above_the_header(file, row) for row in file if row.line < header.line and may_be_data(row, header)]
-    return rows, [*file.warnings, *above, *file.skipped(rows, header.line), *left_out]
+    return rows, [*file.notices, *above, *file.skipped(rows, header.line), *left_out]
 
 
 def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
@@ -201,12 +210,16 @@ def _refuse_changes(model: Model, column: TableColumn, texts: Sequence[Typed]) -
             )
 
 
-def _words_among_numbers(texts: Sequence[Typed]) -> list[str]:
+def _words_among_numbers(texts: Sequence[Typed]) -> list[Notice]:
     """An empty template cannot show that a column is one of numbers, and AVERAGE would skip these in silence."""
     filled = list(filter(None, texts))
     words = [text for text in filled if not looks_numeric(text)]
     is_numeric = 2 * len(words) <= len(filled)
-    return [f"{text.where}: {text!r:.60} stands among numbers, but is none." for text in words[:1] if is_numeric]
+    return [
+        notice("text-for-number", f"{text.where}: {text!r:.60} stands among numbers, but is none.")
+        for text in words[:1]
+        if is_numeric
+    ]
 
 
 def _has_values(model: Model, area: Area) -> bool:

@@ -11,6 +11,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
 from drg_excel.inputs.reading.typed import Moment, Notation, notation_of
+from drg_excel.notices import Notice, notice
 from drg_excel.values import ExcelError
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.container.budget import Refusal
@@ -56,7 +57,7 @@ class Worksheet(Table):
     def __init__(self, contents: Contents, sheet: str, dialect: Dialect, *, date1904: bool) -> None:
         self._contents, self._is_1904 = contents, contents.settings.date1904
         self._date_shift = _DAYS_1900_TO_1904 * (self._is_1904 - date1904)
-        self.warnings = []
+        self.notices = []
         self._index = self._named(sheet) if sheet else self._first_filled()
         self._sheet = contents.sheets[self._index]
         self.name = f"{contents.path}#{self._sheet.name}"
@@ -65,7 +66,7 @@ class Worksheet(Table):
         texts = (text for column in columns for text in column.objects.values() if isinstance(text, str))
         self._notation = dialect.notation or notation_of(texts)
         self._rows = self._read()
-        self.warnings += self._warnings()
+        self.notices += self._notices()
 
     @property
     def notation(self) -> Notation:
@@ -92,9 +93,12 @@ class Worksheet(Table):
             raise InputError(f"{path}: no visible sheet holds anything.")
         first, *others = (sheets[index].name for index in filled)
         if others:
-            self.warnings.append(
-                f"{path}: only the sheet {first} is read, not {', '.join(others)}."
-                f' To choose, give "{path}#{others[0]}".'
+            self.notices.append(
+                notice(
+                    "sheet-assumed",
+                    f"{path}: only the sheet {first} is read, not {', '.join(others)}."
+                    f' To choose, give "{path}#{others[0]}".',
+                )
             )
         return filled[0]
 
@@ -107,18 +111,23 @@ class Worksheet(Table):
                         " Open and save the file in Excel, or put a value there."
                     )
 
-    def _warnings(self) -> Iterator[str]:
+    def _notices(self) -> Iterator[Notice]:
         contents, sheet = self._contents, self._sheet
         objection = (
             contents.provenance.objection or "calculation is set to manual" * contents.settings.manual_calculation
         )
         if sheet.formulas and objection:
-            yield f"{self.name}: its formulas' saved results are used, though {objection}."
+            yield notice("stale-table", f"{self.name}: its formulas' saved results are used, though {objection}.")
         if hidden := [row.line for row in self if row.line in sheet.hidden_rows]:
-            yield f"{self.name}, line {hidden[0]}: hidden rows are read too ({len(hidden):,} in all)."
+            yield notice(
+                "hidden-rows", f"{self.name}, line {hidden[0]}: hidden rows are read too ({len(hidden):,} in all)."
+            )
         for area in sheet.merged:
             if area.height > 1 and isinstance(contents.saved(area.first), float):
-                yield f"{self.name}: {area.a1} is merged, so only its first row has the number. The others are empty."
+                yield notice(
+                    "merged-number",
+                    f"{self.name}: {area.a1} is merged, so only its first row has the number. The others are empty.",
+                )
 
     def _read(self) -> list[list[str]]:
         used = {index: rows for index, column in self._sheet.columns.items() if (rows := column.used_rows())}

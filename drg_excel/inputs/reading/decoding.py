@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from drg_excel.errors import InputError
+from drg_excel.notices import Notice, notice
 
 # UTF-32's marks begin as UTF-16's do, so they come first.
 _MARKS = {
@@ -29,7 +30,7 @@ class TextFile:
     def __init__(self, source: Path | bytes, name: str = "", encoding: str | None = None) -> None:
         self.name = name or ("the file" if isinstance(source, bytes) else str(source))
         self._source = source
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         if isinstance(source, Path) and not source.is_file():
             with self._bytes() as stream:  # a pipe can be read only once
                 self._source = stream.read()
@@ -82,8 +83,11 @@ class TextFile:
         code_page = locale.getencoding() if sys.platform == "win32" else "cp1252"
         stream.seek(0)
         code_page = code_page if _decodes(stream, code_page) else "latin-1"
-        self.warnings.append(
-            f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8."
+        self.notices.append(
+            notice(
+                "encoding-assumed",
+                f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8.",
+            )
         )
         return code_page
 

@@ -12,6 +12,7 @@ from drg_excel.engine.model.locator import locate
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import looks_numeric
+from drg_excel.notices import Notice, notice
 
 _UNIT = r"\(.*?\)|\[.*?\]"
 _TOTAL = r"(?i)(?:(?:grand )?totals?|sum)\W*"
@@ -72,8 +73,8 @@ def may_be_data(row: Row, header: Row) -> bool:
     return any(map(looks_numeric, row.filled)) or 1 < len(row.filled) == len(header.filled)
 
 
-def above_the_header(table: Table, row: Row) -> str:
-    return f"{table.name}, line {row.line}: this is above the header, and sets no cell."
+def above_the_header(table: Table, row: Row) -> Notice:
+    return notice("above-header", f"{table.name}, line {row.line}: this is above the header, and sets no cell.")
 
 
 def _plain(heading: str) -> str:

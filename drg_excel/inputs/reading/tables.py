@@ -12,6 +12,8 @@ from typing import NamedTuple
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, notation_of, read_number, trimmed
+from drg_excel.notices import Notice, notice
+from drg_excel.wording import named_few
 
 # Where two fit equally, the earlier wins: a comma may be a decimal one.
 _DELIMITERS = "\t;,|"
@@ -45,7 +47,7 @@ class Table(ABC):
     """A file's rows of fields. Iterating gives those that hold something."""
 
     name: str
-    warnings: list[str]
+    notices: list[Notice]
     delimiter = ""
 
     @property
@@ -59,16 +61,16 @@ class Table(ABC):
     def __iter__(self) -> Iterator[Row]:
         return (row for row in self.all_rows() if trimmed("".join(row.fields)))
 
-    def skipped(self, rows: Sequence[Row], header_line: int) -> list[str]:
+    def skipped(self, rows: Sequence[Row], header_line: int) -> list[Notice]:
         """A warning, if these rows below the header leave out empty lines: each may be a missing reading."""
         taken = {row.line for row in rows}
         between = range(header_line + 1, max(taken, default=0))
         lines = [row.line for row in self.all_rows() if row.line in between and row.line not in taken]
         if not lines:
             return []
-        places = ", ".join(map(str, lines[:5])) + f" and {len(lines) - 5:,} more" * (len(lines) > 5)
+        places = named_few([str(line) for line in lines], 5)
         what = f"lines {places}: these empty lines are" if lines[1:] else f"line {places}: this empty line is"
-        return [f"{self.name}, {what} skipped, so the values below move up."]
+        return [notice("empty-row", f"{self.name}, {what} skipped, so the values below move up.")]
 
     def typed(self, row: Row) -> list[Typed]:
         """The row's filled fields, each knowing its place and the file's notation."""
@@ -87,7 +89,7 @@ class TextTable(Table):
         """`one_column` says whether lines such as 1,5 and 2,25 are one number each. If None, their heading tells."""
         self._dialect = dialect or Dialect()
         self._file = TextFile(source, name, self._dialect.encoding)
-        self.name, self.warnings = self._file.name, self._file.warnings
+        self.name, self.notices = self._file.name, self._file.notices
         with self._file.open() as stream:
             sample = list(itertools.islice(filter(str.strip, stream), _SAMPLE_LINES))
         declared = re.fullmatch(_DECLARATION, sample[0]) if sample else None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
+from drg_excel.notices import Notice
 from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.markup import SheetMarkup
 from drg_excel.render.printing.style_sheet import StyleSheet
@@ -32,14 +33,14 @@ class Printout(NamedTuple):
 
 
 def print_sheets(
-    looks: SheetAppearance, calculation: Calculation, sheets: Sequence[int], warnings: Sequence[str]
+    looks: SheetAppearance, calculation: Calculation, sheets: Sequence[int], notices: Sequence[Notice]
 ) -> Printout:
-    """The calculation is a whole one. The warnings head the first page. Raises InputError."""
-    styles, html, notes = StyleSheet(), "", list(map(looks.without_path, warnings))
+    """The calculation is a whole one. The notices head the first page. Raises InputError."""
+    styles, html = StyleSheet(), ""
     try:
         with calculation.running():
             for sheet in sheets:
-                html += SheetMarkup(looks, calculation, sheet, styles).html(() if html else notes)
+                html += SheetMarkup(looks, calculation, sheet, styles).html(() if html else notices)
     except Refusal as refusal:
         raise InputError(f"{looks.contents.path}: {refusal}") from None
     return Printout(Path(__file__).with_name("paper.css").read_text(encoding="utf-8") + styles.text, html)

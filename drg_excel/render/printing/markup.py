@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.run.calculation import Calculation
+from drg_excel.notices import Notice
 from drg_excel.render.appearance.drawings import Drawing
 from drg_excel.render.appearance.layout import PIXELS_PER_POINT
 from drg_excel.render.appearance.styles import Css, Style
@@ -37,7 +38,7 @@ class SheetMarkup:
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
 
-    def html(self, warnings: Sequence[str]) -> str:
+    def html(self, notices: Sequence[Notice]) -> str:
         """Empty for a sheet with nothing to print."""
         tables = "".join(self._tables(strip, at > 0) for at, strip in enumerate(self._extent.strips()))
         if not tables:
@@ -45,7 +46,9 @@ class SheetMarkup:
         contents = self._looks.contents
         name = contents.sheets[self._sheet].name
         page = self._styles.class_for({"page": self._styles.page_for(self._layout.paper, contents.path.name, name)})
-        notes = "".join(f'<p class="caveat">{escape(one)}</p>\n' for one in (*warnings, *self._highlighter.warnings))
+        notes = "".join(
+            f'<p class="caveat">{escape(one.message)}</p>\n' for one in (*notices, *self._highlighter.notices)
+        )
         return f'<section class="{page}" aria-label="{escape(name)}">\n{notes}{tables}</section>\n'
 
     def _tables(self, strip: Strip, begins_page: bool) -> str:

@@ -14,6 +14,7 @@ from drg_excel.addresses import Cell, quote_sheet
 from drg_excel.engine.grids import Grid, Mask
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import CIRCULAR
+from drg_excel.notices import Notice, notice
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.causes import downstream, inherited
 from drg_excel.verify.compare.cell_verdicts import VERDICTS, CellVerdicts
@@ -69,7 +70,7 @@ class Comparison:
         calculation: Calculation,
         reference: ReferenceValues,
         changes: Sequence[Change] = (),
-        warnings: Sequence[str] = (),
+        notices: Sequence[Notice] = (),
     ) -> None:
         self.calculation, self.reference, self.model = calculation, reference, calculation.model
         self.changes = list(changes)
@@ -83,9 +84,10 @@ class Comparison:
         self.judged = CellVerdicts(calculation, reference)
         self._sheets = list(reference.sheet_numbers(self.model))
         unused = [
-            f"the waiver for {waiver.area} names no cells of this workbook" for waiver in self.judged.unused_waivers
+            notice("unused-waiver", f"the waiver for {waiver.area} names no cells of this workbook.")
+            for waiver in self.judged.unused_waivers
         ]
-        self.warnings = [*warnings, *unused]
+        self.notices = [*notices, *unused]
         if calculation.unsupported and not changes and self._differing:
             self._tie_to_loops()
 

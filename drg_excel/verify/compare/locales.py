@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from drg_excel.functions.rules.regions import REGIONS, UNITED_STATES
+from drg_excel.notices import Notice, notice
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.verdicts import Verdict
 from drg_excel.wording import counted
@@ -13,7 +14,7 @@ _LEAST_ALIKE = "de-DE"
 _CELLS_WATCHED = 1000
 
 
-def better_locale(comparison: Comparison, compare_under: Callable[[str], Comparison]) -> str | None:
+def better_locale(comparison: Comparison, compare_under: Callable[[str], Comparison]) -> Notice | None:
     """Advice, if some locale leaves fewer cells that do not agree."""
     trial = compare_under(_LEAST_ALIKE)
     sheets = len(comparison.model.contents.sheets)  # a golden may list more
@@ -28,4 +29,5 @@ def better_locale(comparison: Comparison, compare_under: Callable[[str], Compari
         if gain >= comparison.counts[Verdict.DIFFERS]:
             break
     total = counted(comparison.counts[Verdict.DIFFERS], "difference")
-    return f"--locale {best} removes {gain:,} of {total}, so that may be how it was calculated" if best else None
+    advice = f"--locale {best} removes {gain:,} of {total}, so that may be how it was calculated."
+    return notice("region", advice) if best else None

@@ -1,9 +1,8 @@
 """Calculate a workbook for a reference's scenario, and compare the two."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import AbstractContextManager
 from functools import cache, cached_property
-from typing import TypeAlias
 
 from drg_excel.addresses import Cell
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
@@ -11,13 +10,14 @@ from drg_excel.engine.grids import Grid, Places, saved_grid
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.engine.run.evaluator import Progress
 from drg_excel.engine.run.saved_results import SavedResults
 from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.binding.binder import Binding, bind
 from drg_excel.inputs.overview import mentioned_areas
+from drg_excel.notices import Notice, notice
+from drg_excel.progress import Advance, ProgressDisplay, no_progress
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names, fingerprint
@@ -25,13 +25,6 @@ from drg_excel.verify.compare.golden_as_saved import as_saved_results
 from drg_excel.verify.compare.locales import better_locale
 from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, saved_reference
 from drg_excel.verify.compare.verdicts import Verdict, agreement
-
-ProgressDisplay: TypeAlias = Callable[[str, int | None], AbstractContextManager[Progress | None]]
-"""Called with the name and size of each piece of work, as `cli.terminal.progress` is."""
-
-
-def no_progress(_label: str, _total: int | None) -> AbstractContextManager[None]:
-    return nullcontext()
 
 
 class Verifier:
@@ -48,7 +41,7 @@ class Verifier:
         wanted = given[0] or reference.define, given[1] or reference.locale
         return self if wanted == given else self._recorded(*wanted)
 
-    def advice_on_locale(self, comparison: Comparison) -> str | None:
+    def advice_on_locale(self, comparison: Comparison) -> Notice | None:
         model, reference = comparison.calculation.model, comparison.reference
         if model.locale or reference.origin.source is ReferenceSource.ORACLE or not comparison.counts[Verdict.DIFFERS]:
             return None
@@ -79,9 +72,9 @@ class Verifier:
         binding = self._bind(reference)
         constants = dict(self._changed_constants(reference, binding.cells))
         calculation = self._calculate_for(reference, binding.cells, constants, DOUBLES)
-        warnings = [*binding.warnings, *self._warnings(reference, calculation)]
+        notices = [*binding.notices, *self._notices(reference, calculation)]
         changes = [*self._changed_formulas(reference, binding.cells), *constants.values()]
-        comparison = Comparison(calculation, reference, changes, warnings)
+        comparison = Comparison(calculation, reference, changes, notices)
         if digits is not None:
             exact = self._calculate_for(reference, binding.cells, constants, Arithmetic(digits))
             with self._progress("Comparing with the exact values", None):
@@ -100,7 +93,7 @@ class Verifier:
         with self._watching(DOUBLES) as progress:
             return Baseline(self.model, DOUBLES, earlier).calculate({}, progress=progress)
 
-    def _watching(self, arithmetic: Arithmetic) -> AbstractContextManager[Progress | None]:
+    def _watching(self, arithmetic: Arithmetic) -> AbstractContextManager[Advance]:
         label = f"Calculating {self.model.contents.path.name}" + f" to {arithmetic.digits} digits" * arithmetic.exact
         return self._progress(label, sum(block.area.size for block in self.model.blocks))
 
@@ -153,14 +146,22 @@ class Verifier:
                 was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
                 yield cell, Change("constant", contents.address(cell), was, now)
 
-    def _warnings(self, reference: ReferenceValues, calculation: Calculation) -> Iterator[str]:
+    def _notices(self, reference: ReferenceValues, calculation: Calculation) -> Iterator[Notice]:
         contents = self.model.contents
         if contents.settings.manual_calculation and not reference.files:
-            yield "calculation is set to manual, so the saved results may be out of date. Press F9 in Excel, and save"
+            yield notice(
+                "manual-calculation",
+                "calculation is set to manual, so the saved results may be out of date. Press F9 in Excel, and save.",
+            )
         if (define := self.model.define) and reference.define and define.text != reference.define.text:
-            yield f"{define.name} differs from the definitions that the golden was recorded with"
+            yield notice(
+                "definitions-differ", f"{define.name} differs from the definitions that the golden was recorded with."
+            )
         if calculation.iterated:
-            yield (
-                f"{contents.address(min(calculation.iterated))} is in a circular reference. It was iterated again,"
-                " so it may differ from the reference by about the workbook's maximum change"
+            first = contents.address(min(calculation.iterated))
+            yield notice(
+                "iterated",
+                f"{first} is in a circular reference. It was iterated again, so it may differ from the reference by"
+                " about the workbook's maximum change.",
+                first,
             )

@@ -16,6 +16,7 @@ from drg_excel.formula.printer import literal
 from drg_excel.functions.rules.arithmetic import compare_numbers
 from drg_excel.inputs.binding.binder import bind, plain_inputs
 from drg_excel.inputs.overview import find_inputs
+from drg_excel.notices import Notice, notice
 from drg_excel.values import NAME, ExcelError, Scalar
 from drg_excel.verify.compare.cell_verdicts import result_cells
 from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues, Waiver, saved_reference
@@ -33,7 +34,7 @@ class Recording(NamedTuple):
     """How many results it holds."""
     gaps: dict[Cell, str]
     """The formulas that have no result in it, with the reason."""
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def record_oracle(
@@ -49,7 +50,7 @@ def record_oracle(
     origin = Origin(ReferenceSource.ORACLE, f"{OUR_NAME} {__version__}", model.contents.path.name, digits)
     reference = ReferenceValues(origin, [sheet.name for sheet in model.contents.sheets], places.grid(values, ~missing))
     return _recording(
-        verifier, replace(reference, waivers=waivers, now=calculation.clock.settled), inputs, gaps, binding.warnings
+        verifier, replace(reference, waivers=waivers, now=calculation.clock.settled), inputs, gaps, binding.notices
     )
 
 
@@ -61,17 +62,24 @@ def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequ
             f"{contents.path}: its saved results are no independent reference, since {objection}."
             " Open and save it in Excel first, or use --source oracle."
         )
-    warnings = []
+    notices = []
     if inputs:
         _check_saved_with(model, bind(model, inputs, validate=False).cells)
     elif was_written_by_us(open_package(contents.package)) and (inputs := _named_inputs(model)):
-        warnings.append("`calc --out` wrote this file, so the values of its named inputs are the scenario")
+        notices.append(
+            notice(
+                "scenario-from-file",
+                "`calc --out` wrote this file, so the values of its named inputs are the scenario.",
+            )
+        )
     if contents.settings.manual_calculation:
-        warnings.append("calculation is set to manual, so the saved results may be out of date")
+        notices.append(
+            notice("manual-calculation", "calculation is set to manual, so the saved results may be out of date.")
+        )
     formulas = (cell for block in model.blocks for cell in block.area.cells())
     gaps = {cell: "the file holds no result for it" for cell in formulas if contents.saved(cell) is None}
     now = Calculation(model).clock.settled
-    return _recording(verifier, replace(saved_reference(model), waivers=waivers, now=now), inputs, gaps, warnings)
+    return _recording(verifier, replace(saved_reference(model), waivers=waivers, now=now), inputs, gaps, notices)
 
 
 def record_program(
@@ -100,10 +108,12 @@ def record_program(
             reference.results[there.sheet, there.column][there.row] = None
     if errors := [cell for cell in errors if cell not in gaps]:
         where = f"{counted(len(errors), 'cell')}, from {contents.address(min(errors))}"
-        binding.warnings.append(f"{producer} gives a new error value in {where}. It may lack a function")
+        binding.notices.append(
+            notice("program-errors", f"{producer} gives a new error value in {where}. It may lack a function.")
+        )
     origin, now = Origin(ReferenceSource.SAVED, producer, contents.path.name), Calculation(copy).clock.settled
     reference = replace(reference, origin=origin, waivers=waivers, now=now)
-    return _recording(verifier, reference, inputs, gaps, binding.warnings)
+    return _recording(verifier, reference, inputs, gaps, binding.notices)
 
 
 def _recording(
@@ -111,7 +121,7 @@ def _recording(
     reference: ReferenceValues,
     inputs: Mapping[str, object],
     gaps: dict[Cell, str],
-    warnings: list[str],
+    notices: list[Notice],
 ) -> Recording:
     path, count = verifier.model.contents.path, len(Places(reference.results))
     if not count:
@@ -128,7 +138,7 @@ def _recording(
         define=verifier.model.define,
         locale=verifier.model.locale,
     )
-    return Recording(reference, count, gaps, warnings)
+    return Recording(reference, count, gaps, notices)
 
 
 def _check_saved_with(model: Model, inputs: Mapping[Cell, Scalar]) -> None:

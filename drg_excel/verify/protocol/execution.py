@@ -10,6 +10,7 @@ from drg_excel.batch.outputs import unsupported_in
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder, Binding
+from drg_excel.notices import Notice, notice
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.verdicts import Status
 from drg_excel.verify.protocol.expectations import Expected
@@ -35,7 +36,7 @@ class CaseResult(NamedTuple):
     cells: dict[Cell, Scalar]
     """Its inputs."""
     steps: list[ProtocolStep]
-    warnings: list[str]
+    notices: list[Notice]
     gap: str
     """Why it cannot pass, even if every step does."""
 
@@ -88,16 +89,22 @@ def _result(protocol: Protocol, case: ProtocolCase, calculator: Calculator, stri
     names, outputs = tuple(case.expect), calculator.outputs
     path, where = f"{calculator.model.contents.path}: ", f"{protocol.path}, case {case.id}: "
     try:
-        cells, warnings = _entered(case, calculator.binder)
+        cells, notices = _entered(case, calculator.binder)
         calculation = calculator.baseline().calculate(cells, outputs.areas_for(names))
         steps = [step for name in names for step in _steps(calculator, calculation, name, case.expect[name])]
     except InputError as problem:
         raise InputError(where + str(problem).removeprefix(path).removeprefix(where)) from None
-    warnings += outputs.taken_as_saved(calculation, names)
-    gap = "it has a warning, and the check is strict" * bool(strict and warnings)
+    notices += outputs.caveats(calculation, names)
+    gap = "it has a warning, and the check is strict" * bool(strict and notices)
     if all(step.remark == _A_CONSTANT for step in steps):
         gap = "it expects nothing that is calculated"
-    return CaseResult(case, cells, steps, [one.removeprefix(path).removeprefix(where) for one in warnings], gap)
+    return CaseResult(
+        case,
+        cells,
+        steps,
+        [one._replace(message=one.message.removeprefix(path).removeprefix(where)) for one in notices],
+        gap,
+    )
 
 
 def _entered(case: ProtocolCase, binder: Binder) -> Binding:
@@ -109,7 +116,11 @@ def _entered(case: ProtocolCase, binder: Binder) -> Binding:
         return binder.bind(case.inputs)
     except InputError as refusal:
         return Binding(
-            unchecked.cells, [*unchecked.warnings, f"{refusal} It was entered; invalid = true says that this is meant."]
+            unchecked.cells,
+            [
+                *unchecked.notices,
+                notice("validation-refused", f"{refusal} It was entered; invalid = true says that this is meant."),
+            ],
         )
 
 

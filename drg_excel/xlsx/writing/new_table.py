@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 from drg_excel import limits
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, column_letters
 from drg_excel.errors import InputError
-from drg_excel.reports.tables import as_text
 from drg_excel.values import ERROR_CODES, ExcelError
+from drg_excel.wording import as_text
 from drg_excel.xlsx.writing.editing import encode, escape_text
 
 _SCHEMAS = "http://schemas.openxmlformats.org"

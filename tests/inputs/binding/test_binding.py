@@ -109,7 +109,7 @@ def test_text_in_an_unused_cell_of_a_range_of_numbers_gives_a_warning(gauge):
 def test_overwriting_a_formula_and_text_for_a_number_give_warnings(gauge):
     result = gauge.calculate({"Worst": 30, "Reading": "3"}, ["Verdict"])
     assert result["Verdict"] == "FAIL"
-    assert [warning.split(": ", 1)[1] for warning in result.warnings] == [
+    assert list(result.warnings) == [
         "Worst overwrites the formula in Sheet1!B1.",
         "Reading (Sheet1!A1): '3' is entered as text, where the workbook has a number.",
     ]

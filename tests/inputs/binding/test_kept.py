@@ -8,8 +8,8 @@ from drg_excel.inputs.binding.kept import kept_inputs
 
 def kept(path, *given, result="Z1"):
     calculator = calculator_for(str(path), None)
-    warnings = kept_inputs(calculator.binder, calculator.outputs.areas_for((result,)), given)
-    return "".join(warnings).partition("values: ")[2].replace("Sheet1!", "")
+    notices = kept_inputs(calculator.binder, calculator.outputs.areas_for((result,)), given)
+    return "".join(one.message for one in notices).partition("values: ")[2].replace("Sheet1!", "")
 
 
 @pytest.mark.parametrize(

@@ -196,7 +196,7 @@ def test_every_shipped_table_takes_one_row_or_all_it_has_room_for(book, tmp_path
                 for area in columns
                 for cell in area.cells()
             }
-            assert (calculator.binder.bind(given.inputs, validate=False).cells, given.warnings) == (expected, [])
+            assert (calculator.binder.bind(given.inputs, validate=False).cells, given.notices) == (expected, [])
 
 
 def test_row_numbers_may_come_along_but_not_change(run, tmp_path):

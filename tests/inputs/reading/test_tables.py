@@ -18,7 +18,7 @@ def test_the_encoding_is_found(encoding):
 def test_other_bytes_are_the_windows_code_page_or_the_one_named(monkeypatch):
     monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
     assert fields("€,µ".encode("cp1252")) == [["€", "µ"]]
-    assert "read as cp1252" in TextTable("µ".encode("cp1252")).warnings[0]
+    assert "read as cp1252" in TextTable("µ".encode("cp1252")).notices[0].message
     assert fields("ş,ğ".encode("cp1254"), dialect=Dialect("cp1254")) == [["ş", "ğ"]]
 
 

@@ -134,7 +134,7 @@ def test_a_difference_outweighs_an_unchecked_cell(compare):
 
 def test_manual_calculation_and_iteration_are_mentioned(compare):
     comparison = compare({"A1": Formula("=MIN(A1+1,3)", 3.0)}, calculation='calcMode="manual" iterate="1"')
-    manual, iterated = comparison.warnings
+    manual, iterated = (one.message for one in comparison.notices)
     assert "manual" in manual
     assert "Sheet1!A1 is in a circular reference" in iterated
     assert comparison.status is Status.PASSED

@@ -1,0 +1,85 @@
+"""The only kind of warning. Programs go by a notice's code, never by its message. See docs/reference/notices.md."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple, TypeAlias, get_args
+
+StopCode: TypeAlias = Literal[
+    "trials-incomplete",
+    "unsupported",
+]
+NoteCode: TypeAlias = Literal[
+    "above-header",
+    "cells-moved",
+    "clock",
+    "column-emptied",
+    "column-ignored",
+    "columns-reordered",
+    "correlation",
+    "definitions-differ",
+    "empty-field",
+    "empty-row",
+    "encoding-assumed",
+    "few-readings",
+    "file-skipped",
+    "footer",
+    "format-not-shown",
+    "formula-overwritten",
+    "heading-skipped",
+    "hidden-rows",
+    "input-check",
+    "inputs-kept",
+    "iterated",
+    "linked-values",
+    "manual-calculation",
+    "merged-number",
+    "no-second-opinion",
+    "no-value",
+    "outdated-parameter",
+    "program-errors",
+    "random-numbers",
+    "region",
+    "safeguards-unread",
+    "scenario-from-file",
+    "sheet-assumed",
+    "shipped-name",
+    "stale-table",
+    "taken-as-saved",
+    "text-for-number",
+    "unread-address",
+    "unused-waiver",
+    "validation-advice",
+    "validation-refused",
+    "validation-unchecked",
+    "value-replaced",
+    "waivers-lost",
+    "worker-failed",
+]
+STOP_CODES: tuple[StopCode, ...] = get_args(StopCode)
+NOTE_CODES: tuple[NoteCode, ...] = get_args(NoteCode)
+
+
+class Notice(NamedTuple):
+    """Something that the user should know about a result."""
+
+    code: str
+    """Stays the same in every release."""
+    kind: Literal["stop", "note"]
+    """A stop could make the answer wrong. A note cannot change a verdict."""
+    message: str
+    cell: str | None = None
+    """The address of the cell that it is about, such as "Sheet1!B4"."""
+
+    def __str__(self) -> str:
+        return f"{self.message} [{self.code}]"
+
+
+class NoticeWarning(UserWarning):
+    """How a notice about inputs reaches a Python program that does not look for it."""
+
+
+def notice(code: StopCode | NoteCode, message: str, cell: str | None = None) -> Notice:
+    return Notice(code, "stop" if code in STOP_CODES else "note", message, cell)
+
+
+def distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    return tuple(dict.fromkeys(notices))
