@@ -18,7 +18,7 @@ from drg_excel.errors import InputError
 from drg_excel.files import atomic_writer
 from drg_excel.inputs.files.assignments import given_inputs, read_sweep, split_assignment
 from drg_excel.inputs.files.batch_files import BatchFile
-from drg_excel.inputs.files.worksheet_files import Worksheet, file_and_sheet, open_table
+from drg_excel.inputs.files.worksheet_files import Worksheet, file_and_sheet, read_table
 from drg_excel.inputs.reading.headings import name_in
 from drg_excel.reports import tables as reports
 
@@ -84,7 +84,7 @@ def batch(
     if out:
         check_output(out, [path, *common.files, file and file_and_sheet(file)[0], define])
     renamed = dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in column or ())
-    table = open_table(file, dialect, date1904=calculator.model.contents.settings.date1904) if file else None
+    table = read_table(file, dialect, date1904=calculator.model.contents.settings.date1904) if file else None
     if isinstance(table, Worksheet):
         warn(f"the rows are read from {table.name}.")
     rows = BatchFile(table, binder, carry or (), renamed) if table else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drg_excel.errors import InputError
-from drg_excel.inputs.files.worksheet_files import open_table
+from drg_excel.inputs.files.worksheet_files import read_table
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.documents import Section, checked_document, read_document
 from drg_excel.inputs.reading.headings import is_total, places_of
@@ -47,7 +47,7 @@ def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> Uncertaint
     elif source.suffix.lower() == ".toml":
         whole = read_document(TextFile(source, "", dialect.encoding), VERSION, _PARTS)
     else:
-        return _of_table(open_table(source, dialect, date1904=False))
+        return _of_table(read_table(source, dialect, date1904=False))
     listed = whole.table("inputs").items()
     inputs = [(name, Section(f"{whole.where}, {name!s:.60}", entries, _PARAMETERS)) for name, entries in listed]
     return UncertaintyModel(whole, inputs, list(whole.sections("correlation", ("inputs", "r"))), [])

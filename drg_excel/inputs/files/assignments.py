@@ -15,7 +15,7 @@ from drg_excel.inputs.files import table_files
 from drg_excel.inputs.files.range_files import read_range
 from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.inputs.files.table_files import Filling
-from drg_excel.inputs.files.worksheet_files import file_and_sheet, open_table
+from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
@@ -61,7 +61,7 @@ def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area]
     place, name = split_assignment(option, "--table", "FILE or PLACE=FILE") if is_placed else ("", option)
     path = Path(name.removeprefix("@") if place else name)
     given.files.append(file_and_sheet(path)[0])
-    file = open_table(path, dialect, date1904=binder.model.contents.settings.date1904)
+    file = read_table(path, dialect, date1904=binder.model.contents.settings.date1904)
     found = table_files.matches(binder.model, binder.marks, file, binder.field(place).area if place else None)
     match = table_files.chosen(binder.model, file, found, "Name a cell of one, as in --table Sheet1!B4=FILE.")
     if any(match.table.header.overlap(other.header) for other in given.tables):

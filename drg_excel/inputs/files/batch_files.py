@@ -76,7 +76,7 @@ class BatchFile:
         count, last = ending[0]
         position, label = next((entry for entry in enumerate(last.filled) if entry[1]), (0, ""))
         is_input = any(one.position == position and one.field and one.field.holds_text for one in self.columns)
-        if count == 1 or is_input or not is_total(label):
+        if count == 1 or self.table.is_bare or is_input or not is_total(label):
             return count
         self.notices.append(
             notice("footer", f"{self.table.name}, line {last.line}: {label!r} is taken as a footer, and left out.")

@@ -58,7 +58,7 @@ class Header:
 
     def _find_row(self) -> Row:
         """Of the rows without numbers, the first that names the most inputs. What stands above it is a title."""
-        rows = list(itertools.islice(self._table, _ROWS_ABOVE_HEADER))
+        rows = list(itertools.islice(self._table, 1 if self._table.is_bare else _ROWS_ABOVE_HEADER))
         if not rows:
             raise InputError(f"{self._table.name}: the file is empty.")
         words = [row for row in rows if not any(map(looks_numeric, filter(self._is_unclaimed, row.filled)))]

@@ -33,7 +33,7 @@ def file_and_sheet(given: Path) -> tuple[Path, str]:
     return (Path(found[1]), found[2]) if found and not given.exists() else (given, "")
 
 
-def open_table(given: Path, dialect: Dialect, *, date1904: bool) -> Table:
+def read_table(given: Path, dialect: Dialect, *, date1904: bool) -> Table:
     """By its content, whatever its ending. `date1904` is of the workbook that takes the values. Raises InputError."""
     path, sheet = file_and_sheet(given)
     if sheet or _is_workbook(path):

@@ -1,13 +1,68 @@
 """Read a versioned TOML document of our own, in which a misspelt key is refused and never ignored."""
 
 import difflib
+import inspect
 import re
 import tomllib
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
+
+_Schema = TypeVar("_Schema")
+
+
+def validated(model_class: type[_Schema], data: object, where: str) -> _Schema:
+    """Check data against a pydantic model or a dataclass. Raises InputError, with the place and cause of one fault."""
+    import pydantic  # slow to import
+
+    try:
+        return pydantic.TypeAdapter(model_class).validate_python(data)
+    except pydantic.ValidationError as failure:
+        # A misspelt key is also a missing one, and the misspelling is the cause.
+        fault = min(failure.errors(), key=lambda one: one["type"] == "missing")
+    *path, key = _place(fault["loc"], data) or ["it"]
+    match fault["type"]:
+        case "extra_forbidden" | "unexpected_keyword_argument":
+            known = _keys(model_class, fault["loc"][:-1])
+            nearest = difflib.get_close_matches(key.lower(), known, 1)
+            advice = f"Is it {nearest[0]}?" if nearest else f"Choose from {', '.join(known)}."
+            cause = f"{key!r} is not known here. {advice}"
+        case "missing":
+            cause = f"its {key} is missing."
+        case "value_error":
+            path, cause = _place(fault["loc"], data), str(fault["ctx"]["error"])
+        case "dict_type" | "dataclass_type" | "model_type":
+            cause = f"{key} must give its values by name."
+        case _:
+            cause = f"{key} cannot be {fault['input']!r:.60}. {fault['msg']}."
+    raise InputError(f"{', '.join([where, *path])}: {cause}")
+
+
+def _place(location: Sequence[int | str], data: Any) -> list[str]:
+    """Name each step of the way to a fault. A member of a list goes by its id or its number, as in "case T1"."""
+    steps: list[str] = []
+    for step in location:
+        if isinstance(step, int) and isinstance(data, list | tuple) and step < len(data):
+            data = data[step]
+            name = data.get("id", step + 1) if isinstance(data, Mapping) else step + 1
+            steps.append(f"{steps.pop() if steps else 'item'} {name!s:.60}")
+        else:
+            data = data.get(step) if isinstance(data, Mapping) else None
+            steps.append(f"{step!s:.60}")
+    return steps
+
+
+def _keys(schema: Any, location: Sequence[int | str]) -> list[str]:
+    """List the keys that the schema allows at a location."""
+    while get_origin(schema) in (Annotated, Union, UnionType):
+        schema = get_args(schema)[0]
+    if members := [member for member in get_args(schema) if member is not ...]:
+        return _keys(members[-1], location[1:])
+    fields = inspect.signature(schema).parameters
+    return _keys(fields[str(location[0])].annotation, location[1:]) if location else list(fields)
 
 
 class Section:

@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -44,11 +44,13 @@ class Dialect(NamedTuple):
 
 
 class Table(ABC):
-    """A file's rows of fields. Iterating gives those that hold something."""
+    """A file's rows of fields. Iterating gives those that hold something, or every row of a bare table."""
 
     name: str
     notices: list[Notice]
     delimiter = ""
+    is_bare = False
+    """True if the first row is the header and every other is data, even an empty one."""
 
     @property
     @abstractmethod
@@ -59,7 +61,7 @@ class Table(ABC):
         """The empty ones too."""
 
     def __iter__(self) -> Iterator[Row]:
-        return (row for row in self.all_rows() if trimmed("".join(row.fields)))
+        return (row for row in self.all_rows() if self.is_bare or trimmed("".join(row.fields)))
 
     def skipped(self, rows: Sequence[Row], header_line: int) -> list[Notice]:
         """A warning, if these rows below the header leave out empty lines: each may be a missing reading."""
@@ -78,6 +80,25 @@ class Table(ABC):
             Typed(field, f"{self.name}, line {row.line}, column {column}", self.notation)
             for column, field in enumerate(row.filled, 1)
         ]
+
+
+class _BareTable(Table):
+    is_bare = True
+
+    def __init__(self, rows: Iterable[Sequence[str]], name: str, notation: Notation) -> None:
+        self._rows, self.name, self._notation, self.notices = list(rows), name, notation, []
+
+    @property
+    def notation(self) -> Notation:
+        return self._notation
+
+    def all_rows(self) -> Iterator[Row]:
+        return (Row(line, list(fields)) for line, fields in enumerate(self._rows, 1))
+
+
+def table_of(rows: Iterable[Sequence[str]], name: str, notation: Notation) -> Table:
+    """Make a table of rows in memory. The first is the header; there is no title or footer, and empty rows count."""
+    return _BareTable(rows, name, notation)
 
 
 class TextTable(Table):
