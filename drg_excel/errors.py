@@ -4,9 +4,6 @@ from collections.abc import Iterable
 
 from drg_excel.notices import Notice
 
-CIRCULAR = "circular reference"
-"""How the reason begins for a formula that is unsupported because it is in a loop."""
-
 
 class InputError(ValueError):
     """A file, name or value that cannot be used. The message says where, why, and what to do."""
@@ -19,6 +16,13 @@ class InputError(ValueError):
 
 class Unsupported(Exception):
     """A formula that this program cannot calculate. Unlike an error value, IFERROR does not hide it."""
+
+
+class CircularReference(Unsupported):
+    """A formula that is in a loop which the workbook does not iterate."""
+
+    def __init__(self, loop: str) -> None:
+        super().__init__(f"circular reference: {loop}")
 
 
 class Unrepeatable(Unsupported):

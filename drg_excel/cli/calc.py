@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-from drg_excel import xlsx
 from drg_excel.addresses import Cell
 from drg_excel.batch.outputs import describe_unsupported, unsupported_in
 from drg_excel.cli import scenario_options as options
@@ -145,7 +144,9 @@ def _check_target(out: Path, model: Model, files: list[Path]) -> None:
 
 
 def _copy(calculation: Calculation, inputs: dict[Cell, Scalar]) -> bytes:
-    return xlsx.write_results(calculation.model.contents, inputs, calculation.store.peek, calculation.sheets.spills)
+    from drg_excel.xlsx.writing.writer import write_results  # kept off start-up
+
+    return write_results(calculation.model.contents, inputs, calculation.store.peek, calculation.sheets.spills)
 
 
 def _printout(calculation: Calculation, sheets: list[int], warnings: list[str]) -> bytes:

@@ -101,6 +101,19 @@ class Places:
                 chosen[run] = True
         return chosen
 
+    def runs(self, chosen: Mask, alone: Mask | None = None) -> list[Area]:
+        """The chosen cells, column by column. Neighbours in a column are joined, but for those that stand `alone`."""
+        positions = np.flatnonzero(chosen)
+        if not len(positions):
+            return []
+        sheets, rows, columns = self.sheets[positions], self.rows[positions], self.columns[positions]
+        breaks = (np.diff(sheets) != 0) | (np.diff(columns) != 0) | (np.diff(rows) != 1)
+        if alone is not None:
+            breaks |= alone[positions[1:]] | alone[positions[:-1]]
+        firsts, lasts = np.append(True, breaks), np.append(breaks, True)
+        corners = np.column_stack((sheets[firsts], rows[firsts], columns[firsts], rows[lasts], columns[lasts]))
+        return [Area(*corner) for corner in corners.tolist()]
+
     def in_reading_order(self, chosen: Mask) -> list[int]:
         positions = np.flatnonzero(chosen)
         ordered: list[int] = positions[np.lexsort((self.rows[positions], self.sheets[positions]))].tolist()
@@ -108,6 +121,11 @@ class Places:
 
     def blanks(self) -> CellValues:
         return CellValues(np.zeros(len(self), np.uint8), np.zeros(len(self)), np.empty(len(self), object))
+
+    def kinds(self, grid: Grid) -> NDArray[np.uint8]:
+        """The kinds of the values in the one grid that these places were made from."""
+        columns = (grid[key].kind_array[self.rows[span]] for key, span in self._spans.items())
+        return np.concatenate([np.zeros(0, np.uint8), *columns])
 
     def values(self, grid: Grid) -> CellValues:
         """The oracle's numbers are rounded to the nearest double."""

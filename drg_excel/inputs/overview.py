@@ -5,18 +5,14 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
-from drg_excel import cells
 from drg_excel.addresses import Area, Cell
-from drg_excel.engine.grids import Mask, Places, marked, saved_grid
+from drg_excel.engine.grids import Places, marked
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.formulas import Formula
 from drg_excel.formula import tree, unparse
-from drg_excel.inputs.binding.marks import validated_areas
+from drg_excel.inputs.binding.input_cells import InputCells, is_free_of_formulas, mentioned_areas
 from drg_excel.inputs.binding.named import full_name, named_areas
 
-_LARGEST_NAMED_INPUT = 100_000
 _LABEL_REACH = 12
 _MAIN_RESULTS = 30
 
@@ -46,28 +42,18 @@ class Problem(NamedTuple):
 
 
 def find_inputs(model: Model) -> list[Item]:
-    """Named cells without formulas, then each run of other numbers and truth values that formulas read.
-
-    Text is an input only if it has a name or a validation rule, or if a formula mentions that very cell.
-    """
-    places = Places(saved_grid(model.contents))
-    named = [item for item in _named(model) if _is_free_of_formulas(model, item.area)]
-    named = [item for item in named if item.area.size <= _LARGEST_NAMED_INPUT]
-    mentioned = mentioned_areas(model)
-    singly = [area for area in mentioned if area.size == 1]
-    is_value = np.isin(places.values(saved_grid(model.contents)).kinds, (cells.NUMBER, cells.TRUE, cells.FALSE))
-    chosen = places.inside(mentioned) & (is_value | places.inside([*validated_areas(model.contents), *singly]))
-    taken = places.inside([*(block.footprint for block in model.blocks), *(item.area for item in named)])
-    return [*named, *_runs(model, places, chosen & ~taken, alone=places.inside(singly))]
+    """The listed inputs, with their labels."""
+    return [Item(name, area, label_of(model, area)) for name, area in InputCells(model).listed]
 
 
 def find_outputs(model: Model) -> list[Item]:
     """Named cells with formulas, then each run of other formulas that no formula reads."""
-    named = [item for item in _named(model) if not _is_free_of_formulas(model, item.area)]
+    named = [(name, area) for name, area in named_areas(model).items() if not is_free_of_formulas(model, area)]
     places = Places(marked(block.area for block in model.blocks))
-    unread = ~places.inside([*mentioned_areas(model), *(item.area for item in named)])
+    unread = ~places.inside([*mentioned_areas(model), *(area for _, area in named)])
     alone = places.inside(block.area for block in model.blocks if block.area.height == 1)
-    return [*named, *_runs(model, places, unread, alone)]
+    unnamed = [("", area) for area in sorted(places.runs(unread, alone))]
+    return [Item(name, area, label_of(model, area)) for name, area in named + unnamed]
 
 
 def main_results(model: Model, known: Sequence[Area] = ()) -> list[Item]:
@@ -129,28 +115,6 @@ def find_problems(model: Model, refused: Mapping[Cell, str]) -> list[Problem]:
         if not any(block.formula.info.problems for block in model.index.within(cell.area)):
             places[reason].append(cell.area)
     return [Problem(reason, sum(area.size for area in areas), min(areas).first) for reason, areas in places.items()]
-
-
-def mentioned_areas(model: Model) -> set[Area]:
-    return {area for block in model.blocks for area in block.precedents}
-
-
-def _named(model: Model) -> list[Item]:
-    return [Item(name, area, label_of(model, area)) for name, area in named_areas(model).items()]
-
-
-def _is_free_of_formulas(model: Model, area: Area) -> bool:
-    return next(model.index.within(area), None) is None
-
-
-def _runs(model: Model, places: Places, chosen: Mask, alone: Mask) -> list[Item]:
-    """Neighbours in a column are joined, but for those that stand `alone`."""
-    positions = np.flatnonzero(chosen)
-    sheets, rows, columns, apart = (values[positions] for values in (places.sheets, places.rows, places.columns, alone))
-    breaks = (np.diff(sheets) != 0) | (np.diff(columns) != 0) | (np.diff(rows) != 1) | apart[1:] | apart[:-1]
-    runs = np.split(positions, np.flatnonzero(breaks) + 1) if len(positions) else []
-    areas = sorted(places.cell(run.item(0)).area.span(places.cell(run.item(-1)).area) for run in runs)
-    return [Item("", area, label_of(model, area)) for area in areas]
 
 
 def label_of(model: Model, area: Area) -> str:

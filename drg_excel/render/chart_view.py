@@ -10,10 +10,11 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, Reference
 from drg_excel.render.appearance.charts import Axis, Chart, Series, SeriesSource
-from drg_excel.render.display import formatted, is_moment
+from drg_excel.render.display import formatted
 from drg_excel.render.expressions import Expression
 from drg_excel.render.looks import SheetAppearance
 from drg_excel.values import NA, ExcelError, Scalar
+from drg_excel.xlsx.reading.styles import is_moment
 
 _DATE_TICKS = 5
 

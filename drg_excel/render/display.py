@@ -2,16 +2,13 @@
 
 import re
 from decimal import Decimal
-from functools import lru_cache
-
-from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 
 from drg_excel.functions.rules.formats import format_value
 from drg_excel.render.appearance.layout import PIXELS_PER_DIGIT
 from drg_excel.render.appearance.styles import Css, Highlight, Style
 from drg_excel.values import ExcelError, Failure, Scalar
+from drg_excel.xlsx.reading.styles import FORMAT_LITERALS, is_moment, is_percentage
 
-_LITERALS = r'"[^"]*"|\\.'
 _NAMED_COLOUR = r"(?i)\[(black|blue|cyan|green|magenta|red|white|yellow)\]"
 _FEWEST_DIGITS = 2
 _CELL_PADDING = 4
@@ -47,7 +44,7 @@ def _format_colour(value: Scalar, code: str) -> str | None:
     """The colour that a code such as 0.0;[Red]-0.0 gives a number. Sections with conditions are not followed."""
     if "[" not in code or not isinstance(value, float) or re.search(r"\[[<>=]", code):
         return None
-    sections = re.sub(_LITERALS, "", code).split(";")
+    sections = re.sub(FORMAT_LITERALS, "", code).split(";")
     position = 0 if value > 0 else 1 if value < 0 else 2
     found = re.search(_NAMED_COLOUR, sections[position if position < len(sections) else 0])
     return found[1].lower() if found else None
@@ -58,21 +55,11 @@ def in_full(value: Scalar) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else formatted(value, "General")
 
 
-@lru_cache(maxsize=1024)
-def is_moment(code: str) -> bool:
-    """True of the format of a date or a time of day."""
-    return is_date_format(code) and not is_timedelta_format(code)
-
-
-def is_percentage(code: str) -> bool:
-    return "%" in re.sub(_LITERALS, "", code)
-
-
 def as_typed(value: Scalar, code: str) -> str:
     """What to offer for editing."""
     if isinstance(value, float) and is_percentage(code):
         return f"{Decimal(repr(value)).scaleb(2).normalize():f}%"
     if isinstance(value, float) and is_moment(code):
-        parts = ["yyyy-mm-dd"] * (value >= 1) + ["hh:mm:ss.000"] * (not value.is_integer())
-        return formatted(value, " ".join(parts) or "0").removesuffix(".000")
+        date, time = "yyyy-mm-dd" if value >= 1 else "", "" if value.is_integer() else "hh:mm:ss.000"
+        return formatted(value, f"{date} {time}".strip() or "0").removesuffix(".000")
     return in_full(value)

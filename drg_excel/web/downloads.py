@@ -5,10 +5,11 @@ import codecs
 from drg_excel import limits
 from drg_excel.addresses import Area
 from drg_excel.errors import InputError
-from drg_excel.render.display import as_typed, is_moment
+from drg_excel.render.display import as_typed
 from drg_excel.reports.tables import csv_line
 from drg_excel.web.workbook import Case
-from drg_excel.xlsx import write_results
+from drg_excel.xlsx.reading.styles import is_moment
+from drg_excel.xlsx.writing.writer import write_results
 
 
 def sheet_csv(case: Case, sheet: int) -> bytes:

@@ -11,12 +11,13 @@ from drg_excel.render.appearance.drawings import Box
 from drg_excel.render.appearance.layout import SheetLayout
 from drg_excel.render.appearance.styles import Style
 from drg_excel.render.chart_view import ChartView, chart_precedents
-from drg_excel.render.display import as_typed, formatted, in_cell, in_full, is_percentage
+from drg_excel.render.display import as_typed, formatted, in_cell, in_full
 from drg_excel.render.highlighting import Highlighter
 from drg_excel.reports.as_json import JsonObject
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.web.workbook import Case
 from drg_excel.wording import plain
+from drg_excel.xlsx.reading.styles import is_percentage
 
 MOST_CELLS = 100_000
 _UNSUPPORTED_NAMED, _MOST_LABELS = 3, 100

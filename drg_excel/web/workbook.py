@@ -36,7 +36,7 @@ class Workbook(SheetAppearance):
 
     @cached_property
     def editable(self) -> Editable:
-        return Editable(self.model, self.appearance)
+        return Editable(self.model)
 
     @cached_property
     def examples(self) -> dict[str, Path]:

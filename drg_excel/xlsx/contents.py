@@ -130,6 +130,8 @@ class Contents:
     """The ending that a copy's name must have for Excel to open it: .xlsx, .xlsm, .xltx, .xltm, .xlam or .xls."""
     links: list[Link] = field(default_factory=list)
     """In the order that formulas number them: [1] is the first."""
+    style_cache: object = field(default=None, init=False, repr=False, compare=False)
+    """Where `reading.styles.styles_of` keeps what it has read."""
 
     @cached_property
     def readable_sheets(self) -> list[Sheet]:

@@ -9,7 +9,7 @@ from workbooks import APPLICATION, Formula, dynamic, write_workbook
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.inputs.binding.binder import bind
 from drg_excel.verify.checks import open_verifier
-from drg_excel.xlsx import write_results
+from drg_excel.xlsx.writing.writer import write_results
 
 CELLS = {"A1": 2.0, "A2": 10.0, **{f"B{row}": Formula(f"=Gain*C{row}+$A$2", 10.0) for row in range(1, 6)}}
 NAMES = {"Gain": "Sheet1!$A$1", "TWICE": "_xlfn.LAMBDA(_xlpm.x,2*_xlpm.x)"}

@@ -13,9 +13,8 @@ from drg_excel.analysis.coverage.tracing import Point
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
-from drg_excel.inputs.binding.marks import validated_areas
+from drg_excel.inputs.binding.input_cells import InputCells
 from drg_excel.inputs.binding.targets import Target
-from drg_excel.inputs.overview import find_inputs, mentioned_areas
 from drg_excel.values import NA, ExcelError, Scalar
 
 _TOP_ROWS, _SMALL_RANGE, _MOST_CELLS, _DEEPEST = 4, 256, 3000, 12
@@ -51,8 +50,8 @@ class SearchInput:
 class SearchInputs:
     def __init__(self, model: Model, words: Iterable[float | str], *, validate: bool) -> None:
         self._model, self._binder, self._validate = model, Binder(model), validate
-        self._names = {item.area: item.name for item in find_inputs(model)}
-        self._names |= dict.fromkeys(self._empty_inputs(), "")
+        inputs = InputCells(model)
+        self._names = {area: name for name, area in inputs.listed} | dict.fromkeys(inputs.empty(), "")
         self.all = [search_input for area in self._names for search_input in self._inputs_in(area)][:_MOST_CELLS]
         self._numbers = sorted(word for word in words if isinstance(word, float)) or [0.0]
         self._texts = ["text", *sorted(word for word in words if isinstance(word, str) and word)]
@@ -162,16 +161,6 @@ class SearchInputs:
         weights = {one: 1 / depth**2 / min(one.area.size, 3) for one, depth in found.items() if depth}
         total = sum(weights.values())
         return {search_input: weight / total for search_input, weight in weights.items()}
-
-    def _empty_inputs(self) -> Iterator[Area]:
-        """A form may be saved empty. Its inputs are then the cells that a formula mentions singly."""
-        model = self._model
-        validated = validated_areas(model.contents)
-        for area in sorted(mentioned_areas(model)):
-            is_free = area.sheet < len(model.contents.sheets) and not next(model.index.within(area), None)
-            is_input = area.size == 1 or (area.width == 1 and any(map(area.overlap, validated)))
-            if is_free and is_input and not any(map(area.overlap, self._names)):
-                yield area
 
     def _inputs_in(self, area: Area) -> Iterator[SearchInput]:
         """Of a range, the top rows, the last filled one and the next."""

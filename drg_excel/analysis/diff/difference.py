@@ -15,7 +15,8 @@ from drg_excel.analysis.diff.shifts import shifts
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.grids import CellValues, Grid, Mask, Places, marked, saved_grid
 from drg_excel.formula.printer import literal
-from drg_excel.inputs.overview import find_inputs, find_outputs, mentioned_areas
+from drg_excel.inputs.binding.input_cells import mentioned_areas
+from drg_excel.inputs.overview import find_inputs, find_outputs
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.cell_verdicts import result_cells
 from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names

@@ -10,8 +10,10 @@ from drg_excel.analysis.diff.layers import Layer, changed_areas
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.formula.printer import literal
 from drg_excel.verify.compare.fingerprint import Change
+from drg_excel.wording import named_few
 from drg_excel.xlsx.contents import Contents, ExcelTable, Link, Sheet, Validation
 from drg_excel.xlsx.reading.safeguards import Safeguards, SheetSafeguards
+from drg_excel.xlsx.reading.styles import CellStyle
 
 _AREAS_NAMED = 4
 _A1 = Cell(0, 1, 1)
@@ -108,10 +110,15 @@ def _sheet_safeguards(sheet: str, old: SheetSafeguards, new: SheetSafeguards) ->
     for name in old.editable_ranges | new.editable_ranges:
         place = f"{quote_sheet(sheet)}, editable range {name}"
         yield Change("protection", place, old.editable_ranges.get(name), new.editable_ranges.get(name))
-    locks = ([(area, style.protection) for area, style in side.styles] for side in (old, new))
+    locks = ([(area, _lock_in_words(style)) for area, style in side.styles] for side in (old, new))
     yield from _changed_cells("protection", sheet, *locks)
     formats = ([(area, style.number_format) for area, style in side.styles] for side in (old, new))
     yield from _changed_cells("format", sheet, *formats)
+
+
+def _lock_in_words(style: CellStyle) -> str:
+    lock = "locked" if style.locked else "unlocked"
+    return f"{lock}, formula hidden" if style.formula_hidden else lock
 
 
 def _changed_cells(kind: str, sheet: str, old: Layer[str], new: Layer[str]) -> Iterator[Change]:
@@ -145,7 +152,9 @@ def _moved(formula: str, start: Cell, end: Cell) -> str:
 def _in_words(rule: Validation, cell: Cell) -> str:
     kind = "any value" if rule.kind == "none" else re.sub("([A-Z])", r" \1", f"{rule.kind} {rule.operator}").lower()
     bounds = ", ".join(map(literal, rule.choices)) or " and ".join(_moved(text, _A1, cell) for text in rule.formulas)
-    parts = [f"{kind.strip()} {bounds}".strip(), f"alert {rule.style}", *["no blank"] * (not rule.allow_blank)]
+    parts = [f"{kind.strip()} {bounds}".strip(), f"alert {rule.style}"]
+    if not rule.allow_blank:
+        parts.append("no blank")
     parts += [
         f"{label} {literal(text)}" for label, text in (("message", rule.message), ("prompt", rule.prompt)) if text
     ]
@@ -153,8 +162,9 @@ def _in_words(rule: Validation, cell: Cell) -> str:
 
 
 def _place(sheet: str, areas: Sequence[Area]) -> str:
-    more = len(areas) - _AREAS_NAMED
-    return f"{quote_sheet(sheet)}!{', '.join(map(_spelt, areas[:_AREAS_NAMED]))}" + f" and {more:,} more" * (more > 0)
+    return (
+        f"{quote_sheet(sheet)}!{named_few([_spelt(area) for area in areas[:_AREAS_NAMED]], _AREAS_NAMED, len(areas))}"
+    )
 
 
 def _spelt(area: Area) -> str:

@@ -31,8 +31,9 @@ def find(calculation: Calculation) -> Iterator[Finding]:
         files = ", ".join(dict.fromkeys(model.names.other_file(f"[{n + 1}]") for n in range(len(contents.links))))
         detail = f"{counted(sum(area.size for area in linked), 'formula')} may change with {files or 'another file'}"
         yield Finding(FindingKind.LINK, contents.address(linked[0].first), shortened(detail))
+    definable = {reason for block in model.blocks for reason in block.formula.info.definable}
     for reason, size, first in find_problems(model, {}):
-        if "--define" in reason:
+        if reason in definable:
             detail = f"{reason[0].upper()}{reason[1:]} ({counted(size, 'formula')})"
             yield Finding(FindingKind.ADD_IN, contents.address(first), detail)
     yield from _hidden_sheets(model)
@@ -55,8 +56,8 @@ def _protection(model: Model) -> Iterator[Finding]:
             continue
         places = Places(marked(areas))
         unlocked = np.zeros(len(places), np.bool_)
-        for is_unlocked, layer in groupby(styles, lambda entry: entry[1].protection.startswith("unlocked")):
-            unlocked[places.inside(area._replace(sheet=sheet) for area, _ in layer)] = is_unlocked
+        for is_locked, layer in groupby(styles, lambda entry: entry[1].locked):
+            unlocked[places.inside(area._replace(sheet=sheet) for area, _ in layer)] = not is_locked
         if found := places.in_reading_order(unlocked):
             detail = f"The sheet is protected, but {counted(len(found), 'formula')} can be typed over"
             yield Finding(FindingKind.UNLOCKED, contents.address(places.cell(found[0])), detail)

@@ -54,9 +54,11 @@ def _error_values(calculation: Calculation) -> Iterator[Finding]:
     for members in sorted(sources.values(), key=lambda members: members[0][0]):
         first, error = members[0]
         further = sum(spread.get(model.contents.address(cell), 0) for cell, _ in members)
-        detail = error.code + f": {error.cause}" * bool(error.cause)
-        detail += f". The same formula gives it in {counted(len(members) - 1, 'other cell')}" * (len(members) > 1)
-        detail += f". It spreads to {counted(further, 'further cell')}" * bool(further)
+        detail = f"{error.code}: {error.cause}" if error.cause else error.code
+        if len(members) > 1:
+            detail += f". The same formula gives it in {counted(len(members) - 1, 'other cell')}"
+        if further:
+            detail += f". It spreads to {counted(further, 'further cell')}"
         yield Finding(FindingKind.ERROR_VALUE, model.contents.address(first), detail)
 
 

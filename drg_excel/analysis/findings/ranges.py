@@ -114,7 +114,8 @@ class _ShortRanges:
         if is_moving or sum(bool(area.overlap(other)) for other in self._by_line[_line(area)]) > _MOST_CUTS:
             return None
         ends = [(Cell(sheet, bottom, right), Cell(sheet, bottom + down, right + across))]
-        ends += [(area.first, Cell(sheet, top - 1, left))] * down  # on the left stands a row's nominal value or key
+        if down:  # on the left stands a row's nominal value or key
+            ends.append((area.first, Cell(sheet, top - 1, left)))
         return next((beyond for end, beyond in ends if self._belongs(use, end, beyond)), None)
 
     def _belongs(self, use: _Use, end: Cell, beyond: Cell) -> bool:

@@ -47,7 +47,8 @@ def find(calculation: Calculation) -> Iterator[Finding]:
     Baseline(model).calculate(calculation.sheets.inputs)
     for test, cells in sorted(ties.found.items(), key=lambda entry: min(entry[1])):
         detail = f"{shortened(test.source.text(test.node), 100)} {cells[min(cells)]}. Round before comparing"
-        detail += f". So it is in {counted(len(cells) - 1, 'other cell')}" * (len(cells) > 1)
+        if len(cells) > 1:
+            detail += f". So it is in {counted(len(cells) - 1, 'other cell')}"
         yield Finding(FindingKind.TIE, model.contents.address(min(cells)), detail)
 
 

@@ -112,12 +112,18 @@ def callee_of(name: tree.Name, names: Names, sheet: int | None) -> Function | Na
     return FORMS.get(name.function) or FUNCTIONS.get(name.function) or defined
 
 
+def is_definable(name: tree.Name, names: Names) -> bool:
+    """True if an unknown function is a macro's or an add-in's, which the user may restate, and not Excel's own."""
+    is_excels = name.key.startswith("_XLFN.") or _EXCELS_OTHERS.fullmatch(name.function)
+    return not is_excels or bool(name.sheet and names.lies_in_another_file(name))
+
+
 def unknown_function(name: tree.Name, names: Names) -> str:
     advice = "Restate it as a LAMBDA, and give it with --define"
     if name.sheet and names.lies_in_another_file(name):
         return f"the add-in function {name.spelling}, of {names.other_file(name.sheet)}, is not supported. {advice}"
     missing = f"the function {name.function} is not supported"
-    if name.key.startswith("_XLFN.") or _EXCELS_OTHERS.fullmatch(name.function):
+    if not is_definable(name, names):
         return missing
     if names.has_macros and not name.key.startswith("_XLL."):
         return f"{missing}: it seems to be the workbook's own macro, and macros are never run. {advice}"

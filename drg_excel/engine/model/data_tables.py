@@ -19,7 +19,7 @@ class DataTable(NamedTuple):
     @property
     def axes(self) -> list[Area]:
         """The values that are put into the input cells."""
-        return [self._above] * bool(self.row_input) + [self._beside] * bool(self.column_input)
+        return [axis for axis, cell in ((self._above, self.row_input), (self._beside, self.column_input)) if cell]
 
     @property
     def formulas(self) -> Area:

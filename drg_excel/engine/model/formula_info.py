@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area
-from drg_excel.engine.evaluate.compiler import accepts, callee_of, unknown_function
+from drg_excel.engine.evaluate.compiler import accepts, callee_of, is_definable, unknown_function
 from drg_excel.engine.evaluate.names import NamedFormula, Names
 from drg_excel.formula import FormulaSyntaxError, tree
 from drg_excel.functions.declaring.declare import Function
@@ -26,6 +26,8 @@ class FormulaInfo:
     functions: set[str] = field(default_factory=set)
     problems: dict[str, None] = field(default_factory=dict)
     """Why the formula may be unsupported. A branch that is not taken does no harm."""
+    definable: set[str] = field(default_factory=set)
+    """Those of the `problems` that a definition from the user would solve."""
     volatile: bool = False
     external: bool = False
     has_dynamic_references: bool = False
@@ -39,6 +41,7 @@ class FormulaInfo:
         self.references |= other.references
         self.functions |= other.functions
         self.problems |= other.problems
+        self.definable |= other.definable
         self.volatile |= other.volatile
         self.external |= other.external
         self.has_dynamic_references |= other.has_dynamic_references
@@ -131,7 +134,9 @@ class FormulaInspector:
             return
         info.functions.add(name.function)
         if callee is None:
-            info.problems[unknown_function(name, self._names)] = None
+            info.problems[reason := unknown_function(name, self._names)] = None
+            if is_definable(name, self._names):
+                info.definable.add(reason)
         elif arguments is not None and not accepts(callee, len(arguments)):
             info.problems[f"{name.function} does not take {len(arguments)} arguments"] = None
         info.volatile |= isinstance(callee, Function) and callee.volatile

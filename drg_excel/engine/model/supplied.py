@@ -25,10 +25,10 @@ def supplied_formulas(file: DefinitionFile, names: Names) -> dict[str, NamedForm
 
 
 def _faults(
-    definition: Definition, formula: NamedFormula, names: Names, earlier: dict[str, NamedFormula]
+    definition: Definition, formula: NamedFormula, names: Names, supplied: dict[str, NamedFormula]
 ) -> Iterator[str]:
     key = definition.name.upper()
-    if key in earlier:
+    if key in supplied:
         yield "is defined twice"
     if key in FUNCTIONS or key in FORMS:
         yield "is one of Excel's own functions"

@@ -36,12 +36,12 @@ class Baseline:
         self,
         model: Model,
         arithmetic: Arithmetic = DOUBLES,
-        earlier: SavedResults | None = None,
+        saved: SavedResults | None = None,
         *,
         checking: bool = False,
     ) -> None:
         self.model = model
-        self._unchanged = Calculation(model, arithmetic, earlier, checking=checking)
+        self._unchanged = Calculation(model, arithmetic, saved, checking=checking)
         self._lock = threading.RLock()
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._spills_when_prepared = self._state_of_spills()

@@ -29,14 +29,14 @@ class Calculation(Evaluator):
         self,
         model: Model,
         arithmetic: Arithmetic = DOUBLES,
-        earlier: SavedResults | None = None,
+        saved: SavedResults | None = None,
         *,
         checking: bool = False,
         use_lanes: bool = True,
     ) -> None:
         """The earlier calculation is by default the one that the file holds."""
-        earlier = earlier or SavedResults([sheet.columns for sheet in model.contents.sheets])
-        super().__init__(model, earlier, clock_for(model, earlier), arithmetic, checking=checking, use_lanes=use_lanes)
+        saved = saved or SavedResults([sheet.columns for sheet in model.contents.sheets])
+        super().__init__(model, saved, clock_for(model, saved), arithmetic, checking=checking, use_lanes=use_lanes)
         self._planned: Collection[Area] | None = None
         """The areas that are known to miss no spill. None stands for all."""
 
@@ -48,7 +48,7 @@ class Calculation(Evaluator):
         twin.sheets.enter(inputs, affected)
         twin._forget(affected)
         twin._progress, twin._too_much_work = None, {}
-        twin._saved_result_policy = SavedResultPolicy(twin.sheets, self.earlier, self.clock)
+        twin._saved_result_policy = SavedResultPolicy(twin.sheets, self.saved, self.clock)
         return twin
 
     def tabulate(self, place: EvalContext) -> Array:

@@ -17,7 +17,7 @@ from drg_excel.errors import Unsupported
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Array
 from drg_excel.functions.rules import calendar
-from drg_excel.xlsx.reading.provenance import saved_at
+from drg_excel.xlsx.reading.packages import saved_at
 
 _MOST_SAMPLES = 24
 # The file's stamp is in UTC, and NOW in local time.
@@ -37,29 +37,29 @@ class _Sample(NamedTuple):
         return "NOW" if "NOW" in self.block.formula.info.functions else "TODAY"
 
 
-def clock_for(model: Model, earlier: SavedResults) -> Clock:
+def clock_for(model: Model, saved: SavedResults) -> Clock:
     """The moment that the user gave; else that of the earlier calculation; else the computer's."""
     blocks = model.clock_blocks
     if not blocks and model.now is None:
         return Clock()
-    trial = _Trial(model, earlier, blocks)
+    trial = _Trial(model, saved, blocks)
     if model.now is not None:
         now = trial.serial(model.now)
         return Clock(now, ClockSource.GIVEN, frozenset(sample.function for sample in trial.missed_by(now)))
-    if earlier.now is not None:
-        return Clock(earlier.now, ClockSource.SAVED)
+    if saved.now is not None:
+        return Clock(saved.now, ClockSource.SAVED)
     return trial.recovered() if trial.samples else Clock(trial.serial(model.opened_at))
 
 
 class _Trial:
     """Evaluates a few of the formulas, each on the earlier results of its precedents."""
 
-    def __init__(self, model: Model, earlier: SavedResults, blocks: list[Block]) -> None:
-        self._model, self._evaluator = model, Evaluator(model, earlier, Clock())
-        self._evaluator.stand_on(earlier.sheets)
+    def __init__(self, model: Model, saved: SavedResults, blocks: list[Block]) -> None:
+        self._model, self._evaluator = model, Evaluator(model, saved, Clock())
+        self._evaluator.stand_on(saved.sheets)
         self._bare = frozenset(filter(_is_bare, blocks))
         ends = [
-            _Sample(block, cell, earlier.value(cell))
+            _Sample(block, cell, saved.value(cell))
             for block in sorted(blocks, key=lambda block: block not in self._bare)
             for cell in dict.fromkeys([block.area.first, Cell(block.area.sheet, block.area.bottom, block.area.right)])
         ]

@@ -22,7 +22,7 @@ from drg_excel.engine.run.layout import FormulaLayout
 from drg_excel.engine.run.saved_result_policy import SavedResultPolicy
 from drg_excel.engine.run.saved_results import Clock, SavedResults
 from drg_excel.engine.run.sheets import Sheets
-from drg_excel.errors import Unrepeatable, Unsupported
+from drg_excel.errors import CircularReference, Unrepeatable, Unsupported
 from drg_excel.formula.skeleton import Slots
 from drg_excel.functions.declaring.operands import Array
 from drg_excel.functions.declaring.parameters import Host
@@ -51,7 +51,7 @@ class Evaluator:
     def __init__(
         self,
         model: Model,
-        earlier: SavedResults,
+        saved: SavedResults,
         clock: Clock,
         arithmetic: Arithmetic = DOUBLES,
         *,
@@ -60,7 +60,7 @@ class Evaluator:
     ) -> None:
         """`checking` is for a comparison with the earlier results. Nothing is then drawn anew, and the earlier result
         of an unsupported formula feeds its dependents."""
-        self.model, self.earlier, self.clock, self.arithmetic = model, earlier, clock, arithmetic
+        self.model, self.saved, self.clock, self.arithmetic = model, saved, clock, arithmetic
         self.use_lanes = use_lanes and not arithmetic.exact
         self.sheets = Sheets(model, arithmetic)
         self.store = self.sheets.store
@@ -70,6 +70,8 @@ class Evaluator:
         """The blocks that the inputs reach."""
         self.unsupported: dict[Cell, str] = {}
         """The formulas that could not be calculated, with the reason; not their dependents."""
+        self.circular: set[Cell] = set()
+        """Those of them whose reason is a circular reference."""
         self.taken_as_saved: dict[Cell, str] = {}
         """Likewise those whose earlier results stand in for a call that cannot be repeated."""
         self.drawn: set[Cell] = set()
@@ -79,7 +81,7 @@ class Evaluator:
         """The data tables of which this is a what-if calculation."""
         self._checking = checking
         self._progress: Progress | None = None
-        self._saved_result_policy = SavedResultPolicy(self.sheets, earlier, clock)
+        self._saved_result_policy = SavedResultPolicy(self.sheets, saved, clock)
         self._allowance: float = limits.ORACLE_FORMULA_WORK if arithmetic.exact else limits.FORMULA_WORK
         self._too_much_work: dict[Block, str] = {}
 
@@ -191,9 +193,13 @@ class Evaluator:
         except FAULTS as fault:
             raise Unsupported(f"drg-excel has a fault here, please report it: {fault!r}") from fault
 
-    def refuse(self, cell: Cell, reason: str) -> None:
+    def refuse(self, cell: Cell, refusal: Unsupported) -> None:
         block, _ = self.sheets.owner(cell)
-        self.unsupported[cell] = reason
+        reason = self.unsupported[cell] = str(refusal)
+        if isinstance(refusal, CircularReference):
+            self.circular.add(cell)
+        else:
+            self.circular.discard(cell)
         if not (self._checking and self._saved_result_policy.take(block, cell)):
             error = ExcelError(NAME, reason, self.model.contents.address(cell), unsupported=True)
             self.sheets.write_everywhere(block, cell, error)
@@ -245,7 +251,7 @@ class Evaluator:
             if isinstance(refusal, TooMuchWork):
                 self._too_much_work[block] = f"{refusal} (tried in its copy {self.model.contents.address(cell)})"
                 self._allowance = max(self._allowance / 8, limits.LEAST_FORMULA_WORK)
-            self.refuse(cell, str(refusal))
+            self.refuse(cell, refusal)
 
     def _replace_call(self, block: Block, cell: Cell, call: Unrepeatable) -> None:
         """Take the earlier result; or else draw anew, and go by our own clock. Raises Unsupported."""
@@ -255,7 +261,7 @@ class Evaluator:
             self.taken_as_saved[cell] = str(call)
             return
         if self._checking or not isinstance(call, Draw | _LostClock):
-            raise Unsupported(str(call) if self.earlier.value(cell) is None else f"{call}, and {_MAY_HAVE_CHANGED}")
+            raise Unsupported(str(call) if self.saved.value(cell) is None else f"{call}, and {_MAY_HAVE_CHANGED}")
         run = partial(self.run, self.model.code(block, self.arithmetic), *cell, block.formula.slots)
         try:
             self._write(block, cell, run())
@@ -271,4 +277,5 @@ class Evaluator:
 
         self.unsupported = {cell: reason for cell, reason in self.unsupported.items() if kept(cell)}
         self.taken_as_saved = {cell: reason for cell, reason in self.taken_as_saved.items() if kept(cell)}
+        self.circular = set(filter(kept, self.circular))
         self.drawn, self.iterated = set(filter(kept, self.drawn)), set(filter(kept, self.iterated))

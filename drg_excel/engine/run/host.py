@@ -170,7 +170,7 @@ def _as_a1(text: str, row: int, column: int) -> str:
         return "" if isinstance(parse(text), tree.Range) else text
     if set(sheets[1:]) - {"", sheets[0]}:
         return ""
-    return f"{sheets[0]}{'!' * bool(sheets[0])}{spelt[0]}:{spelt[-1]}"
+    return (f"{sheets[0]}!" if sheets[0] else "") + f"{spelt[0]}:{spelt[-1]}"
 
 
 def _number(relative: str | None, absolute: str | None, origin: int, last: int) -> int:

@@ -10,7 +10,7 @@ from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
 from drg_excel.engine.evaluate.store import NotReady, Store
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.evaluator import Evaluator
-from drg_excel.errors import CIRCULAR
+from drg_excel.errors import CircularReference
 from drg_excel.values import is_number
 
 Settle: TypeAlias = Callable[[Evaluator, Cell], object]
@@ -27,9 +27,11 @@ def resolve(evaluator: Evaluator, loop: list[Cell], settle: Settle) -> list[Cell
         raise CannotVectorize
     contents = evaluator.model.contents
     if not contents.settings.iterate or evaluator.open_tables:
-        shown = [contents.address(cell) for cell in loop[:_CELLS_NAMED]] + ["..."] * (len(loop) > _CELLS_NAMED)
+        shown = [contents.address(cell) for cell in loop[:_CELLS_NAMED]]
+        if len(loop) > _CELLS_NAMED:
+            shown.append("...")
         for cell in loop:
-            evaluator.refuse(cell, f"{CIRCULAR}: {' -> '.join([*shown, shown[0]])}")
+            evaluator.refuse(cell, CircularReference(" -> ".join([*shown, shown[0]])))
     elif iteration := _UNDER_WAY.get():
         iteration.take_in(_entangled(evaluator, loop))
     else:
@@ -96,7 +98,7 @@ class _Iteration:
     def _start(self, members: Iterable[Cell]) -> None:
         """As in Excel, a loop goes on from its last results, or else from zero."""
         for cell in members:
-            if not self._sheets.copy_from(self._evaluator.earlier, self._members[cell], cell):
+            if not self._sheets.copy_from(self._evaluator.saved, self._members[cell], cell):
                 self._sheets.write_everywhere(self._members[cell], cell, 0.0)
             self._note(cell)
 

@@ -7,14 +7,14 @@ from drg_excel.engine.run.sheets import Sheets
 
 
 class SavedResultPolicy:
-    def __init__(self, sheets: Sheets, earlier: SavedResults, clock: Clock) -> None:
-        self._sheets, self._earlier, self._clock = sheets, earlier, clock
+    def __init__(self, sheets: Sheets, saved: SavedResults, clock: Clock) -> None:
+        self._sheets, self._saved, self._clock = sheets, saved, clock
         self._stale: set[Block] | None = None
 
     def take(self, block: Block, cell: Cell) -> bool:
         """Store the earlier result, if there is one and it may stand."""
-        is_sound = block not in self._stale_blocks() and block not in self._earlier.unconfirmed
-        return is_sound and self._sheets.copy_from(self._earlier, block, cell)
+        is_sound = block not in self._stale_blocks() and block not in self._saved.unconfirmed
+        return is_sound and self._sheets.copy_from(self._saved, block, cell)
 
     def has_lost_its_clock(self, block: Block, *, checking: bool) -> bool:
         """True if the formula's earlier result came from another moment than ours, or told us that moment."""
@@ -30,10 +30,8 @@ class SavedResultPolicy:
 
     def _stale_blocks(self) -> set[Block]:
         if self._stale is None:
-            sheets, earlier = self._sheets, self._earlier
-            entered = [cell for cell, value in sheets.inputs.items() if not earlier.held(cell, value)]
+            sheets, saved = self._sheets, self._saved
+            entered = [cell for cell, value in sheets.inputs.items() if not saved.held(cell, value)]
             has_moved = self._clock.source is ClockSource.GIVEN and self._clock.unexplained
-            self._stale = sheets.affected_by(
-                [*entered, *earlier.changed], sheets.model.clock_blocks if has_moved else []
-            )
+            self._stale = sheets.affected_by([*entered, *saved.changed], sheets.model.clock_blocks if has_moved else [])
         return self._stale

@@ -20,7 +20,7 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.layout import FormulaLayout
 from drg_excel.engine.run.saved_results import SavedResults
-from drg_excel.errors import CIRCULAR, Unsupported
+from drg_excel.errors import CircularReference, Unsupported
 from drg_excel.functions.declaring.operands import Array, Data, Lambda
 from drg_excel.values import SPILL, ExcelError
 from drg_excel.xlsx.contents import FormulaKind
@@ -109,12 +109,12 @@ class Sheets(FormulaLayout):
             for start, stop in pairwise([0, *(np.flatnonzero(np.diff(columns)) + 1).tolist(), len(rows)]):
                 self._write_column(block.area.sheet, columns.item(start), rows[start:stop], values[start:stop])
 
-    def copy_from(self, earlier: SavedResults, block: Block, anchor: Cell) -> bool:
+    def copy_from(self, saved: SavedResults, block: Block, anchor: Cell) -> bool:
         """Let the earlier result stand for the formula's, if there is one."""
-        if earlier.value(anchor) is None:
+        if saved.value(anchor) is None:
             return False
         for cell in self._cells_left_to(block, anchor):
-            self.store.put(cell, earlier.value(cell))
+            self.store.put(cell, saved.value(cell))
         return True
 
     def write_everywhere(self, block: Block, anchor: Cell, value: Value) -> None:
@@ -188,7 +188,7 @@ class Sheets(FormulaLayout):
             raise Unsupported(f"the workbook's spills are over the limit of {limits.SPILLED_CELLS:,} cells")
         self._growths[anchor] += 1
         if self._growths[anchor] > _MOST_GROWTHS:
-            raise Unsupported(f"{CIRCULAR}: the formula's spill decides its own size")
+            raise CircularReference("the formula's spill decides its own size")
 
     def _has_room(self, area: Area) -> bool:
         """Raises CannotVectorize if an input that is in the way is empty in some scenarios."""

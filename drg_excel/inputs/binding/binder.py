@@ -13,7 +13,7 @@ from drg_excel.errors import InputError, Unsupported
 from drg_excel.inputs.binding import validating
 from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.binding.fields import Field
-from drg_excel.inputs.binding.marks import marked_inputs
+from drg_excel.inputs.binding.input_cells import marked_inputs
 from drg_excel.inputs.binding.rules import Terms, ValidationRule, shown
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.inputs.reading.typed import Notation, Typed

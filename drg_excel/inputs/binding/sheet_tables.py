@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from drg_excel.addresses import LAST_ROW, Area, Cell
 from drg_excel.engine.model import Model
-from drg_excel.inputs.binding.marks import validated_areas
+from drg_excel.inputs.binding.input_cells import validated_areas
 from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.reading.headings import bare
 
@@ -236,7 +236,7 @@ class TableFinder:
             if area.height < LAST_ROW:
                 for number, column in enumerate(area.columns, 1):
                     own = name.rpartition("!")[2] if name in self._named else name
-                    names[Cell(area.sheet, area.top, column)].append(own + f" {number}" * (area.width > 1))
+                    names[Cell(area.sheet, area.top, column)].append(f"{own} {number}" if area.width > 1 else own)
         return dict(names)
 
     def _columns_of_excel_tables(self) -> Iterator[tuple[str, Area]]:

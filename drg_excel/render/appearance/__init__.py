@@ -5,11 +5,11 @@ from functools import cache, cached_property
 from drg_excel.addresses import Cell
 from drg_excel.render.appearance.colours import Palette
 from drg_excel.render.appearance.drawings import Drawing, read_drawings
-from drg_excel.render.appearance.layout import LayoutReader, SheetLayout
+from drg_excel.render.appearance.layout import SheetLayout
 from drg_excel.render.appearance.styles import Style, Styles, TextRun
 from drg_excel.xlsx.container.package import related
 from drg_excel.xlsx.contents import Contents
-from drg_excel.xlsx.reading.packages import open_package
+from drg_excel.xlsx.reading.styles import styles_of
 
 # In bytes. Beyond it, text that changes font midway is shown in its cell's font.
 _LARGEST_RICH_TABLE = 2_000_000
@@ -19,11 +19,10 @@ class Appearance:
     """Each sheet is read when it is first shown. Raises Refusal for a damaged part."""
 
     def __init__(self, contents: Contents) -> None:
-        self._contents, self._package = contents, open_package(contents.package)
-        self._links = self._package.relationships(self._package.workbook_part())
-        theme, styles = (self._package.optional_tree(related(self._links, kind)) for kind in ("theme", "styles"))
-        self.palette = Palette(theme, styles)
-        self.styles = Styles(styles, self.palette)
+        self._contents, self._stored = contents, styles_of(contents)
+        self._package, self._links = self._stored.package, self._stored.links
+        self.palette = Palette(self._package.optional_tree(related(self._links, "theme")), self._stored.root)
+        self.styles = Styles(self._stored, self.palette)
         self.layout, self.drawings = cache(self._read_layout), cache(self._read_drawings)
 
     @cached_property
@@ -36,23 +35,17 @@ class Appearance:
         return self.styles.cells[self.layout(cell.sheet).style_number(cell.row, cell.column)]
 
     def _read_layout(self, index: int) -> SheetLayout:
-        sheet = self._contents.readable_sheets[index]
-        reader = LayoutReader(sheet.part, index, self._package.budget, self.styles, self._rich_texts)
-        layout = reader.layout(self._package.chunks(sheet.part) if sheet.part else [b"<worksheet/>"])
-        for extent in filter(None, (run.extent for run in sheet.formulas)):  # the file may omit an array's cells
-            layout.last_row = max(layout.last_row, extent.bottom)
-            layout.last_column = max(layout.last_column, extent.right)
-        return layout
+        return SheetLayout(index, self._stored.sheet(index), self.styles, self._rich_texts)
 
     def _read_drawings(self, index: int) -> list[Drawing]:
         part = self._contents.sheets[index].part
         return read_drawings(self._package, part, self.layout(index), self.palette) if part else []
 
     @cached_property
-    def _rich_texts(self) -> dict[str, list[TextRun]]:
+    def _rich_texts(self) -> dict[int, list[TextRun]]:
         """The shared strings that change font midway, by their number."""
         part = related(self._links, "sharedStrings")
         if not part or part not in self._package or self._package.entry(part).file_size > _LARGEST_RICH_TABLE:
             return {}
         strings = enumerate(self._package.tree(part).all("si"))
-        return {str(number): self.styles.runs(string) for number, string in strings if string.all("r")}
+        return {number: self.styles.runs(string) for number, string in strings if string.all("r")}

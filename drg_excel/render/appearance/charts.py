@@ -96,7 +96,8 @@ class ChartReader(NamedTuple):
         plots = [plot for plot in area.children if plot.name.endswith("Chart")]
         left_out = [f"{plot.name.removesuffix('Chart')} plots" for plot in plots if plot.name not in _KINDS]
         left_out += [words for name, words in _LEFT_OUT.items() if any(area.descendants(name))]
-        left_out += ["error bars"] * (not all(map(_error_bars, area.descendants("errBars"))))
+        if not all(map(_error_bars, area.descendants("errBars"))):
+            left_out.append("error bars")
         left_out += [] if plots else ["this kind of chart"]
         plots = [plot for plot in plots if plot.name in _KINDS]
         series = [one for plot in plots for one in self._series(plot, _axis_ids(plot) != _axis_ids(plots[0]))]

@@ -1,20 +1,19 @@
 """A sheet's grid: the sizes of its rows and columns in pixels, each cell's style, merges and frozen headings."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, parse_area
+from drg_excel.addresses import LAST_ROW, Cell, parse_area
 from drg_excel.render.appearance.attributes import as_number, number
-from drg_excel.render.appearance.paper import Paper, read_paper
+from drg_excel.render.appearance.paper import read_paper
 from drg_excel.render.appearance.styles import Styles, TextRun
-from drg_excel.xlsx.container.budget import Budget
-from drg_excel.xlsx.container.markup import Element, is_true
-from drg_excel.xlsx.container.scanner import CellScanner
+from drg_excel.xlsx.container.markup import Element
+from drg_excel.xlsx.reading.styles import SheetStyles
 
 PIXELS_PER_INCH, PIXELS_PER_POINT = 96, 4 / 3
 PIXELS_PER_DIGIT = 7  # of the usual default fonts, in which column widths are measured
-_LINE_SPACING = 1.3
+_LINE_SPACING, _USUAL_HEIGHT = 1.3, 20
 _SMALLEST_ZOOM, _LARGEST_ZOOM = 40, 200
 
 
@@ -35,98 +34,50 @@ class Sizes:
         return max(bisect_right(range(1, LAST_ROW + 1), pixel, key=self.start), 1)
 
 
-@dataclass
 class SheetLayout:
-    rows: Sizes = field(default_factory=lambda: Sizes(20))
-    columns: Sizes = field(default_factory=lambda: Sizes(64))
-    last_row: int = 1
-    last_column: int = 1
-    frozen_rows: int = 0
-    frozen_columns: int = 0
-    gridlines: bool = True
-    zoom: int = 100
-    """In percent."""
-    merges: list[Area] = field(default_factory=list)
-    conditional_formats: list[Element] = field(default_factory=list)
-    rich_texts: dict[Cell, list[TextRun]] = field(default_factory=dict)
-    cell_styles: dict[int, dict[int, int]] = field(default_factory=dict)
-    """By row, then column."""
-    row_styles: dict[int, int] = field(default_factory=dict)
-    column_styles: dict[int, int] = field(default_factory=dict)
-    paper: Paper = field(default_factory=lambda: read_paper(Element()))
-
-    def style_number(self, row: int, column: int) -> int:
-        own = self.cell_styles.get(row, {}).get(column)
-        return self.row_styles.get(row, self.column_styles.get(column, 0)) if own is None else own
+    def __init__(self, index: int, stored: SheetStyles, styles: Styles, rich: Mapping[int, list[TextRun]]) -> None:
+        """`rich` holds the shared strings that change font midway, by their number."""
+        root, view = stored.root, stored.root.first("sheetViews", "sheetView")
+        self.style_number, self.style_runs = stored.number_at, stored.runs
+        self.last_row, self.last_column = stored.last_row, stored.last_column
+        self.rows, self.columns = _heights(stored, styles), _widths(stored)
+        pane = view.first("pane") if view.first("pane").get("state").startswith("frozen") else Element()
+        self.frozen_rows, self.frozen_columns = pane.integer("ySplit", 0), pane.integer("xSplit", 0)
+        self.gridlines = view.get("showGridLines") not in ("0", "false")
+        self.zoom = min(max(view.integer("zoomScale", 0) or 100, _SMALLEST_ZOOM), _LARGEST_ZOOM)
+        """In percent."""
+        merges = (parse_area(merge.get("ref"), index) for merge in root.all("mergeCells", "mergeCell"))
+        self.merges = [merge for merge in merges if merge]
+        self.conditional_formats = list(root.descendants("conditionalFormatting"))
+        self.paper = read_paper(root)
+        strings = zip(*(stored.string_cells[start::3] for start in range(3)), strict=True)
+        self.rich_texts = {Cell(index, row, column): rich[string] for row, column, string in strings if string in rich}
 
 
-class LayoutReader(CellScanner):
-    def __init__(
-        self, part: str, index: int, budget: Budget, styles: Styles, rich: Mapping[str, list[TextRun]]
-    ) -> None:
-        super().__init__(part, budget)
-        self._index, self._styles, self._rich, self._layout = index, styles.cells, rich, SheetLayout()
-        self._style_numbers = {str(position): position for position in range(len(styles.cells))}
+def _widths(stored: SheetStyles) -> Sizes:
+    defaults = stored.root.first("sheetFormatPr")
+    usual = (defaults.integer("baseColWidth", 8) + 1) * PIXELS_PER_DIGIT + 1
+    widths = Sizes(max(round((number(defaults, "defaultColWidth") or 0) * PIXELS_PER_DIGIT), 0) or usual)
+    for columns, group in stored.column_groups:
+        width = 0 if group.flag("hidden") else number(group, "width")
+        if width is not None:
+            widths.own.update(dict.fromkeys(columns, max(round(width * PIXELS_PER_DIGIT), 0)))
+    return widths
 
-    def take_row(self, attributes: dict[str, str]) -> None:
-        layout, points = self._layout, as_number(attributes.get("ht", ""))
-        if is_true(attributes.get("hidden")):
-            layout.rows.own[self.row] = 0
-        elif points is not None:
-            layout.rows.own[self.row] = _pixels(points)
-        if is_true(attributes.get("customFormat")):
-            layout.row_styles[self.row] = self._style_numbers.get(attributes.get("s", ""), 0)
-        styles = layout.cell_styles
-        if self.row - 2 in styles and styles[self.row - 2] == styles.get(self.row - 1):
-            styles[self.row - 1] = styles[self.row - 2]  # a long table keeps one row of styles
 
-    def take_cell(self) -> None:
-        style = self._style_numbers.get(self.cell.get("s", ""), 0)
-        self._layout.cell_styles.setdefault(self.row, {})[self.column] = style
-        if self.cell.get("t") == "s" and (runs := self._rich.get(self.value_text or "")):
-            self._layout.rich_texts[Cell(self._index, self.row, self.column)] = runs
-
-    def layout(self, chunks: Iterable[bytes]) -> SheetLayout:
-        root, layout = self.read(chunks), self._layout
-        self._read_columns(root)
-        self._fit_rows(root.first("sheetFormatPr"))
-        self._read_view(root.first("sheetViews", "sheetView"))
-        merges = (parse_area(merge.get("ref"), self._index) for merge in root.all("mergeCells", "mergeCell"))
-        layout.merges = [merge for merge in merges if merge]
-        layout.conditional_formats = list(root.descendants("conditionalFormatting"))
-        layout.paper = read_paper(root)
-        layout.last_row = max(layout.cell_styles, default=1)
-        layout.last_column = max(map(max, layout.cell_styles.values()), default=1)
-        return layout
-
-    def _read_columns(self, root: Element) -> None:
-        defaults, layout = root.first("sheetFormatPr"), self._layout
-        usual = (defaults.integer("baseColWidth", 8) + 1) * PIXELS_PER_DIGIT + 1
-        layout.columns.default = max(round((number(defaults, "defaultColWidth") or 0) * PIXELS_PER_DIGIT), 0) or usual
-        for run in root.all("cols", "col")[:LAST_COLUMN]:
-            columns = range(max(run.integer("min", 1), 1), min(run.integer("max", 0), LAST_COLUMN) + 1)
-            width = 0 if run.flag("hidden") else number(run, "width")
-            if width is not None:
-                layout.columns.own.update(dict.fromkeys(columns, max(round(width * PIXELS_PER_DIGIT), 0)))
-            layout.column_styles.update(dict.fromkeys(columns, self._style_numbers.get(run.get("style"), 0)))
-
-    def _fit_rows(self, defaults: Element) -> None:
-        """Excel fits a row without a stored height to its largest font."""
-        rows = self._layout.rows
-        rows.default = _pixels(number(defaults, "defaultRowHeight") or 0) or rows.default
-        if defaults.flag("customHeight"):
-            return
-        for row, styles in self._layout.cell_styles.items():
-            needed = _pixels(_LINE_SPACING * max(self._styles[style].points for style in styles.values()))
-            if needed > rows.default + 1:
-                rows.own.setdefault(row, needed)
-
-    def _read_view(self, view: Element) -> None:
-        layout, pane = self._layout, view.first("pane")
-        layout.gridlines = view.get("showGridLines") not in ("0", "false")
-        layout.zoom = min(max(view.integer("zoomScale", 0) or layout.zoom, _SMALLEST_ZOOM), _LARGEST_ZOOM)
-        if pane.get("state").startswith("frozen"):
-            layout.frozen_rows, layout.frozen_columns = pane.integer("ySplit", 0), pane.integer("xSplit", 0)
+def _heights(stored: SheetStyles, styles: Styles) -> Sizes:
+    """Excel fits a row without a stored height to its largest font."""
+    defaults = stored.root.first("sheetFormatPr")
+    heights = Sizes(_pixels(number(defaults, "defaultRowHeight") or 0) or _USUAL_HEIGHT)
+    if not defaults.flag("customHeight"):
+        needed = [_pixels(_LINE_SPACING * style.points) for style in styles.cells]
+        tall = [run for run in stored.runs if needed[run.number] > heights.default + 1]
+        for run in sorted(tall, key=lambda run: needed[run.number]):
+            heights.own.update(dict.fromkeys(range(run.top, run.bottom + 1), needed[run.number]))
+    for row, text in stored.row_heights.items():
+        if (points := as_number(text)) is not None:
+            heights.own[row] = _pixels(points)
+    return heights
 
 
 def _pixels(points: float) -> int:

@@ -32,8 +32,8 @@ def read_paper(sheet: Element) -> Paper:
     return Paper(
         setup.get("orientation") == "landscape",
         1.0 if fits else min(max(setup.integer("scale", 100) or 100, 10), 400) / 100,
-        setup.integer("fitToWidth", 1) * fits,
-        setup.integer("fitToHeight", 1) * fits,
+        setup.integer("fitToWidth", 1) if fits else 0,
+        setup.integer("fitToHeight", 1) if fits else 0,
         {side: min(max(inches, _NARROWEST_MARGIN), _WIDEST_MARGIN) for side, inches in margins.items()},
         sheet.first("printOptions").flag("horizontalCentered"),
         frozenset(one.integer("id", 0) + 1 for one in sheet.all("rowBreaks", "brk")),

@@ -3,16 +3,13 @@
 import re
 from typing import NamedTuple, TypeAlias, TypedDict
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS
-
 from drg_excel.render.appearance.attributes import is_on, number
 from drg_excel.render.appearance.colours import Palette, blend
 from drg_excel.xlsx.container.markup import Element
+from drg_excel.xlsx.reading.styles import CellStyle, WorkbookStyles
 
 Css: TypeAlias = dict[str, str]
 
-# Excel shows these by the regional settings, which here are those of the United States.
-_FORMATS = {**BUILTIN_FORMATS, 14: "m/d/yyyy", 22: "m/d/yyyy h:mm"}
 _LINES = {
     "thin": "1px solid",
     "medium": "2px solid",
@@ -61,12 +58,10 @@ class Highlight(NamedTuple):
 
 
 class Styles:
-    def __init__(self, root: Element, palette: Palette) -> None:
-        self._palette = palette
-        own = {entry.integer("numFmtId", -1): entry.get("formatCode") for entry in root.all("numFmts", "numFmt")}
-        self._formats = {**_FORMATS, **own}
+    def __init__(self, stored: WorkbookStyles, palette: Palette) -> None:
+        root, self._palette = stored.root, palette
         self._parts = {name: root.all(f"{name}s", name) for name in ("font", "fill", "border")}
-        self.cells = [self._style(entry) for entry in root.all("cellXfs", "xf")] or [Style({})]
+        self.cells = list(map(self._style, root.all("cellXfs", "xf"), stored.by_number)) or [Style({})]
         self._highlights = dict(enumerate(root.all("dxfs", "dxf")))
 
     def runs(self, string: Element) -> list[TextRun]:
@@ -79,20 +74,20 @@ class Styles:
         css = {**self._font(entry.first("font")), **self._border(entry.first("border"))}
         return Highlight(css | _given({"background-color": paper}), entry.first("numFmt").get("formatCode"))
 
-    def _style(self, entry: Element) -> Style:
+    def _style(self, entry: Element, stored: CellStyle) -> Style:
         font, fill, border = (self._part(entry, name) for name in self._parts)
         alignment = entry.first("alignment")
         horizontal = alignment.get("horizontal", "general")
         return Style(
             {**self._font(font), **self._fill(fill), **self._border(border)},
-            self._formats.get(entry.integer("numFmtId", 0)) or "General",
+            stored.format_code,
             horizontal,
             alignment.get("vertical", "bottom"),
             alignment.flag("wrapText") or horizontal in ("justify", "distributed"),
             alignment.integer("indent", 0),
             alignment.integer("textRotation", 0),
             number(font.first("sz")) or _DEFAULT_POINTS,
-            entry.first("protection").get("locked") not in ("0", "false"),
+            stored.locked,
         )
 
     def _part(self, entry: Element, name: str) -> Element:

@@ -1,7 +1,6 @@
 """Calculated sheets as HTML that prints as their page setup asks, on A4 or on Letter."""
 
 from collections.abc import Sequence
-from html import escape
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +10,8 @@ from drg_excel.notices import Notice
 from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.markup import SheetMarkup
 from drg_excel.render.printing.style_sheet import StyleSheet
+from drg_excel.templates import environment
 from drg_excel.xlsx.container.budget import Refusal
-
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
 class Printout(NamedTuple):
@@ -24,12 +22,8 @@ class Printout(NamedTuple):
 
     def document(self, title: str) -> bytes:
         """One file that loads and runs nothing."""
-        return (
-            '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-            f"<title>{escape(title)}</title>\n<style>\n{self.css}</style>\n"
-            f'<body class="paper">\n{self.html}</body>\n</html>\n'
-        ).encode(errors="replace")
+        template = environment("drg_excel.render.printing").get_template("document.html")
+        return template.render(title=title, printout=self).encode(errors="replace")
 
 
 def print_sheets(

@@ -76,8 +76,7 @@ class Extent:
         for index, column in store.columns_in(Area(self._sheet, 1, 1, LAST_ROW, LAST_COLUMN)):
             corners += [(max(rows), index) for rows in [[row for row, value in column.items() if value != ""]] if rows]
         corners += [(area.bottom, area.right) for area in layout.merges if store.peek(area.first) is not None]
-        for row, by_column in layout.cell_styles.items():
-            corners += [(row, column) for column, style in by_column.items() if style in seen][-1:]
+        corners += [(run.bottom, run.column) for run in layout.style_runs if run.number in seen]
         return Area(self._sheet, 1, 1, *map(max, zip(*corners, strict=True))) if corners else None
 
     def _is_unused(self, row: int, area: Area, columns: Sequence[int]) -> bool:

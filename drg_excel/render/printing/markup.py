@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from html import escape
 from itertools import takewhile
+from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.run.calculation import Calculation
@@ -17,6 +17,7 @@ from drg_excel.render.highlighting import Highlighter
 from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.extent import Extent, Strip
 from drg_excel.render.printing.style_sheet import StyleSheet
+from drg_excel.templates import environment
 from drg_excel.values import Scalar
 
 _PADDING, _INDENT = 3, 9  # in pixels
@@ -32,6 +33,39 @@ _UPRIGHT: dict[int, Css] = {
 }
 
 
+# What the template shows. Each `css` is the name of a class.
+class _Figure(NamedTuple):
+    css: str
+    text: str
+    source: str = ""
+    left_out: str = ""
+
+
+class _PrintedCell(NamedTuple):
+    css: str
+    span: tuple[int, int] | None
+    box: str
+    """The class of a box round the text, if it needs one."""
+    text: str
+    runs: list[tuple[str, str]]
+    """The classes and the pieces of a text that changes font midway."""
+
+
+class _PrintedRow(NamedTuple):
+    css: str
+    figures: list[_Figure]
+    cells: list[_PrintedCell]
+
+
+class _PrintedTable(NamedTuple):
+    css: str
+    begins_page: bool
+    columns: list[str]
+    head: list[_PrintedRow]
+    bodies: list[tuple[bool, list[_PrintedRow]]]
+    """Rows that stay together, and whether they begin a page."""
+
+
 class SheetMarkup:
     def __init__(self, looks: SheetAppearance, calculation: Calculation, sheet: int, styles: StyleSheet) -> None:
         self._looks, self._calculation, self._sheet, self._styles = looks, calculation, sheet, styles
@@ -40,18 +74,16 @@ class SheetMarkup:
 
     def html(self, notices: Sequence[Notice]) -> str:
         """Empty for a sheet with nothing to print."""
-        tables = "".join(self._tables(strip, at > 0) for at, strip in enumerate(self._extent.strips()))
+        tables = [table for at, strip in enumerate(self._extent.strips()) for table in self._tables(strip, at > 0)]
         if not tables:
             return ""
         contents = self._looks.contents
         name = contents.sheets[self._sheet].name
         page = self._styles.class_for({"page": self._styles.page_for(self._layout.paper, contents.path.name, name)})
-        notes = "".join(
-            f'<p class="caveat">{escape(one.message)}</p>\n' for one in (*notices, *self._highlighter.notices)
-        )
-        return f'<section class="{page}" aria-label="{escape(name)}">\n{notes}{tables}</section>\n'
+        template = environment("drg_excel.render.printing").get_template("sheet.html")
+        return template.render(page=page, name=name, notices=[*notices, *self._highlighter.notices], tables=tables)
 
-    def _tables(self, strip: Strip, begins_page: bool) -> str:
+    def _tables(self, strip: Strip, begins_page: bool) -> Iterator[_PrintedTable]:
         """A browser repeats only the head of a table, so what stands above the repeated rows is a table of its own."""
         titles, paper = self._extent.title_rows, self._layout.paper
         head = [row for row in strip.rows if row in titles]
@@ -62,17 +94,14 @@ class SheetMarkup:
             "width": f"{sum(widths)}px",
             "margin-inline": "auto" if paper.centred else "0",
         }
-        columns = "".join(f'<col class="{self._styles.class_for({"width": f"{width}px"})}">' for width in widths)
-        html = ""
+        columns = [self._styles.class_for({"width": f"{width}px"}) for width in widths]
         for repeated, rows in ([], above), (head, strip.rows[len(above) + len(head) :]):
             if repeated or rows:
-                is_new = bool(paper.row_breaks.intersection(repeated)) if html else begins_page
-                html += f'<table class="{self._styles.class_for(css)}{" new-page" * is_new}">{columns}\n'
-                html += f"<thead>{self._rows(repeated, strip)}</thead>\n" if repeated else ""
-                html += "".join(self._bodies(rows, strip)) + "</table>\n"
-        return html
+                name, head_rows = self._styles.class_for(css), list(self._rows(repeated, strip)) if repeated else []
+                yield _PrintedTable(name, begins_page, columns, head_rows, list(self._bodies(rows, strip)))
+                begins_page = not paper.row_breaks.isdisjoint(head)
 
-    def _bodies(self, rows: list[int], strip: Strip) -> Iterator[str]:
+    def _bodies(self, rows: list[int], strip: Strip) -> Iterator[tuple[bool, list[_PrintedRow]]]:
         """The rows of a merged cell or a drawing stay on one page."""
         paper, columns = self._layout.paper, set(strip.columns)
         areas = [
@@ -87,51 +116,49 @@ class SheetMarkup:
                 groups.append((is_new, []))
             groups[-1][1].append(row)
         for is_new, group in groups:
-            opening = '<tbody class="new-page">' if is_new else "<tbody>"
-            yield f"{opening}{self._rows(group, strip)}</tbody>\n"
+            yield is_new, list(self._rows(group, strip))
 
-    def _rows(self, rows: list[int], strip: Strip) -> str:
+    def _rows(self, rows: list[int], strip: Strip) -> Iterator[_PrintedRow]:
         frame = Area(self._sheet, rows[0], min(strip.columns), rows[-1], max(strip.columns))
         parts = [(merge, part) for merge in self._layout.merges if (part := merge.overlap(frame))]
         merges = {cell: merge for merge, part in parts for cell in part.cells()}
-        html, done = [], set()
+        done = set()
         for row in rows:
-            html.append(f'<tr class="{self._styles.class_for({"height": f"{self._layout.rows[row]}px"})}"><td>')
-            html += [*self._drawings(row, strip), "</td>"]
+            height = self._styles.class_for({"height": f"{self._layout.rows[row]}px"})
+            figures, printed = list(self._drawings(row, strip)), []
             cells = [Cell(self._sheet, row, column) for column in strip.columns]
             free = [cell not in merges and self._calculation.store.peek(cell) is None for cell in cells]
             for at, cell in enumerate(cells):
                 if (merge := merges.get(cell)) is None:
                     before, after = (0 if free[at] else self._room(cells[side], free[side]) for side in _beside(at))
-                    html.append(self._cell(cell.area, [row], [cell.column], before, after))
+                    printed.append(self._cell(cell.area, [row], [cell.column], before, after))
                 elif merge not in done:
                     done.add(merge)
                     down, across = (
                         [at for at in rows if at in merge.rows],
                         [at for at in strip.columns if at in merge.columns],
                     )
-                    html.append(self._cell(merge, down, across, 0, 0))
-            html.append("</tr>")
-        return "".join(html)
+                    printed.append(self._cell(merge, down, across, 0, 0))
+            yield _PrintedRow(height, figures, printed)
 
     def _room(self, cells: list[Cell], free: list[bool]) -> int:
         return sum(self._layout.columns[cell.column] for cell, _ in zip(cells, takewhile(bool, free), strict=False))
 
-    def _cell(self, area: Area, rows: list[int], columns: list[int], before: int, after: int) -> str:
+    def _cell(self, area: Area, rows: list[int], columns: list[int], before: int, after: int) -> _PrintedCell:
         """Text may run on into so many pixels of empty cells `before` and `after` it."""
         layout, cell, style_of = self._layout, area.first, self._looks.appearance.style_of
         style, far = style_of(cell), style_of(Cell(area.sheet, area.bottom, area.right))
         value, width = self._calculation.store.peek(cell), sum(layout.columns[column] for column in columns)
         text, overlay = in_cell(value, style, self._highlighter.at(cell), width)
         css = {name: line for name, line in far.css.items() if name.startswith("border")} | style.css | overlay
-        side, content = _side(value, style), escape(text)
+        side, box = _side(value, style), ""
         css |= {"text-align": side, "vertical-align": _DOWN.get(style.vertical, "middle")}
         if style.indent:
             css["padding-right" if side == "right" else "padding-left"] = f"{_PADDING + _INDENT * style.indent}px"
-        if runs := cell not in self._calculation.sheets.inputs and layout.rich_texts.get(cell):
-            content = "".join(self._tag("span", run["css"], escape(run["text"])) for run in runs)
+        rich = () if cell in self._calculation.sheets.inputs else layout.rich_texts.get(cell, ())
+        runs = [(self._styles.class_for(run["css"]), run["text"]) for run in rich]
         if text and style.rotation in _UPRIGHT:
-            content = self._tag("div", {"display": "inline-block", **_UPRIGHT[style.rotation]}, content)
+            box = self._styles.class_for({"display": "inline-block", **_UPRIGHT[style.rotation]})
         elif isinstance(value, float) or (_NUMERAL.fullmatch(text) and not style.wrap):
             fitting = (width - 2 * _PADDING) / (len(text) or 1) / _DIGIT_WIDTH / PIXELS_PER_POINT
             css |= {"white-space": "pre"} | (
@@ -140,12 +167,12 @@ class SheetMarkup:
         elif text and not style.wrap:
             if side == "center":
                 before, after = (0, after) if style.horizontal == "centerContinuous" else [min(before, after)] * 2
-            margins = f"0 {-after * (side != 'right')}px 0 {-before * (side != 'left')}px"
-            content = self._tag("div", {"margin": margins}, content)
-        spans = f' rowspan="{len(rows)}" colspan="{len(columns)}"' if area.size > 1 else ""
-        return f'<td class="{self._styles.class_for(css)}"{spans}>{content}</td>'
+            margins = f"0 {0 if side == 'right' else -after}px 0 {0 if side == 'left' else -before}px"
+            box = self._styles.class_for({"margin": margins})
+        span = (len(rows), len(columns)) if area.size > 1 else None
+        return _PrintedCell(self._styles.class_for(css), span, box, text, runs)
 
-    def _drawings(self, row: int, strip: Strip) -> Iterator[str]:
+    def _drawings(self, row: int, strip: Strip) -> Iterator[_Figure]:
         """Each hangs from the first printed row under it."""
         columns = self._layout.columns
         for drawing, area in zip(
@@ -163,20 +190,16 @@ class SheetMarkup:
                     top = max(box.top - self._layout.rows.start(row), 0)
                     place = {"left": left, "top": top, "width": box.width * shrunk, "height": box.height * shrunk}
                     css = {name: f"{pixels:.0f}px" for name, pixels in place.items()} | (drawing.css or {})
-                    yield self._tag("figure", css, self._drawn(drawing))
+                    yield self._figure(self._styles.class_for(css), drawing)
 
-    def _drawn(self, drawing: Drawing) -> str:
+    def _figure(self, css: str, drawing: Drawing) -> _Figure:
         if not drawing.chart:
-            return f'<img alt="" src="{drawing.picture}">' if drawing.picture else escape(drawing.text)
+            return _Figure(css, "", drawing.picture) if drawing.picture else _Figure(css, drawing.text)
         from drg_excel.render.figures import picture  # slow to import
 
         chart = ChartView(self._looks, self._calculation, self._sheet, drawing.chart).describe()
-        source, left_out = picture(chart, drawing.box.width, drawing.box.height), ", ".join(chart["left_out"])
-        note = f"<figcaption>Not drawn: {escape(left_out)}.</figcaption>" if left_out else ""
-        return f'<img alt="{escape(chart["title"] or "Chart")}" src="{source}">{note}'
-
-    def _tag(self, name: str, css: Css, content: str) -> str:
-        return f'<{name} class="{self._styles.class_for(css)}">{content}</{name}>'
+        source = picture(chart, drawing.box.width, drawing.box.height)
+        return _Figure(css, chart["title"] or "Chart", source, ", ".join(chart["left_out"]))
 
 
 def _beside(at: int) -> tuple[slice, slice]:

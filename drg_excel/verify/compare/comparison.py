@@ -13,7 +13,6 @@ from drg_excel import cells
 from drg_excel.addresses import Cell, quote_sheet
 from drg_excel.engine.grids import Grid, Mask
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.errors import CIRCULAR
 from drg_excel.notices import Notice, notice
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.causes import downstream, inherited
@@ -96,8 +95,8 @@ class Comparison:
         calculation, judged = self.calculation, self.judged
         loops = [
             cell
-            for cell, reason in calculation.unsupported.items()
-            if reason.startswith(CIRCULAR) and calculation.store.kind(cell) != cells.UNSUPPORTED
+            for cell in calculation.unsupported
+            if cell in calculation.circular and calculation.store.kind(cell) != cells.UNSUPPORTED
         ]
         tied = downstream(calculation, loops, self._anchors(self._differing))
         for cell in downstream(calculation, self._differing.keys() - tied, self._anchors(tied)):

@@ -9,7 +9,7 @@ from drg_excel.values import ExcelError, Scalar, is_number
 
 def exact_twin(doubles: Calculation, digits: int) -> Calculation:
     """An exact calculation with the same inputs, to be read with `value_in`."""
-    exact = Calculation(doubles.model, Arithmetic(digits), doubles.earlier)
+    exact = Calculation(doubles.model, Arithmetic(digits), doubles.saved)
     exact = exact.with_inputs(doubles.sheets.inputs, doubles.affected)
     for anchor, _ in doubles.sheets.spills.items() - exact.sheets.spills.items():
         value_in(exact, anchor)  # it fills cells that are not marked as waiting for it

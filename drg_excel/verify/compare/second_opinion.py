@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from drg_excel import cells, xlsx
+from drg_excel import cells
 from drg_excel.addresses import LAST_ROW, Cell
 from drg_excel.cells import Column
 from drg_excel.engine.grids import Grid, Mask
@@ -15,6 +15,7 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.cell_verdicts import CellVerdicts
 from drg_excel.verify.compare.verdicts import Verdict, agreement
+from drg_excel.xlsx.writing.writer import write_results
 
 DEFAULT_SECONDS = 60.0
 _WORKER = Path(__file__).with_name("second_opinion_worker.py")
@@ -81,7 +82,7 @@ def _with_constants(calculation: Calculation, withheld: dict[Cell, Scalar]) -> b
     constants = {**sheets.inputs, **withheld}
     if not constants:
         return contents.package
-    return xlsx.write_results(contents, constants, calculation.store.peek, sheets.spills)
+    return write_results(contents, constants, calculation.store.peek, sheets.spills)
 
 
 def _run_worker(book: Path, answer: Path, seconds: float) -> None:

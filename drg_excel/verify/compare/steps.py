@@ -18,7 +18,7 @@ def steps_from(
     model, count = doubles.model, len(doubles.model.contents.sheets)
     sheets = (Area(sheet, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in range(count))
     ours = {(area.sheet, index): column for area in sheets for index, column in doubles.store.columns_in(area)}
-    stepper = Calculation(model, arithmetic, doubles.earlier)
+    stepper = Calculation(model, arithmetic, doubles.saved)
     stepper.stand_on(by_sheet(overlaid(ours, results), count), doubles.sheets)
     steps: dict[Cell, Value] = {}
     with stepper.running():

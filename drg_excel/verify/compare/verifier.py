@@ -15,7 +15,7 @@ from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.binding.binder import Binding, bind
-from drg_excel.inputs.overview import mentioned_areas
+from drg_excel.inputs.binding.input_cells import mentioned_areas
 from drg_excel.notices import Notice, notice
 from drg_excel.progress import Advance, ProgressDisplay, no_progress
 from drg_excel.values import Scalar

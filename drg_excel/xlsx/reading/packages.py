@@ -1,6 +1,10 @@
 """Open a workbook again, for what its `Contents` leave out: styles, protection and properties."""
 
+from datetime import datetime
+
+from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.container.package import Package, is_binary
+from drg_excel.xlsx.contents import Contents
 
 
 def open_package(data: bytes) -> Package:
@@ -10,3 +14,13 @@ def open_package(data: bytes) -> Package:
 
         return Package(outline(data))
     return Package(data)
+
+
+def saved_at(contents: Contents) -> datetime | None:
+    """In UTC, by the file's own word."""
+    try:
+        package = open_package(contents.package)
+        stamp = package.optional_tree(package.core_properties_part()).first("modified").text
+        return datetime.fromisoformat(stamp.strip()[:19])
+    except (Refusal, ValueError):
+        return None

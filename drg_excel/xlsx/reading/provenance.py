@@ -1,12 +1,8 @@
 """Work out who last saved a workbook, and whether its saved results are an independent reference."""
 
-from datetime import datetime
-
-from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.package import Package, related
-from drg_excel.xlsx.contents import Contents, Provenance
-from drg_excel.xlsx.reading.packages import open_package
+from drg_excel.xlsx.contents import Provenance
 
 OUR_NAME = "drg-excel"
 XLSXWRITER = "XlsxWriter"
@@ -57,16 +53,6 @@ def was_written_by_us(package: Package) -> bool:
     """Now or earlier: other programs keep the custom property that `signature` leaves."""
     custom = package.optional_tree(package.custom_properties_part())
     return any(entry.get("name") == OUR_NAME for entry in custom.all("property"))
-
-
-def saved_at(contents: Contents) -> datetime | None:
-    """In UTC, by the file's own word."""
-    try:
-        package = open_package(contents.package)
-        stamp = package.optional_tree(package.core_properties_part()).first("modified").text
-        return datetime.fromisoformat(stamp.strip()[:19])
-    except (Refusal, ValueError):
-        return None
 
 
 def _is_googles(package: Package, workbook: Element) -> bool:

@@ -18,10 +18,10 @@ from drg_excel.xlsx.contents import Contents, DefinedName, Settings, Sheet
 from drg_excel.xlsx.reading.bulk import read_cells
 from drg_excel.xlsx.reading.links import read_links
 from drg_excel.xlsx.reading.provenance import XLSXWRITER, identify_saver
-from drg_excel.xlsx.reading.safeguards import Safeguards
 from drg_excel.xlsx.reading.saved_values import ValueDecoder
 from drg_excel.xlsx.reading.shared_strings import read_shared_strings
 from drg_excel.xlsx.reading.sheet_features import add_features
+from drg_excel.xlsx.reading.styles import styles_of
 from drg_excel.xlsx.reading.worksheet import SheetReader
 
 _SUFFIXES = {"addin.macro": ".xlam", "template.macro": ".xltm", "sheet.macro": ".xlsm", "template.main": ".xltx"}
@@ -86,9 +86,8 @@ def _read(path: Path, data: bytes) -> Contents:
 
 
 def _add_number_formats(contents: Contents) -> None:
-    safeguards = Safeguards(contents)
     for index, sheet in enumerate(contents.sheets):
-        styles = safeguards.sheet(index).styles
+        styles = styles_of(contents).sheet(index).areas
         sheet.number_formats = [(area._replace(sheet=index), style.number_format) for area, style in styles]
 
 

@@ -11,7 +11,8 @@ import drg_excel
 from drg_excel.addresses import Cell
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
-from drg_excel.xlsx import read_workbook, write_results
+from drg_excel.xlsx import read_workbook
+from drg_excel.xlsx.writing.writer import write_results
 
 
 @pytest.fixture

@@ -8,9 +8,10 @@ import pytest
 import xlsxwriter
 from xlsx.packages import pack, parts, unpack
 
-from drg_excel.xlsx import read_workbook, write_results
+from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.container.package import Package
 from drg_excel.xlsx.reading.provenance import identify_saver
+from drg_excel.xlsx.writing.writer import write_results
 
 STAMP = '<fileVersion appName="xl" lastEdited="7" rupBuild="27328"/>'
 

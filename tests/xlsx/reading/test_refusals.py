@@ -10,8 +10,9 @@ from xlsx.packages import pack, parts, relationships
 from drg_excel import limits
 from drg_excel.addresses import Cell
 from drg_excel.errors import InputError
-from drg_excel.xlsx import read_workbook, write_results
+from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.container import budget, markup
+from drg_excel.xlsx.writing.writer import write_results
 
 COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(504)
 SOUND = parts(

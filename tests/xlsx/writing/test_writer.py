@@ -17,7 +17,8 @@ from xlsx.packages import parts, relationships, summary, unpack, values
 from drg_excel.addresses import Area, Cell, parse_cell
 from drg_excel.errors import InputError
 from drg_excel.values import ERROR_CODES, ExcelError
-from drg_excel.xlsx import read_workbook, write_results
+from drg_excel.xlsx import read_workbook
+from drg_excel.xlsx.writing.writer import write_results
 
 SPILL = (
     '<row r="1"><c r="A1" cm="1"><f t="array" ref="A1:A3">X</f><v>1</v></c></row>'

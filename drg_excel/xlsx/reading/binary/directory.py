@@ -89,7 +89,7 @@ class Directory:
         if not stored.is_defined:
             return word
         if stored.sheet is None:
-            return "[0]!" * ((seen_from, word.upper()) in self._local_names) + word
+            return f"[0]!{word}" if (seen_from, word.upper()) in self._local_names else word
         return word if stored.sheet == seen_from else _prefix(0, self._sheets[stored.sheet].name) + word
 
     def outside_name(self, span: int, number: int, seen_from: int | None) -> str:
@@ -158,7 +158,7 @@ def _without_cell_names(names: list[StoredName]) -> list[StoredName]:
 def _add_outside_name(book: _Book, record: BiffRecord) -> None:
     (sheet,) = record.fields("<2xH2x")
     name, sheets = record.text(1), book.link.sheets
-    name, sheet = "_" * bool(sheets and parse_cell(name)) + name, sheet if sheet <= len(sheets) else 0
+    name, sheet = f"_{name}" if sheets and parse_cell(name) else name, sheet if sheet <= len(sheets) else 0
     book.names.append((name, sheet))
     token = record.fields("<2xB")[0] if sheets and record.left > 2 else 0
     if token not in (0x3A, 0x3B):  # the file keeps a definition only if it is a cell or a range
@@ -172,7 +172,7 @@ def _add_outside_name(book: _Book, record: BiffRecord) -> None:
 
 
 def _prefix(book: int, *sheets: str) -> str:
-    text = f"[{book}]" * bool(book) + ":".join(sheets)
+    text = (f"[{book}]" if book else "") + ":".join(sheets)
     is_plain = all(quote_sheet(sheet) == sheet for sheet in sheets)
     return f"{text}!" if is_plain else "'" + text.replace("'", "''") + "'!"
 

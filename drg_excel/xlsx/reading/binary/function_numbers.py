@@ -66,4 +66,6 @@ _BARE = frozenset(f"{_TOOLPAK} {_NEWER}".split())
 def xlsx_spelling(function: str, of_add_in: bool = False) -> str:
     """The Analysis ToolPak was an add-in when the format was made."""
     bare = function.removeprefix("_xlfn.").upper()
-    return bare if bare in _BARE else "_xll." * (of_add_in and not function.startswith("_xl")) + function
+    if bare in _BARE:
+        return bare
+    return f"_xll.{function}" if of_add_in and not function.startswith("_xl") else function

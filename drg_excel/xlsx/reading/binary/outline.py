@@ -34,7 +34,9 @@ def outline(data: bytes) -> bytes:
         parts: dict[str, str | bytes] = {
             "_rels/.rels": _relationships({"core-properties": "core.xml"}),
             "core.xml": element("coreProperties", properties),
-            "docProps/custom.xml": element("Properties", element("property", name=OUR_NAME) * has_our_mark(book)),
+            "docProps/custom.xml": element(
+                "Properties", element("property", name=OUR_NAME) if has_our_mark(book) else ""
+            ),
             "xl/_rels/workbook.xml.rels": _relationships(links),
             "xl/workbook.xml": _workbook(book),
             "xl/styles.xml": style_sheet(book),

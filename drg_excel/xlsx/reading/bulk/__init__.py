@@ -14,6 +14,7 @@ import numpy as np
 from drg_excel.xlsx.container.budget import Damage
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.package import Package
+from drg_excel.xlsx.container.scanner import CellScanner
 from drg_excel.xlsx.reading.bulk.formulas import add_formulas
 from drg_excel.xlsx.reading.bulk.rows import SheetRows
 from drg_excel.xlsx.reading.bulk.values import add_values
@@ -25,19 +26,27 @@ _LONGEST_ROW_BYTES = 8_000_000
 _SHEET_DATA = re.compile(rb"<sheetData(?: [^<>/]*+)?>")
 
 Reader = TypeVar("Reader", bound=SheetReader)
+Scanner = TypeVar("Scanner", bound=CellScanner)
 
 
 def read_cells(package: Package, new_reader: Callable[[], Reader]) -> tuple[Reader, Element]:
     """A reader that has read its part, and the tree of what lies outside the cells."""
+    return scan_cells(package, new_reader, _add_rows)
+
+
+def scan_cells(
+    package: Package, new_reader: Callable[[], Scanner], add_rows: Callable[[Scanner, SheetRows], None]
+) -> tuple[Scanner, Element]:
+    """The same for any scanner. `add_rows` does in bulk what the scanner does cell by cell."""
     reader = new_reader()
     if package.entry(reader.part).file_size > SMALL_PART_BYTES:
         with suppress(ValueError, Damage), package.budget.refunded_on_failure():
-            return reader, _read_in_bulk(reader, package.chunks(reader.part))
+            return reader, _read_in_bulk(reader, package.chunks(reader.part), add_rows)
         reader = new_reader()
     return reader, reader.read(package.chunks(reader.part))
 
 
-def _read_in_bulk(reader: SheetReader, chunks: Iterable[bytes]) -> Element:
+def _read_in_bulk(reader: Scanner, chunks: Iterable[bytes], add_rows: Callable[[Scanner, SheetRows], None]) -> Element:
     # Once it has freed a block this large, glibc keeps a batch's memory for the next, which saves a sixth of the time.
     np.empty(16 * BATCH_BYTES, np.uint8)
     is_inside = was_inside = False
@@ -46,7 +55,7 @@ def _read_in_bulk(reader: SheetReader, chunks: Iterable[bytes]) -> Element:
             if is_inside:
                 xml, closing, rest = data.partition(b"</sheetData>")
                 if xml:
-                    _add_rows(reader, SheetRows(xml, reader.cell_tag))
+                    add_rows(reader, SheetRows(xml, reader.cell_tag))
                 data, is_inside, was_inside = closing + rest, not closing, True
             else:
                 opening = _SHEET_DATA.search(data)

@@ -64,7 +64,8 @@ class SheetRows:
         self.formulas, self.values, self.inline_texts = children("f"), children("v"), children("t")
         self.cells = Tags(tags[is_cell.nonzero()[0]], cell_tag)
         self.rows, self.columns = _places(self.cells)
-        self.hidden = _hidden_rows(Tags(tags[(kinds == _KINDS["row"]).nonzero()[0]], "row"))
+        self.row_tags = Tags(tags[(kinds == _KINDS["row"]).nonzero()[0]], "row")
+        self.hidden = _hidden_rows(self.row_tags)
 
         # What nothing reads must still be well formed.
         texts[is_loose.nonzero()[0]].texts()
