@@ -13,13 +13,11 @@ from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import Data
 from drg_excel.inputs.binding.kept import read_for
-from drg_excel.inputs.reading.documents import Section
 from drg_excel.notices import notice
-from drg_excel.uncertainty.model_files import UncertaintyModel
+from drg_excel.uncertainty.model_files import Section, UncertaintyModel
 from drg_excel.uncertainty.quantities import Parameters, Quantity, quantity
 from drg_excel.values import Scalar
 
-_USUAL_PROBABILITY = 0.95
 _MOST_RESULTS = 200
 
 
@@ -54,7 +52,7 @@ class Measurement:
 
     def _probability(self) -> float:
         key, given = "coverage_probability", self._parameters(self._whole)
-        if not 0.5 <= (probability := given.number(key) if key in given else _USUAL_PROBABILITY) <= 0.999:
+        if not 0.5 <= (probability := given.number(key)) <= 0.999:
             raise self._whole.mistake(f"{key} must lie from 0.5 to 0.999, but is {probability:.15g}.")
         return probability
 
@@ -88,7 +86,7 @@ class Measurement:
     def _results(self, asked: Sequence[str]) -> dict[str, Cell]:
         """A range stands for each of its cells that shows something."""
         outputs, contents = self.calculator.outputs, self.calculator.model.contents
-        listed = self._whole.entries.get("results", [])
+        listed = self._whole.entries["results"]
         names = asked or [str(name) for name in (listed if isinstance(listed, list | tuple) else [listed])]
         results: dict[str, Cell] = {}
         for name in names or self._reached():

@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.files.worksheet_files import read_table
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.documents import Section, checked_document, read_document
+from drg_excel.inputs.reading.documents import Schema, checked_document, read_document
 from drg_excel.inputs.reading.headings import is_total, places_of
-from drg_excel.inputs.reading.tables import Dialect, Table
+from drg_excel.inputs.reading.layout import first_header
+from drg_excel.inputs.reading.tables import Dialect, Row, Table
 from drg_excel.notices import Notice, notice
 
 VERSION = 1
-_PARTS = ("coverage_probability", "results", "inputs", "correlation")
 _HEADINGS = {
     "input": ("input", "name", "quantity", "input quantity", "cell"),
     "distribution": ("distribution", "probability distribution"),
@@ -27,12 +28,34 @@ _HEADINGS = {
     "degrees_of_freedom": ("degrees of freedom", "dof", "df", "ν"),
     "readings": ("readings",),
 }
-_PARAMETERS = tuple(_HEADINGS)[1:]
+_Parameter: TypeAlias = Literal[
+    "distribution", "value", "u", "U", "k", "half_width", "inexactness", "degrees_of_freedom", "readings"
+]
 _RELATIVE_UNIT = r"(?i)[(\[]\s*(%|ppm|ppb|rel)"
 
 
+@dataclass
+class _ModelFile(Schema):
+    """Any figure may be a cell's name, so figures are checked later, against the workbook."""
+
+    coverage_probability: object = 0.95
+    results: object = ()
+    inputs: dict[Any, dict[_Parameter, object]] = field(default_factory=dict)
+    correlation: list[dict[Literal["inputs", "r"], object]] = field(default_factory=list)
+
+
+class Section(NamedTuple):
+    """What a model states of one input, of one correlation, or of the whole."""
+
+    where: str
+    entries: Mapping[Any, object]
+
+    def mistake(self, cause: str) -> InputError:
+        return InputError(f"{self.where}: {cause}")
+
+
 class UncertaintyModel(NamedTuple):
-    """No name in it has been looked up yet."""
+    """A model as it is stated. No name in it has been looked up yet."""
 
     whole: Section
     inputs: list[tuple[str, Section]]
@@ -43,42 +66,45 @@ class UncertaintyModel(NamedTuple):
 def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> UncertaintyModel:
     """Raises InputError."""
     if isinstance(source, Mapping):
-        whole = checked_document("the model", dict(source), VERSION, _PARTS)
+        where, file = "the model", checked_document(_ModelFile, dict(source), "the model", VERSION)
     elif source.suffix.lower() == ".toml":
-        whole = read_document(TextFile(source, "", dialect.encoding), VERSION, _PARTS)
+        where, file = str(source), read_document(_ModelFile, TextFile(source, "", dialect.encoding), VERSION)
     else:
         return _of_table(read_table(source, dialect, date1904=False))
-    listed = whole.table("inputs").items()
-    inputs = [(name, Section(f"{whole.where}, {name!s:.60}", entries, _PARAMETERS)) for name, entries in listed]
-    return UncertaintyModel(whole, inputs, list(whole.sections("correlation", ("inputs", "r"))), [])
+    inputs = [(name, Section(f"{where}, {name!s:.60}", entries)) for name, entries in file.inputs.items()]
+    correlations = [Section(f"{where}, correlation {number}", one) for number, one in enumerate(file.correlation, 1)]
+    return UncertaintyModel(Section(where, vars(file)), inputs, correlations, [])
+
+
+def _keys_in(row: Row) -> dict[int, str]:
+    """Find what each of a row's headings gives, by its position."""
+    keys = list(_HEADINGS)
+    return {at: keys[place] for at, place in places_of(row.filled, list(_HEADINGS.values())).items()}
 
 
 def _of_table(table: Table) -> UncertaintyModel:
-    keys, rows = list(_HEADINGS), iter(table)
-    for header in rows:
-        places = {at: keys[place] for at, place in places_of(header.filled, list(_HEADINGS.values())).items()}
-        if "input" in places.values() and len(places) > 1:
-            break
-    else:
+    layout = first_header(table, lambda row: "input" in (keys := _keys_in(row).values()) and len(keys) > 1)
+    if layout is None:
         raise InputError(
             f"{table.name}: no row has headings such as Input, Distribution and u. If it is TOML, name it .toml."
         )
-    if twice := [key for key in keys if list(places.values()).count(key) > 1]:
-        raise InputError(f"{table.name}, line {header.line}: two columns give {twice[0]}. Keep one of them.")
+    header, places = layout.header, _keys_in(layout.header)
+    if twice := [key for key in _HEADINGS if list(places.values()).count(key) > 1]:
+        raise InputError(f"{layout.where}: two columns give {twice[0]}. Keep one of them.")
     for at, key in places.items():
         if key in ("u", "U", "half_width") and re.search(_RELATIVE_UNIT, heading := header.filled[at]):
             raise InputError(
-                f"{table.name}, line {header.line}: {heading!r:.60} may be meant as relative."
+                f"{layout.where}: {heading!r:.60} may be meant as relative."
                 " Give the figures in each cell's own unit, and remove the brackets."
             )
     inputs = []
-    for row in rows:
-        where, fields = f"{table.name}, line {row.line}", table.typed(row)
+    for row in layout.rows():
+        where, fields = table.where(row), table.typed(row)
         if len(fields) > len(header.filled):
             raise InputError(f"{where}: it has more fields than there are headings.")
-        entries = {places[at]: field for at, field in enumerate(fields) if at in places and field not in ("", "-", "–")}
+        entries = {places[at]: text for at, text in enumerate(fields) if at in places and text not in ("", "-", "–")}
         if not is_total(name := entries.pop("input", "")):
-            inputs.append((name, Section(where, entries, _PARAMETERS)))
+            inputs.append((name, Section(where, entries)))
     others = ", ".join(f"{heading!r:.40}" for at, heading in enumerate(header.filled) if at not in places and heading)
     notices = [notice("column-ignored", f"{table.name}: these columns are not used: {others}.")] if others else []
-    return UncertaintyModel(Section(table.name, {}, ()), inputs, [], table.notices + notices)
+    return UncertaintyModel(Section(table.name, vars(_ModelFile())), inputs, [], table.notices + notices)

@@ -11,11 +11,11 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
-from drg_excel.inputs.reading.documents import Section
 from drg_excel.inputs.reading.typed import Notation, read_number
 from drg_excel.notices import Notice, notice
 from drg_excel.uncertainty import distributions
 from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, DistributionShape
+from drg_excel.uncertainty.model_files import Section
 from drg_excel.values import Scalar
 
 _INFINITE = ("inf", "infinite", "infinity", "∞")
@@ -146,12 +146,14 @@ def quantity(name: str, given: Parameters, notices: list[Notice]) -> Quantity:
 
 def _shape(given: Parameters) -> DistributionShape:
     usual = "readings" if "readings" in given else "" if "half_width" in given else "normal"
-    name = given.section.text("distribution") or usual
+    name = str(given.section.entries.get("distribution", "")).strip() or usual
     if (shape := distributions.shape_named(name)) is None:
         choices = ", ".join(one.name for one in distributions.SHAPES)
         cause = f"{name!r:.40} is no distribution that is known" if name else "its distribution is missing"
         raise given.section.mistake(f"{cause}. Choose from {choices}.")
-    sizes = ["u", "U", "k", "degrees_of_freedom", *["half_width"] * bool(shape.bend)]
+    sizes = ["u", "U", "k", "degrees_of_freedom"]
+    if shape.bend:
+        sizes.append("half_width")
     allowed = {READINGS: ["readings"], TRAPEZOID: ["half_width", "inexactness", "degrees_of_freedom"]}.get(shape, sizes)
     if strays := [key for key in given.section.entries if key not in ("distribution", "value", *allowed)]:
         raise given.section.mistake(f"{shape.name} takes no {strays[0]}, only {', '.join(allowed)} and value.")

@@ -171,3 +171,11 @@ def test_a_seed_gives_the_same_bits_with_any_workers(formula):
     with ThreadPoolExecutor(3) as threads:
         assert with_options(seed=5) == with_options(seed=5, jobs=2) == with_options(seed=5, executor=threads)
     assert with_options(seed=5)["monte_carlo"]["u"] != with_options(seed=6)["monte_carlo"]["u"]
+
+
+def test_correlated_readings_near_the_smallest_doubles_give_a_result():
+    inputs = {"A1": {"readings": [1e-200, 2e-200, 3e-200]}, "A2": {"readings": [1e-200, 3e-200, 2e-200]}}
+    book = load_cells({"A1": 2e-200, "A2": 2e-200, "B1": "=(A1+A2)*1E+200"})
+    found = book.uncertainty({"inputs": inputs, "correlation": [{"inputs": ["A1", "A2"]}]}, ["B1"], trials=10_000)
+    # The sums are 2, 5 and 5, whose mean has a standard deviation of 1.
+    assert found["results"]["B1"]["gum"]["u"] == pytest.approx(1)

@@ -1,7 +1,5 @@
 """A table with a scenario on each row, and the inputs that each row gives."""
 
-import itertools
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 
 from drg_excel.errors import InputError
@@ -11,15 +9,19 @@ from drg_excel.inputs.files.batch_header import BatchColumn, Header
 from drg_excel.inputs.reading.headings import is_total
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import split_values, trimmed
-from drg_excel.notices import notice
 
 
 class BatchFile:
     def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
         """Reads the file through, so that damage to it shows before any work is done. Raises InputError."""
         self.table, self._header = table, Header(table, binder, carried, renamed)
-        self.columns, self.notices = self._header.columns, [*table.notices, *self._header.notices]
-        self.row_count = self._count_rows()
+        self.columns, layout = self._header.columns, self._header.layout
+        self._first = next(layout.rows(), None)
+        if self._first is None:
+            raise InputError(f"{table.name}: there are no rows below the header.")
+        self._body = layout.body(self._is_footer, most_footers=1)
+        self.row_count = self._body.row_count
+        self.notices = [*table.notices, *self._header.notices, *self._body.notices]
         self._singles = [(one.field.name, one.position) for one in self.columns if one.field and one.field.is_cell]
         self._ranges: dict[Field, list[BatchColumn]] = {}
         for column in self.columns:
@@ -30,7 +32,7 @@ class BatchFile:
         self._needed = 1 + max((position for _, position in self._singles), default=0)
 
     def rows(self) -> Iterator[Row]:
-        return itertools.islice(self._header.rows_below(), self.row_count)
+        return self._body.rows()
 
     def inputs(self, row: Row, *, keep_if_empty: bool = False) -> dict[str, object]:
         """The row's texts by name. A short row is padded. Raises InputError with the bare cause."""
@@ -69,16 +71,7 @@ class BatchFile:
                 hint = " A field that holds a comma needs quotation marks." if self.table.delimiter == "," else ""
                 raise InputError(f"{fields[position]!r:.60}, in column {position + 1}, has no heading.{hint}")
 
-    def _count_rows(self) -> int:
-        ending = deque(enumerate(self._header.rows_below(), 1), maxlen=1)
-        if not ending:
-            raise InputError(f"{self.table.name}: there are no rows below the header.")
-        count, last = ending[0]
-        position, label = next((entry for entry in enumerate(last.filled) if entry[1]), (0, ""))
+    def _is_footer(self, row: Row) -> bool:
+        position = row.filled.index(row.label)
         is_input = any(one.position == position and one.field and one.field.holds_text for one in self.columns)
-        if count == 1 or self.table.is_bare or is_input or not is_total(label):
-            return count
-        self.notices.append(
-            notice("footer", f"{self.table.name}, line {last.line}: {label!r} is taken as a footer, and left out.")
-        )
-        return count - 1
+        return is_total(row.label) and not is_input and row != self._first

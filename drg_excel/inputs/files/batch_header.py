@@ -1,21 +1,20 @@
 """The header of a table of scenarios: which row it is, and what each column is for."""
 
-import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell, parse_cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
-from drg_excel.inputs.reading.headings import above_the_header, may_be_data, name_in, nearest_name
+from drg_excel.inputs.reading.headings import name_in, nearest_name
+from drg_excel.inputs.reading.layout import best_header
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric, trimmed
-from drg_excel.notices import Notice, notice
+from drg_excel.notices import notice
 
-_ROWS_ABOVE_HEADER = 50
 _ID_HEADING = (
     r"(?i)#|no\.?|(.*[ _-])?id|(sample|serial|scenario|case|run|row|item)([ _-]?(id|no\.?|number|name))?|name|label"
 )
@@ -41,39 +40,29 @@ class BatchColumn(NamedTuple):
 class Header:
     def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
         """`renamed` gives the input's name for a heading. Raises InputError."""
-        self._table, self._binder = table, binder
+        self._binder = binder
         self._carried = {_folded(heading) for heading in carried}
         self._renamed = {_folded(heading): name for heading, name in renamed.items()}
-        self.notices: list[Notice] = []
-        self._row = self._find_row()
-        self._where = f"{table.name}, line {self._row.line}"
+        if (layout := best_header(table, self._likeness_to_a_header)) is None:
+            raise InputError(f"{table.name}: the file is empty.")
+        self.layout, self._row, self._where = layout, layout.header, layout.where
+        self.notices = layout.title_notices(self._names_an_input)
         for heading in (*carried, *renamed):
             if _folded(heading) not in map(_folded, self._row.filled):
                 raise InputError(f"{self._where}: there is no column {heading!r}.")
         self.columns = self._read_columns()
         self._check_columns()
 
-    def rows_below(self) -> Iterator[Row]:
-        return itertools.dropwhile(lambda row: row.line <= self._row.line, self._table)
-
-    def _find_row(self) -> Row:
-        """Of the rows without numbers, the first that names the most inputs. What stands above it is a title."""
-        rows = list(itertools.islice(self._table, 1 if self._table.is_bare else _ROWS_ABOVE_HEADER))
-        if not rows:
-            raise InputError(f"{self._table.name}: the file is empty.")
-        words = [row for row in rows if not any(map(looks_numeric, filter(self._is_unclaimed, row.filled)))]
-        header = max(words or rows[:1], key=self._likeness_to_a_header)
-        for row in rows[: rows.index(header)]:
-            names_an_input = len(row.filled) > 1 and any(name_in(self._binder.model, text) for text in row.filled)
-            if names_an_input or may_be_data(row, header):
-                self.notices.append(above_the_header(self._table, row))
-        return header
+    def _names_an_input(self, row: Row) -> bool:
+        return len(row.filled) > 1 and any(name_in(self._binder.model, text) for text in row.filled)
 
     def _is_unclaimed(self, heading: str) -> bool:
         return _folded(heading) not in self._carried and _folded(heading) not in self._renamed
 
-    def _likeness_to_a_header(self, row: Row) -> tuple[int, int, int]:
-        """On one sheet, a value such as S12 is an address too, so defined names count for more."""
+    def _likeness_to_a_header(self, row: Row) -> tuple[int, ...]:
+        """Rank a row without numbers by the inputs that it names. Defined names count first: S12 may be a value."""
+        if any(map(looks_numeric, filter(self._is_unclaimed, row.filled))):
+            return ()
         model = self._binder.model
         names = [self._named(text)[0] for text in row.filled]
         defined = sum(name is not None and parse_cell(name) is None for name in names)
@@ -112,7 +101,7 @@ class Header:
         ]
 
     def _has_values(self, position: int) -> bool:
-        return any(row.filled[position : position + 1] not in ([], [""]) for row in self.rows_below())
+        return any(row.filled[position : position + 1] not in ([], [""]) for row in self.layout.rows())
 
     def _column(
         self, heading: str, position: int, before: list[BatchColumn], repeats: Counter[str | None]

@@ -1,14 +1,14 @@
 """A table of values for one range, such as a CSV of readings, without its title, header, row labels and footer."""
 
-import itertools
 from pathlib import Path
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.reading.headings import is_statistic
-from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
+from drg_excel.inputs.reading.layout import first_header, left_out
+from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
 from drg_excel.inputs.reading.typed import Notation, Typed, read_value
-from drg_excel.notices import NoteCode, Notice, notice
+from drg_excel.notices import Notice, notice
 
 
 def read_range(
@@ -19,24 +19,22 @@ def read_range(
     one_column = has_decimal_commas or (None if field.area.height == 1 else field.area.width == 1)
     table = TextTable(source, name, dialect, one_column=one_column)
     table.refuse_ambiguous_commas()
-    # A row of bare delimiters is a row of empty cells; an empty line is nothing.
-    rows = _stripped([row for row in table.all_rows() if row.filled or len(row.fields) > 1])
-    headings = list(itertools.takewhile(lambda row: _is_heading(row, field), rows))
-    footers = list(itertools.takewhile(lambda row: _is_footer(row, field), reversed(rows[len(headings) + 1 :])))
-    body = _stripped(rows[len(headings) : len(rows) - len(footers)])
-    if not body:
+    found = first_header(table, lambda row: not _is_heading(row, field))
+    if found is None:
         raise InputError(f"{table.name}: no values for {field.name} are found.")
-    notices = table.notices + [_left_out("heading-skipped", "a heading", table, row) for row in headings if row.filled]
-    notices += [_left_out("footer", "a footer", table, row) for row in reversed(footers) if row.filled]
-    if len(body) > field.area.height:
-        body = [row for row in body if row.filled]
-    notices += table.skipped(body, max((row.line for row in headings if row.filled), default=0))
+    layout = found.headless()._replace(keeps_empty_rows=True)
+    body = layout.body(lambda row: row != found.header and not field.holds_text and is_statistic(row.filled[0]))
+    headings = [left_out("heading-skipped", "a heading", table, row) for row in layout.titles()]
+    rows, notices = list(body.rows()), [*table.notices, *headings, *body.notices]
+    if len(rows) > field.area.height:
+        rows = [row for row in rows if row.filled]
+    notices += layout.gap_notices(rows)
     notices += [
         notice("empty-row", f"{table.name}, line {row.line}: this empty row empties a row of cells.")
-        for row in body
+        for row in rows
         if not row.filled
     ]
-    values = [table.typed(row) for row in body]
+    values = [table.typed(row) for row in rows]
     if _has_labels(values, field):
         notices.append(notice("heading-skipped", f"{table.name}: the first column is taken as labels, and left out."))
         values = [row[1:] for row in values]
@@ -45,16 +43,6 @@ def read_range(
     except InputError as cause:
         raise InputError(f"{table.name}: {field.name}: {cause}") from None
     return values, notices
-
-
-def _left_out(code: NoteCode, what: str, table: Table, row: Row) -> Notice:
-    label = row.filled[0] or row.filled[-1]
-    return notice(code, f"{table.name}, line {row.line}: {label!r} is taken as {what}, and left out.")
-
-
-def _stripped(rows: list[Row]) -> list[Row]:
-    filled = [position for position, row in enumerate(rows) if row.filled]
-    return rows[filled[0] : filled[-1] + 1] if filled else []
 
 
 def _is_words(text: str) -> bool:
@@ -70,10 +58,6 @@ def _is_heading(row: Row, field: Field) -> bool:
     if all(target.expects is str or target.choices for target in field.targets[: field.area.width]):
         return all(text.replace(" ", "_").upper() == field.name.upper() for text in texts)
     return all(_is_words(text) and not text[0].isdigit() for text in texts)
-
-
-def _is_footer(row: Row, field: Field) -> bool:
-    return not row.filled or (not field.holds_text and is_statistic(row.filled[0]))
 
 
 def _has_labels(rows: list[list[Typed]], field: Field) -> bool:

@@ -8,7 +8,8 @@ from functools import partial
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.headings import name_in, nearest_name
-from drg_excel.inputs.reading.tables import Row, TextTable
+from drg_excel.inputs.reading.layout import Layout, first_header
+from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric
 from drg_excel.notices import notice
 
@@ -16,28 +17,37 @@ _NAME_HEADINGS = {"name", "input", "cell", "parameter", "key", "variable", "addr
 _VALUE_HEADINGS = {"value", "values"}
 
 
-def inputs_in(table: TextTable, model: Model | None) -> dict[str, object]:
+def inputs_in(table: Table, model: Model | None) -> dict[str, object]:
     is_name = _could_be_name if model is None else partial(_is_name, model)
-    rows = list(table)
-    for position, row in enumerate(rows):
-        headings = [heading.lower() for heading in row.filled]
-        if _NAME_HEADINGS & set(headings) and _VALUE_HEADINGS & set(headings):
-            if row is rows[-1]:
-                raise InputError(f"{table.name}: there are no rows below the header.")
-            return _down(table, rows[position + 1 :], model, headings)
-        if not _is_title(row, is_name, model):
-            read = _across if _is_header(rows[position:], is_name) else _down
-            return read(table, rows[position:], model)
-        if len(row.filled) > 1:  # it may be a misspelt name and its text
-            table.notices.append(
-                notice(
-                    "above-header",
-                    f"{table.name}, line {row.line}: {row.filled[0]!r} is taken as a title, and sets no cell.",
-                )
-            )
-    if pairs := [row for row in rows if len(row.filled) > 1]:
-        return _down(table, pairs, model)  # so that the first unknown name is refused as such
-    raise InputError(f"{table.name}: no inputs are found. Write a name and a value on each row.")
+    layout = first_header(table, lambda row: _has_name_and_value(row) or not _is_title(row, is_name, model))
+    if layout is None:
+        if pairs := [row for row in table if len(row.filled) > 1]:
+            _note_titles(table, pairs)
+            return _down(table, pairs, model)  # so that the first unknown name is refused as such
+        raise InputError(f"{table.name}: no inputs are found. Write a name and a value on each row.")
+    _note_titles(table, layout.titles())
+    header, rows = layout.header, list(layout.rows())
+    if _has_name_and_value(header):
+        if not rows:
+            raise InputError(f"{table.name}: there are no rows below the header.")
+        return _down(table, rows, model, [heading.lower() for heading in header.filled])
+    if _is_header([header, *rows], is_name):
+        return _across(layout, rows, model)
+    return _down(table, [header, *rows], model)
+
+
+def _has_name_and_value(row: Row) -> bool:
+    headings = {heading.lower() for heading in row.filled}
+    return bool(_NAME_HEADINGS & headings and _VALUE_HEADINGS & headings)
+
+
+def _note_titles(table: Table, titles: list[Row]) -> None:
+    """A title of several fields may be a misspelt name and its text."""
+    table.notices += [
+        notice("above-header", f"{table.where(row)}: {row.filled[0]!r} is taken as a title, and sets no cell.")
+        for row in titles
+        if len(row.filled) > 1
+    ]
 
 
 def _could_be_name(text: str) -> bool:
@@ -70,9 +80,7 @@ def _is_header(rows: list[Row], is_name: Callable[[str], bool]) -> bool:
     return bool(first) and across > down
 
 
-def _down(
-    table: TextTable, rows: list[Row], model: Model | None, headings: list[str] | None = None
-) -> dict[str, object]:
+def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str] | None = None) -> dict[str, object]:
     """More values on a row fill a range, and so do further rows without a name. Columns such as "unit" are notes."""
     headings = headings or ["name", "value"]
     name_column = next(index for index, heading in enumerate(headings) if heading in _NAME_HEADINGS)
@@ -85,19 +93,20 @@ def _down(
         if name.startswith("#"):
             continue
         if name:
-            _add(grids, name, model, f"{table.name}, line {row.line}")
+            _add(grids, name, model, table.where(row))
         elif not grids:
             raise InputError(f"{table.name}, line {row.line}: the row has no name.")
-        next(reversed(grids.values())).append(fields[start:stop] or [Typed("", f"{table.name}, line {row.line}")])
+        next(reversed(grids.values())).append(fields[start:stop] or [Typed("", table.where(row))])
     return {name: _simplest(grid) for name, grid in grids.items()}
 
 
-def _across(table: TextTable, rows: list[Row], model: Model | None) -> dict[str, object]:
+def _across(layout: Layout, rows: list[Row], model: Model | None) -> dict[str, object]:
     """More rows fill ranges, a column each."""
-    header, *body = rows
-    table.notices += table.skipped(body, header.line) if body[1:] else []
+    table, header = layout.table, layout.header
+    if len(rows) > 1:
+        table.notices += layout.gap_notices(rows)
     grids: dict[str, list[list[Typed]]] = {}
-    columns = itertools.zip_longest(table.typed(header), *map(table.typed, body), fillvalue=Typed("", table.name))
+    columns = itertools.zip_longest(table.typed(header), *map(table.typed, rows), fillvalue=Typed("", table.name))
     for name, *values in columns:
         while len(values) > 1 and not values[-1]:
             values.pop()

@@ -9,12 +9,12 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.sheet_tables import Role, SheetTable, TableColumn, TableFinder
-from drg_excel.inputs.reading.headings import above_the_header, bare, is_statistic, may_be_data, places_of
+from drg_excel.inputs.reading.headings import bare, is_statistic, places_of
+from drg_excel.inputs.reading.layout import Layout, best_header, top_rows
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, read_number
 from drg_excel.notices import Notice, notice
-
-_LINES_SEARCHED = 50
+from drg_excel.wording import counted
 
 _Values: TypeAlias = list[list[Typed | None]]
 
@@ -43,7 +43,7 @@ class Filling(NamedTuple):
 
 def matches(model: Model, marks: Sequence[Area], file: Table, place: Area | None = None) -> list[TableMatch]:
     """The tables of inputs that have the most of the file's headings; with a `place`, of those that reach into it."""
-    finder, rows = TableFinder(model, marks), list(itertools.islice(file, _LINES_SEARCHED))
+    finder, rows = TableFinder(model, marks), top_rows(file)
     words = [set(map(bare, row.filled)) - {""} for row in rows]
     called = finder.cells_called(set().union(*words))
     ranks: dict[tuple[int, int], list[dict[Cell, str]]] = defaultdict(list)
@@ -118,7 +118,7 @@ def fill(model: Model, file: Table, match: TableMatch, spared: Collection[Area] 
                 "column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, whose cells are emptied."
             )
         )
-    summary = f"{file.name}: the table at {address} is filled with {len(rows):,} row{'s' * (len(rows) != 1)}."
+    summary = f"{file.name}: the table at {address} is filled with {counted(len(rows), 'row')}."
     return Filling(inputs, table.header, summary, notices)
 
 
@@ -127,8 +127,9 @@ def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) ->
 
     The rows have None where the file has no such column. Raises InputError.
     """
-    candidates = [(row, places_of(row.filled, headings)) for row in itertools.islice(file, _LINES_SEARCHED)]
-    header, places = max(candidates, key=lambda candidate: len(candidate[1]), default=(Row(0, []), {}))
+    layout = best_header(file, lambda row: len(places_of(row.filled, headings)))
+    header = layout.header if layout else Row(0, [])
+    places = places_of(header.filled, headings)
     strays = [text for position, text in enumerate(header.filled) if text and position not in places]
     is_ambiguous = bool(strays) and len(places) < len(headings)
     is_in_order = all(position == column for position, column in places.items())
@@ -141,44 +142,36 @@ def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) ->
             f" its headings ({', '.join(texts[0] for texts in headings if texts)}). Rename or remove that column."
         )
     rows, notices = _rows_below(file, header)
-    notices += [notice("columns-reordered", f"{file.name}: its columns are placed by their headings.")] * (
-        not is_in_order
-    )
+    if not is_in_order:
+        notices.append(notice("columns-reordered", f"{file.name}: its columns are placed by their headings."))
     notices += [notice("column-ignored", f"{file.name}: the column {text!r} is left out.") for text in strays]
     by_column = (dict(zip(places.values(), _fields_at(file, row, places), strict=True)) for row in rows)
     return [[fields.get(column) for column in range(len(headings))] for fields in by_column], notices
 
 
 def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[Notice]]:
-    """The rows of values, and warnings. A row of bare delimiters is a row of empty cells. Raises InputError."""
-    rows = [row for row in file.all_rows() if row.line > header.line and (row.filled or len(row.fields) > 1)]
-    footers: list[Row] = []
-    while rows and (not rows[-1].filled or is_statistic(next(filter(None, rows[-1].filled)))):
-        footers.insert(0, rows.pop())
-    if not rows:
+    """Return the rows of values, and notices of what is left out. Raises InputError."""
+    layout = Layout(file, header, keeps_empty_rows=True)
+    body = layout.body(lambda row: is_statistic(row.label))
+    if not (rows := list(body.rows())):
         raise InputError(f"{file.name}: no values are found below the headings.")
     if wider := next((row for row in rows if len(row.filled) > len(header.fields)), None):
         raise InputError(f"{file.name}, line {wider.line}: it has more fields than there are headings.")
-    left_out = [
-        notice("footer", f"{file.name}, line {row.line}: this is taken as a footer, and left out.")
-        for row in footers
-        if row.filled
-    ]
-    above = [above_the_header(file, row) for row in file if row.line < header.line and may_be_data(row, header)]
-    return rows, [*file.notices, *above, *file.skipped(rows, header.line), *left_out]
+    return rows, [*file.notices, *layout.title_notices(), *layout.gap_notices(rows), *body.notices]
 
 
 def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
     fields = file.typed(row)
-    return [fields[at] if at < len(fields) else Typed("", f"{file.name}, line {row.line}") for at in positions]
+    return [fields[at] if at < len(fields) else Typed("", file.where(row)) for at in positions]
 
 
 def _headings(file: Table, header: Row) -> list[str]:
     """A merged heading is saved over its first column only."""
-    used = {at for row in file if row.line > header.line for at, text in enumerate(row.filled) if text}
+    used = {at for row in Layout(file, header).rows() for at, text in enumerate(row.filled) if text}
     headings = header.filled + [""] * (len(header.fields) - len(header.filled))
     for at in range(1, len(headings)):
-        headings[at] = headings[at] or headings[at - 1] * (at in used)
+        if at in used and not headings[at]:
+            headings[at] = headings[at - 1]
     return headings
 
 

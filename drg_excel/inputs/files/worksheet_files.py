@@ -113,9 +113,9 @@ class Worksheet(Table):
 
     def _notices(self) -> Iterator[Notice]:
         contents, sheet = self._contents, self._sheet
-        objection = (
-            contents.provenance.objection or "calculation is set to manual" * contents.settings.manual_calculation
-        )
+        objection = contents.provenance.objection
+        if not objection and contents.settings.manual_calculation:
+            objection = "calculation is set to manual"
         if sheet.formulas and objection:
             yield notice("stale-table", f"{self.name}: its formulas' saved results are used, though {objection}.")
         if hidden := [row.line for row in self if row.line in sheet.hidden_rows]:

@@ -3,6 +3,7 @@
 import codecs
 import io
 import locale
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,14 +13,7 @@ from typing import BinaryIO, TextIO
 from drg_excel.errors import InputError
 from drg_excel.notices import Notice, notice
 
-# UTF-32's marks begin as UTF-16's do, so they come first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_UNMARKED_UTF16 = ("utf_16_le", "utf_16_be")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLOCK = 1 << 16
 
@@ -35,7 +29,7 @@ class TextFile:
             with self._bytes() as stream:  # a pipe can be read only once
                 self._source = stream.read()
         with self._bytes() as stream:
-            self.encoding = self._encoding(stream, encoding)
+            self.encoding = self._encoding(_sample(stream), encoding)
 
     @contextmanager
     def open(self) -> Iterator[TextIO]:
@@ -64,32 +58,29 @@ class TextFile:
         except OSError as failure:
             raise InputError(f"{self.name}: cannot read this file ({failure.strerror or failure}).") from None
 
-    def _encoding(self, stream: BinaryIO, declared: str | None) -> str:
-        start = stream.read(_BLOCK)
-        if start.startswith(_WORKBOOK_SIGNATURES):
+    def _encoding(self, sample: bytes, declared: str | None) -> str:
+        """A byte-order mark decides, or else the user, or else the bytes."""
+        import charset_normalizer  # not needed by a command that reads no text
+
+        if sample.startswith(_WORKBOOK_SIGNATURES):
             raise InputError(f"{self.name}: this is a workbook or an archive, not text. Save the sheet as CSV.")
-        if marked := [encoding for mark, encoding in _MARKS.items() if start.startswith(mark)]:
-            return marked[0]
-        if declared:
-            return _known(declared)
-        even, odd = start[::2].count(0), start[1::2].count(0)
-        if abs(even - odd) > len(start) // 8:  # each Latin letter of UTF-16 has a zero byte, always on one side
-            return "utf-16-be" if even > odd else "utf-16-le"
-        if even or odd:
-            raise InputError(f"{self.name}: this is not a text file: it holds zero bytes.")
-        stream.seek(0)
-        if _decodes(stream, "utf-8"):
-            return "utf-8"
         code_page = locale.getencoding() if sys.platform == "win32" else "cp1252"
-        stream.seek(0)
-        code_page = code_page if _decodes(stream, code_page) else "latin-1"
-        self.notices.append(
-            notice(
-                "encoding-assumed",
-                f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8.",
-            )
+        # The library's score takes a short file with µ or ± for Chinese, so it rules nothing out and does not choose.
+        others = _UNMARKED_UTF16 if b"\0" in sample else ("utf_8", code_page)
+        readings = charset_normalizer.from_bytes(
+            sample, cp_isolation=["utf_16", "utf_32", *others], threshold=math.inf, preemptive_behaviour=False
         )
-        return code_page
+        best = max(readings, key=lambda one: (one.bom, one.encoding == "utf_8", _ascii_share(str(one))), default=None)
+        if sample.startswith(codecs.BOM_UTF8):  # also where the rest is damaged, which must be refused
+            return "utf-8-sig"
+        if declared and not (best and best.bom):
+            return _known(declared)
+        if best is None or (best.encoding in _UNMARKED_UTF16 and _ascii_share(str(best)) <= 0.25):
+            raise InputError(f"{self.name}: this is not a text file in UTF-8, UTF-16 or {code_page}. Save it as UTF-8.")
+        if not best.encoding.startswith("utf"):
+            message = f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8."
+            self.notices.append(notice("encoding-assumed", message))
+        return best.encoding.replace("_", "-")
 
 
 def _known(encoding: str) -> str:
@@ -100,10 +91,16 @@ def _known(encoding: str) -> str:
     return encoding
 
 
-def _decodes(stream: BinaryIO, encoding: str) -> bool:
-    try:
-        for _ in codecs.iterdecode(iter(lambda: stream.read(_BLOCK), b""), encoding):
-            pass
-    except UnicodeError:
-        return False
-    return True
+def _sample(stream: BinaryIO) -> bytes:
+    """Return the first block, and the first that is not plain ASCII: only that can tell one encoding from another."""
+    sample = bytearray(stream.read(_BLOCK))
+    if sample.isascii():
+        sample += next((block for block in iter(lambda: stream.read(_BLOCK), b"") if not block.isascii()), b"")
+    while not sample[-2:].isascii() and (more := stream.read(4)):  # so as not to end within a character
+        sample += more
+    return bytes(sample)
+
+
+def _ascii_share(text: str) -> float:
+    """Digits and delimiters are ASCII, so UTF-16 in the wrong byte order, or what is no text, has little of it."""
+    return len(text.encode("ascii", "ignore").replace(b"\0", b"")) / max(len(text), 1)

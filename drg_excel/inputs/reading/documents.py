@@ -1,17 +1,51 @@
-"""Read a versioned TOML document of our own, in which a misspelt key is refused and never ignored."""
+"""Check a document against its schema, with pydantic. A misspelt key is refused, and never ignored."""
 
 import difflib
 import inspect
 import re
 import tomllib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar, Union, get_args, get_origin
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
 
 _Schema = TypeVar("_Schema")
+
+
+class Schema:
+    """The base of a dataclass that describes a document. Unlike a pydantic model, it is declared without pydantic."""
+
+    __pydantic_config__: ClassVar = {"extra": "forbid"}
+
+
+class ReadBy(NamedTuple):
+    """Annotates a field with the function that reads it, which raises InputError with the bare cause."""
+
+    read: Callable[[Any], object]
+
+    def __get_pydantic_core_schema__(self, _source: object, _handler: object) -> object:
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_plain_validator_function(self.read)
+
+
+def _text(value: object) -> str:
+    """A number or a date will do, as in revision = 3."""
+    if isinstance(value, list | dict | bool):
+        raise InputError("this must be text in quotes.")
+    return str(value).strip()
+
+
+def _filled_text(value: object) -> str:
+    if not (text := _text(value)):
+        raise InputError("this cannot be empty.")
+    return text
+
+
+Text: TypeAlias = Annotated[str, ReadBy(_text)]
+FilledText: TypeAlias = Annotated[str, ReadBy(_filled_text)]
 
 
 def validated(model_class: type[_Schema], data: object, where: str) -> _Schema:
@@ -23,19 +57,24 @@ def validated(model_class: type[_Schema], data: object, where: str) -> _Schema:
     except pydantic.ValidationError as failure:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         fault = min(failure.errors(), key=lambda one: one["type"] == "missing")
-    *path, key = _place(fault["loc"], data) or ["it"]
-    match fault["type"]:
+    location, kind = fault["loc"], fault["type"]
+    if location[-1:] == ("[key]",) and kind == "literal_error":  # of a dict whose keys are listed
+        location, kind = location[:-1], "extra_forbidden"
+    *path, key = _place(location, data) or ["it"]
+    match kind:
         case "extra_forbidden" | "unexpected_keyword_argument":
-            known = _keys(model_class, fault["loc"][:-1])
+            known = _keys(model_class, location[:-1])
             nearest = difflib.get_close_matches(key.lower(), known, 1)
             advice = f"Is it {nearest[0]}?" if nearest else f"Choose from {', '.join(known)}."
             cause = f"{key!r} is not known here. {advice}"
         case "missing":
             cause = f"its {key} is missing."
         case "value_error":
-            path, cause = _place(fault["loc"], data), str(fault["ctx"]["error"])
+            path, cause = _place(location, data), str(fault["ctx"]["error"])
         case "dict_type" | "dataclass_type" | "model_type":
             cause = f"{key} must give its values by name."
+        case "list_type" if isinstance(fault["input"], dict):
+            cause = f"{key} must be a list. In TOML, head each with [[{key}]], in double brackets."
         case _:
             cause = f"{key} cannot be {fault['input']!r:.60}. {fault['msg']}."
     raise InputError(f"{', '.join([where, *path])}: {cause}")
@@ -59,66 +98,26 @@ def _keys(schema: Any, location: Sequence[int | str]) -> list[str]:
     """List the keys that the schema allows at a location."""
     while get_origin(schema) in (Annotated, Union, UnionType):
         schema = get_args(schema)[0]
+    if not location and get_args(schema) and get_origin(keys := get_args(schema)[0]) is Literal:
+        return list(get_args(keys))
     if members := [member for member in get_args(schema) if member is not ...]:
         return _keys(members[-1], location[1:])
     fields = inspect.signature(schema).parameters
     return _keys(fields[str(location[0])].annotation, location[1:]) if location else list(fields)
 
 
-class Section:
-    """One table of the document."""
-
-    def __init__(self, where: str, entries: object, keys: Collection[str]) -> None:
-        self.where = where
-        if not isinstance(entries, dict):
-            raise self.mistake(f"write it as a table, with {', '.join(keys)}.")
-        self.entries: dict[str, Any] = entries
-        for key in entries:
-            if key not in keys:
-                nearest = difflib.get_close_matches(str(key).lower(), keys, 1)
-                advice = f"Is it {nearest[0]}?" if nearest else f"Choose from {', '.join(keys)}."
-                raise self.mistake(f"{key!r:.60} is not known here. {advice}")
-
-    def mistake(self, cause: object) -> InputError:
-        return InputError(f"{self.where}: {cause}")
-
-    def text(self, key: str, *, required: bool = False) -> str:
-        """A number or a date will do, as in revision = 3."""
-        value = self.entries.get(key, "")
-        if isinstance(value, list | dict | bool):
-            raise self.mistake(f"{key} must be text in quotes.")
-        if required and not str(value).strip():
-            raise self.mistake(f"its {key} is missing.")
-        return str(value).strip()
-
-    def table(self, key: str) -> dict[str, Any]:
-        """One whose keys are the user's own."""
-        value = self.entries.get(key, {})
-        if not isinstance(value, dict):
-            raise self.mistake(f'{key} are given by name, as in {key} = {{ "Sheet1!B4" = 10 }}.')
-        return value
-
-    def sections(self, key: str, keys: Collection[str]) -> Iterator["Section"]:
-        """The tables headed [[key]]."""
-        tables = self.entries.get(key, [])
-        if not isinstance(tables, list):
-            raise self.mistake(f"head each {key} with [[{key}]], in double brackets.")
-        for number, table in enumerate(tables, start=1):
-            name = table.get("id", number) if isinstance(table, dict) else number
-            yield Section(f"{self.where}, {key} {name!s:.60}", table, keys)
-
-
-def read_document(file: TextFile, version: int, keys: Collection[str]) -> Section:
+def read_document(schema: type[_Schema], file: TextFile, version: int) -> _Schema:
+    """Read a TOML file of at most this version. Raises InputError."""
     try:
         entries = tomllib.loads(re.sub(r"\r\n?", "\n", file.text()))
     except (ValueError, RecursionError) as problem:
-        advice = "A name with a space or a ! needs quotes" if "after a key" in str(problem) else "Correct it"
-        raise InputError(f"{file.name}: this is not valid TOML: {problem!s:.200}. {advice}.") from None
-    return checked_document(file.name, entries, version, keys)
+        advice = "Correct it. A name with a space or a ! needs quotes."
+        raise InputError(f"{file.name}: this is not valid TOML: {problem!s:.200}. {advice}") from None
+    return checked_document(schema, entries, file.name, version)
 
 
-def checked_document(name: str, entries: dict[str, Any], version: int, keys: Collection[str]) -> Section:
-    """One that states no version is of version 1."""
+def checked_document(schema: type[_Schema], entries: dict[str, Any], name: str, version: int) -> _Schema:
+    """Check a document's version, which is 1 unless it is stated, and then the rest. Raises InputError."""
     if type(found := entries.pop("version", 1)) is not int or found < 1:
         raise InputError(f"{name}: its version must be a whole number, as in version = 1.")
     if found > version:
@@ -126,4 +125,4 @@ def checked_document(name: str, entries: dict[str, Any], version: int, keys: Col
             f"{name}: this file is of version {found!r:.20}, and this drg-excel reads up to version {version}."
             " Install a newer drg-excel."
         )
-    return Section(name, entries, keys)
+    return validated(schema, entries, name)

@@ -10,9 +10,6 @@ from contextlib import suppress
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.locator import locate
 from drg_excel.errors import InputError
-from drg_excel.inputs.reading.tables import Row, Table
-from drg_excel.inputs.reading.typed import looks_numeric
-from drg_excel.notices import Notice, notice
 
 _UNIT = r"\(.*?\)|\[.*?\]"
 _TOTAL = r"(?i)(?:(?:grand )?totals?|sum)\W*"
@@ -66,15 +63,6 @@ def places_of(fields: Sequence[str], columns: Sequence[Sequence[str]]) -> dict[i
             if len(free) == len(positions) or len({columns[at][0] for at in free}) == 1:
                 places.update(zip(positions, free, strict=False))
     return places
-
-
-def may_be_data(row: Row, header: Row) -> bool:
-    """Of a row above the header, which is otherwise a title."""
-    return any(map(looks_numeric, row.filled)) or 1 < len(row.filled) == len(header.filled)
-
-
-def above_the_header(table: Table, row: Row) -> Notice:
-    return notice("above-header", f"{table.name}, line {row.line}: this is above the header, and sets no cell.")
 
 
 def _plain(heading: str) -> str:

@@ -12,8 +12,7 @@ from typing import NamedTuple
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, notation_of, read_number, trimmed
-from drg_excel.notices import Notice, notice
-from drg_excel.wording import named_few
+from drg_excel.notices import Notice
 
 # Where two fit equally, the earlier wins: a comma may be a decimal one.
 _DELIMITERS = "\t;,|"
@@ -34,6 +33,11 @@ class Row(NamedTuple):
         while fields and not fields[-1]:
             fields.pop()
         return fields
+
+    @property
+    def label(self) -> str:
+        """The first field that is not empty."""
+        return next(filter(None, self.filled), "")
 
 
 class Dialect(NamedTuple):
@@ -63,21 +67,13 @@ class Table(ABC):
     def __iter__(self) -> Iterator[Row]:
         return (row for row in self.all_rows() if self.is_bare or trimmed("".join(row.fields)))
 
-    def skipped(self, rows: Sequence[Row], header_line: int) -> list[Notice]:
-        """A warning, if these rows below the header leave out empty lines: each may be a missing reading."""
-        taken = {row.line for row in rows}
-        between = range(header_line + 1, max(taken, default=0))
-        lines = [row.line for row in self.all_rows() if row.line in between and row.line not in taken]
-        if not lines:
-            return []
-        places = named_few([str(line) for line in lines], 5)
-        what = f"lines {places}: these empty lines are" if lines[1:] else f"line {places}: this empty line is"
-        return [notice("empty-row", f"{self.name}, {what} skipped, so the values below move up.")]
+    def where(self, row: Row) -> str:
+        return f"{self.name}, line {row.line}"
 
     def typed(self, row: Row) -> list[Typed]:
         """The row's filled fields, each knowing its place and the file's notation."""
         return [
-            Typed(field, f"{self.name}, line {row.line}, column {column}", self.notation)
+            Typed(field, f"{self.where(row)}, column {column}", self.notation)
             for column, field in enumerate(row.filled, 1)
         ]
 

@@ -15,6 +15,7 @@ from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.regions import locale_named
+from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.verify.compare.fingerprint import Fingerprint, FormulaPrint
 from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues, Waiver
@@ -58,10 +59,7 @@ def _is_golden(data: bytes) -> bool:
 
 
 def _decoded(path: Path, data: bytes) -> str:
-    try:
-        return data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except UnicodeError:
-        raise InputError(f"{path}: a golden must be saved as UTF-8, and this one is not.") from None
+    return TextFile(data, str(path), "utf-8").text()
 
 
 def _unpacked(path: Path) -> bytes:

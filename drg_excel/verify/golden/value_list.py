@@ -9,6 +9,7 @@ from typing import NamedTuple
 from drg_excel.addresses import parse_cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import serial_number
+from drg_excel.inputs.reading.layout import first_header
 from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
 from drg_excel.inputs.reading.typed import Moment, read_value
 from drg_excel.values import Scalar
@@ -23,7 +24,7 @@ _HEADINGS = (
 _ADVICE = "Give a golden, or a CSV whose rows are like Sheet1,B4,0.25."
 
 
-class _Layout(NamedTuple):
+class _Columns(NamedTuple):
     """Which fields hold what. Without a sheet field, a cell is written Sheet1!B4."""
 
     sheet: int | None
@@ -42,9 +43,9 @@ def read_value_list(
     sheets: list[str] = []
     results: Entries = defaultdict(dict)
     spellings: Entries = defaultdict(dict)
-    for line, layout in _body(table):
+    for line, columns in _body(table):
         try:
-            sheet, (row, column), text = _entry(line, layout)
+            sheet, (row, column), text = _entry(line, columns)
             if sheet.upper() not in numbers:
                 numbers[sheet.upper()] = len(sheets)
                 sheets.append(sheet)
@@ -60,47 +61,48 @@ def read_value_list(
     return ReferenceValues(origin, sheets, grid_of(path, results), spellings=grid_of(path, spellings), files=(path,))
 
 
-def _body(table: TextTable) -> Iterator[tuple[Row, _Layout]]:
-    """Titles above the values, headings and comments are passed over."""
-    layout = None
-    for row in table:
+def _body(table: TextTable) -> Iterator[tuple[Row, _Columns]]:
+    """Yield the rows of values. Comments are passed over, and headings may recur."""
+    layout = first_header(table, lambda row: _from_headings(row.filled) or _from_values(row.filled))
+    columns = None
+    for row in layout.headless().rows() if layout else ():
         fields = row.filled
         if headed := _from_headings(fields):
-            layout = headed
-        elif (layout := layout or _from_values(fields)) and not _is_comment(fields):
-            yield row, layout
+            columns = headed
+        elif (columns := columns or _from_values(fields)) and not _is_comment(fields):
+            yield row, columns
 
 
 def _is_comment(fields: list[str]) -> bool:
     return fields[0].startswith("#") and not any(parse_cell(field.rpartition("!")[2]) for field in fields)
 
 
-def _from_headings(fields: list[str]) -> _Layout | None:
+def _from_headings(fields: list[str]) -> _Columns | None:
     sheet, cell, value = (
         next((index for index, field in enumerate(fields) if field.lower() in words), None) for words in _HEADINGS
     )
-    return None if cell is None or value is None else _Layout(sheet, cell, value, len(fields))
+    return None if cell is None or value is None else _Columns(sheet, cell, value, len(fields))
 
 
-def _from_values(fields: list[str]) -> _Layout | None:
+def _from_values(fields: list[str]) -> _Columns | None:
     start = next(index for index, field in enumerate(fields) if field)
     if "!" in fields[start] and parse_cell(fields[start].rpartition("!")[2]):
-        return _Layout(None, start, start + 1, start + 2)
+        return _Columns(None, start, start + 1, start + 2)
     is_entry = len(fields) > start + 1 and parse_cell(fields[start + 1])
-    return _Layout(start, start + 1, start + 2, start + 3) if is_entry else None
+    return _Columns(start, start + 1, start + 2, start + 3) if is_entry else None
 
 
-def _entry(row: Row, layout: _Layout) -> tuple[str, tuple[int, int], str]:
-    if len(row.filled) > layout.width:
-        raise InputError(f"the row has more than {layout.width} fields. Put quotes round a value with a comma in it.")
-    fields = row.filled + [""] * layout.width
-    sheet, _, address = fields[layout.cell].rpartition("!")
-    sheet = sheet or ("" if layout.sheet is None else fields[layout.sheet])
+def _entry(row: Row, columns: _Columns) -> tuple[str, tuple[int, int], str]:
+    if len(row.filled) > columns.width:
+        raise InputError(f"the row has more than {columns.width} fields. Put quotes round a value with a comma in it.")
+    fields = row.filled + [""] * columns.width
+    sheet, _, address = fields[columns.cell].rpartition("!")
+    sheet = sheet or ("" if columns.sheet is None else fields[columns.sheet])
     if len(sheet) > 2 and sheet[0] == sheet[-1] == "'":
         sheet = sheet[1:-1].replace("''", "'")
     if not sheet or (place := parse_cell(address)) is None:
         raise InputError(f"the row does not name a sheet and one cell. {_ADVICE}")
-    return sheet, place, fields[layout.value]
+    return sheet, place, fields[columns.value]
 
 
 def _value(text: str, table: TextTable, date1904: bool) -> Scalar:

@@ -1,11 +1,12 @@
 """Read waivers, from a golden's line or from a TOML file."""
 
 import math
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.documents import read_document
+from drg_excel.inputs.reading.documents import Schema, read_document
 from drg_excel.verify.compare.reference import Waiver
 
 VERSION = 1
@@ -19,12 +20,21 @@ def waiver_of(*fields: object) -> Waiver:
     raise InputError("a waiver needs an area, a positive absolute bound and a reason.")
 
 
+@dataclass
+class _WaiverTable(Schema):
+    area: object
+    bound: object
+    reason: object
+
+    def __post_init__(self) -> None:
+        self.waiver = waiver_of(self.area, self.bound, self.reason)
+
+
+@dataclass
+class _WaiverFile(Schema):
+    waiver: list[_WaiverTable] = field(default_factory=list)
+
+
 def read_waivers(path: Path) -> list[Waiver]:
-    """A TOML file of [[waiver]] tables, each with `area`, `bound` and `reason`."""
-    waivers = []
-    for section in read_document(TextFile(path), VERSION, ["waiver"]).sections("waiver", Waiver._fields):
-        try:
-            waivers.append(waiver_of(*map(section.entries.get, Waiver._fields)))
-        except InputError as problem:
-            raise section.mistake(problem) from None
-    return waivers
+    """Read a TOML file of [[waiver]] tables. Raises InputError."""
+    return [table.waiver for table in read_document(_WaiverFile, TextFile(path), VERSION).waiver]

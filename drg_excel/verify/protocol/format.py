@@ -1,34 +1,59 @@
 """The protocol's file. docs/guides/protocol.md describes it."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.files.scenario_files import as_typed
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.documents import Section, read_document
+from drg_excel.inputs.reading.documents import FilledText, ReadBy, Schema, Text, read_document
 from drg_excel.verify.protocol.expectations import Expected, expected_values
 
 VERSION = 1
 
 
+def _ids(listed: object) -> list[str]:
+    return [str(one).strip() for one in (listed if isinstance(listed, list) else [listed])]
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError("this must be true or false.")
+    return value
+
+
 class Document(NamedTuple):
-    id: str
-    revision: str
-    title: str
-    owner: str
-    intended_use: str
+    id: Text = ""
+    revision: Text = ""
+    title: Text = ""
+    owner: Text = ""
+    intended_use: Text = ""
 
 
-class ProtocolCase(NamedTuple):
-    id: str
-    requirements: list[str]
-    source: str
-    inputs: dict[str, object]
-    expect: dict[str, list[Expected]]
-    invalid: bool
+@dataclass
+class _Requirement(Schema):
+    id: FilledText
+    text: FilledText
+
+
+@dataclass
+class ProtocolCase(Schema):
+    id: FilledText
+    requirements: Annotated[list[str], ReadBy(_ids)] = field(default_factory=list)
+    source: Text = ""
+    inputs: dict[str, object] = field(default_factory=dict)
+    expect: dict[str, Annotated[list[Expected], ReadBy(expected_values)]] = field(default_factory=dict)
+    invalid: Annotated[bool, ReadBy(_flag)] = False
     """Its inputs are bad on purpose."""
+
+
+@dataclass
+class _ProtocolFile(Schema):
+    document: Document = field(default_factory=Document)
+    requirement: list[_Requirement] = field(default_factory=list)
+    case: list[ProtocolCase] = field(default_factory=list)
 
 
 class Protocol(NamedTuple):
@@ -43,40 +68,17 @@ class Protocol(NamedTuple):
 def read_protocol(path: Path) -> Protocol:
     """Raises InputError."""
     file = TextFile(path)
-    whole = read_document(file, VERSION, ("document", "requirement", "case"))
-    heading = Section(f"{path}, [document]", whole.entries.get("document", {}), Document._fields)
-    listed = _by_id(whole.sections("requirement", ("id", "text")))
-    requirements = {name: section.text("text", required=True) for name, section in listed}
-    cases = [
-        _case(name, section, requirements) for name, section in _by_id(whole.sections("case", ProtocolCase._fields))
-    ]
-    return Protocol(path, file.text(), Document(*map(heading.text, Document._fields)), requirements, cases)
-
-
-def _by_id(sections: Iterable[Section]) -> Iterator[tuple[str, Section]]:
-    seen = set()
-    for section in sections:
-        if (name := section.text("id", required=True)) in seen:
-            raise section.mistake("this id is used twice.")
-        seen.add(name)
-        yield name, section
-
-
-def _case(name: str, section: Section, known: Collection[str]) -> ProtocolCase:
-    listed = section.entries.get("requirements", [])
-    requirements = [str(one).strip() for one in (listed if isinstance(listed, list) else [listed])]
-    if unknown := [one for one in requirements if one not in known]:
-        raise section.mistake(f"there is no requirement {unknown[0]!r:.60}.")
-    given, expect = section.table("inputs"), {}
-    for result, value in section.table("expect").items():
+    whole = read_document(_ProtocolFile, file, VERSION)
+    for kind, listed in ("requirement", whole.requirement), ("case", whole.case):
+        if repeated := [name for name, count in Counter(one.id for one in listed).items() if count > 1]:
+            raise InputError(f"{path}, {kind} {repeated[0]:.60}: this id is used twice.")
+    requirements = {one.id: one.text for one in whole.requirement}
+    for case in whole.case:
+        where = f"{path}, case {case.id:.60}"
+        if unknown := [name for name in case.requirements if name not in requirements]:
+            raise InputError(f"{where}: there is no requirement {unknown[0]!r:.60}.")
         try:
-            expect[result] = expected_values(value)
+            case.inputs = as_typed(case.inputs, where, "TOML")
         except InputError as cause:
-            raise section.mistake(f"{result}: {cause}") from None
-    try:
-        inputs = as_typed(given, section.where, "TOML")
-    except InputError as cause:
-        raise section.mistake(cause) from None
-    if not isinstance(invalid := section.entries.get("invalid", False), bool):
-        raise section.mistake("invalid must be true or false.")
-    return ProtocolCase(name, requirements, section.text("source"), inputs, expect, invalid)
+            raise InputError(f"{where}: {cause}") from None
+    return Protocol(path, file.text(), whole.document, requirements, whole.case)

@@ -3,6 +3,9 @@ import pytest
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.documents import validated
+from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.uncertainty.model_files import read_model
+from drg_excel.verify.protocol.format import read_protocol
 
 
 class Part(pydantic.BaseModel, extra="forbid"):
@@ -29,3 +32,23 @@ def test_a_fault_is_one_message_with_its_place_and_cause(data, message):
     with pytest.raises(InputError) as refusal:
         validated(Order, data, "order")
     assert str(refusal.value).startswith(message)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("protocol", '[document]\ntitel = "x"', "document: 'titel' is not known here. Is it title?"),
+        ("protocol", '[case]\nid = "T1"', "head each with [[case]]"),
+        ("protocol", '[[case]]\nid = "T1"\nsource = [1]', "case T1, source: this must be text in quotes."),
+        ("protocol", '[[case]]\nid = " "', "id: this cannot be empty."),
+        ("model", "[inputs.A1]\nhalfwidth = 1", "inputs, A1: 'halfwidth' is not known here. Is it half_width?"),
+        ("model", "[[correlation]]\nrho = 1", "correlation 1: 'rho' is not known here. Choose from inputs, r."),
+        ("model", "inputs = { A1 = 1 }", "inputs: A1 must give its values by name."),
+    ],
+)
+def test_a_faulty_file_is_refused_at_its_place(tmp_path, name, text, message):
+    (path := tmp_path / f"{name}.toml").write_text(text)
+    with pytest.raises(InputError) as refusal:
+        read_protocol(path) if name == "protocol" else read_model(path, Dialect())
+    assert str(refusal.value).startswith(str(path))
+    assert message in str(refusal.value)

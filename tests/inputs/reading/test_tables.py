@@ -1,6 +1,7 @@
 import pytest
 
 from drg_excel import InputError
+from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Dialect, TextTable
 
 CLEAN = "id,µ\r\nGröße,2\r\n"
@@ -13,6 +14,19 @@ def fields(data, **options):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_the_encoding_is_found(encoding):
     assert fields(CLEAN.encode(encoding)) == [["id", "µ"], ["Größe", "2"]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("text", ["×\nValue\n", "µ;±\n", "é\n", "–\r\n", "ÄÖÜ\n±\n0.210\n", "Reading\r\n"])
+def test_a_short_file_with_a_laboratorys_signs_keeps_them(text, encoding):
+    assert TextFile(text.encode(encoding)).text() == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+@pytest.mark.parametrize("padding", [65_535, 200_000, 3 * 65_536 - 1])
+def test_a_letter_far_down_a_file_decides_its_encoding(padding, encoding):
+    text = "1" * padding + "€µ\n"
+    assert TextFile(text.encode(encoding)).text() == text
 
 
 def test_other_bytes_are_the_windows_code_page_or_the_one_named(monkeypatch):
@@ -55,6 +69,8 @@ def test_rows_know_their_lines():
         (b'a,b\n1,"open\n2,3\n', "line 2: a quotation mark is never closed"),
         (b"PK\x03\x04....", "Save the sheet as CSV"),
         (b"\x00\x00\x01\x02\x00\x00", "not a text file"),
+        (b"a,b\n1,2\x00\n3,4\n5", "not a text file"),
+        (b"Pr\x81fling\n1\n2\n3\n4", "not a text file"),
         (b"\xef\xbb\xbfa,\xff", "not text in utf-8"),
     ],
 )
