@@ -75,8 +75,12 @@ class TextFile:
             return "utf-8-sig"
         if declared and not (best and best.bom):
             return _known(declared)
-        if best is None or (best.encoding in _UNMARKED_UTF16 and _ascii_share(str(best)) <= 0.25):
-            raise InputError(f"{self.name}: this is not a text file in UTF-8, UTF-16 or {code_page}. Save it as UTF-8.")
+        if b"\0" in sample and not (best and (best.bom or _ascii_share(str(best)) > 0.25)):
+            raise InputError(f"{self.name}: this is not a text file: it holds zero bytes.")
+        if best is None:
+            raise InputError(
+                f"{self.name}: this is neither UTF-8 nor {code_page}. Give --encoding, or save it as UTF-8."
+            )
         if not best.encoding.startswith("utf"):
             message = f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8."
             self.notices.append(notice("encoding-assumed", message))

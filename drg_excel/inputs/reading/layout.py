@@ -54,7 +54,8 @@ class Layout(NamedTuple):
         if self.table.is_bare:
             return Body(self, sum(1 for _ in self.rows()), [])
         ending = deque(enumerate(self.rows(), 1), maxlen=most_footers)
-        row_count, footers = ending[-1][0] if ending else 0, []
+        row_count = ending[-1][0] if ending else 0
+        footers: list[Notice] = []
         for _, row in reversed(ending):
             if row.filled and not is_footer(row):
                 break

@@ -70,11 +70,12 @@ def test_rows_know_their_lines():
         (b"PK\x03\x04....", "Save the sheet as CSV"),
         (b"\x00\x00\x01\x02\x00\x00", "not a text file"),
         (b"a,b\n1,2\x00\n3,4\n5", "not a text file"),
-        (b"Pr\x81fling\n1\n2\n3\n4", "not a text file"),
+        (b"Pr\x81fling\n1\n2\n3\n4", "neither UTF-8 nor"),
         (b"\xef\xbb\xbfa,\xff", "not text in utf-8"),
     ],
 )
-def test_a_damaged_file_is_refused_by_name(data, cause):
+def test_a_damaged_file_is_refused_by_name(monkeypatch, data, cause):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
     with pytest.raises(InputError, match=f"lab.csv.*{cause}"):
         fields(data, name="lab.csv")
 
