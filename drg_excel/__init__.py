@@ -1,10 +1,27 @@
 """Recalculate Excel workbooks without Excel, and prove that their numbers are right."""
 
 from drg_excel import startup  # noqa: F401  (first, since the rest is slow to import)
-from drg_excel.book import Book, load
+from drg_excel.book import Book, check_evidence, load
+from drg_excel.book.frames import to_frame
+from drg_excel.book.result import Result
 from drg_excel.errors import InputError
-from drg_excel.result import Result
+from drg_excel.inputs.given import Inputs
+from drg_excel.notices import Notice, NoticeWarning
+from drg_excel.options import Options
 from drg_excel.values import ExcelError
 from drg_excel.version import __version__
 
-__all__ = ["Book", "ExcelError", "InputError", "Result", "__version__", "load"]
+__all__ = [
+    "Book",
+    "ExcelError",
+    "InputError",
+    "Inputs",
+    "Notice",
+    "NoticeWarning",
+    "Options",
+    "Result",
+    "__version__",
+    "check_evidence",
+    "load",
+    "to_frame",
+]

@@ -14,6 +14,10 @@ class InputError(ValueError):
         """Those that stopped the work, if any did."""
 
 
+class Refusal(Exception):
+    """A file that cannot be read. The message gives the cause and the remedy; the catcher adds the file's name."""
+
+
 class Unsupported(Exception):
     """A formula that this program cannot calculate. Unlike an error value, IFERROR does not hide it."""
 

@@ -1,4 +1,4 @@
-"""Write a file whole or not at all."""
+"""Check the name of a file before work that may take minutes, and write it whole or not at all."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -8,11 +8,32 @@ from typing import BinaryIO
 
 from drg_excel.errors import InputError
 
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlam", ".xlsb", ".xls", ".ods")
+HTML_SUFFIXES = (".html", ".htm")
 
-def refuse_to_overwrite(target: Path, inputs: Iterable[Path]) -> None:
-    """Stop if the target is one of the files that the command reads."""
-    if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
+
+def check_folder(target: Path) -> None:
+    """Raises InputError unless it is new or empty: files of an earlier run would pass for this one's."""
+    if os.path.lexists(target) and not (target.is_dir() and not any(target.iterdir())):
+        raise InputError(f"{target}: this exists and is not an empty folder. Choose another name.")
+
+
+def make_folder(target: Path) -> None:
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as failure:
+        raise InputError(f"{target}: cannot make this folder ({failure.strerror}).") from None
+
+
+def check_output(target: Path, inputs: Iterable[Path | None]) -> None:
+    """Raises InputError. `inputs` are the files that the command reads."""
+    if target.exists() and any(source and source.exists() and target.samefile(source) for source in inputs):
         raise InputError(f"{target}: this file is an input, and inputs are never altered. Choose another name.")
+    if target.exists() and not target.is_file():
+        what = "a folder" if target.is_dir() else "a device or a pipe"
+        raise InputError(f"{target}: this is {what}. Give the name of a file.")
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: there is no folder {target.parent}. Make it first.")
 
 
 @contextmanager

@@ -4,17 +4,18 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 StopCode: TypeAlias = Literal[
+    "no-value",
     "trials-incomplete",
     "unsupported",
 ]
 NoteCode: TypeAlias = Literal[
     "above-header",
-    "cells-moved",
     "clock",
     "column-emptied",
     "column-ignored",
     "columns-reordered",
     "correlation",
+    "csv-encoding",
     "definitions-differ",
     "empty-field",
     "empty-row",
@@ -33,7 +34,6 @@ NoteCode: TypeAlias = Literal[
     "manual-calculation",
     "merged-number",
     "no-second-opinion",
-    "no-value",
     "outdated-parameter",
     "program-errors",
     "random-numbers",

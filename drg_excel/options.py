@@ -2,14 +2,28 @@
 
 import datetime
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 from drg_excel.errors import InputError
 from drg_excel.notices import Notice
 
 AnyPath: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = AnyPath | Iterable[AnyPath] | None
+"""One file or folder, or several."""
+
+DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS = 50, 20, 1000
+"""Of the oracle."""
+DEFAULT_SEED = 17025
+DEFAULT_SECONDS, PROGRAM_SECONDS = 60.0, 300.0
+"""How long to wait for the second opinion, and for a spreadsheet program."""
+DEFAULT_DEPTH, DEEPEST = 3, 100
+"""Of an explanation."""
+LISTED = 1000
+"""The entries in each list of a result, unless another number is asked for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +56,48 @@ class Options:
             return self.now
         return datetime.datetime.combine(self.now, datetime.time())
 
+    def stops_among(self, notices: Iterable[Notice]) -> list[Notice]:
+        """Return the notices with which no result may be given."""
+        return [one for one in notices if self.strict and one.kind == "note"]
+
     def refuse_stops(self, notices: Iterable[Notice]) -> None:
         """Raise InputError if no result may be given with these notices."""
-        if self.strict and (refused := [one for one in notices if one.kind == "note"]):
-            raise InputError("refused, since --strict allows no warning.", refused)
+        if stops := self.stops_among(notices):
+            raise InputError("refused, since --strict allows no warning.", stops)
+
+
+def as_path(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"a file is named by its path, not by {given!r:.60}.")
+    return Path(given)
+
+
+def as_paths(given: Paths) -> list[Path]:
+    if given is None:
+        return []
+    if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
+        return [as_path(one) for one in given]
+    return [as_path(given)]
+
+
+def check_whole(name: str, number: object, lowest: int, highest: int | None = None) -> None:
+    """Raise InputError unless the argument is a whole number within these bounds."""
+    if type(number) is not int or number < lowest or (highest is not None and number > highest):
+        bounds = f"above {lowest - 1}" if highest is None else f"from {lowest:,} to {highest:,}"
+        raise InputError(f"{name} must be a whole number {bounds}, not {number!r:.40}.")
+
+
+def from_terminal(text: str) -> str:
+    """Where the locale is plain ASCII, Python leaves an argument's other letters as undecoded bytes."""
+    try:
+        return text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError(f"{text!a} is not in the terminal's encoding. Put it in a file, for --inputs.") from None
+
+
+def split_assignment(assignment: str, option: str, form: str) -> tuple[str, str]:
+    """At the first = outside a sheet's quoted name."""
+    found = re.fullmatch(r"(?s)(\s*(?:'[^']*')*[^=]+)=(.*)", assignment)
+    if not found:
+        raise InputError(f"{option} takes {form}, not {assignment!r}.")
+    return from_terminal(found[1].strip()), found[2]

@@ -41,6 +41,8 @@ def workbook_path(source: str | os.PathLike[str]) -> Path:
     if name := name_of(source):
         return workbook(name)
     path = Path(source)
+    if path.name.removesuffix(".gz").endswith(GOLDEN_SUFFIX):
+        raise InputError(f"{path}: this is a golden. Name its workbook, and give it after --golden.")
     nearest = difflib.get_close_matches(path.name.lower().removesuffix(".xlsx"), names(), 1, 0.8)
     if nearest and path.parent == Path() and not path.exists():
         raise InputError(f"{path}: there is no such file. The shipped workbook's name is {nearest[0]}.")
@@ -63,6 +65,11 @@ def batches(name: str) -> list[Path]:
 
 def protocol(name: str) -> Path:
     return _PROTOCOLS / f"{name}.toml"
+
+
+def all_goldens(name: str) -> list[Path]:
+    """The default scenario's comes first."""
+    return [golden(name, scenario) for scenario in (DEFAULT_SCENARIO, *scenarios(name))]
 
 
 def golden(name: str, scenario: str = DEFAULT_SCENARIO) -> Path:

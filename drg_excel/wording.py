@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ UNSUPPORTED = "#UNSUPPORTED"
 """Stands for a result that this program cannot calculate. It is no error of Excel's."""
 
 _LONGEST_TEXT = 200
+_FRAGILE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def counted(count: int, noun: str) -> str:
@@ -75,6 +77,11 @@ as_json = json.JSONEncoder(default=as_text, allow_nan=False).encode
 def plain(value: Scalar) -> object:
     """A result as JSON holds it: an error value is its code."""
     return as_text(value) if isinstance(value, ExcelError) else value
+
+
+def visible(text: str) -> str:
+    """Spell control codes and half characters out as escapes."""
+    return _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def shortened(text: str, length: int = _LONGEST_TEXT) -> str:

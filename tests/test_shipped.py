@@ -5,10 +5,10 @@ import pytest
 
 from drg_excel import shipped
 from drg_excel.engine.model import Model
-from drg_excel.inputs.binding.binder import plain_inputs
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.testing import assert_verified
-from drg_excel.verify.golden import read_golden
+from drg_excel.verify.golden.reading import read_golden
 from drg_excel.verify.golden.waivers import read_waivers
 from drg_excel.xlsx import read_workbook
 from tools.build_goldens import build
@@ -34,7 +34,7 @@ def test_the_goldens_hold_todays_scenarios_and_waivers(name):
     model, waivers = Model(read_workbook(shipped.workbook(name))), ROOT / f"reference_workbook/waivers/{name}.toml"
     for scenario, path in shipped.scenarios(name).items():
         golden = read_golden(shipped.golden(name, scenario))
-        assert golden.inputs == plain_inputs(model, read_scenario(path).inputs), "run tools/build_goldens.py"
+        assert golden.inputs == Binder(model).plain(read_scenario(path).inputs), "run tools/build_goldens.py"
         assert golden.waivers == (read_waivers(waivers) if waivers.exists() else [])
         assert golden.origin.source == "oracle"
 

@@ -6,20 +6,22 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from drg_excel.batch.calculator import open_calculator
+from drg_excel.options import Options
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from drg_excel import shipped
 from drg_excel.cli.terminal import progress
-from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.files import write_atomically
 from drg_excel.inputs.files.scenario_files import read_scenario
-from drg_excel.verify.compare.oracle import DEFAULT_DIGITS
+from drg_excel.options import DEFAULT_DIGITS
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.verify.golden import compressed, golden_bytes, golden_files
+from drg_excel.verify.golden.reading import golden_files
 from drg_excel.verify.golden.recording import record_oracle
 from drg_excel.verify.golden.waivers import read_waivers
-from drg_excel.xlsx import read_workbook
+from drg_excel.verify.golden.writing import compressed, golden_bytes
 
 ROOT = Path(__file__).resolve().parents[1]
 # Smaller goldens stay plain text, so that a commit shows which values moved.
@@ -28,7 +30,7 @@ LARGEST_PLAIN_BYTES = 50_000
 
 def build(name: str, folder: Path) -> Iterator[Path]:
     """Yields each golden once it is written. The default's is the base of the others."""
-    verifier = Verifier(Model(read_workbook(shipped.workbook(name))), progress)
+    verifier = Verifier(open_calculator(shipped.workbook(name), Options()), Options(), progress)
     waivers_file = ROOT / "reference_workbook" / "waivers" / f"{name}.toml"
     waivers = read_waivers(waivers_file) if waivers_file.is_file() else []
     scenarios = {scenario: read_scenario(path).inputs for scenario, path in shipped.scenarios(name).items()}

@@ -17,7 +17,14 @@ from drg_excel.functions.declaring.declare import FUNCTIONS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "functions.md"
 # Modules that are not named for the group that their functions belong to.
-GROUPS = {"binding": "lambda", "looping": "lambda", "branching": "logic", "placing": "lookup", "investments": "finance"}
+GROUPS = {
+    "binding": "lambda",
+    "looping": "lambda",
+    "branching": "logic",
+    "placing": "lookup",
+    "investments": "finance",
+    "special": "mathematics",
+}
 INTRODUCTION = """# Functions
 
 The {count} worksheet functions that drg-excel calculates. Any other is named as unsupported. Square brackets mark an

@@ -1,4 +1,4 @@
-"""A workbook's overview as the plain data that `inspect` prints."""
+"""Gather what `inspect` tells of a workbook."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,38 +6,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from drg_excel.analysis.findings import find_all
-from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.grids import Places, saved_grid
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.overview import Item, find_inputs, find_lambdas, find_outputs, find_problems, functions_used
-from drg_excel.reports.as_json import VERSION, JsonObject
-from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.wording import counted, plain
+from drg_excel.results.inspection import InspectedCells, Inspection, SheetFacts, UnsupportedFormulas
+from drg_excel.wording import counted
 
 
-def inspection(verifier: Verifier) -> JsonObject:
-    """The workbook is calculated, for its outputs' values and for what only that shows to be unsupported."""
-    model, contents = verifier.model, verifier.model.contents
-    calculation = verifier.calculate({}, DOUBLES)
+def inspect(name: str, calculation: Calculation) -> Inspection:
+    """The calculation is a whole one: only that shows the outputs' values, and all that is unsupported."""
+    model, contents = calculation.model, calculation.model.contents
     problems = find_problems(model, calculation.unsupported)
-    return {
-        "version": VERSION,
-        "saved_by": {"application": contents.provenance.application, "doubt": contents.provenance.objection},
-        "notes": list(_notes(model)),
-        "sheets": list(_sheets(model)),
-        "inputs": [_item(calculation, item) for item in find_inputs(model)],
-        "outputs": [_item(calculation, item) for item in find_outputs(model)],
-        "lambdas": [found._asdict() for found in find_lambdas(model)],
-        "functions": functions_used(model),
-        "findings": [{"kind": kind, "cell": place, "detail": detail} for kind, place, detail in find_all(calculation)],
-        "unsupported": [
-            {"reason": reason, "formulas": size, "first": contents.address(first)} for reason, size, first in problems
-        ],
-    }
+    return Inspection(
+        book=name,
+        saved_by=contents.provenance.application,
+        doubt=contents.provenance.objection,
+        notes=list(_notes(model)),
+        sheets=list(_sheets(model)),
+        inputs=[_with_value(calculation, item) for item in find_inputs(model)],
+        outputs=[_with_value(calculation, item) for item in find_outputs(model)],
+        lambdas=find_lambdas(model),
+        functions=functions_used(model),
+        findings=find_all(calculation),
+        unsupported=[UnsupportedFormulas(one.reason, one.size, contents.address(one.first)) for one in problems],
+    )
 
 
-def _sheets(model: Model) -> Iterator[JsonObject]:
+def _sheets(model: Model) -> Iterator[SheetFacts]:
     formulas: Counter[int] = Counter()
     for block in model.blocks:
         formulas[block.area.sheet] += block.area.size
@@ -45,14 +41,13 @@ def _sheets(model: Model) -> Iterator[JsonObject]:
     is_constant = ~places.inside(block.footprint for block in model.blocks)
     constants = np.bincount(places.sheets[is_constant], minlength=len(model.contents.sheets)).tolist()
     for number, sheet in enumerate(model.contents.sheets):
-        yield {"name": sheet.name, "state": sheet.state, "formulas": formulas[number], "constants": constants[number]}
+        yield SheetFacts(sheet.name, sheet.state, formulas[number], constants[number])
 
 
-def _item(calculation: Calculation, item: Item) -> JsonObject:
+def _with_value(calculation: Calculation, item: Item) -> InspectedCells:
     name, area, label = item
-    value = plain(calculation.store.peek(area.first)) if area.size == 1 else None
-    cells = calculation.model.contents.address(area)
-    return {"name": name or None, "cells": cells, "size": area.size, "label": label, "value": value}
+    value = calculation.store.peek(area.first) if area.size == 1 else None
+    return InspectedCells(name or None, calculation.model.contents.address(area), area.size, label, value)
 
 
 def _notes(model: Model) -> Iterator[str]:

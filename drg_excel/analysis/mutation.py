@@ -15,11 +15,10 @@ from drg_excel.engine.model.formulas import Formula
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, packed
+from drg_excel.results.status import Verdict
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.verdicts import Verdict
 
 FACTOR = 1.01
-DEFAULT_SEED = 17025
 PER_SHEET = 10
 
 

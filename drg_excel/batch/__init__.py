@@ -1,1 +1,1 @@
-"""Calculate one scenario or thousands, here or on workers, and read the outputs."""
+"""Calculate scenarios: one, or a stream of them on lanes and in other processes."""

@@ -1,6 +1,8 @@
 """What all the scenarios of one workbook share, and the calculation of some that set the same cells."""
 
 from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from drg_excel.addresses import Cell
@@ -9,10 +11,12 @@ from drg_excel.engine.evaluate.lanes import CannotVectorize, Value, lane_of
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
-from drg_excel.errors import InputError
+from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.functions.declaring.operands import packed
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.notices import Notice
+from drg_excel.options import Options, as_path, check_whole
+from drg_excel.xlsx import read_workbook
 
 
 class Task(NamedTuple):
@@ -35,19 +39,46 @@ class Answer(NamedTuple):
     notices: list[Notice]
 
 
+class WorkbookCopy(NamedTuple):
+    """All that another process needs to calculate the same workbook."""
+
+    path: str
+    package: bytes
+    now: datetime | None
+    define: DefinitionFile | None
+    locale: str | None
+    opened_at: datetime | None
+
+    def open(self) -> "Calculator":
+        contents = read_workbook(Path(self.path), self.package)
+        return Calculator(Model(contents, self.now, self.define, self.locale, self.opened_at))
+
+
+def open_calculator(path: Path, options: Options) -> "Calculator":
+    """Read a workbook. Raises InputError."""
+    define = None if options.define is None else DefinitionFile.read(as_path(options.define))
+    return Calculator(Model(read_workbook(path), options.moment, define, options.locale))
+
+
 class Calculator:
     def __init__(self, model: Model) -> None:
         self.model, self.binder, self.outputs = model, Binder(model), Outputs(model)
-        self._exact_baselines: dict[int, Baseline] = {}
+        self._baselines: dict[tuple[int | None, bool], Baseline] = {}
 
-    def baseline(self, digits: int | None = None) -> Baseline:
-        if digits is None:
+    def baseline(self, digits: int | None = None, *, checking: bool = False) -> Baseline:
+        """Return the workbook's own results, in doubles or with so many digits."""
+        if digits is None and not checking:
             return self.binder.baseline
-        if type(digits) is not int or digits < 1:
-            raise InputError(f"digits must be a whole number above 0, such as 50, not {digits!r}.")
-        if digits not in self._exact_baselines:
-            self._exact_baselines[digits] = Baseline(self.model, Arithmetic(digits))
-        return self._exact_baselines[digits]
+        if digits is not None:
+            check_whole("digits", digits, 1)
+        if (digits, checking) not in self._baselines:
+            self._baselines[digits, checking] = Baseline(self.model, Arithmetic(digits), checking=checking)
+        return self._baselines[digits, checking]
+
+    def copy(self) -> WorkbookCopy:
+        model, contents = self.model, self.model.contents
+        opened_at = model.opened_at if model.volatile_blocks else None
+        return WorkbookCopy(str(contents.path), contents.package, model.now, model.define, model.locale, opened_at)
 
     def answer(self, task: Task) -> Answer:
         if task.together:

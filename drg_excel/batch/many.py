@@ -2,7 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from drg_excel.addresses import Cell
@@ -22,6 +22,30 @@ _INPUTS_IN_A_CHUNK = 200_000
 _LANES_IN_A_TASK = MOST_LANES // 2  # so that more workers get a share
 # So many scenarios that go one by one repay the journey to a worker.
 _SINGLES_IN_A_TASK = 16
+
+
+class Parallelism(NamedTuple):
+    """Who calculates: this process, new ones, an executor's workers or a dask scheduler's."""
+
+    jobs: int | None = None
+    """How many processes to start; with an executor or a scheduler, how many tasks it can run at once."""
+    executor: "Executor | None" = None
+    scheduler: str | None = None
+
+    @contextmanager
+    def workers(self, calculator: Calculator) -> Iterator["Workers | None"]:
+        """Yield None if this process is to do the work."""
+        if self in ((None, None, None), (1, None, None)):
+            yield None
+            return
+        from drg_excel.batch.cluster import cluster
+        from drg_excel.batch.workers import worker_pool
+
+        with (
+            cluster(self.scheduler) if self.scheduler else nullcontext((self.executor, None)) as (executor, count),
+            worker_pool(calculator, self.jobs or count, executor) as workers,
+        ):
+            yield workers
 
 
 class BatchRequest(NamedTuple):
@@ -84,21 +108,13 @@ class ScenarioOutcome:
         self.lane = 0
 
     @property
-    def names(self) -> tuple[str, ...]:
-        return self.request.calculator.outputs.named if self.request.names is None else self.request.names
-
-    @property
-    def problem(self) -> str | None:
-        return self.entry.problem
-
-    @property
     def notices(self) -> list[Notice]:
         notices = self.entry.notices + self.part.notices if self.part else []
         return notices and list(dict.fromkeys(notices))
 
     def value(self, name: str) -> Any:
         if self.part is None:
-            raise InputError(self.problem)
+            raise InputError(self.entry.problem)
         if column := self.part.column(name):
             return column[self.lane]
         answer = self.request.calculator.answer(Task(self.entry.cells, 1, (name,), self.request.digits, False))
@@ -107,25 +123,15 @@ class ScenarioOutcome:
 
 
 def outcomes(
-    request: BatchRequest, entries: Iterable[Entry], jobs: int | None = None, executor: "Executor | None" = None
+    request: BatchRequest, entries: Iterable[Entry], parallelism: Parallelism
 ) -> Generator[ScenarioOutcome, None, None]:
-    """With an executor, `jobs` is how many tasks it can run at once; without, how many processes to start."""
-    if executor is None and jobs in (None, 1):
-        yield from _outcomes(request, entries, None)
-        return
-    from drg_excel.batch.workers import worker_pool
-
-    with worker_pool(request.calculator, jobs, executor) as workers:
-        yield from _outcomes(request, entries, workers)
-
-
-def _outcomes(request: BatchRequest, entries: Iterable[Entry], workers: "Workers | None") -> Iterator[ScenarioOutcome]:
-    chunks = _chunks(entries, MOST_LANES if workers is None else _LANES_IN_A_TASK)
-    planned = (outcome for chunk in chunks for outcome in _planned(request, chunk, workers is not None))
-    for outcome in planned if workers is None else _sent_ahead(planned, workers):
-        if outcome.part:
-            outcome.part.finish()
-        yield outcome
+    with parallelism.workers(request.calculator) as workers:
+        chunks = _chunks(entries, MOST_LANES if workers is None else _LANES_IN_A_TASK)
+        planned = (outcome for chunk in chunks for outcome in _planned(request, chunk, workers is not None))
+        for outcome in planned if workers is None else _sent_ahead(planned, workers):
+            if outcome.part:
+                outcome.part.finish()
+            yield outcome
 
 
 def _chunks(entries: Iterable[Entry], size: int) -> Iterator[list[Entry]]:

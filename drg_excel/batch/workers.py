@@ -3,28 +3,20 @@
 import hashlib
 import importlib
 import os
-import signal
-import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, nullcontext
-from datetime import datetime
-from pathlib import Path
-from typing import NamedTuple
 
-from drg_excel.batch.calculator import Answer, Calculator, Task
-from drg_excel.engine.model import Model
-from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.batch.calculator import Answer, Calculator, Task, WorkbookCopy
 from drg_excel.notices import notice
-from drg_excel.xlsx import read_workbook
+from drg_excel.processes import interrupts_held, process_pool
 
 CALCULATING_PACKAGES = ("drg_excel", "numpy", "scipy")
 """Another version of these may give other bits."""
 
 _BOOKS_KEPT = 4
-_MOST_PROCESSES = 61  # Windows can wait on no more
 
 _calculators: OrderedDict[str, Calculator] = OrderedDict()
 """In a worker, the workbooks that it was last sent."""
@@ -35,26 +27,13 @@ class _OtherVersion(Exception):
     """Of a worker that nobody has checked: one that joins late, or one of the caller's own executor."""
 
 
-class _Workbook(NamedTuple):
-    name: str
-    package: bytes
-    now: datetime | None
-    define: DefinitionFile | None
-    locale: str | None
-    opened_at: datetime | None
-
-
 class Workers:
     def __init__(self, calculator: Calculator, executor: Executor, count: int, *, is_own: bool) -> None:
         self._calculator, self._executor = calculator, executor
-        self._starting = _interrupts_held if is_own else nullcontext
-        model = calculator.model
-        contents, opened_at = model.contents, model.opened_at if model.volatile_blocks else None
-        self._workbook = _Workbook(
-            str(contents.path), contents.package, model.now, model.define, model.locale, opened_at
-        )
-        circumstances = repr((contents.path, *self._workbook[2:])).encode("utf-8", "replace")
-        self._key = hashlib.sha256(contents.package + circumstances).hexdigest()
+        self._starting = interrupts_held if is_own else nullcontext
+        self._workbook = calculator.copy()
+        circumstances = repr(self._workbook._replace(package=b"")).encode("utf-8", "replace")
+        self._key = hashlib.sha256(self._workbook.package + circumstances).hexdigest()
         self._versions = {package: version_of(package) for package in CALCULATING_PACKAGES}
         self._started = 0
         self._futures: set[Future[Answer | None]] = set()
@@ -103,7 +82,7 @@ def version_of(package: str) -> str:
     return str(importlib.import_module(package).__version__)
 
 
-def _work(versions: dict[str, str], key: str, workbook: _Workbook | None, task: Task) -> Answer | None:
+def _work(versions: dict[str, str], key: str, workbook: WorkbookCopy | None, task: Task) -> Answer | None:
     for package, version in versions.items():
         if version_of(package) != version:
             raise _OtherVersion(f"it has {package} {version_of(package)}, not {version}")
@@ -111,44 +90,12 @@ def _work(versions: dict[str, str], key: str, workbook: _Workbook | None, task: 
         if key not in _calculators:
             if workbook is None:
                 return None
-            contents = read_workbook(Path(workbook.name), workbook.package)
-            _calculators[key] = Calculator(Model(contents, *workbook[2:]))
+            _calculators[key] = workbook.open()
         _calculators.move_to_end(key)
         calculator = _calculators[key]
         if len(_calculators) > _BOOKS_KEPT:
             _calculators.popitem(last=False)
     return calculator.answer(task)
-
-
-@contextmanager
-def process_pool(count: int) -> Iterator[Executor]:
-    """Its processes start afresh, as they must on Windows, and leave Ctrl+C to this one."""
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), context, _ignore_interrupts)
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A process that starts meanwhile inherits this, so that Ctrl+C cannot break into its imports."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 @contextmanager

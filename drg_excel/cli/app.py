@@ -5,6 +5,7 @@ import gc
 import importlib
 import io
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Annotated
@@ -12,8 +13,10 @@ from typing import Annotated
 import typer
 
 from drg_excel import startup
-from drg_excel.cli.terminal import BAD_INPUT, CLOSED_PIPE, warn
+from drg_excel.cli.terminal import CLOSED_PIPE, warn
 from drg_excel.errors import InputError
+from drg_excel.notices import NoticeWarning
+from drg_excel.results.status import Status
 from drg_excel.version import __version__
 
 COMMANDS = (
@@ -78,17 +81,18 @@ def _reporting_failures() -> Iterator[None]:
     """Left to typer or Python, these would end with exit code 1, which means a difference."""
     try:
         try:
-            yield
+            with warnings.catch_warnings(action="ignore", category=NoticeWarning):  # each command prints its notices
+                yield
         finally:
             _flush_or_abandon_output()
     except InputError as problem:
-        warn(problem)
-        raise typer.Exit(BAD_INPUT) from None
+        warn(*problem.notices, problem)
+        raise typer.Exit(Status.UNREADABLE.value) from None
     except OSError as failure:
         if _is_closed_pipe(failure):
             raise typer.Exit(CLOSED_PIPE) from None
         warn(f"{failure.filename or 'cannot go on'}: {failure.strerror or failure}.")
-        raise typer.Exit(BAD_INPUT) from None
+        raise typer.Exit(Status.UNREADABLE.value) from None
 
 
 def _flush_or_abandon_output() -> None:

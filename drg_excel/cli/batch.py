@@ -1,39 +1,31 @@
 """The `batch` command: a scenario a row."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, nullcontext
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO
+from typing import Annotated
 
 import typer
 
-from drg_excel.batch.many import BatchRequest
-from drg_excel.batch.rows import Batch, BatchTally, placed
-from drg_excel.cli import scenario_options as options
-from drg_excel.cli.output_files import check_output
-from drg_excel.cli.terminal import BAD_INPUT, INCOMPLETE, heed, progress, say, warn
-from drg_excel.engine.model import Model
+from drg_excel.book import Book, Inputs
+from drg_excel.book.batch import placed, table_format
+from drg_excel.cli import arguments
+from drg_excel.cli.terminal import say, warn
 from drg_excel.errors import InputError
-from drg_excel.files import atomic_writer
-from drg_excel.inputs.files.assignments import given_inputs, read_sweep, split_assignment
-from drg_excel.inputs.files.batch_files import BatchFile
-from drg_excel.inputs.files.worksheet_files import Worksheet, file_and_sheet, read_table
-from drg_excel.inputs.reading.headings import name_in
-from drg_excel.reports import tables as reports
+from drg_excel.options import split_assignment
+from drg_excel.wording import counted
 
-_FORMATS = {".csv": "csv", ".jsonl": "json", ".ndjson": "json", ".xlsx": "xlsx"}
 _MESSAGES_SHOWN = 20
 
 
 def batch(
-    book: options.BookArgument,
+    book: arguments.BookArgument,
     first: Annotated[
         str | None,
         typer.Argument(metavar="FILE", help="CSV, .xlsx or .xlsx#SHEET that names the inputs; - for standard input."),
     ] = None,
-    more: options.MoreNames = None,
-    get: options.Get = None,
+    more: arguments.MoreNames = None,
+    get: arguments.Get = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write .csv, .jsonl or .xlsx, in place of standard output.")
     ] = None,
@@ -42,8 +34,8 @@ def batch(
         list[str] | None,
         typer.Option(metavar="NAME=START:STOP:COUNT", help="Step an input evenly. Several sweeps make a grid."),
     ] = None,
-    assignments: options.Set = None,
-    inputs: options.Inputs = None,
+    assignments: arguments.Set = None,
+    inputs: arguments.InputFiles = None,
     carry: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADING", help="Pass this column on to the results. May repeat."),
@@ -54,15 +46,15 @@ def batch(
     keep_if_empty: Annotated[
         bool, typer.Option("--keep-if-empty", help="An empty field leaves its cell as it is, and does not empty it.")
     ] = False,
-    no_validation: options.NoValidation = False,
-    now: options.Now = None,
-    define: options.Define = None,
-    locale: options.Locale = None,
-    strict: options.Strict = False,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
+    no_validation: arguments.NoValidation = False,
+    now: arguments.Now = None,
+    define: arguments.Define = None,
+    locale: arguments.Locale = None,
+    strict: arguments.Strict = False,
+    decimal: arguments.DecimalMark = None,
+    encoding: arguments.Encoding = None,
+    jobs: arguments.Jobs = None,
+    scheduler: arguments.Scheduler = None,
 ) -> None:
     """Calculate a scenario for each row of a CSV or .xlsx file, or each point of a sweep.
 
@@ -70,52 +62,56 @@ def batch(
 
     Exit codes: 0 done; 2 bad input, a bad row, or a warning under --strict; 3 a result is not supported.
     """
-    kind, dialect = _format(out, json), options.dialect_of(decimal, encoding)
-    calculator = options.calculator_for(book, now, define, locale)
-    binder, path = calculator.binder, calculator.model.contents.path
-    file, more = _file_and_names(calculator.model, [first, *(more or ())] if first else [], bool(get))
-    if file is None and not sweep:
-        raise InputError("give a CSV file or an .xlsx with a scenario on each row, or --sweep NAME=START:STOP:COUNT.")
-    names = options.wanted_names(calculator, get, more) or calculator.outputs.named
-    if not names:
-        raise InputError(f"{path}: the workbook names no results. Choose cells with --get.")
-    common = given_inputs(binder, inputs or (), assignments or (), dialect)
-    binder.bind(common.inputs, validate=False)  # what no row could use is refused once
+    if out and table_format(out) != "json" and json:
+        raise InputError(f"{out}: the name must end in .jsonl.")
+    workbook = arguments.open_book(
+        book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict
+    )
+    file, more = _file_and_names(workbook, [first, *(more or ())] if first else [], bool(get))
+    names = arguments.wanted_names(workbook, get, more) or workbook.result_names
+    if not names and (file or sweep):
+        raise InputError(f"{workbook.path}: the workbook names no results. Choose cells with --get.")
+    results = workbook.calculate_many(
+        file,
+        names,
+        inputs=Inputs(files=inputs, assignments=assignments or ()),
+        sweeps=sweep or (),
+        carry=carry or (),
+        columns=dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in column or ()),
+        keep_if_empty=keep_if_empty,
+        validate=not no_validation,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
     if out:
-        check_output(out, [path, *common.files, file and file_and_sheet(file)[0], define])
-    renamed = dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in column or ())
-    table = read_table(file, dialect, date1904=calculator.model.contents.settings.date1904) if file else None
-    if isinstance(table, Worksheet):
-        warn(f"the rows are read from {table.name}.")
-    rows = BatchFile(table, binder, carry or (), renamed) if table else None
-    sweeps = [read_sweep(binder, text, dialect.notation) for text in sweep or ()]
-    request = BatchRequest(calculator, names, validate=not no_validation)
-    work = Batch(request, rows, sweeps, common.inputs, keep_if_empty=keep_if_empty, strict=strict)
-    sizes = {name: area.size for name in names if (area := calculator.outputs.area_of(name)) and area.size > 1}
-    heed([*common.notices, *work.notices], strict=strict)
-    with (
-        options.executor_for(scheduler, jobs) as (executor, count),
-        progress("Scenarios", work.count()) as advance,
-        closing(work.records(_Messages(table.name if table else "").tell, jobs or count, executor)) as records,
-    ):
-        _write(out, kind, work.headings, _advancing(records, advance), sizes)
-    _conclude(work.tally)
+        results.check_target(out)
+    warn(*results.summaries, *(said := results.notices))
+    messages = _Messages(results.source)
+    if out:
+        results.save(out, messages.tell)
+    else:
+        _print(results.lines(messages.tell, as_json=json))
+    warn(*results.notices[len(said) :])
+    for count, what in ((results.refused, "could not be used"), (results.unsupported, "gave an unsupported result")):
+        if count:
+            warn(f'{count:,} of {counted(results.count, "row")} {what}: see the column "problem".')
+    raise typer.Exit(results.exit_code)
 
 
-def _file_and_names(model: Model, words: list[str], after_get: bool) -> tuple[Path | None, list[str]]:
+def _file_and_names(book: Book, words: list[str], after_get: bool) -> tuple[str | None, list[str]]:
     """The file may stand before or after the further names of `--get A B`, or be left out for a sweep."""
-    others = [word for word in words if not (after_get and name_in(model, word))]
-    file = next((word for word in others if file_and_sheet(Path(word))[0].is_file()), others[0] if others else None)
-    return Path(file) if file else None, [word for word in words if word != file]
+    others = [word for word in words if not (after_get and _is_a_name(book, word))]
+    files = (word for word in others if Path(word).is_file() or Path(word.rpartition("#")[0]).is_file())
+    file = next(files, others[0] if others else None)
+    return file, [word for word in words if word != file]
 
 
-def _format(out: Path | None, json: bool) -> str:
-    if out is None:
-        return "json" if json else "csv"
-    kind = _FORMATS.get(out.suffix.lower())
-    if kind is None or (json and kind != "json"):
-        raise InputError(f"{out}: the name must end in {'.jsonl' if json else '.csv, .jsonl or .xlsx'}.")
-    return kind
+def _is_a_name(book: Book, word: str) -> bool:
+    try:
+        book.size_of(word)
+    except InputError:
+        return False
+    return True
 
 
 class _Messages:
@@ -132,44 +128,11 @@ class _Messages:
             warn("further messages are not shown." if is_last else self._prefix + placed(place, message))
 
 
-def _advancing(records: Iterable[list[Any]], advance: Callable[[int], None]) -> Iterator[list[Any]]:
-    for record in records:
-        advance(1)
-        yield record
-
-
-def _write(
-    out: Path | None, kind: str, headings: Sequence[str], records: Iterable[Sequence[Any]], sizes: dict[str, int]
-) -> None:
-    if kind != "json":
-        headings, records = reports.with_ranges_spread(headings, records, sizes)
-    lines = (reports.json_lines if kind == "json" else reports.csv_lines)(headings, records)
-    if out is None and sys.stdout.isatty():
+def _print(lines: Iterable[str]) -> None:
+    """What goes to a file or a pipe is in UTF-8, whatever the console's code page."""
+    if sys.stdout.isatty():
         for line in lines:
             say(line)
         return
-    with atomic_writer(out) if out else nullcontext(sys.stdout.buffer) as stream:
-        if kind == "xlsx":
-            from drg_excel.xlsx.writing.new_table import write_table
-
-            write_table(stream, headings, records)
-        elif not _write_lines(stream, lines) and out and kind == "csv":
-            warn(f"{out} is in UTF-8, and Excel would garble its signs such as ± and µ. For Excel, write .xlsx.")
-
-
-def _write_lines(stream: BinaryIO, lines: Iterable[str]) -> bool:
-    """In UTF-8, whatever the console's code page. True if it was all ASCII."""
-    is_ascii = True
-    for line in lines:
-        is_ascii &= line.isascii()
-        stream.write(f"{line}\n".encode(errors="replace"))
-    stream.flush()
-    return is_ascii
-
-
-def _conclude(tally: BatchTally) -> None:
-    for count, what in ((tally.refused, "could not be used"), (tally.unsupported, "gave an unsupported result")):
-        if count:
-            warn(f'{count:,} of {tally.rows:,} row{"s" * (tally.rows != 1)} {what}: see the column "problem".')
-    if tally.refused or tally.unsupported:
-        raise typer.Exit(BAD_INPUT if tally.refused else INCOMPLETE)
+    sys.stdout.buffer.writelines(f"{line}\n".encode(errors="replace") for line in lines)
+    sys.stdout.buffer.flush()

@@ -27,7 +27,7 @@ def example(
         raise InputError(f"there is no shipped workbook {name!r}. Choose from {', '.join(shipped.names())}.")
     book, scenarios, goldens = folder / f"{name}.xlsx", folder / f"{name}-scenarios", folder / f"{name}-goldens"
     originals = shipped.scenarios(name)
-    references = [shipped.golden(name, scenario) for scenario in (shipped.DEFAULT_SCENARIO, *originals)]
+    references = shipped.all_goldens(name)
     samples = [*originals.values(), *shipped.batches(name)]
     copies = {book: shipped.workbook(name)} | {scenarios / path.name: path for path in samples}
     copies[protocol := folder / f"{name}-protocol.toml"] = shipped.protocol(name)

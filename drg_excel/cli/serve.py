@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from drg_excel import shipped
-from drg_excel.cli import scenario_options as options
+from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say
 from drg_excel.errors import InputError
-from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.options import Options
 
 _EXTRA = ("flask", "werkzeug", "waitress", "plotly")
 _FIRST = "decision-rules"
@@ -24,8 +24,8 @@ def serve(
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port; 0 takes any free one.")] = 8350,
     browser: Annotated[bool, typer.Option("--open", help="Open the page in your browser.")] = False,
-    define: options.Define = None,
-    locale: options.Locale = None,
+    define: arguments.Define = None,
+    locale: arguments.Locale = None,
 ) -> None:
     """Serve a page on which to change a workbook's inputs and see its results and charts.
 
@@ -34,9 +34,9 @@ def serve(
     sources = [book] if book is not None else sorted(shipped.names(), key=lambda name: name != _FIRST)
     try:
         from drg_excel.web.server import Server
-        from drg_excel.web.workbook import Shelf
+        from drg_excel.web.shelf import Shelf
 
-        server = Server(Shelf(sources, DefinitionFile.read(define) if define else None, locale), port)
+        server = Server(Shelf(sources, Options(define=define, locale=locale)), port)
     except ModuleNotFoundError as missing:
         if (missing.name or "").partition(".")[0] not in _EXTRA:
             raise

@@ -1,35 +1,25 @@
 """The `verify` command."""
 
+import json
 from collections.abc import Sequence
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from drg_excel import shipped
-from drg_excel.cli import scenario_options as options
-from drg_excel.cli.output_files import WORKBOOK_SUFFIXES, check_output
-from drg_excel.cli.terminal import say, warn
-from drg_excel.cli.verify_books import Book, books_named
-from drg_excel.cli.verify_jobs import Job, reported
-from drg_excel.cli.verify_report import inventory, tally
-from drg_excel.engine.model import Model
+from drg_excel.book import Inputs
+from drg_excel.book.folders import FoundBook, find_books, verify_books
+from drg_excel.cli import arguments
+from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
-from drg_excel.files import write_atomically
-from drg_excel.inputs.binding.binder import Binder
-from drg_excel.inputs.files.assignments import given_inputs
-from drg_excel.inputs.reading.tables import Dialect
-from drg_excel.reports import as_json, as_text, junit
-from drg_excel.verify.checks import VerifyRequest, references_for
-from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS
-from drg_excel.verify.compare.second_opinion import DEFAULT_SECONDS
-from drg_excel.verify.compare.verdicts import Status
-
-Strict = Annotated[
-    bool, typer.Option("--strict", help="Pass neither a changed constant (exit 1) nor a value taken as saved (3).")
-]
+from drg_excel.files import WORKBOOK_SUFFIXES, check_output, write_atomically
+from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SECONDS, FEWEST_DIGITS, LISTED, MOST_DIGITS, Options
+from drg_excel.reports.as_json import verification_data
+from drg_excel.reports.comparison import SHOWN
+from drg_excel.reports.verification import inventory, message_lines, tally_line, verification_lines
+from drg_excel.results.status import Status
 
 
 def verify(
@@ -44,10 +34,10 @@ def verify(
             help="A golden, a folder of goldens, or a CSV of sheet, cell, value. May repeat.",
         ),
     ] = None,
-    protocol: options.Protocol = None,
-    assignments: options.Set = None,
-    inputs: options.Inputs = None,
-    strict: Strict = False,
+    protocol: arguments.Protocol = None,
+    assignments: arguments.Set = None,
+    inputs: arguments.InputFiles = None,
+    strict: arguments.Strict = False,
     oracle: Annotated[
         bool, typer.Option("--oracle", help="Add the exact values: who is off, and the digits lost.")
     ] = False,
@@ -65,16 +55,16 @@ def verify(
     ] = DEFAULT_SECONDS,
     show: Annotated[
         int | None,
-        typer.Option(min=0, metavar="N", help=f"Entries in each list: {as_text.SHOWN}, or {as_json.LISTED} in JSON."),
+        typer.Option(min=0, metavar="N", help=f"Entries in each list: {SHOWN}, or {LISTED} in JSON."),
     ] = None,
     as_json_lines: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each workbook.")] = False,
     junit_file: Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Check so many workbooks at a time.")] = 1,
-    now: options.Now = None,
-    define: options.Define = None,
-    locale: options.Locale = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
+    now: arguments.Now = None,
+    define: arguments.Define = None,
+    locale: arguments.Locale = None,
+    decimal: arguments.DecimalMark = None,
+    encoding: arguments.Encoding = None,
 ) -> None:
     """Recalculate every formula, and compare it with the result that Excel saved.
 
@@ -85,32 +75,43 @@ def verify(
 
     Exit codes: 0 all agree to 1e-12; 1 a difference; 2 bad input; 3 no difference, but the check is incomplete.
     """
-    dialect = options.dialect_of(decimal, encoding)
-    scenario = partial(_scenario, inputs or (), assignments or (), dialect) if inputs or assignments else None
-    if not books and (goldens or scenario or protocol):
+    if not books and (goldens or inputs or assignments or protocol):
         raise InputError("name the workbook to compare, as in: drg-excel verify Book.xlsx --golden Book.golden")
-    found = list(books_named(books) if books else map(Book, shipped.names()))
-    digits = digits or (DEFAULT_DIGITS if oracle else None)
-    seconds = time_limit if second_opinion else None
-    request = VerifyRequest(goldens or (), scenario, dialect, digits, seconds, now, strict, define, locale, protocol)
+    options = Options(now=now, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict)
+    found = list(find_books(books, warn) if books else map(FoundBook, shipped.names()))
     if junit_file:
-        files = [Path(book.name) for book in found]
         _check_junit(
-            junit_file, [*files, *references_for(found[0].name, request.goldens), *(inputs or ()), define, protocol]
+            junit_file, [*(Path(book.name) for book in found), *(goldens or ()), *(inputs or ()), define, protocol]
         )
+    limit = (LISTED if as_json_lines else SHOWN) if show is None else show
+    request = {
+        "golden": goldens,
+        "protocol": protocol,
+        "inputs": Inputs(files=inputs, assignments=assignments or ()),
+        "oracle": oracle,
+        "digits": digits,
+        "second_opinion": second_opinion,
+        "time_limit": time_limit,
+        "show": limit,
+    }
     has_folder = any(book.is_from_folder for book in found)
     is_summed_up = (has_folder or len(found) > 1) and not as_json_lines
-    summaries = []
-    with closing(reported(found, Job(request, show, as_json_lines, bool(junit_file)), jobs)) as reports:
-        for summary in reports:
-            summaries.append(summary)
-            if is_summed_up:
-                say()
+    verifications = []
+    with closing(verify_books(found, options, request, jobs, progress)) as results:
+        for verification in results:
+            verifications.append(verification)
+            warn(*message_lines(verification))
+            if as_json_lines:
+                print(json.dumps(verification_data(verification, limit), default=str), flush=True)  # for error values
+            elif lines := [*verification_lines(verification, limit), *([""] if is_summed_up else ())]:
+                say(*lines)
     if is_summed_up:
-        say(*inventory(summaries) if has_folder else (), tally(summaries))
+        say(*inventory(verifications) if has_folder else (), tally_line(verifications))
     if junit_file:
-        write_atomically(junit_file, junit.junit_bytes(suite for summary in summaries for suite in summary.suites))
-    raise typer.Exit(Status.worst(summary.status for summary in summaries).value)
+        from drg_excel.reports.junit import junit_bytes
+
+        write_atomically(junit_file, junit_bytes(verifications))
+    raise typer.Exit(Status.worst(one.status for one in verifications).value)
 
 
 def _check_junit(target: Path, inputs: Sequence[Path | None]) -> None:
@@ -118,10 +119,3 @@ def _check_junit(target: Path, inputs: Sequence[Path | None]) -> None:
     check_output(target, inputs)
     if target.name.lower().removesuffix(".gz").endswith((*WORKBOOK_SUFFIXES, shipped.GOLDEN_SUFFIX)):
         raise InputError(f"{target}: --junit takes the name of the XML file to write, such as report.xml.")
-
-
-def _scenario(files: Sequence[Path], assignments: Sequence[str], dialect: Dialect, model: Model) -> dict[str, object]:
-    given = given_inputs(Binder(model), files, assignments, dialect)
-    for warning in given.notices:
-        warn(warning)
-    return given.inputs

@@ -1,37 +1,36 @@
-"""The package's evaluation of uncertainty, and whether a new one bears it out."""
+"""The package's evaluation of uncertainty, and whether a new one matches it."""
 
 import json
 import math
 from pathlib import Path
 from typing import Any
 
-from drg_excel.batch.calculator import Calculator
-from drg_excel.engine.model import Model
-from drg_excel.inputs.reading.tables import Dialect
-from drg_excel.progress import ProgressDisplay
-from drg_excel.uncertainty.evaluation import Evaluation, evaluate
+from drg_excel.batch.many import Parallelism
+from drg_excel.results.uncertainty import Evaluation
+from drg_excel.uncertainty.evaluation import evaluate
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.uncertainty.model_files import read_model
+from drg_excel.verify.compare.verifier import Verifier
 
 # Another NumPy may draw other numbers. Settled figures are then within so many of their tolerances.
 _TOLERANCES, _SHARE_TOLERANCE = 4, 0.004
 
 
-def evaluated(model: Model, source: Path, dialect: Dialect, seed: int, progress: ProgressDisplay) -> Evaluation:
-    """Its warnings name files without their folders, so that it is the same wherever it is made."""
-    measurement = Measurement(Calculator(model), read_model(source, dialect), (), {})
-    with progress("Monte Carlo trials", None) as advance:
-        found = evaluate(measurement, None, abs(seed), advance=advance)
+def evaluated(verifier: Verifier, source: Path, seed: int) -> Evaluation:
+    """Its notices name files without their folders, so that it is the same wherever it is made."""
+    measurement = Measurement(verifier.calculator, read_model(source, verifier.dialect), (), {})
+    with verifier.progress("Monte Carlo trials", None) as advance:
+        found = evaluate(measurement, None, abs(seed), Parallelism(), advance)
     notices = [one._replace(message=one.message.replace(str(source), source.name)) for one in found.notices]
-    return found._replace(notices=notices)
+    return Evaluation(found.coverage_probability, found.seed, found.results, notices)
 
 
 def evaluation_bytes(evaluation: Evaluation) -> bytes:
-    return (json.dumps(evaluation.plain(), indent=2) + "\n").encode("ascii")
+    return (json.dumps(evaluation, indent=2) + "\n").encode("ascii")
 
 
 def matches(evaluation: Evaluation, recorded: bytes, *, exactly: bool) -> bool:
-    now = evaluation.plain()["results"]
+    now = evaluation["results"]
     try:
         then = json.loads(recorded)["results"]
         if exactly:

@@ -9,31 +9,91 @@ import unicodedata
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
-import drg_excel
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
 from drg_excel.errors import InputError
+from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.version import __version__
 
 FORMAT, VERSION = "drg-excel evidence", 2
-"""Version 2 adds `locale`, `cases` and the EXTRAS. A package without them has version 1, which every release reads."""
-EXTRAS = ("define", "protocol", "previous", "uncertainty")
+"""Version 1 is the same without `locale`, `cases`, `define`, `protocol`, `previous` and `uncertainty`."""
 MANIFEST, REPORT, FINDINGS, EVALUATION = "manifest.json", "report.html", "findings.csv", "uncertainty.json"
 UNSEALED = "x" * 64
 """Stands for the package's digest in the report until that is known: the digest covers the report too."""
 _LIBRARIES = ("numpy", "scipy", "mpmath", "jinja2")
 
-Manifest: TypeAlias = dict[str, Any]
+ManifestEntries: TypeAlias = dict[str, Any]
 
 
-class PackageRun(NamedTuple):
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="allow")
+
+
+class PackageRun(_Part):
     """One comparison. The paths are inside the package."""
 
     name: str
     records: str
-    golden: str | None = None
+    golden: str | None
     """None for the results saved in the workbook."""
-    scenario: str | None = None
+    scenario: str | None
+    abridged: list[str]
+    """The sheets whose records are left out where they repeat the first run's."""
+
+
+class WorkbookEntry(_Part):
+    file: str
+    name: str
+
+
+class EnvironmentEntry(_Part):
+    program: str
+    platform: str
+
+
+class CsvEntry(_Part):
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+
+
+class Manifest(_Part):
+    """`seal` adds the last three entries."""
+
+    format: Literal["drg-excel evidence"]
+    version: Annotated[int, Field(ge=1, le=VERSION)]
+    created: str
+    environment: EnvironmentEntry
+    workbook: WorkbookEntry
+    digits: Annotated[int, Field(ge=FEWEST_DIGITS, le=MOST_DIGITS)]
+    seed: int
+    strict: bool = False
+    locale: str | None = None
+    csv: CsvEntry
+    define: str | None = None
+    protocol: str | None = None
+    previous: str | None = None
+    uncertainty: str | None = None
+    runs: Annotated[list[PackageRun], Field(min_length=1)]
+    status: str
+    counts: dict[str, int]
+    cases: dict[str, int] = {}
+    files: dict[str, str] = {}
+    unsealed_report: str = ""
+    digest: str = ""
+
+    @property
+    def entries(self) -> ManifestEntries:
+        """As the file holds them."""
+        return self.model_dump(exclude_unset=True)
+
+    @property
+    def paths(self) -> set[str]:
+        """All the files that it refers to."""
+        of_runs = (path for run in self.runs for path in (run.records, run.golden, run.scenario))
+        extras = self.define, self.protocol, self.previous, self.uncertainty
+        return {path for path in (REPORT, self.workbook.file, *extras, *of_runs) if path is not None}
 
 
 def environment() -> dict[str, object]:
@@ -48,7 +108,7 @@ def environment() -> dict[str, object]:
 
 def _code_hash() -> str:
     """Tells apart two builds that carry one version number."""
-    sources = sorted(Path(drg_excel.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
@@ -77,12 +137,12 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def manifest_bytes(manifest: Manifest) -> bytes:
+def manifest_bytes(manifest: ManifestEntries) -> bytes:
     """The only spelling that a manifest may have."""
     return (json.dumps(manifest, indent=2, sort_keys=True) + "\n").encode("ascii")
 
 
-def digest_of(manifest: Manifest) -> str:
+def digest_of(manifest: ManifestEntries) -> str:
     """Of the manifest without the two entries that depend on the digest: itself, and the sealed report's hash."""
     files = {name: found for name, found in manifest["files"].items() if name != REPORT}
     covered = {key: value for key, value in manifest.items() if key != "digest"} | {"files": files}
@@ -100,7 +160,7 @@ def unsealed_hash(report: bytes, digest: str) -> str | None:
     return hashlib.sha256(unsealed).hexdigest() if unsealed != report else None
 
 
-def seal(folder: Path, manifest: Manifest, report: bytes) -> str:
+def seal(folder: Path, manifest: ManifestEntries, report: bytes) -> str:
     """Write the report and, last of all, the manifest. Returns the package's digest."""
     files = {name: file_hash(path) for name, path in contents_of(folder).items() if name != MANIFEST}
     manifest = manifest | {"files": files, "unsealed_report": hashlib.sha256(report).hexdigest()}
@@ -112,47 +172,19 @@ def seal(folder: Path, manifest: Manifest, report: bytes) -> str:
 
 
 def read_manifest(path: Path) -> Manifest | None:
-    """None if it is not a whole manifest. Raises InputError for one of a newer version."""
+    """Return None if it is not a whole manifest. Raises InputError for one of a newer version."""
     try:
-        manifest = json.loads(path.read_bytes())
+        entries = json.loads(data := path.read_bytes())
     except (ValueError, RecursionError):
         return None
-    match manifest:
+    match entries:
         case {"format": name, "version": int(version)} if name == FORMAT and version > VERSION:
             raise InputError(
                 f"{path}: this package has format version {version}, and this drg-excel reads up to version {VERSION}."
                 " Install a newer drg-excel."
             )
-        case {
-            "version": 1 | 2,
-            "digest": str(),
-            "unsealed_report": str(),
-            "files": dict(files),
-            "workbook": {"file": str(workbook)},
-            "environment": {"program": str(), "platform": str()},
-            "digits": int(),
-            "csv": {"encoding": str() | None, "decimal": "point" | "comma" | None},
-            "status": str(),
-            "counts": dict(),
-            "runs": [_, *_] as runs,
-        } if {workbook, REPORT} <= files.keys() and all(_is_run(run, files) for run in runs):
-            return dict(manifest) if all(manifest.get(key, workbook) in list(files) for key in EXTRAS) else None
-    return None
-
-
-def runs_of(manifest: Manifest) -> list[PackageRun]:
-    return [PackageRun(*(entry[key] for key in PackageRun._fields)) for entry in manifest["runs"]]
-
-
-def _is_run(entry: Any, files: dict[str, object]) -> bool:
-    match entry:
-        case {
-            "name": str(),
-            "records": str(),
-            "golden": str() | None,
-            "scenario": str() | None,
-            "abridged": [*sheets],
-        }:
-            paths = (entry[key] for key in ("records", "golden", "scenario"))
-            return all(path is None or path in files for path in paths) and all(type(one) is str for one in sheets)
-    return False
+    try:
+        manifest = Manifest.model_validate_json(data, strict=True)
+    except ValidationError:
+        return None
+    return manifest if manifest.digest and manifest.paths <= manifest.files.keys() else None

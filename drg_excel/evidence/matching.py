@@ -7,9 +7,10 @@ from drg_excel.addresses import Area, parse_cell
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.evidence.records import RecordRow, value_in
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
+from drg_excel.results.status import TOLERANCE, Verdict
 from drg_excel.values import Scalar
+from drg_excel.verify.compare.agreement import values_agree
 from drg_excel.verify.compare.oracle import NOISE_FACTOR
-from drg_excel.verify.compare.verdicts import TOLERANCE, Verdict, values_agree
 
 # The oracle's last digits differ by platform, and are all that is left where terms cancel exactly.
 _ORACLE_NOISE = 1e-15

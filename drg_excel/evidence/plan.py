@@ -8,24 +8,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drg_excel import shipped
-from drg_excel.analysis.mutation import DEFAULT_SEED
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.evidence.manifest import PackageRun
-from drg_excel.inputs.binding.binder import plain_inputs
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes, scenario_files
-from drg_excel.inputs.reading.tables import Dialect
-from drg_excel.inputs.reading.typed import Notation
-from drg_excel.verify.checks import protocol_for, references_for
-from drg_excel.verify.compare.oracle import DEFAULT_DIGITS
-from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, Waiver
+from drg_excel.inputs.reading.decoding import TextFile
+from drg_excel.results.comparison import ReferenceSource, Waiver
+from drg_excel.verify.checks import golden_for, goldens_for
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.verify.golden import compressed, golden_bytes, read_golden, scenario_name
+from drg_excel.verify.golden.reading import scenario_name
 from drg_excel.verify.golden.recording import record_oracle
-from drg_excel.verify.protocol.format import Protocol, read_protocol
+from drg_excel.verify.golden.writing import compressed, golden_bytes
 
 _SAVED_RUN = "as saved"
-NOTATIONS = {"point": Notation.POINT, "comma": Notation.COMMA}
 _LONGEST_STEM = 80
 _NOT_PORTABLE = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]|^[. ]|[. ]$')
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
@@ -35,71 +31,57 @@ _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 class EvidenceOptions:
     """What a package is to be made of."""
 
-    source: str | Path
-    """A workbook's path, or the name of a shipped one."""
-    goldens: Sequence[Path] = ()
+    shipped_name: str | None
+    goldens: Sequence[Path]
     """Files or folders. With neither these nor scenarios, a shipped workbook's own."""
-    scenarios: Sequence[Path] = ()
+    scenarios: Sequence[Path]
     """Files or folders. Each goes with the golden of its name; the oracle is the reference for one that has none."""
-    digits: int = DEFAULT_DIGITS
-    seed: int = DEFAULT_SEED
-    dialect: Dialect = Dialect()  # noqa: RUF009  (a NamedTuple)
-    strict: bool = False
-    define: Path | None = None
-    locale: str | None = None
-    protocol: Path | None = None
-    """With no files at all to check it with, a shipped workbook's own."""
-    previous: str | Path | None = None
+    digits: int
+    seed: int
+    protocol: Path | None
+    previous: Path | None
     """The last revision of the workbook."""
-    uncertainty: Path | None = None
+    uncertainty: Path | None
     """The model of its inputs' distributions."""
-
-    def read_protocol(self) -> Protocol | None:
-        path = protocol_for(self.source, self.protocol, [*self.goldens, *self.scenarios])
-        return read_protocol(path) if path else None
 
 
 class PackagePlan(NamedTuple):
     workbook: str
     runs: list[PackageRun]
     extras: dict[str, str]
-    """The path of each of `manifest.EXTRAS` that the package holds."""
+    """The paths of the definitions, the protocol, the last revision and the model, by their key in the manifest."""
 
 
 def as_recorded(options: EvidenceOptions, verifier: Verifier) -> Verifier:
     """With the supplied functions and the locale of the first goldens that have any, for every run."""
-    for path in references_for(options.source, options.goldens) if options.goldens else ():
-        verifier = verifier.as_recorded(_golden(path, verifier.model, options.dialect))
+    for path in goldens_for(None, options.goldens):
+        verifier = verifier.as_recorded(golden_for(verifier, path))
     return verifier
 
 
-def gather(
-    options: EvidenceOptions, verifier: Verifier, protocol: Protocol | None, previous: Model | None, folder: Path
-) -> PackagePlan:
+def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None, folder: Path) -> PackagePlan:
     model, writer = verifier.model, PackageWriter(folder)
     contents = model.contents
     workbook = writer.put("workbook", contents.path.name, contents.package)
     pairs = _pairs(options)
-    if protocol and contents.provenance.objection and not pairs:
+    if options.protocol and contents.provenance.objection and not pairs:
         pairs = [(shipped.DEFAULT_SCENARIO, None, None)]
-    runs = (
-        []
-        if pairs and contents.provenance.objection
-        else [PackageRun(_SAVED_RUN, writer.put("records", "as-saved.csv", b""))]
-    )
+    runs = []
+    if not (pairs and contents.provenance.objection):
+        runs.append(_run(_SAVED_RUN, writer.put("records", "as-saved.csv", b""), None, None))
     waivers: list[Sequence[Waiver]] = []  # of each golden; they come before the scenarios that have none
     for name, golden, scenario in pairs:
         inputs, scenario_copy = {}, None
         if scenario:
-            read = read_scenario(scenario, model=model, dialect=options.dialect)
-            inputs = plain_inputs(model, read.inputs)
+            read = read_scenario(scenario, model=model, dialect=verifier.dialect)
+            inputs = verifier.binder.plain(read.inputs)
             scenario_copy = writer.put("scenarios", f"{name}.json", scenario_bytes(inputs, read.description))
         if golden:
-            reference = _golden(golden, model, options.dialect)
+            reference = golden_for(verifier, golden)
             if (
                 reference.origin.source is ReferenceSource.ORACLE
                 and inputs
-                and inputs != plain_inputs(model, reference.inputs)
+                and inputs != verifier.binder.plain(reference.inputs)
             ):
                 raise InputError(f"{golden}: it was recorded for other inputs than {scenario}. Record it again.")
             golden_copy = writer.copy_golden(reference.files)
@@ -107,38 +89,39 @@ def gather(
         else:
             exact = record_oracle(verifier, inputs, options.digits, *waivers[:1]).reference
             golden_copy = writer.put("references/oracle", f"{name}.golden.gz", compressed(golden_bytes(exact)))
-        runs.append(PackageRun(name, writer.put("records", f"{name}.csv", b""), golden_copy, scenario_copy))
+        runs.append(_run(name, writer.put("records", f"{name}.csv", b""), golden_copy, scenario_copy))
     extras = {
         "define": model.define and writer.put("definitions", model.define.name, model.define.text.encode()),
-        "protocol": protocol and writer.put("protocol", protocol.path.name, protocol.text.encode()),
+        "protocol": options.protocol
+        and writer.put("protocol", options.protocol.name, TextFile(options.protocol).text().encode()),
         "previous": previous and writer.put("previous", previous.contents.path.name, previous.contents.package),
         "uncertainty": (source := options.uncertainty) and writer.put("uncertainty", source.name, source.read_bytes()),
     }
     return PackagePlan(workbook, runs, {key: path for key, path in extras.items() if path})
 
 
-def reference_of(run: PackageRun, folder: Path, model: Model, dialect: Dialect) -> ReferenceValues | None:
+def _run(name: str, records: str, golden: str | None, scenario: str | None) -> PackageRun:
+    return PackageRun(name=name, records=records, golden=golden, scenario=scenario, abridged=[])
+
+
+def reference_of(run: PackageRun, folder: Path, verifier: Verifier) -> ReferenceValues | None:
     """From the package's own copies, as any later re-check must take it."""
     if run.golden is None:
         return None
-    reference = _golden(folder / run.golden, model, dialect)
+    reference = golden_for(verifier, folder / run.golden)
     if run.scenario is None:
         return reference
-    return reference.with_inputs(plain_inputs(model, read_scenario(folder / run.scenario).inputs))
-
-
-def _golden(path: Path, model: Model, dialect: Dialect) -> ReferenceValues:
-    return read_golden(path, dialect, date1904=model.contents.settings.date1904)
+    return reference.with_inputs(verifier.binder.plain(read_scenario(folder / run.scenario).inputs))
 
 
 def _pairs(options: EvidenceOptions) -> list[tuple[str, Path | None, Path | None]]:
     """Each run's name, golden and scenario."""
     scenarios = [file for path in options.scenarios for file in scenario_files(path)]
     if scenarios and not options.goldens:
-        goldens = references_for(options.source, ())[:1]
+        goldens = goldens_for(options.shipped_name, ())[:1]
     else:
-        goldens = list(dict.fromkeys(references_for(options.source, options.goldens)))
-    if not scenarios and not options.goldens and (name := shipped.name_of(options.source)):
+        goldens = list(dict.fromkeys(goldens_for(options.shipped_name, options.goldens)))
+    if not scenarios and not options.goldens and (name := options.shipped_name):
         scenarios = list(shipped.scenarios(name).values())
     if len(options.goldens) == len(goldens) == len(scenarios) == 1:
         return [(scenarios[0].stem, goldens[0], scenarios[0])]
@@ -161,7 +144,7 @@ class PackageWriter:
 
     def put(self, home: str, name: str, data: bytes) -> str:
         stem, dot, endings = _NOT_PORTABLE.sub("_", unicodedata.normalize("NFC", name)).partition(".")
-        stem = stem[:_LONGEST_STEM] + "_" * bool(_DEVICES.fullmatch(stem))
+        stem = f"{stem}_" if _DEVICES.fullmatch(stem) else stem[:_LONGEST_STEM]
         path, number = f"{home}/{stem}{dot}{endings}", 1
         while path.casefold() in self._taken:
             path = f"{home}/{stem}-{(number := number + 1)}{dot}{endings}"

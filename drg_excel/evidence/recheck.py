@@ -3,30 +3,30 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from drg_excel.addresses import Cell, parse_cell
-from drg_excel.engine.model import Model
+from drg_excel.batch.calculator import open_calculator
 from drg_excel.errors import InputError
 from drg_excel.evidence import manifest as manifests
 from drg_excel.evidence.evaluation import evaluated, matches
 from drg_excel.evidence.manifest import EVALUATION, MANIFEST, REPORT, Manifest, PackageRun
 from drg_excel.evidence.matching import RecordMatch, match_of, rounded_areas
-from drg_excel.evidence.plan import NOTATIONS, reference_of
+from drg_excel.evidence.plan import reference_of
 from drg_excel.evidence.record_set import RecordSet
 from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
 from drg_excel.evidence.report import HEADLINES
-from drg_excel.evidence.report_data import joint_status
-from drg_excel.inputs.reading.tables import Dialect
-from drg_excel.progress import ProgressDisplay, no_progress
-from drg_excel.uncertainty.evaluation import Evaluation
-from drg_excel.verify.checks import executed, open_verifier
-from drg_excel.verify.compare.fingerprint import Change
-from drg_excel.verify.compare.oracle import FEWEST_DIGITS, MOST_DIGITS
-from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.protocol.execution import ProtocolResult
-from drg_excel.verify.protocol.format import read_protocol
+from drg_excel.evidence.report_data import package_conclusion
+from drg_excel.notices import notice
+from drg_excel.options import Options
+from drg_excel.progress import ProgressDisplay
+from drg_excel.results.comparison import conclusion_of, status_of
+from drg_excel.results.evidence import EvidenceCheck
+from drg_excel.results.status import Change, Conclusion, Status, Verdict
+from drg_excel.results.uncertainty import Evaluation
+from drg_excel.verify.checks import run_protocol
+from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.wording import shortened
 
 _CLAIM = re.compile(r'data-claim="([^"]*)">([^<]*)<')
@@ -34,51 +34,49 @@ _CLAIM = re.compile(r'data-claim="([^"]*)">([^<]*)<')
 _VIEW_SETTINGS = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
-@dataclass
-class Recheck:
-    manifest: Manifest = field(default_factory=dict)
-    faults: list[str] = field(default_factory=list)
-    """Each begins with the file at fault."""
-    remarks: list[str] = field(default_factory=list)
-    """Records that differ from today's in a way that another release or platform explains."""
-    ignored: list[str] = field(default_factory=list)
-    """Files that a file manager has added."""
-    counts: Counter[str] = field(default_factory=Counter)
-    """The records, by verdict."""
-    changes: dict[Change, None] = field(default_factory=dict)
-    compared: Status = Status.PASSED
-    """What the records alone conclude."""
-    execution: ProtocolResult | None = None
-    evaluation: Evaluation | None = None
-
-
-def check_package(folder: Path, expected_digest: str | None = None, progress: ProgressDisplay = no_progress) -> Recheck:
+def check_package(folder: Path, digest: str | None, progress: ProgressDisplay) -> EvidenceCheck:
     """Raises InputError if the folder is no package at all, or cannot be read."""
+    if digest is not None and not re.fullmatch(r"[0-9a-f]{64}", digest := str(digest).strip().lower()):
+        raise InputError("--digest takes the 64 hexadecimal digits that were printed when the package was made.")
     if not folder.is_dir():
         raise InputError(f"{folder}: this is no folder. Give the package's folder; unpack it first if it is zipped.")
     try:
-        return _check(folder, expected_digest, progress)
+        return _check(folder, digest, progress)
     except OSError as failure:
         raise InputError(f"{failure.filename or folder}: cannot read this ({failure.strerror or failure}).") from None
 
 
-def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay) -> Recheck:
+def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay) -> EvidenceCheck:
+    failed = partial(EvidenceCheck, status=Status.DIFFERENT, folder=folder)
     # Only what this listing found is ever opened, so no path in a manifest can lead outside the folder.
     present = manifests.contents_of(folder)
     if not present.keys() & {MANIFEST, REPORT}:
         raise InputError(f"{folder}: this is no evidence package: it has no {MANIFEST}.")
     if MANIFEST not in present or not _is_plain(present[MANIFEST]):
-        return Recheck(faults=[f"{MANIFEST}: missing"])
-    manifest = manifests.read_manifest(present.pop(MANIFEST))
-    if manifest is None or not FEWEST_DIGITS <= manifest["digits"] <= MOST_DIGITS:
-        return Recheck(faults=[f"{MANIFEST}: changed, so that it is no longer a whole manifest"])
-    ignored = [name for name, path in present.items() if path.name in _VIEW_SETTINGS and name not in manifest["files"]]
+        return failed(faults=[f"{MANIFEST}: missing"])
+    if (manifest := manifests.read_manifest(present.pop(MANIFEST))) is None:
+        return failed(faults=[f"{MANIFEST}: changed, so that it is no longer a whole manifest"])
+    ignored = [name for name, path in present.items() if path.name in _VIEW_SETTINGS and name not in manifest.files]
+    notices = [notice("file-skipped", f"{name} is a file manager's, and no part of the package.") for name in ignored]
     changed_files = list(_changed_files(manifest, {name: present[name] for name in present if name not in ignored}))
-    recheck = Recheck(manifest, [*changed_files, *_broken_seals(folder, manifest, expected_digest)], ignored=ignored)
-    if not changed_files:
-        recheck.faults += _unsealed_report(folder, manifest)
-        _Recalculation(folder, recheck, progress).confirm()
-    return recheck
+    faults = [*changed_files, *_broken_seals(folder, manifest, expected_digest)]
+    if changed_files:
+        return failed(faults=faults, notices=notices)
+    recalculation = _Recalculation(folder, manifest, progress)
+    conclusion = recalculation.confirm()
+    if faults := [*faults, *_unsealed_report(folder, manifest), *recalculation.faults]:
+        return failed(faults=faults, notices=notices)
+    return EvidenceCheck(
+        status=Status.PASSED,
+        folder=folder,
+        conclusion=conclusion,
+        digest=manifest.digest,
+        made_by=f"{manifest.environment.program} on {manifest.environment.platform}",
+        files=len(manifest.files),
+        records=recalculation.counts.total(),
+        remarks=recalculation.remarks,
+        notices=notices,
+    )
 
 
 def _is_plain(path: Path) -> bool:
@@ -86,7 +84,7 @@ def _is_plain(path: Path) -> bool:
 
 
 def _changed_files(manifest: Manifest, present: dict[str, Path]) -> Iterator[str]:
-    listed = manifest["files"]
+    listed = manifest.files
     for name in sorted(listed.keys() | present.keys()):
         if name not in present:
             yield f"{name}: missing"
@@ -99,70 +97,77 @@ def _changed_files(manifest: Manifest, present: dict[str, Path]) -> Iterator[str
 
 
 def _broken_seals(folder: Path, manifest: Manifest, expected_digest: str | None) -> Iterator[str]:
-    is_verbatim = (folder / MANIFEST).read_bytes() == manifests.manifest_bytes(manifest)
-    if not is_verbatim or manifests.digest_of(manifest) != manifest["digest"]:
+    is_verbatim = (folder / MANIFEST).read_bytes() == manifests.manifest_bytes(manifest.entries)
+    if not is_verbatim or manifests.digest_of(manifest.entries) != manifest.digest:
         yield f"{MANIFEST}: changed, so that it no longer gives its own digest"
-    if expected_digest is not None and expected_digest != manifest["digest"]:
-        yield f"{MANIFEST}: its digest is {manifest['digest']}, not the one that was given"
+    if expected_digest is not None and expected_digest != manifest.digest:
+        yield f"{MANIFEST}: its digest is {manifest.digest}, not the one that was given"
 
 
 def _unsealed_report(folder: Path, manifest: Manifest) -> Iterator[str]:
-    found = manifests.unsealed_hash((folder / REPORT).read_bytes(), manifest["digest"])
+    found = manifests.unsealed_hash((folder / REPORT).read_bytes(), manifest.digest)
     if found is None:
         yield f"{MANIFEST}: its digest is not the one printed in {REPORT}"
-    elif found != manifest["unsealed_report"]:
+    elif found != manifest.unsealed_report:
         yield f"{REPORT}: changed, and its hash in {MANIFEST} with it"
 
 
 class _Recalculation:
-    def __init__(self, folder: Path, recheck: Recheck, progress: ProgressDisplay) -> None:
-        self._folder, self._recheck, self._manifest, self._progress = folder, recheck, recheck.manifest, progress
-        self._made_here = self._manifest["environment"] == manifests.environment()
+    def __init__(self, folder: Path, manifest: Manifest, progress: ProgressDisplay) -> None:
+        self._folder, self._manifest, self._progress = folder, manifest, progress
+        self._made_here = manifest.environment.model_dump() == manifests.environment()
         self._first: RecordSet | None = None
         self._first_rows: dict[tuple[str, str], RecordRow] = {}
+        self._changes: dict[Change, None] = {}
+        self._statuses: list[Status] = []
+        self.counts: Counter[str] = Counter()
+        """The records, by verdict."""
+        self.faults: list[str] = []
+        self.remarks: list[str] = []
 
-    def confirm(self) -> None:
-        manifest, runs = self._manifest, manifests.runs_of(self._manifest)
-        dialect = Dialect(manifest["csv"]["encoding"], NOTATIONS.get(manifest["csv"]["decimal"]))
+    def confirm(self) -> Conclusion | None:
+        """Return what the records conclude, or None if they cannot be calculated again."""
+        manifest, folder = self._manifest, self._folder
+        options = Options(
+            define=folder / manifest.define if manifest.define else None,
+            locale=manifest.locale,
+            decimal=manifest.csv.decimal,
+            encoding=manifest.csv.encoding,
+            strict=manifest.strict,
+        )
         try:
-            define = self._folder / manifest["define"] if "define" in manifest else None
-            workbook = self._folder / manifest["workbook"]["file"]
-            verifier = open_verifier(workbook, self._progress, None, define, manifest.get("locale"))
-            strict = manifest.get("strict") is True
-            if "protocol" in manifest:
-                protocol = read_protocol(self._folder / manifest["protocol"])
-                self._recheck.execution = executed(protocol, verifier, self._progress, strict=strict)
-            if "uncertainty" in manifest:
-                self._confirm_evaluation(verifier.model, dialect)
-            for number, (run, entry) in enumerate(zip(runs, manifest["runs"], strict=True), start=1):
-                reference = reference_of(run, self._folder, verifier.model, dialect)
-                record_set = RecordSet(verifier.compare(reference, digits=manifest["digits"]))
-                record_set.comparison.strict = strict
-                with self._progress(f"Confirming {run.name} ({number} of {len(runs)})", None):
-                    self._confirm_run(run, record_set, entry["abridged"])
+            verifier = Verifier(open_calculator(folder / manifest.workbook.file, options), options, self._progress)
+            execution = run_protocol(verifier, folder / manifest.protocol) if manifest.protocol else None
+            evaluation = self._evaluation(verifier, folder / manifest.uncertainty) if manifest.uncertainty else None
+            for number, run in enumerate(manifest.runs, start=1):
+                record_set = RecordSet(verifier.compare(reference_of(run, folder, verifier), digits=manifest.digits))
+                with self._progress(f"Confirming {run.name} ({number} of {len(manifest.runs)})", None):
+                    self._confirm_run(run, record_set)
         except InputError as problem:
-            self._recheck.faults.append(str(problem))
-            return
-        self._recheck.faults += self._false_conclusions()
+            self.faults.append(str(problem))
+            return None
+        counts = {verdict: self.counts[verdict] for verdict in Verdict}
+        compared = conclusion_of(Status.worst(self._statuses), counts, self._changes)
+        conclusion = package_conclusion(compared, execution, evaluation)
+        self.faults += self._false_claims(conclusion.status, execution.tally if execution else {})
+        return conclusion
 
-    def _confirm_evaluation(self, model: Model, dialect: Dialect) -> None:
-        source, seed = self._folder / self._manifest["uncertainty"], self._manifest.get("seed")
-        if EVALUATION not in self._manifest["files"] or type(seed) is not int:
-            raise InputError(f"{MANIFEST}: it lacks {EVALUATION}, or the seed")
-        now = self._recheck.evaluation = evaluated(model, source, dialect, seed, self._progress)
+    def _evaluation(self, verifier: Verifier, source: Path) -> Evaluation:
+        if EVALUATION not in self._manifest.files:
+            raise InputError(f"{MANIFEST}: it lacks {EVALUATION}")
+        now = evaluated(verifier, source, self._manifest.seed)
         if not matches(now, (self._folder / EVALUATION).read_bytes(), exactly=self._made_here):
-            self._recheck.faults.append(f"{EVALUATION}: its figures are not those of a new evaluation")
+            self.faults.append(f"{EVALUATION}: its figures are not those of a new evaluation")
+        return now
 
-    def _confirm_run(self, run: PackageRun, record_set: RecordSet, abridged: list[str]) -> None:
-        recorded = self._rows(run)
+    def _confirm_run(self, run: PackageRun, record_set: RecordSet) -> None:
+        recorded, comparison, abridged = self._rows(run), record_set.comparison, run.abridged
         counts = Counter(row.verdict for row in recorded.values())
-        self._recheck.counts += counts
-        comparison = record_set.comparison
-        self._recheck.changes |= dict.fromkeys(comparison.changes)
+        self.counts += counts
+        self._changes |= dict.fromkeys(comparison.changes)
         as_written = {verdict: counts[verdict] for verdict in Verdict}
         as_written[Verdict.IDENTICAL] += bool(abridged)  # more was compared, and stands under the first run
-        status = Status.of(as_written, changed=comparison.formulas_changed, strict=comparison.strict)
-        self._recheck.compared = Status.worst([self._recheck.compared, status])
+        self._statuses.append(status_of(as_written, changed=comparison.formulas_changed, strict=comparison.strict))
         if self._first is None:
             self._first, self._first_rows = record_set, dict(recorded)
         else:
@@ -211,14 +216,11 @@ class _Recalculation:
             if old != new
         ]
         line = f"{run.records}: {'!'.join(place)}: " + ("; ".join(gaps) or f"it has no {'record' if now else 'result'}")
-        (self._recheck.remarks if is_excused else self._recheck.faults).append(line)
+        (self.remarks if is_excused else self.faults).append(line)
 
-    def _false_conclusions(self) -> Iterator[str]:
-        manifest, compared, execution = self._manifest, self._recheck.compared, self._recheck.execution
-        status = joint_status(compared, execution, self._recheck.evaluation)
-        counts = {verdict.value: self._recheck.counts[verdict] for verdict in Verdict}
-        cases = execution.tally if execution else {}
-        if (manifest["status"], manifest["counts"], manifest.get("cases", {})) != (status.name.lower(), counts, cases):
+    def _false_claims(self, status: Status, cases: dict[str, int]) -> Iterator[str]:
+        manifest, counts = self._manifest, {verdict.value: self.counts[verdict] for verdict in Verdict}
+        if (manifest.status, manifest.counts, manifest.cases) != (status.name.lower(), counts, cases):
             yield f"{MANIFEST}: its counts or its conclusion are not those of the records"
         claims = _CLAIM.findall((self._folder / REPORT).read_text(encoding="utf-8", errors="replace"))
         true = {"status": HEADLINES[status]} | {word: f"{count:,}" for word, count in (counts | cases).items()}

@@ -6,9 +6,11 @@ import numpy as np
 
 from drg_excel.addresses import Cell
 from drg_excel.engine.grids import CellValues, Mask
-from drg_excel.verify.compare.comparison import CellRecord, Comparison
+from drg_excel.results.cells import CellRecord
+from drg_excel.results.status import Verdict
+from drg_excel.verify.compare.agreement import agreement
+from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.unrepeatable import unrepeatable_areas
-from drg_excel.verify.compare.verdicts import Verdict, agreement
 
 # A smaller sheet is recorded whole in every scenario, so that each file can be read by itself.
 _LARGE_SHEET = 2000
@@ -45,7 +47,8 @@ class RecordSet:
                     for pair in zip(self._values(here), first._values(there), strict=True):
                         same &= agreement(*pair).identical
                     self._kept[here] &= ~same
-                    self.abridged += [sheet] * bool(same.any())
+                    if same.any():
+                        self.abridged.append(sheet)
 
     def keep(self, cell: Cell) -> None:
         if cell not in self and self.comparison.record(cell):

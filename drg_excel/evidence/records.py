@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drg_excel import limits
+from drg_excel.results.cells import CellRecord
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.comparison import CellRecord
 from drg_excel.verify.golden.format import spelt, value_of
+from drg_excel.wording import visible
 
-_FRAGILE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _STARTS_A_FORMULA = re.compile(r"\s*[-=+@＝＋－＠']|\s")
 _LONGEST_FIELD = 8 * limits.FORMULA_CHARACTERS
 
@@ -26,11 +26,6 @@ class RecordRow(NamedTuple):
     relative_error: str
     verdict: str
     reason: str
-
-
-def visible(text: str) -> str:
-    """With control codes and half characters spelt out as escapes."""
-    return _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def inert(text: str) -> str:

@@ -4,22 +4,22 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from drg_excel.analysis.coverage.measuring import CoverageTracker
-from drg_excel.analysis.diff.difference import Difference
-from drg_excel.analysis.findings import Finding
 from drg_excel.analysis.mutation import Mutant
 from drg_excel.engine.model import Model
 from drg_excel.evidence.summary import RecordSummary
 from drg_excel.inputs import overview
-from drg_excel.uncertainty.evaluation import Evaluation
+from drg_excel.results.difference import Difference
+from drg_excel.results.findings import Finding
+from drg_excel.results.protocol import ProtocolResult
+from drg_excel.results.status import Conclusion
+from drg_excel.results.uncertainty import Evaluation
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.protocol.execution import ProtocolResult
 
 
 class MainResult(NamedTuple):
     item: overview.Item
     value: Scalar
-    """Of its first cell."""
+    """That of its first cell."""
 
 
 class Revision(NamedTuple):
@@ -41,10 +41,11 @@ class ReportData:
     mutants: list[Mutant] = field(default_factory=list)
 
     @property
-    def status(self) -> Status:
-        return joint_status(self.summary.status, self.execution, self.evaluation)
+    def conclusion(self) -> Conclusion:
+        return package_conclusion(self.summary.conclusion, self.execution, self.evaluation)
 
 
-def joint_status(compared: Status, execution: ProtocolResult | None, evaluation: Evaluation | None) -> Status:
-    evaluated = Status.INCOMPLETE if evaluation and not evaluation.complete else Status.PASSED
-    return Status.worst([compared, execution.status if execution else Status.PASSED, evaluated])
+def package_conclusion(
+    compared: Conclusion, execution: ProtocolResult | None, evaluation: Evaluation | None
+) -> Conclusion:
+    return Conclusion.joint([compared, *(part.conclusion for part in (execution, evaluation) if part)])

@@ -9,11 +9,10 @@ from typing import NamedTuple
 from drg_excel.evidence.manifest import PackageRun
 from drg_excel.evidence.record_set import RecordSet
 from drg_excel.notices import Notice
-from drg_excel.verify.compare.comparison import CellRecord, Comparison
-from drg_excel.verify.compare.fingerprint import Change
-from drg_excel.verify.compare.oracle import Off
-from drg_excel.verify.compare.reference import Origin, Waiver
-from drg_excel.verify.compare.verdicts import TOLERANCE, Status, Verdict
+from drg_excel.results.cells import CellRecord, Off
+from drg_excel.results.comparison import Origin, Tally, Waiver, conclusion_of
+from drg_excel.results.status import TOLERANCE, Change, Conclusion, Status, Verdict
+from drg_excel.verify.compare.comparison import Comparison
 
 LISTED = 25
 """The most entries in any one list of the report."""
@@ -41,13 +40,13 @@ class Reason:
 
 
 class RunSummary(NamedTuple):
-    """Of one run."""
+    """What one comparison came to."""
 
     run: PackageRun
     description: str
     origin: Origin
     inputs: Mapping[str, object]
-    tally: VerdictTally
+    tally: Tally
     """Of the whole comparison, with the records that are left out."""
     abridged: list[str]
     status: Status
@@ -72,6 +71,10 @@ class RecordSummary:
     @property
     def status(self) -> Status:
         return Status.worst(outcome.status for outcome in self.outcomes)
+
+    @property
+    def conclusion(self) -> Conclusion:
+        return conclusion_of(self.status, self.total.counts, self.changes, self.outcomes[0].origin.objection)
 
     @property
     def inexact(self) -> int:
@@ -102,8 +105,7 @@ class RecordSummary:
 
     def _note_run(self, run: PackageRun, description: str, record_set: RecordSet) -> None:
         comparison, reference = record_set.comparison, record_set.comparison.reference
-        errors = comparison.relative_errors()
-        tally = VerdictTally(Counter(comparison.counts), float(errors.max()) if len(errors) else None)
+        tally = comparison.tally()
         self.outcomes.append(
             RunSummary(
                 run, description, reference.origin, reference.inputs, tally, record_set.abridged, comparison.status
@@ -112,7 +114,8 @@ class RecordSummary:
         for record in comparison.causes():
             if record.cell in record_set:
                 self.cause_count += 1
-                self.causes += [(run.name, record)] * (len(self.causes) < LISTED)
+                if len(self.causes) < LISTED:
+                    self.causes.append((run.name, record))
         self.changes |= dict.fromkeys(comparison.changes)
         self.notices |= dict.fromkeys(comparison.notices)
         for waiver in comparison.reference.waivers:

@@ -4,67 +4,81 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
 from drg_excel.analysis import findings, mutation
 from drg_excel.analysis.coverage.measuring import CoverageTracker
 from drg_excel.analysis.diff.difference import difference
+from drg_excel.batch.calculator import open_calculator
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.evidence import manifest
 from drg_excel.evidence.evaluation import evaluated, evaluation_bytes
-from drg_excel.evidence.manifest import EVALUATION, FINDINGS, MANIFEST, Manifest, PackageRun
-from drg_excel.evidence.plan import NOTATIONS, EvidenceOptions, PackagePlan, as_recorded, gather, reference_of
+from drg_excel.evidence.manifest import EVALUATION, FINDINGS, MANIFEST, REPORT, Manifest, PackageRun
+from drg_excel.evidence.plan import EvidenceOptions, PackagePlan, as_recorded, gather, reference_of
 from drg_excel.evidence.record_set import RecordSet
 from drg_excel.evidence.records import RecordRow, inert, row_of, write_table
 from drg_excel.evidence.report import report_bytes
 from drg_excel.evidence.report_data import MainResult, ReportData, Revision
 from drg_excel.evidence.summary import LISTED
+from drg_excel.files import check_folder
 from drg_excel.inputs import overview
 from drg_excel.inputs.files.scenario_files import read_scenario
-from drg_excel.progress import ProgressDisplay, no_progress
-from drg_excel.verify.checks import executed, open_verifier
-from drg_excel.verify.compare.verdicts import Verdict
+from drg_excel.options import Options
+from drg_excel.results.evidence import Evidence
+from drg_excel.results.findings import Finding
+from drg_excel.results.status import Verdict
+from drg_excel.verify.checks import run_protocol
 from drg_excel.verify.compare.verifier import Verifier
 
 _RECORDS_A_TICK = 1000
 
 
-class Package(NamedTuple):
-    digest: str
-    report_data: ReportData
-
-
-def write_package(options: EvidenceOptions, target: Path, progress: ProgressDisplay = no_progress) -> Package:
+def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) -> Evidence:
     """Raises InputError."""
     _refuse_if_taken(target)
     created = manifest.creation_time()
-    verifier = as_recorded(options, open_verifier(options.source, progress, None, options.define, options.locale))
-    model, protocol = verifier.model, options.read_protocol()
-    execution = executed(protocol, verifier, progress, strict=options.strict) if protocol else None
-    previous = (
-        open_verifier(options.previous, progress, None, options.define, model.locale) if options.previous else None
-    )
-    revision = Revision(previous.model, difference(previous, verifier, LISTED)) if previous else None
-    with progress("Tracing the branches", None):
-        coverage = CoverageTracker(model, (result.cells for result in (execution.results if execution else ())))
-    evaluation = (
-        evaluated(model, options.uncertainty, options.dialect, options.seed, progress) if options.uncertainty else None
-    )
-    report_data = ReportData(model, execution, revision, coverage, evaluation)
+    verifier = as_recorded(options, verifier)
+    data = _gather_data(verifier, options)
     with _drafting(target) as folder:
-        plan = gather(options, verifier, protocol, revision.model if revision else None, folder)
-        recorder = _Recorder(options, verifier, report_data, folder, progress)
+        plan = gather(options, verifier, data.revision.model if data.revision else None, folder)
+        recorder = _Recorder(options, verifier, data, folder)
         for number, run in enumerate(plan.runs, start=1):
             recorder.record(run, f"{run.name} ({number} of {len(plan.runs)})")
-        write_table(
-            folder / FINDINGS, findings.Finding._fields, ([*map(inert, found)] for found in report_data.findings)
-        )
-        if evaluation:
-            (folder / EVALUATION).write_bytes(evaluation_bytes(evaluation))
-        entries = _entries(options, plan, report_data) | {"created": created.isoformat()}
-        return Package(manifest.seal(folder, entries, report_bytes(report_data, entries)), report_data)
+        write_table(folder / FINDINGS, Finding._fields, ([*map(inert, found)] for found in data.findings))
+        if data.evaluation:
+            (folder / EVALUATION).write_bytes(evaluation_bytes(data.evaluation))
+        unsealed = _manifest(verifier.options, options, plan, data, created)
+        digest = manifest.seal(folder, unsealed.entries, report_bytes(data, unsealed))
+    return Evidence(
+        status=data.conclusion.status,
+        conclusion=data.conclusion,
+        report=target / REPORT,
+        digest=digest,
+        branches=len(data.coverage.branches),
+        branches_reached=len(data.coverage.reached),
+        mutants=len(data.mutants),
+        mutants_caught=sum(mutant.caught for mutant in data.mutants),
+        findings=len(data.findings),
+        notices=list(data.summary.notices),
+    )
+
+
+def _gather_data(verifier: Verifier, options: EvidenceOptions) -> ReportData:
+    """Work out all that the report needs besides the comparisons."""
+    execution = run_protocol(verifier, options.protocol) if options.protocol else None
+    revision = None
+    if options.previous:
+        settings = replace(verifier.options, locale=verifier.model.locale)
+        previous = Verifier(open_calculator(options.previous, settings), settings, verifier.progress)
+        names = options.previous.name, verifier.model.contents.path.name
+        revision = Revision(previous.model, difference(previous, verifier, names, LISTED))
+    with verifier.progress("Tracing the branches", None):
+        coverage = CoverageTracker(verifier.model, (case.cells for case in (execution.cases if execution else ())))
+    evaluation = evaluated(verifier, options.uncertainty, options.seed) if options.uncertainty else None
+    return ReportData(verifier.model, execution, revision, coverage, evaluation)
 
 
 class _Recorder:
@@ -76,17 +90,15 @@ class _Recorder:
         verifier: Verifier,
         report_data: ReportData,
         folder: Path,
-        progress: ProgressDisplay,
     ) -> None:
-        self._options, self._verifier, self._folder, self._progress = options, verifier, folder, progress
+        self._options, self._verifier, self._folder, self._progress = options, verifier, folder, verifier.progress
         self._report_data = report_data
         self._first: RecordSet | None = None
 
     def record(self, run: PackageRun, label: str) -> None:
         with self._progress(f"Reading the reference for {label}", None):
-            reference = reference_of(run, self._folder, self._verifier.model, self._options.dialect)
+            reference = reference_of(run, self._folder, self._verifier)
         comparison = self._verifier.compare(reference, digits=self._options.digits)
-        comparison.strict = self._options.strict
         record_set = RecordSet(comparison)
         if self._first is not None:
             record_set.abridge(self._first, record_set.large_sheets)
@@ -131,31 +143,32 @@ class _Recorder:
                 advance(1)
 
 
-def _entries(options: EvidenceOptions, plan: PackagePlan, report_data: ReportData) -> Manifest:
-    model, summary, execution = report_data.model, report_data.summary, report_data.execution
-    decimal = next((word for word, notation in NOTATIONS.items() if notation is options.dialect.notation), None)
-    settings = {"locale": model.locale, "cases": execution and execution.tally}
-    added = plan.extras | {key: value for key, value in settings.items() if value}
-    return added | {
+def _manifest(
+    settings: Options, options: EvidenceOptions, plan: PackagePlan, data: ReportData, created: datetime
+) -> Manifest:
+    model, summary = data.model, data.summary
+    optional = {"locale": model.locale, "cases": data.execution and data.execution.tally, **plan.extras}
+    entries = {
         "format": manifest.FORMAT,
-        "version": manifest.VERSION if added else 1,
+        "version": manifest.VERSION,
+        "created": created.isoformat(),
         "environment": manifest.environment(),
         "workbook": {"file": plan.workbook, "name": model.contents.path.name},
         "digits": options.digits,
         "seed": options.seed,
-        "strict": options.strict,
-        "csv": {"encoding": options.dialect.encoding, "decimal": decimal},
-        "status": report_data.status.name.lower(),
+        "strict": settings.strict,
+        "csv": {"encoding": settings.encoding, "decimal": settings.decimal},
+        "status": data.conclusion.status.name.lower(),
         "counts": {verdict.value: summary.total.counts[verdict] for verdict in Verdict},
-        "runs": [outcome.run._asdict() | {"abridged": outcome.abridged} for outcome in summary.outcomes],
+        "runs": [outcome.run.model_dump() | {"abridged": outcome.abridged} for outcome in summary.outcomes],
     }
+    return Manifest.model_validate(entries | {key: value for key, value in optional.items() if value})
 
 
 def _refuse_if_taken(target: Path) -> None:
     if (target / MANIFEST).exists():
         raise InputError(f"{target}: a package is already there, and none is ever overwritten. Choose another folder.")
-    if os.path.lexists(target) and not (target.is_dir() and not any(target.iterdir())):
-        raise InputError(f"{target}: this exists and is not an empty folder. Choose another name.")
+    check_folder(target)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from drg_excel.engine.model.formulas import Formula
 from drg_excel.formula import tree, unparse
 from drg_excel.inputs.binding.input_cells import InputCells, is_free_of_formulas, mentioned_areas
 from drg_excel.inputs.binding.named import full_name, named_areas
+from drg_excel.results.inspection import NamedLambda
 
 _LABEL_REACH = 12
 _MAIN_RESULTS = 30
@@ -25,13 +26,6 @@ class Item(NamedTuple):
     area: Area
     label: str
     """Its row's heading and, in a table, its column's."""
-
-
-class NamedLambda(NamedTuple):
-    name: str
-    parameters: tuple[str, ...]
-    formula: str
-    comment: str
 
 
 class Problem(NamedTuple):

@@ -21,6 +21,3 @@ class SheetAppearance:
     @property
     def title(self) -> str:
         return self.appearance.properties.get("title") or self.contents.path.stem
-
-    def without_path(self, message: object) -> str:
-        return str(getattr(message, "message", message)).removeprefix(f"{self.contents.path}: ")

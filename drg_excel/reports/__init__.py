@@ -1,1 +1,1 @@
-"""Comparisons, protocols, overviews and uncertainties in words, as JSON and as JUnit XML."""
+"""Text, JSON, JUnit and HTML, made from results alone."""

@@ -1,52 +1,48 @@
-"""Checks as the plain data that `verify --json` prints."""
+"""Results as the plain data that `--json` prints and the HTTP API sends. See docs/reference/formats.md."""
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from typing import Any, TypeAlias
 
-from drg_excel.inputs.overview import supplied_functions
-from drg_excel.reports.protocols import execution_data
-from drg_excel.verify.checks import Check
-from drg_excel.verify.compare.comparison import CellRecord, Comparison
-from drg_excel.verify.compare.folding import folded_causes
-from drg_excel.verify.compare.oracle import Off
-from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.protocol.execution import ProtocolResult
+from drg_excel.notices import Notice
+from drg_excel.results.cells import CellRecord
+from drg_excel.results.comparison import ComparisonResult
+from drg_excel.results.coverage import Coverage
+from drg_excel.results.difference import Difference, Move, by_kind
+from drg_excel.results.explanation import Explanation, ExplanationNode
+from drg_excel.results.inspection import InspectedCells, Inspection
+from drg_excel.results.protocol import ProtocolResult
+from drg_excel.results.status import Change, Status, Verdict
+from drg_excel.results.verification import Unreadable, Verification
 from drg_excel.wording import plain
 
 VERSION = 1
-LISTED = 1000
 JsonObject: TypeAlias = dict[str, Any]
 
 
-def book_data(book: str, checks: Iterable[Check], limit: int = LISTED) -> JsonObject:
-    data: JsonObject = {"version": VERSION, "book": book}
-    statuses, compared = [], []
-    for check in checks:
-        statuses.append(check.status)
-        if isinstance(check.outcome, ProtocolResult):
-            data["protocol"] = execution_data(check.outcome)
-        else:
-            compared.append(_check_data(check, limit))
-    return data | _together(compared) | _outcome(Status.worst(statuses))
+def notices_data(notices: Sequence[Notice]) -> JsonObject:
+    return {"warnings": [one.message for one in notices], "notices": [one._asdict() for one in notices]}
 
 
-def _together(checks: Sequence[JsonObject]) -> JsonObject:
-    """A single check is laid out flat. Several are summed, and listed under "scenarios"."""
-    if len(checks) == 1:
-        return checks[0]
-    counts = {verdict: sum(check["counts"][verdict] for check in checks) for verdict in Verdict}
-    constants = list(dict.fromkeys(place for check in checks for place in check.get("changed_constants", ())))
-    return {"counts": counts, "changed_constants": constants, "scenarios": list(checks)}
+def verification_data(verification: Verification, limit: int) -> JsonObject:
+    """A single comparison is laid out flat. Several are summed, and listed under "scenarios"."""
+    data: JsonObject = {"version": VERSION, "book": verification.book}
+    if verification.protocol:
+        data["protocol"] = _protocol(verification.protocol)
+    scenarios = [_reference(one, limit) for one in verification.references]
+    if len(scenarios) == 1:
+        data |= scenarios[0]
+    else:
+        constants = _constants(verification.changes)[:limit]
+        data |= {"counts": verification.counts, "changed_constants": constants, "scenarios": scenarios}
+    return data | _outcome(verification.status) | notices_data(verification.notices)
 
 
-def _check_data(check: Check, limit: int) -> JsonObject:
-    data = {"scenario": check.scenario or None} | _outcome(check.status)
-    if not isinstance(check.outcome, Comparison):
-        return data | {"counts": dict.fromkeys(Verdict, 0), "error": str(check.outcome)}
-    comparison, reference = check.outcome, check.outcome.reference
-    origin = reference.origin
+def _reference(comparison: ComparisonResult | Unreadable, limit: int) -> JsonObject:
+    data = {"scenario": comparison.scenario or None} | _outcome(comparison.status)
+    if isinstance(comparison, Unreadable):
+        return data | {"counts": dict.fromkeys(Verdict, 0), "error": comparison.error}
+    origin, changes = comparison.origin, comparison.changes or ()
     data |= {
         "counts": comparison.counts,
         "reference": {
@@ -54,47 +50,50 @@ def _check_data(check: Check, limit: int) -> JsonObject:
             "producer": origin.producer or None,
             "digits": origin.digits,
             "independent": not origin.objection,
-            "file": str(reference.files[0]) if reference.files else None,
-            "description": str(reference),
+            "file": comparison.golden and str(comparison.golden),
+            "description": comparison.reference,
         },
-        "inputs": reference.inputs,
-        "supplied": supplied_functions(comparison.calculation.model),
-        "sheets": comparison.counts_by_sheet,
-        "changes": [change._asdict() for change in comparison.changes[:limit]],
-        "changed_constants": [change.place for change in comparison.changes if change.kind == "constant"][:limit],
+        "inputs": comparison.inputs,
+        "supplied": comparison.supplied,
+        "sheets": {name: sheet.tally.counts for name, sheet in comparison.sheets.items()},
+        "changes": [change._asdict() for change in changes[:limit]],
+        "changed_constants": _constants(changes)[:limit],
         "cause_count": comparison.cause_count,
-        "causes": _records(comparison.causes(), limit),
+        "causes": _records(comparison.causes),
         "folded_causes": [
             _record(worst) | {"size": size, "span": span.a1, "looks_stale": looks_stale}
-            for worst, size, span, looks_stale in folded_causes(comparison)[:limit]
+            for worst, size, span, looks_stale in comparison.folded_causes[:limit]
         ],
-        "differences": _records(comparison.records(Verdict.DIFFERS), limit),
+        "differences": _records(comparison.differences),
         "reasons": {
-            verdict: [group._asdict() for group in comparison.groups(verdict)[:limit]]
-            for verdict in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED, Verdict.WAIVED)
+            verdict: [one._asdict() for one in groups[:limit]] for verdict, groups in comparison.reasons.items()
         },
-        "warnings": [one.message for one in comparison.notices],
+        **notices_data(comparison.notices),
     }
-    if ruling := comparison.ruling:
+    if oracle := comparison.oracle:
+        off = sorted((record for records in oracle.cells.values() for record in records), key=lambda one: one.cell)
         data["oracle"] = {
-            "digits": ruling.digits,
-            "off": ruling.counts,
-            "undecided": ruling.undecided,
-            "cells": _records(comparison.records_where(ruling.ruled & ~ruling.having(Off.NEITHER)), limit),
-            "most_digits_lost": _records(comparison.losing_most_digits(limit), limit),
+            "digits": oracle.digits,
+            "off": oracle.counts,
+            "undecided": oracle.undecided,
+            "cells": _records(off[:limit]),
+            "most_digits_lost": _records(oracle.most_digits_lost),
         }
-    if opinion := comparison.opinion:
-        dissent = _records(comparison.records_where(opinion.dissenting), limit)
-        data["second_opinion"] = {"counts": opinion.counts, "cells": dissent}
+    if opinion := comparison.second_opinion:
+        data["second_opinion"] = {"counts": opinion.counts, "cells": _records(opinion.cells)}
     return data
+
+
+def _constants(changes: Iterable[Change]) -> list[str]:
+    return list(dict.fromkeys(change.place for change in changes if change.kind == "constant"))
 
 
 def _outcome(status: Status) -> JsonObject:
     return {"status": status.name.lower(), "exit_code": status.value}
 
 
-def _records(records: Iterable[CellRecord], limit: int) -> list[JsonObject]:
-    return [_record(record) for record in islice(records, limit)]
+def _records(records: Iterable[CellRecord]) -> list[JsonObject]:
+    return [_record(record) for record in records]
 
 
 def _record(record: CellRecord) -> JsonObject:
@@ -112,3 +111,110 @@ def _record(record: CellRecord) -> JsonObject:
         data |= {"exact": plain(record.exact), "exact_step": record.exact_step}
         data |= {"off": record.off, "digits_lost": record.digits_lost}
     return data if record.second_opinion is None else data | {"second_opinion": plain(record.second_opinion)}
+
+
+def _protocol(protocol: ProtocolResult) -> JsonObject:
+    requirements = [
+        {
+            "id": name,
+            "text": text,
+            "status": protocol.status_of(name).word,
+            "cases": [case.id for case in protocol.cases_for(name)],
+        }
+        for name, text in protocol.requirements.items()
+    ]
+    cases = [
+        {
+            "id": case.id,
+            "status": case.status.word,
+            "source": case.source,
+            "requirements": case.requirements,
+            **notices_data(case.notices),
+            "remark": case.gap,
+            "results": [step._asdict() | {"status": step.status.word} for step in case.steps],
+        }
+        for case in protocol.cases
+    ]
+    heading = {"file": str(protocol.file), "status": protocol.status.word, "document": protocol.document}
+    return {**heading, "requirements": requirements, "cases": cases}
+
+
+def difference_data(found: Difference, limit: int) -> JsonObject:
+    def changes(listed: Sequence[Change]) -> list[JsonObject]:
+        return [change._asdict() for group in by_kind(listed).values() for change in group[:limit]]
+
+    def moves(listed: Sequence[Move]) -> list[JsonObject]:
+        return [move._asdict() | {"old": plain(move.old), "new": plain(move.new)} for move in listed[:limit]]
+
+    return {
+        "version": VERSION,
+        "old": found.old,
+        "new": found.new,
+        **_outcome(found.status),
+        "differs": found.status is Status.DIFFERENT,
+        "change_count": len(found.changes),
+        "changes": changes(found.changes),
+        "safeguard_count": len(found.safeguards),
+        "safeguards": changes(found.safeguards),
+        "moved_count": found.move_count,
+        "moved": moves(found.moves),
+        "named_results": moves(found.named_moves),
+        "uncalculated": found.uncalculated,
+        "uncompared": [
+            gap._asdict() | {"old_saved": plain(gap.old_saved), "new_saved": plain(gap.new_saved)} for gap in found.gaps
+        ],
+        "notes": found.notes,
+        **notices_data(found.notices),
+    }
+
+
+def inspection_data(inspection: Inspection) -> JsonObject:
+    def cells(items: Sequence[InspectedCells]) -> list[JsonObject]:
+        return [item._asdict() | {"value": plain(item.value)} for item in items]
+
+    return {
+        "book": inspection.book,
+        "version": VERSION,
+        "saved_by": {"application": inspection.saved_by, "doubt": inspection.doubt},
+        "notes": inspection.notes,
+        "sheets": [sheet._asdict() for sheet in inspection.sheets],
+        "inputs": cells(inspection.inputs),
+        "outputs": cells(inspection.outputs),
+        "lambdas": [found._asdict() for found in inspection.lambdas],
+        "functions": inspection.functions,
+        "findings": [{"kind": kind, "cell": place, "detail": detail} for kind, place, detail in inspection.findings],
+        "unsupported": [found._asdict() for found in inspection.unsupported],
+    }
+
+
+def coverage_data(coverage: Coverage) -> JsonObject:
+    data = {"version": VERSION, "book": coverage.book, "branches": coverage.branches, "reached": coverage.reached}
+    data |= {"unreached": [branch._asdict() for branch in coverage.unreached]}
+    if coverage.folder:
+        data |= {"written": list(map(str, coverage.written)), "limits_missed": coverage.limits_missed}
+    return data | notices_data(coverage.notices)
+
+
+def explanation_data(explanation: Explanation) -> JsonObject:
+    return {
+        "version": VERSION,
+        "digits": explanation.digits,
+        "saved": plain(explanation.saved),
+        "cell": _node(explanation.cell),
+        "steps": explanation.steps and _node(explanation.steps),
+        **notices_data(explanation.notices),
+    }
+
+
+def _node(node: ExplanationNode) -> JsonObject:
+    return {
+        "label": node.label,
+        "name": node.name or None,
+        "formula": node.formula,
+        "ours": plain(node.ours) if node.has_value else None,
+        "exact": plain(node.exact),
+        "digits_lost": node.digits_lost,
+        "note": node.note,
+        "children": [_node(child) for child in node.children],
+        "left_out": node.left_out,
+    }

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from drg_excel.reports.as_text import conclusion, described, reasons
-from drg_excel.reports.protocols import shortcomings
-from drg_excel.verify.checks import Check
-from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.protocol.execution import WORDS, ProtocolResult
+from drg_excel.reports.comparison import described, reason_line
+from drg_excel.reports.verification import shortcomings
+from drg_excel.results.comparison import ComparisonResult
+from drg_excel.results.protocol import ProtocolResult
+from drg_excel.results.status import Status, Verdict
+from drg_excel.results.verification import Unreadable, Verification
 from drg_excel.wording import counted
 
 _LISTED = 50
@@ -28,17 +27,25 @@ class _Case(NamedTuple):
     lines: Iterable[str] = ()
 
 
-def suite(book: str, check: Check) -> Element:
-    name = _text(f"{book} [{check.scenario}]" if check.scenario else book)
+def junit_bytes(verifications: Iterable[Verification]) -> bytes:
+    root = Element("testsuites", name="drg-excel verify")
+    for verification in verifications:
+        if verification.protocol:
+            root.append(_suite(verification.book, "protocol", _protocol_cases(verification.protocol)))
+        for one in verification.references:
+            if isinstance(one, Unreadable):
+                root.append(_suite(verification.book, one.scenario, [_Case("(reading)", "error", one.error)]))
+            else:
+                root.append(_suite(verification.book, one.scenario, _cases(one), one.reference))
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(_with_totals(root), encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _suite(book: str, scenario: str, cases: Iterable[_Case], reference: str = "") -> Element:
+    name = _text(f"{book} [{scenario}]" if scenario else book)
     element = Element("testsuite", name=name)
-    if isinstance(check.outcome, Comparison):
-        properties = SubElement(element, "properties")
-        SubElement(properties, "property", name="reference", value=_text(str(check.outcome.reference)))
-        cases = list(_cases(check.outcome))
-    elif isinstance(check.outcome, ProtocolResult):
-        cases = list(_protocol_cases(check.outcome))
-    else:
-        cases = [_Case("(reading)", "error", str(check.outcome))]
+    if reference:
+        SubElement(SubElement(element, "properties"), "property", name="reference", value=_text(reference))
     for case in cases:
         entry = SubElement(element, "testcase", classname=name, name=_text(case.name))
         if case.tag:
@@ -47,37 +54,28 @@ def suite(book: str, check: Check) -> Element:
     return _with_totals(element)
 
 
-def junit_bytes(suites: Iterable[Element]) -> bytes:
-    root = Element("testsuites", name="drg-excel verify")
-    root.extend(suites)
-    ElementTree.indent(root)
-    return bytes(ElementTree.tostring(_with_totals(root), encoding="utf-8", xml_declaration=True)) + b"\n"
-
-
-def _cases(comparison: Comparison) -> Iterator[_Case]:
-    for sheet, counts in comparison.counts_by_sheet.items():
-        unchecked = reasons(comparison, Verdict.UNCHECKED, sheet)[:_LISTED]
+def _cases(comparison: ComparisonResult) -> Iterator[_Case]:
+    for name, sheet in comparison.sheets.items():
+        counts, unchecked = sheet.tally.counts, [reason_line(group) for group in sheet.unchecked[:_LISTED]]
         if counts[Verdict.DIFFERS]:
-            records = islice(comparison.records(Verdict.DIFFERS, sheet=sheet), _LISTED)
-            lines = [line for record in records for line in described(record)]
-            yield _Case(sheet, "failure", counted(counts[Verdict.DIFFERS], "differing cell"), lines + unchecked)
+            lines = [line for record in sheet.differences for line in described(record)]
+            yield _Case(name, "failure", counted(counts[Verdict.DIFFERS], "differing cell"), lines + unchecked)
         else:
-            yield _Case(
-                sheet, "error" * bool(unchecked), counted(counts[Verdict.UNCHECKED], "unchecked cell"), unchecked
-            )
-    if comparison.reference.fingerprint is not None:
+            tag = "error" if unchecked else ""
+            yield _Case(name, tag, counted(counts[Verdict.UNCHECKED], "unchecked cell"), unchecked)
+    if comparison.changes is not None:
         lines = [f"{kind} {place}: was {old}, now {new}" for kind, place, old, new in comparison.changes[:_LISTED]]
-        yield _Case("(formulas)", "failure" * comparison.formulas_changed, conclusion(comparison), lines)
+        yield _Case("(formulas)", "failure" if comparison.has_changed else "", str(comparison.conclusion), lines)
     if comparison.status is Status.INCOMPLETE and not comparison.counts[Verdict.UNCHECKED]:
-        yield _Case("(coverage)", "error", conclusion(comparison))
+        yield _Case("(coverage)", "error", str(comparison.conclusion))
 
 
-def _protocol_cases(execution: ProtocolResult) -> Iterator[_Case]:
+def _protocol_cases(protocol: ProtocolResult) -> Iterator[_Case]:
     tags = {Status.PASSED: "", Status.DIFFERENT: "failure", Status.INCOMPLETE: "error"}
-    for result in execution.results:
-        yield _Case(result.case.id, tags[result.status], WORDS[result.status], shortcomings(result))
-    if not execution.results or execution.untested:
-        yield _Case("(requirements)", "error", execution.conclusion)
+    for case in protocol.cases:
+        yield _Case(case.id, tags[case.status], case.status.word, shortcomings(case))
+    if not protocol.cases or protocol.untested:
+        yield _Case("(requirements)", "error", protocol.conclusion.text)
 
 
 def _with_totals(element: Element) -> Element:

@@ -1,25 +1,23 @@
 """Both methods on one measurement, and the verdict of the one on the other."""
 
-import math
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
+from drg_excel.batch.many import Parallelism
 from drg_excel.batch.outputs import describe_unsupported
-from drg_excel.batch.workers import Workers, worker_pool
+from drg_excel.batch.workers import Workers
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
 from drg_excel.notices import Notice, notice
+from drg_excel.options import check_whole
+from drg_excel.progress import Advance
+from drg_excel.results.uncertainty import Evaluation, Gum, MonteCarlo, ResultUncertainty
 from drg_excel.uncertainty.distributions import Sampler, groups_of
-from drg_excel.uncertainty.gum import Gum, Slopes, propagate
+from drg_excel.uncertainty.gum import Slopes, propagate
 from drg_excel.uncertainty.measurement import Measurement
-from drg_excel.uncertainty.monte_carlo import MonteCarlo, TrialTally, tolerance_for
+from drg_excel.uncertainty.monte_carlo import TrialTally, tolerance_for
 from drg_excel.uncertainty.trials import results_of
 from drg_excel.values import ExcelError, Scalar
-from drg_excel.wording import as_text
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 FEWEST_TRIALS = 100
 # JCGM 101 would stop after two batches, whose agreement may be chance.
@@ -27,45 +25,17 @@ _FEWEST_BATCHES = 10
 _MOST_ADAPTIVE_TRIALS, _MOST_VALUES = 10_000_000, 100_000_000
 
 
-class ResultUncertainty(NamedTuple):
-    estimate: Scalar
-    gum: Gum | None
-    monte_carlo: MonteCarlo
-    validated: bool | None
-    """Whether the GUM's interval holds (JCGM 101, 8). None where there is nothing to compare."""
-    notes: list[str]
-
-
-class Evaluation(NamedTuple):
-    coverage_probability: float
-    seed: int
-    complete: bool
-    """False if trials failed, or adaptive ones did not settle."""
-    results: dict[str, ResultUncertainty]
-    notices: list[Notice]
-
-    def plain(self) -> dict[str, Any]:
-        """As JSON holds it, with None for infinity."""
-        return {
-            "format": "drg-excel uncertainty",
-            "version": 1,
-            **_plain(self),
-            "warnings": [one.message for one in self.notices],
-        }
-
-
 def evaluate(
     measurement: Measurement,
     trials: int | None,
     seed: int,
-    jobs: int | None = None,
-    executor: "Executor | None" = None,
-    advance: Callable[[int], None] = lambda count: None,
+    parallelism: Parallelism,
+    advance: Advance,
 ) -> Evaluation:
     """Without a number of trials, there are as many as the results need. Raises InputError."""
     calculator, most = measurement.calculator, _MOST_VALUES // len(measurement.results)
-    if trials is not None and not (type(trials) is int and FEWEST_TRIALS <= trials <= most):
-        raise InputError(f"trials must be a whole number from {FEWEST_TRIALS} to {most:,}, not {trials!r:.40}.")
+    if trials is not None:
+        check_whole("trials", trials, FEWEST_TRIALS, most)
     if type(seed) is not int or seed < 0:
         raise InputError(f"the seed must be a whole number that is not negative, not {seed!r:.40}.")
     at_rest = calculator.baseline().calculate(measurement.estimates, measurement.areas)
@@ -74,9 +44,7 @@ def evaluate(
     slopes = Slopes(measurement) if float in map(type, estimates.values()) else None
     gums = {name: _by_gum(measurement, name, estimates[name], slopes, notes[name]) for name in estimates}
     tallies = {name: TrialTally(estimate, measurement.probability) for name, estimate in estimates.items()}
-    with (
-        nullcontext() if executor is None and jobs in (None, 1) else worker_pool(calculator, jobs, executor) as workers
-    ):
+    with parallelism.workers(calculator) as workers:
         batches = _batches(measurement, trials or min(_MOST_ADAPTIVE_TRIALS, most // 2), seed, workers, advance)
         for number, batch in enumerate(batches, start=1):
             for name, tally in tallies.items():
@@ -85,13 +53,14 @@ def evaluate(
             if trials is None and number >= _FEWEST_BATCHES and all(enough):
                 break
     results = {name: _outcome(estimates[name], gums[name], tallies[name].summary(), notes[name]) for name in estimates}
-    complete = all(not one.monte_carlo.failures and (trials or one.monte_carlo.settled) for one in results.values())
     notices = [*measurement.notices, *_notices(measurement)]
-    return Evaluation(measurement.probability, seed, complete, results, notices)
+    if any(one.monte_carlo.failures or not (trials or one.monte_carlo.settled) for one in results.values()):
+        notices.append(notice("trials-incomplete", "the evaluation is incomplete: trials failed, or did not settle."))
+    return Evaluation(measurement.probability, seed, results, notices)
 
 
 def _batches(
-    measurement: Measurement, trials: int, seed: int, workers: Workers | None, advance: Callable[[int], None]
+    measurement: Measurement, trials: int, seed: int, workers: Workers | None, advance: Advance
 ) -> Iterator[dict[str, Any]]:
     quantities, size = measurement.quantities, max(round(100 / (1 - measurement.probability)), 10_000)
     sampler = Sampler([one.distribution for one in quantities], measurement.correlations, seed)
@@ -162,13 +131,3 @@ def _notices(measurement: Measurement) -> Iterator[Notice]:
                 "few-readings",
                 f"{one.name} has too few degrees of freedom for a standard deviation. Trust only the intervals.",
             )
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, ExcelError):
-        return as_text(value)
-    if hasattr(value, "_asdict") or isinstance(value, dict):
-        return {key: _plain(one) for key, one in (value if isinstance(value, dict) else value._asdict()).items()}
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    return None if type(value) is float and not math.isfinite(value) else value

@@ -2,13 +2,14 @@
 
 import math
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from drg_excel.addresses import Cell
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.functions.rules.libraries import special
+from drg_excel.results.uncertainty import BudgetLine, Gum, whole_degrees
 from drg_excel.uncertainty.distributions import groups_of
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.values import is_number
@@ -23,32 +24,6 @@ _SHORTEST_STEP = 2.0**-45
 _SMALLEST_KINK = 1e-3
 # A change by this share of the result is the oracle's own rounding, as where an input cancels.
 _NOISE = 10.0 ** (10 - _DIGITS)
-
-
-class BudgetLine(NamedTuple):
-    input: str
-    value: float
-    distribution: str
-    u: float
-    degrees_of_freedom: float
-    sensitivity: float
-    contribution: float
-    share: float
-    """Of the variance, with half of each covariance term. So the shares add up to 1, and one may be negative."""
-    smooth: bool
-
-
-class Gum(NamedTuple):
-    value: float
-    u: float
-    degrees_of_freedom: float
-    k: float
-    interval: tuple[float, float]
-    budget: list[BudgetLine]
-
-    def gaps_to(self, interval: tuple[float, float]) -> tuple[float, float]:
-        """How far each end of its interval lies from the other's (JCGM 101, 8.2)."""
-        return abs(self.interval[0] - interval[0]), abs(self.interval[1] - interval[1])
 
 
 class Slopes:
@@ -127,11 +102,6 @@ def propagate(measurement: Measurement, value: float, slopes: list[tuple[float, 
     ]
     k = _coverage_factor(measurement.probability, freedom)
     return Gum(value, u, freedom, k, (value - k * u, value + k * u), budget)
-
-
-def whole_degrees(freedom: float) -> float:
-    """Truncated (GUM G.4.1), but not where a whole number has only lost its last bit."""
-    return max(math.floor(freedom * (1 + 1e-12)), 1) if freedom < 1e15 else math.inf
 
 
 def _coverage_factor(probability: float, freedom: float) -> float:

@@ -9,11 +9,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from drg_excel.errors import InputError
 from drg_excel.inputs.files.worksheet_files import read_table
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.documents import Schema, checked_document, read_document
+from drg_excel.inputs.reading.documents import checked_document, read_document
 from drg_excel.inputs.reading.headings import is_total, places_of
 from drg_excel.inputs.reading.layout import first_header
 from drg_excel.inputs.reading.tables import Dialect, Row, Table
 from drg_excel.notices import Notice, notice
+from drg_excel.schemas import Schema
 
 VERSION = 1
 _HEADINGS = {

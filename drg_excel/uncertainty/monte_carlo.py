@@ -3,16 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
 from drg_excel.functions.declaring.operands import Data
+from drg_excel.results.uncertainty import Histogram, Interval, MonteCarlo
 from drg_excel.values import ExcelError, Scalar
-
-Interval: TypeAlias = tuple[float, float]
 
 _BINS = 80
 _TAIL_LEFT_OUT = 0.001  # of the histogram, at either end
@@ -20,25 +18,6 @@ _MOST_OUTCOMES = 50
 _WORDS = {str, bool, type(None)}
 # A share is known to a twentieth of itself, within these bounds.
 _SHARE_TOLERANCES = 5e-5, 1e-3
-
-
-class Histogram(NamedTuple):
-    range: Interval
-    counts: list[int]
-
-
-class MonteCarlo(NamedTuple):
-    trials: int
-    failures: dict[str, int]
-    """The trials that gave an error, or text in place of a number, by cause."""
-    settled: bool
-    value: float | None = None
-    u: float | None = None
-    interval: Interval | None = None
-    shortest_interval: Interval | None = None
-    tolerance: float | None = None
-    histogram: Histogram | None = None
-    shares: dict[str, float] | None = None
 
 
 class TrialTally:

@@ -1,5 +1,6 @@
 """Put the page, its files and the API together, and turn each failure into one JSON message."""
 
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -7,12 +8,12 @@ from flask import Flask, Response, g, send_file
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from drg_excel.errors import InputError
-from drg_excel.reports.as_json import JsonObject
+from drg_excel.errors import InputError, Refusal
+from drg_excel.notices import NoticeWarning
+from drg_excel.reports.as_json import JsonObject, notices_data
 from drg_excel.web import guards
 from drg_excel.web.routes import SHELF, api
-from drg_excel.web.workbook import Shelf
-from drg_excel.xlsx.container.budget import Refusal
+from drg_excel.web.shelf import Shelf
 
 _STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, which often has them wrong.
@@ -37,6 +38,7 @@ def create_app(shelf: Shelf) -> Flask:
     app.register_error_handler(HTTPException, _http_failure)
     for refusal in (InputError, Refusal):
         app.register_error_handler(refusal, _refusal)
+    warnings.filterwarnings("ignore", category=NoticeWarning)  # each reply has its notices
     return app
 
 
@@ -59,4 +61,6 @@ def _http_failure(failure: HTTPException) -> tuple[JsonObject, int]:
 
 
 def _refusal(problem: Exception) -> tuple[JsonObject, int]:
-    return {"error": g.workbook.without_path(str(problem)) if "workbook" in g else str(problem)}, 400
+    """The workbook's path is no business of the page's."""
+    message = str(problem).removeprefix(f"{g.book.path}: ") if "book" in g else str(problem)
+    return {"error": message, **notices_data(problem.notices if isinstance(problem, InputError) else ())}, 400

@@ -1,67 +1,87 @@
-"""Read the JSON body of a request. Whatever is malformed raises InputError."""
+"""The JSON bodies of requests. A member that is not named here is refused, so that a misspelt one is not ignored."""
 
 import base64
 import json
 from collections import Counter
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from flask import abort, request
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from drg_excel.errors import InputError
-
-Kind = TypeVar("Kind")
-
-_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
+from drg_excel.schemas import validated
 
 
-class Upload(NamedTuple):
+def _decoded(text: Any) -> bytes:
+    try:
+        return base64.b64decode(text, validate=True)
+    except (TypeError, ValueError):
+        raise ValueError("this is not valid base64.") from None
+
+
+class UploadedFile(BaseModel):
     name: str
     """Only for messages, and to tell the format. Nothing is read from disk."""
-    data: bytes
+    base64: Annotated[bytes, BeforeValidator(_decoded)]
 
 
-class Body:
-    def __init__(self, *members: str) -> None:
-        """Any member but those named is refused, so that a misspelt one is not ignored."""
-        if not request.is_json:
-            abort(415, "Send JSON, with the header Content-Type: application/json.")
-        try:
-            document = json.loads(request.get_data(), object_pairs_hook=_without_repeats)
-        except InputError:
-            raise
-        except (ValueError, RecursionError):
-            raise InputError("the request is not valid JSON.") from None
-        if not isinstance(document, dict):
-            raise InputError("the request must be a JSON object.")
-        if strays := [member for member in document if member not in members]:
-            raise InputError(f"the request has no member {strays[0]!r}. It takes {', '.join(members)}.")
-        self._members: dict[str, Any] = document
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
 
-    def __contains__(self, member: str) -> bool:
-        return member in self._members
+    inputs: dict[str, Any] = {}
 
-    @property
-    def inputs(self) -> dict[str, object]:
-        return self.get("inputs", dict, {})
 
-    def get(self, member: str, kind: type[Kind], default: Kind | None = None) -> Kind:
-        value = self._members.get(member, default)
-        if not isinstance(value, kind):
-            raise InputError(f'"{member}" must be {_KINDS[kind]}.')
-        return value
+class CalculateBody(Body):
+    outputs: list[str] = []
 
-    def texts(self, member: str) -> list[str]:
-        texts = self.get(member, list, [])
-        if not all(isinstance(text, str) for text in texts):
-            raise InputError(f'"{member}" must be a list of strings.')
-        return texts
 
-    def upload(self) -> Upload:
-        file = self.get("file", dict)
-        try:
-            return Upload(str(file["name"]), base64.b64decode(file["base64"], validate=True))
-        except (KeyError, TypeError, ValueError):
-            raise InputError('"file" must have a "name", and its bytes in "base64".') from None
+class ExplainBody(Body):
+    cell: str
+
+
+class CellsBody(Body):
+    ranges: list[str]
+
+
+class EnterBody(Body):
+    cell: str | None = None
+    text: str | None = None
+
+
+class ImportBody(Body):
+    target: str | None = None
+    near: str = ""
+    file: UploadedFile | None = None
+    text: str | None = None
+
+
+class LoadBody(Body):
+    file: UploadedFile | None = None
+    example: str | None = None
+
+
+_Body = TypeVar("_Body", bound=Body)
+_Member = TypeVar("_Member")
+
+
+def read_body(schema: type[_Body]) -> _Body:
+    """Raises InputError."""
+    if not request.is_json:
+        abort(415, "Send JSON, with the header Content-Type: application/json.")
+    try:
+        document = json.loads(request.get_data(), object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("the request is not valid JSON.") from None
+    return validated(schema, document, "the request")
+
+
+def required(member: _Member | None, name: str) -> _Member:
+    """Return a member that the others of the body call for."""
+    if member is None:
+        raise InputError(f"the request: its {name} is missing.")
+    return member
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -7,7 +7,7 @@ from waitress.server import create_server
 
 from drg_excel.web.app import create_app
 from drg_excel.web.guards import LARGEST_REQUEST, LOOPBACK
-from drg_excel.web.workbook import Shelf
+from drg_excel.web.shelf import Shelf
 
 # Evidence or an exact value may hold a thread for long, and typing must go on meanwhile.
 _THREADS = 8

@@ -1,10 +1,11 @@
 import json
 
 import pytest
+from internals import verifier_of
 from workbooks import write_budget, write_workbook
 
-from drg_excel.analysis.findings import FindingKind, find_all
-from drg_excel.verify.checks import open_verifier
+from drg_excel.analysis.findings import find_all
+from drg_excel.results.findings import FindingKind
 
 DOWN = {f"B{row}": f"=A{row}*2" for row in range(1, 9)}
 ACROSS = {f"{column}2": f"={column}1*2" for column in "ABCDEF"}
@@ -17,7 +18,7 @@ TABLE = DOWN | {f"A{row}": row / 7 for row in range(1, 9)}
 @pytest.fixture
 def found(tmp_path):
     def find(cells, names=None, hidden=None):
-        verifier = open_verifier(write_workbook(tmp_path / "book.xlsx", cells, names))
+        verifier = verifier_of(write_workbook(tmp_path / "book.xlsx", cells, names))
         if hidden:
             verifier.model.contents.sheets[1].state = hidden
         return [one for one in find_all(verifier.compare().calculation) if one.kind is not FindingKind.UNPROTECTED]

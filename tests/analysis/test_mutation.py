@@ -1,9 +1,9 @@
 import pytest
+from internals import verifier_of
 from workbooks import Formula, dynamic, write_workbook
 
 from drg_excel.analysis.mutation import PER_SHEET, choose_mutants, try_mutant
-from drg_excel.verify.checks import open_verifier
-from drg_excel.verify.compare import verdicts
+from drg_excel.verify.compare import agreement as agreement
 
 GRID = {f"A{row}": Formula("=ROW()/3", row / 3) for row in range(1, 101)}
 
@@ -11,7 +11,7 @@ GRID = {f"A{row}": Formula("=ROW()/3", row / 3) for row in range(1, 101)}
 @pytest.fixture
 def tried(tmp_path):
     def try_all(cells, seed=1):
-        comparison = open_verifier(write_workbook(tmp_path / "book.xlsx", cells)).compare()
+        comparison = verifier_of(write_workbook(tmp_path / "book.xlsx", cells)).compare()
         mutants = choose_mutants(comparison, seed)
         for mutant in mutants:
             try_mutant(comparison, mutant)
@@ -32,7 +32,7 @@ def test_the_seed_decides_the_sample(tried):
 
 
 def test_a_blunt_comparison_catches_nothing(tried, monkeypatch):
-    monkeypatch.setattr(verdicts, "TOLERANCE", 0.02)
+    monkeypatch.setattr(agreement, "TOLERANCE", 0.02)
     with_text = {"Other!A1": dynamic('={1;"n/a";TRUE}', 1.0, "A1:A3"), "Other!A2": "n/a", "Other!A3": True}
     assert not any(mutant.caught for mutant in tried(GRID | with_text).values())
 

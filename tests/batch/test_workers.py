@@ -53,7 +53,7 @@ def test_the_rows_of_a_pool_that_dies_are_calculated_here(book):
 @pytest.mark.skipif(sys.platform == "win32", reason="a signal cannot be held there")
 def test_ctrl_c_does_not_break_into_a_starting_process(book, capfd):
     before = set(multiprocessing.active_children())
-    with workers.worker_pool(book._calculator, 1, None) as hired:
+    with workers.worker_pool(book._workspace.calculator, 1, None) as hired:
         answer = hired.start(Task({}, 1, ("Inverse",), None, False))
         os.kill((set(multiprocessing.active_children()) - before).pop().pid, signal.SIGINT)
         assert (answer(), capfd.readouterr().err) == (({"Inverse": [0.1]}, []), "")

@@ -4,11 +4,11 @@ import re
 import zipfile
 
 import pytest
+from internals import verifier_of
 from workbooks import APPLICATION, Formula, dynamic, write_workbook
 
 from drg_excel.engine.evaluate.numbers import DOUBLES
-from drg_excel.inputs.binding.binder import bind
-from drg_excel.verify.checks import open_verifier
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.xlsx.writing.writer import write_results
 
 CELLS = {"A1": 2.0, "A2": 10.0, **{f"B{row}": Formula(f"=Gain*C{row}+$A$2", 10.0) for row in range(1, 6)}}
@@ -171,8 +171,8 @@ def test_the_workbook_is_never_the_target(bench):
 @pytest.fixture
 def scenario_files(bench):
     """What `calc --set Gain=5 --out` writes, and that file with the marks that a save in Excel would leave."""
-    verifier = open_verifier(write_workbook(bench.book, CELLS | {"C1": 1.0}, NAMES))
-    inputs = bind(verifier.model, {"Gain": 5}).cells
+    verifier = verifier_of(write_workbook(bench.book, CELLS | {"C1": 1.0}, NAMES))
+    inputs = Binder(verifier.model).bind({"Gain": 5}).cells
     calculation = verifier.calculate(inputs, DOUBLES)
     ours, resaved = bench.book.with_name("ours.xlsx"), bench.book.with_name("resaved.xlsx")
     ours.write_bytes(write_results(verifier.model.contents, inputs, calculation.store.peek, {}))

@@ -5,6 +5,7 @@ import threading
 import pytest
 
 from drg_excel.cli import terminal
+from drg_excel.reports.layout import table
 
 
 class Screen(io.StringIO):
@@ -26,7 +27,7 @@ def test_control_codes_are_spelt_out():
 
 
 def test_columns_line_up_round_wide_characters():
-    assert terminal.table([["温度", 1], ["abc", 100]], right=[1]) == ["温度    1", "abc   100"]
+    assert table([["温度", 1], ["abc", 100]], right=[1]) == ["温度    1", "abc   100"]
 
 
 def test_short_work_shows_nothing(capsys, monkeypatch):

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 from workbooks import Formula, write_workbook
 
-from drg_excel.cli import verify_books, verify_jobs
+from drg_excel.book import folders
 
 GOOD = {"A1": 2.0, "B1": Formula("=A1*2", 4.0)}
 
@@ -56,8 +56,10 @@ def test_strict_holds_for_a_folder(run, tmp_path):
 
 
 def test_a_fault_of_ours_in_one_file_does_not_stop_the_rest(run, lab, monkeypatch):
-    real = verify_jobs.run_checks
-    monkeypatch.setattr(verify_jobs, "run_checks", lambda book, *rest: real(book, *rest) if "wrong" in book else 1 / 0)
+    real = folders.load
+    monkeypatch.setattr(
+        folders, "load", lambda book, *rest, **more: real(book, *rest, **more) if "wrong" in book else 1 / 0
+    )
     outcome = run("verify", "lab")
     assert (outcome.code, outcome.out.splitlines()[-1]) == (2, "3 workbooks: 1 failed, 2 unreadable.")
 
@@ -71,5 +73,5 @@ def test_links_are_followed_but_not_in_circles(run, lab):
 def test_a_shipped_name_means_the_shipped_workbook(run, lab):
     (lab / "old").rename("conformity")
     assert run("verify", "./conformity").code == 1
-    (book,) = verify_books.books_named(["conformity"])
+    (book,) = folders.find_books(["conformity"], print)
     assert (book.name, book.is_from_folder) == ("conformity", False)

@@ -187,7 +187,7 @@ def test_a_link_is_not_followed(run, package, book):
 
 
 def test_a_newer_format_and_a_folder_that_is_no_package_are_refused(run, package):
-    edit(package / "manifest.json", '"version": 1', '"version": 99')
+    edit(package / "manifest.json", '"version": 2', '"version": 99')
     for folder, words in ((package, "Install a newer"), (package / "records", "no evidence package")):
         outcome = run("evidence", "--check", folder)
         assert (outcome.code, words in outcome.err) == (2, True)

@@ -46,7 +46,7 @@ def test_the_manifest_has_the_hash_of_every_other_file(package, book):
     manifest = json.loads(found.pop("manifest.json"))
     assert manifest["files"] == {name: hashlib.sha256(data).hexdigest() for name, data in found.items()}
     assert found["workbook/book.xlsx"] == book.read_bytes()
-    assert manifest["version"] == 1
+    assert manifest["version"] == 2
     assert {"numpy", "scipy", "mpmath"} <= manifest["environment"]["libraries"].keys()
     assert manifest["digest"] in Page(package).text
 

@@ -1,7 +1,7 @@
+from internals import verifier_of
 from workbooks import write_workbook
 
 from drg_excel.inputs import overview
-from drg_excel.verify.checks import open_verifier
 
 CELLS = {
     "A1": "Rate",
@@ -34,7 +34,7 @@ NAMES = {
 
 
 def test_inputs_outputs_lambdas_functions_and_problems_are_found(tmp_path):
-    model = open_verifier(write_workbook(tmp_path / "book.xlsx", CELLS, NAMES)).model
+    model = verifier_of(write_workbook(tmp_path / "book.xlsx", CELLS, NAMES)).model
     inputs, outputs = (
         [(item.name, item.area.a1, item.label) for item in find(model)]
         for find in (overview.find_inputs, overview.find_outputs)

@@ -12,7 +12,7 @@ import pytest
 import drg_excel
 from drg_excel import ExcelError, shipped
 from drg_excel.engine.model import Model
-from drg_excel.inputs.binding.binder import bind
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.xlsx import read_workbook
 
 POINTS_CSV = shipped.batches("certificate")[0]
@@ -152,11 +152,11 @@ def test_points_with_two_limits_agree_with_decision_rules(book, rule):
 def test_ironcalc_agrees_on_the_random_points(book, rule):
     path = shipped.workbook("certificate")
     model, peer = Model(read_workbook(path)), ironcalc.load_from_xlsx(str(path), "en", "UTC")
-    for cell, value in bind(model, TABLE | {"Decision_rule": rule}).cells.items():
+    for cell, value in Binder(model).bind(TABLE | {"Decision_rule": rule}).cells.items():
         if value is not None:
             peer.update_cell_with_number(*cell, value)
     peer.evaluate()
-    first = next(iter(bind(model, {"Point_nominals": [0]}).cells))
+    first = next(iter(Binder(model).bind({"Point_nominals": [0]}).cells))
     for row, ours in enumerate(rows_of(book, Decision_rule=rule), first.row):
         theirs = [peer.get_cell_value(first.sheet, row, column) for column in (12, 14, 15, 16, 17, 18)]
         # IronCalc's normal distribution is good to about 1e-10.

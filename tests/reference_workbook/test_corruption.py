@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
+from internals import verifier_for
 
 from drg_excel import shipped
 from drg_excel.engine.model import Model
-from drg_excel.verify.compare.verdicts import Status, Verdict
-from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.verify.golden import read_golden
+from drg_excel.results.status import Status, Verdict
+from drg_excel.verify.golden.reading import read_golden
 from drg_excel.xlsx import read_workbook
 
 LAMBDA = re.compile(r"_xlfn\.LAMBDA\(((?:_xl(?:pm|op)\.\w+,)*)(.*)\)", re.DOTALL)
@@ -50,7 +50,7 @@ def with_faulty_lambda(contents, sound):
 
 @pytest.mark.parametrize("name", shipped.names())
 def test_the_sound_workbook_passes_the_same_gate(name):
-    verifier = Verifier(Model(contents_of(name)))
+    verifier = verifier_for(Model(contents_of(name)))
     for scenario in (shipped.DEFAULT_SCENARIO, *shipped.scenarios(name)):
         assert compare(verifier, name, scenario).status is Status.PASSED, scenario
 
@@ -71,7 +71,7 @@ def test_a_fault_in_one_formula_of_a_tab_fails_the_gate(name, tab):
     sound = next((run for run in runs if isinstance(saved[run], float) and saved[run]), runs[0])
     fault = one_percent_more(sound.text) if isinstance(saved[sound], float) else f'({sound.text})&"."'
     sheets[tab] = replace(sheets[tab], formulas=[run._replace(text=fault) if run is sound else run for run in runs])
-    comparison = compare(Verifier(Model(replace(contents, sheets=sheets))), name)
+    comparison = compare(verifier_for(Model(replace(contents, sheets=sheets))), name)
     assert comparison.status is Status.DIFFERENT
     assert sound.area.first in (record.cell for record in comparison.records(Verdict.DIFFERS, sheet=sheets[tab].name))
 
@@ -86,7 +86,9 @@ def test_a_fault_in_one_formula_of_a_tab_fails_the_gate(name, tab):
     ],
 )
 def test_a_fault_in_a_lambda_fails_the_gate(name, sound):
-    verifiers = [cache(lambda one=one: Verifier(Model(one))) for one in with_faulty_lambda(contents_of(name), sound)]
+    verifiers = [
+        cache(lambda one=one: verifier_for(Model(one))) for one in with_faulty_lambda(contents_of(name), sound)
+    ]
     scenarios = (shipped.DEFAULT_SCENARIO, *shipped.scenarios(name))
     comparisons = (compare(verifier(), name, scenario) for scenario in scenarios for verifier in verifiers)
     caught = next((comparison for comparison in comparisons if comparison.counts[Verdict.DIFFERS]), None)

@@ -10,7 +10,7 @@ from drg_excel import ExcelError, shipped
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
-from drg_excel.inputs.binding.binder import bind
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.contents import FormulaKind
@@ -78,7 +78,7 @@ def test_ironcalc_agrees_with_every_saved_result(name):
 )
 def test_ironcalc_agrees_in_every_scenario(name, scenario):
     baseline, peer = baseline_of(name), ironcalc.load_from_bytes(with_samples_as_values(name), "en")
-    inputs = bind(baseline.model, read_scenario(shipped.scenarios(name)[scenario]).inputs, validate=False).cells
+    inputs = Binder(baseline.model).bind(read_scenario(shipped.scenarios(name)[scenario]).inputs, validate=False).cells
     for cell, value in inputs.items():
         enter(peer, cell, value)
     runs = [run for run in runs_of(name) if run.area.height <= SAMPLE_ROWS]

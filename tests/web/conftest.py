@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from drg_excel.web.app import create_app
-from drg_excel.web.workbook import Shelf
+from drg_excel.web.shelf import Shelf
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 

@@ -17,7 +17,11 @@ def upload(data, name="readings.csv"):
 
 def test_calculate_gives_values_by_name_and_keeps_no_inputs(api):
     asked = api("/calculate", inputs={"length": 6}, outputs=["Scaled", "Gauge!B6", "Gauge!D1:E1"]).json
-    assert asked == {"values": {"Scaled": 12, "Gauge!B6": "FAIL", "Gauge!D1:E1": [[1, 10]]}, "warnings": []}
+    assert asked == {
+        "values": {"Scaled": 12, "Gauge!B6": "FAIL", "Gauge!D1:E1": [[1, 10]]},
+        "warnings": [],
+        "notices": [],
+    }
     assert api("/calculate").json["values"] == {"Scaled": 8}
 
 
@@ -183,15 +187,15 @@ def test_a_shipped_workbook_is_verified_against_its_golden(api_for):
 @pytest.mark.parametrize(
     ("path", "body", "cause"),
     [
-        ("/calculate", {"input": {}}, "no member 'input'"),
-        ("/calculate", {"inputs": []}, "must be an object"),
-        ("/calculate", {"outputs": [1]}, "list of strings"),
+        ("/calculate", {"input": {}}, "'input' is not known here. Is it inputs?"),
+        ("/calculate", {"inputs": []}, "inputs must give its values by name"),
+        ("/calculate", {"outputs": [1]}, "outputs 1 cannot be 1"),
         ("/calculate", {"inputs": {"Lenght": 1}}, "Did you mean Length?"),
         ("/calculate", {"inputs": {"Length": {}}}, "cannot hold"),
         ("/calculate", {"inputs": {"Length": float("nan")}}, "NaN"),
         ("/sheets/0/cells", {"ranges": ["A0"]}, "ranges"),
         ("/sheets/0/cells", {"ranges": ["A1:XFD9999"]}, "at most"),
-        ("/enter", {"cell": "Length"}, '"text" must be a string'),
+        ("/enter", {"cell": "Length"}, "its text is missing"),
         ("/load", {"file": {"name": "a.json", "base64": "?"}}, "base64"),
         ("/load", {"file": upload(b"{", "a.json")}, "a.json: this is not valid JSON"),
     ],

@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 from typing import NamedTuple
 
-from drg_excel import Book, InputError
+from drg_excel import InputError, load
 from drg_excel.addresses import Cell
 from drg_excel.engine.model import Model
 from drg_excel.xlsx.contents import Contents
@@ -26,7 +26,7 @@ def sample_formulas(contents: Contents) -> list[Cell]:
 
 def choose(model: Model, sample: list[Cell]) -> Choice | None:
     """Of the most read numbers, the one that moves most of the sample, and the last cells that it moves."""
-    book, address = Book(model), model.contents.address
+    book, address = load(model.contents.path), model.contents.address
 
     def results(inputs: dict[str, float]) -> list[object]:
         with warnings.catch_warnings(action="ignore"):

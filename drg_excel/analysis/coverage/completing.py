@@ -11,7 +11,7 @@ from drg_excel.analysis.coverage.search_inputs import SearchInputs
 from drg_excel.engine.model import Model
 from drg_excel.inputs.files.scenario_files import Scenario
 from drg_excel.progress import ProgressDisplay
-from drg_excel.wording import shortened
+from drg_excel.wording import first_lines, shortened
 
 _WORK_ON_BRANCHES, _WORK_ON_LIMITS = 400_000, 300_000
 _BRANCHES_DESCRIBED = 3
@@ -80,5 +80,4 @@ def _reaching(branches: list[Branch]) -> str:
         f"{fork.source.place}, where {shortened(fork.source.text(fork.node), 60)} {fork.outcomes[pick]}"
         for fork, pick in branches[:_BRANCHES_DESCRIBED]
     ]
-    more = len(branches) - len(described)
-    return "Reaches " + "; ".join(described + [f"and {more:,} more"] * bool(more))
+    return "Reaches " + "; ".join(first_lines(described, _BRANCHES_DESCRIBED, len(branches)))

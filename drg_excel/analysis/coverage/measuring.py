@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from drg_excel.addresses import Cell
 from drg_excel.analysis.coverage.branches import Branch, Fork
@@ -14,6 +14,7 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.planning import plan_for
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.inputs.binding.entries import as_lanes, lanes_at_once
+from drg_excel.results.coverage import Unreached
 from drg_excel.values import Scalar
 from drg_excel.wording import shortened
 
@@ -21,16 +22,6 @@ CellInputs: TypeAlias = Mapping[Cell, Scalar]
 _LONGEST_CONDITION = 90
 # Work is counted, not timed, so that a seed gives the same scenarios on any machine.
 _LANES_FOR_A_CELL, _CELLS_OF_A_BLOCK = 150, 50
-
-
-class Unreached(NamedTuple):
-    cell: str
-    """The formula's first cell, or the defined name."""
-    function: str
-    condition: str
-    outcome: str
-    evaluated: bool
-    """False if no case gets as far as the condition."""
 
 
 class CoverageTracker:

@@ -1,30 +1,30 @@
 """What changed between two revisions of a workbook, and which results moved."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from drg_excel import cells
-from drg_excel.addresses import Area, Cell, parse_cell, quote_sheet
+from drg_excel.addresses import Area, Cell, quote_sheet
 from drg_excel.analysis.diff.features import Revisions, changed_links, changed_rows, changed_safeguards, changed_tables
 from drg_excel.analysis.diff.shifts import shifts
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.grids import CellValues, Grid, Mask, Places, marked, saved_grid
+from drg_excel.errors import Refusal
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.binding.input_cells import mentioned_areas
 from drg_excel.inputs.overview import find_inputs, find_outputs
+from drg_excel.notices import notice
+from drg_excel.results.difference import Difference, Gap, Move
+from drg_excel.results.status import Change, Status
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import result_cells
-from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names
+from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, changed_names
 from drg_excel.verify.compare.unrepeatable import unrepeatable_areas
-from drg_excel.verify.compare.verdicts import Status, agreement
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.wording import shown
-from drg_excel.xlsx.container.budget import Refusal
 
 _SETTINGS = {
     "date1904": "1904 date system",
@@ -35,50 +35,6 @@ _SETTINGS = {
     "iterate_delta": "maximum change",
 }
 _RANDOM = "it follows from the clock or a random number, with no saved value"
-
-
-class Move(NamedTuple):
-    place: str
-    name: str
-    old: Scalar
-    new: Scalar
-    relative_change: float | None
-    """None unless both are numbers and the old one is not zero."""
-
-
-class Gap(NamedTuple):
-    """A result that could not be compared, with what each file holds for it."""
-
-    place: str
-    reason: str
-    old_saved: Scalar
-    new_saved: Scalar
-
-
-@dataclass(frozen=True)
-class Difference:
-    changes: list[Change]
-    """Of the kinds sheet, setting, table, rows, link, input, formula, name and label."""
-    safeguards: list[Change]
-    """Of the kinds validation, protection, format and macro."""
-    damage: str
-    """Why the safeguards could not be compared, if they could not."""
-    moves: list[Move]
-    """The largest first, and no more than were asked for."""
-    named_moves: list[Move]
-    """Of single named results, followed by their names wherever their cells have gone."""
-    move_count: int
-    uncalculated: int
-    """How many results one revision or both could not calculate, or draws anew each time."""
-    gaps: list[Gap]
-    """Those whose saved values differ first, and no more than were asked for."""
-    notes: list[str]
-    """On rows or columns that seem to have been inserted or deleted."""
-
-    def status(self, *, strict: bool) -> Status:
-        if self.changes or self.move_count or self.named_moves or (strict and self.safeguards):
-            return Status.DIFFERENT
-        return Status.INCOMPLETE if self.uncalculated or (strict and self.damage) else Status.PASSED
 
 
 class _Revision:
@@ -123,7 +79,7 @@ class _Revision:
         return area._replace(sheet=self._numbers[area.sheet])
 
 
-def difference(old: Verifier, new: Verifier, limit: int) -> Difference:
+def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int) -> Difference:
     """Both revisions are recalculated: what their files hold as results may be stale."""
     before, after = ([sheet.name for sheet in side.model.contents.sheets] for side in (old, new))
     partners = _partners(before, after)
@@ -140,7 +96,7 @@ def difference(old: Verifier, new: Verifier, limit: int) -> Difference:
         *changed_rows(revisions),
         *changed_links(revisions),
         *(change for change in constants if change.kind == "input"),
-        *(_with_constants(one, was, now, sheets) for one in changed_formulas(was.fingerprint, now.fingerprint, ())),
+        *_changed_formulas(was, now, sheets),
         *changed_names(was.fingerprint, now.fingerprint),
         *(change for change in constants if change.kind == "label"),
     ]
@@ -155,13 +111,32 @@ def difference(old: Verifier, new: Verifier, limit: int) -> Difference:
         for cell in [places.cell(position)]
     ]
     notes = list(shifts(_constants_given_up(was, now), _constants_given_up(now, was), sheets))
+    safeguards, notices = [], []
     try:
-        safeguards, damage = changed_safeguards(revisions), ""
-    except Refusal as refusal:
-        safeguards, damage = [], str(refusal)
-    gaps = _gaps(was, now, places, unknown, sheets, limit)
-    named = _named_moves(was, now)
-    return Difference(changes, safeguards, damage, moves, named, int(moved.sum()), int(unknown.sum()), gaps, notes)
+        safeguards = changed_safeguards(revisions)
+    except Refusal as damage:
+        message = f"validation, protection, number formats and macros were not compared: {damage}"
+        notices.append(notice("safeguards-unread", message))
+    named, strict = _named_moves(was, now), old.options.strict or new.options.strict
+    if changes or moved.any() or named or (strict and safeguards):
+        status = Status.DIFFERENT
+    else:
+        status = Status.INCOMPLETE if unknown.any() or (strict and notices) else Status.PASSED
+    return Difference(
+        status=status,
+        old=names[0],
+        new=names[1],
+        changes=changes,
+        safeguards=safeguards,
+        counts_safeguards=strict,
+        moves=moves,
+        named_moves=named,
+        move_count=int(moved.sum()),
+        uncalculated=int(unknown.sum()),
+        gaps=_gaps(was, now, places, unknown, sheets, limit),
+        notes=notes,
+        notices=notices,
+    )
 
 
 def _gaps(was: _Revision, now: _Revision, places: Places, unknown: Mask, sheets: list[str], limit: int) -> list[Gap]:
@@ -228,14 +203,13 @@ def _constants_given_up(side: _Revision, other: _Revision) -> dict[Cell, Scalar]
     return {places.cell(position): own.at(position) for position in places.in_reading_order(chosen)}
 
 
-def _with_constants(change: Change, was: _Revision, now: _Revision, sheets: list[str]) -> Change:
-    """Where one side has no formula, what its first cell holds instead."""
-    sheet, _, area = change.place.rpartition("!")
-    number = [quote_sheet(name) for name in sheets].index(sheet)
-    row, index = parse_cell(re.split("[: ]", area)[0]) or (1, 1)
-    held = (side.saved[number, index][row] if (number, index) in side.saved else None for side in (was, now))
-    old, new = (None if value is None else _in_full(value) + ", ..." * (":" in area) for value in held)
-    return change._replace(old=change.old or old, new=change.new or new)
+def _changed_formulas(was: _Revision, now: _Revision, sheets: list[str]) -> Iterator[Change]:
+    """Where one side has no formula, show what its first cell holds instead."""
+    for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, ()):
+        key, rest = (sheets.index(sheet), members[0].column), ", ..." if members[1:] else ""
+        held = (side.saved[key][members[0].row] if key in side.saved else None for side in (was, now))
+        old, new = (None if value is None else _in_full(value) + rest for value in held)
+        yield change._replace(old=change.old or old, new=change.new or new)
 
 
 def _in_full(value: Scalar) -> str:

@@ -9,7 +9,7 @@ from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letter
 from drg_excel.analysis.diff.layers import Layer, changed_areas
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.formula.printer import literal
-from drg_excel.verify.compare.fingerprint import Change
+from drg_excel.results.status import Change
 from drg_excel.wording import named_few
 from drg_excel.xlsx.contents import Contents, ExcelTable, Link, Sheet, Validation
 from drg_excel.xlsx.reading.safeguards import Safeguards, SheetSafeguards

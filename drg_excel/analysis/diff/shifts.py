@@ -20,8 +20,11 @@ def shifts(old: Mapping[Cell, Scalar], new: Mapping[Cell, Scalar], sheets: Seque
     for sheet, ways in sorted(by_sheet.items()):
         (down, across), witnesses = max(sorted(ways.items()), key=lambda way: len(way[1]))
         if len(witnesses) >= max(_FEWEST_WITNESSES, sum(map(len, ways.values())) / 3):
-            steps = [f"{counted(abs(down), 'row')} {'down' if down > 0 else 'up'}"] * bool(down)
-            steps += [f"{counted(abs(across), 'column')} {'right' if across > 0 else 'left'}"] * bool(across)
+            steps = []
+            if down:
+                steps.append(f"{counted(abs(down), 'row')} {'down' if down > 0 else 'up'}")
+            if across:
+                steps.append(f"{counted(abs(across), 'column')} {'right' if across > 0 else 'left'}")
             yield (
                 f"Cells from {quote_sheet(sheets[sheet])}!{min(witnesses).a1} on seem to have gone"
                 f" {' and '.join(steps)}. Cells are matched by address, so these count as changed."

@@ -1,29 +1,18 @@
 """Gather what there is to say about one cell."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.explain.nodes import ExplanationNode, Sides
 from drg_excel.analysis.explain.precedents import Precedents
+from drg_excel.analysis.explain.sides import Sides
 from drg_excel.analysis.explain.steps import steps_of
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.locator import locate
 from drg_excel.errors import InputError
+from drg_excel.results.cells import NOT_ROUNDING
+from drg_excel.results.explanation import Explanation
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, NOT_ROUNDING, is_beyond_rounding
-
-DEFAULT_DEPTH = 3
-
-
-class Explanation(NamedTuple):
-    cell: ExplanationNode
-    """Its children are its precedents."""
-    steps: ExplanationNode | None
-    digits: int
-    saved: Scalar
-    """The result that the file holds, if it is independent of this program and the inputs leave it alone."""
-    saved_by: str
+from drg_excel.verify.compare.oracle import is_beyond_rounding
 
 
 def explain_cell(
@@ -31,9 +20,9 @@ def explain_cell(
     target: str,
     inputs: Mapping[Cell, Scalar],
     *,
-    depth: int = DEFAULT_DEPTH,
-    steps: bool = False,
-    digits: int = DEFAULT_DIGITS,
+    depth: int,
+    steps: bool,
+    digits: int,
 ) -> Explanation:
     """The target is an address or a defined name. Raises InputError."""
     contents, area = model.contents, locate(model, target)

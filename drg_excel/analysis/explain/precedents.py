@@ -6,11 +6,12 @@ from itertools import islice
 
 from drg_excel import cells
 from drg_excel.addresses import Area, Cell
-from drg_excel.analysis.explain.nodes import MOST_NODES, ExplanationNode, Sides, lost_between
+from drg_excel.analysis.explain.sides import MOST_NODES, Sides
 from drg_excel.analysis.explain.steps import name_node
 from drg_excel.engine.evaluate.names import NamedFormula
 from drg_excel.formula import tree
 from drg_excel.inputs.overview import find_inputs, find_outputs
+from drg_excel.results.explanation import ExplanationNode, lost_between
 from drg_excel.values import ExcelError
 from drg_excel.wording import counted
 
@@ -80,7 +81,7 @@ class Precedents:
         return sum(len(column.kind_array[area.top : area.bottom + 1].nonzero()[0]) for _, column in columns)
 
     def _node(self, area: Area) -> ExplanationNode:
-        node = ExplanationNode(self._model.contents.address(area), self._names.get(area, ""))
+        node = ExplanationNode(self._model.contents.address(area), self._names.get(area, ""), place=area.first)
         if area.size > 1:
             node.note = counted(self._filled_count(area), "filled cell")
             return node
@@ -98,7 +99,7 @@ class Precedents:
             yield "empty"
         if isinstance(error := node.ours, ExcelError) and error.cause:
             place = f"from {error.origin}: " if error.origin not in ("", node.label) else ""
-            yield "not calculated: " * error.unsupported + place + error.cause
+            yield f"not calculated: {place}{error.cause}" if error.unsupported else place + error.cause
         if anchor is None:
             return
         if (extent := calculation.sheets.extent(anchor)) and extent.size > 1:

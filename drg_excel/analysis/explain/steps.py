@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.explain.nodes import MOST_NODES, ExplanationNode, Sides, lost_between
+from drg_excel.analysis.explain.sides import MOST_NODES, Sides
 from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, callee_of
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.names import NamedFormula
@@ -18,6 +18,7 @@ from drg_excel.errors import Unsupported
 from drg_excel.formula import FormulaSyntaxError, tree, unparse
 from drg_excel.functions.declaring.operands import OMITTED, Array, Lambda, Reference
 from drg_excel.inputs.binding.named import full_name
+from drg_excel.results.explanation import ExplanationNode, lost_between
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.exact_cells import rounded, value_in
 

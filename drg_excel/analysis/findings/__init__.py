@@ -1,10 +1,8 @@
 """What looks wrong in a workbook itself, whether or not it calculates as its reference says."""
 
 from drg_excel.analysis.findings import controls, formulas, ranges, ties, unread
-from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.engine.run.calculation import Calculation
-
-__all__ = ["Finding", "FindingKind", "find_all"]
+from drg_excel.results.findings import Finding, FindingKind
 
 
 def find_all(calculation: Calculation) -> list[Finding]:

@@ -7,13 +7,13 @@ from itertools import groupby
 import numpy as np
 
 from drg_excel.addresses import Area, quote_sheet
-from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.engine.grids import Places, marked
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
+from drg_excel.errors import Refusal
 from drg_excel.inputs.overview import find_problems
+from drg_excel.results.findings import Finding, FindingKind
 from drg_excel.wording import counted, shortened
-from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.reading.safeguards import Safeguards
 
 

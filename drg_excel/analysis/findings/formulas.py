@@ -7,13 +7,13 @@ import numpy as np
 
 from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
-from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.analysis.findings.runs_of_copies import formula_at, intruders
 from drg_excel.engine.evaluate.names import NamedFormula, is_external
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula import FormulaSyntaxError, tree
 from drg_excel.inputs.binding.named import full_name
+from drg_excel.results.findings import Finding, FindingKind
 from drg_excel.values import REF, ExcelError, Failure, Scalar
 from drg_excel.wording import counted, shortened, shown
 

@@ -11,7 +11,6 @@ import numpy as np
 from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
 from drg_excel.analysis.findings.formulas import values_of_kind
-from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.analysis.findings.runs_of_copies import formula_at
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
@@ -19,6 +18,7 @@ from drg_excel.engine.model.planning import plan_for
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula import FormulaSyntaxError, tree
 from drg_excel.functions.rules.ordering import compare
+from drg_excel.results.findings import Finding, FindingKind
 from drg_excel.wording import shown
 
 # The functions that pass over text in a range, or count it as 0.

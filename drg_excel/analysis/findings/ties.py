@@ -7,12 +7,12 @@ import numpy as np
 from drg_excel.addresses import Cell
 from drg_excel.analysis.coverage.branches import BranchTest
 from drg_excel.analysis.coverage.tracing import NO_PICK, Observer, TracedModel, cell_of
-from drg_excel.analysis.findings.kinds import Finding, FindingKind
 from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Data
+from drg_excel.results.findings import Finding, FindingKind
 from drg_excel.wording import counted, shortened, shown
 
 _NEAR = 1e-9

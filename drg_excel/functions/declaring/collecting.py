@@ -10,10 +10,10 @@ from drg_excel.functions.declaring.operands import Array, Data, packed
 from drg_excel.functions.rules.coercion import to_number
 from drg_excel.values import Failure, Scalar, is_number
 
-Predicate: TypeAlias = Callable[[Scalar], bool]
+ValueTest: TypeAlias = Callable[[Scalar], bool]
 
 
-def numbers_in(values: Iterable[Array | Scalar], repeats_matter: Predicate = is_number) -> Data:
+def numbers_in(values: Iterable[Array | Scalar], repeats_matter: ValueTest = is_number) -> Data:
     """A value given directly is made a number. In a range or an array, only the numbers count.
 
     repeats_matter: which values that a clipped array repeats are worth writing out. Zeros add nothing to a sum.
@@ -47,7 +47,7 @@ def is_not_blank(value: Scalar) -> bool:
     return value is not None
 
 
-def written_out(array: Array, matters: Predicate = is_not_blank) -> Array:
+def written_out(array: Array, matters: ValueTest = is_not_blank) -> Array:
     """The array, unclipped if it repeats a value that matters. A range only ever repeats blanks."""
     if array.from_cells or array.shape == array.stored_shape:
         return array

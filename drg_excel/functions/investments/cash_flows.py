@@ -12,9 +12,9 @@ from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Array
 from drg_excel.functions.declaring.parameters import Number, StrictNumber, Table, UsedTable
 from drg_excel.functions.declaring.toolpak_parameters import Positive
-from drg_excel.functions.investments.stepping import settled
 from drg_excel.functions.rules.arithmetic import power
 from drg_excel.functions.rules.work import note_work
+from drg_excel.functions.stepping import settled
 from drg_excel.values import DIV0, NUM, VALUE, Failure, is_number
 
 _Flows: TypeAlias = list[tuple[float, int]]

@@ -8,10 +8,10 @@ from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.near_whole import NearInteger
 from drg_excel.functions.declaring.parameters import Logical, Number
 from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive
-from drg_excel.functions.investments.stepping import periods_from
 from drg_excel.functions.rules.arithmetic import fifteen_digits, power
 from drg_excel.functions.rules.calendar import date_of
 from drg_excel.functions.securities.day_counts import Basis, Day, DayCount, days_in_year
+from drg_excel.functions.stepping import periods_from
 from drg_excel.values import NUM, Failure
 
 

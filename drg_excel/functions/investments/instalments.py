@@ -7,8 +7,8 @@ from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.parameters import Number, StrictNumber
 from drg_excel.functions.declaring.toolpak_parameters import Positive, number_that
 from drg_excel.functions.finance import payment_per_period
-from drg_excel.functions.investments.stepping import periods_from
 from drg_excel.functions.rules.arithmetic import exp, expm1, log1p
+from drg_excel.functions.stepping import periods_from
 from drg_excel.values import NUM, Failure
 
 _Timing = Annotated[float, number_that(lambda timing: timing in (0, 1), "the timing of payments is not 0 or 1")]

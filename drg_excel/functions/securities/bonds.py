@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive
-from drg_excel.functions.investments.stepping import settled
 from drg_excel.functions.rules.arithmetic import power
 from drg_excel.functions.rules.calendar import date_of, serial_of
 from drg_excel.functions.rules.work import note_work
@@ -20,6 +19,7 @@ from drg_excel.functions.securities.day_counts import (
     days_in_year,
     whole_coupon_period,
 )
+from drg_excel.functions.stepping import settled
 from drg_excel.values import NUM, Failure
 
 

@@ -1,6 +1,6 @@
 """From inputs by name to values by cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -25,26 +25,6 @@ from drg_excel.wording import named_few
 class Binding(NamedTuple):
     cells: dict[Cell, Scalar]
     notices: list[Notice]
-
-
-def bind(model: Model, inputs: Mapping[str, object], *, validate: bool = True) -> Binding:
-    """Each input overrides those before it, as in a golden. Raises InputError. To bind often, keep a Binder."""
-    binder = Binder(model)
-    return binder.bind(binder.merged(inputs), validate=validate)
-
-
-def plain_inputs(model: Model, inputs: Mapping[str, object]) -> dict[str, object]:
-    """The inputs as their cells will hold them: nothing typed is left to interpret, and a range is a list of rows."""
-    binder = Binder(model)
-    plain: dict[str, object] = {}
-    for name, given in inputs.items():
-        values = list(binder.bind({name: given}, validate=False).cells.values())
-        width = binder.field(name).area.width
-        rows = [values[start : start + width] for start in range(0, len(values), width)]
-        while rows and all(value is None for value in rows[-1]):
-            rows.pop()
-        plain[str(name)] = values[0] if binder.field(name).is_cell else rows
-    return plain
 
 
 class RowStyle(NamedTuple):
@@ -79,6 +59,27 @@ class Binder:
             raise InputError(entry.problem)
         return Binding(entry.cells, entry.notices)
 
+    def bind_recorded(self, inputs: Mapping[str, object]) -> Binding:
+        """Bind a golden's inputs: each overrides those before it, and none is validated. Raises InputError."""
+        return self.bind(self.merged(inputs), validate=False)
+
+    def plain(self, inputs: Mapping[str, object]) -> dict[str, object]:
+        """Return the inputs as their cells will hold them, so that nothing typed is left to interpret."""
+        cells = {name: self.bind({name: given}, validate=False).cells for name, given in inputs.items()}
+        return {str(name): self.as_entered([name], own)[name] for name, own in cells.items()}
+
+    def as_entered(self, names: Iterable[str], cells: Mapping[Cell, Scalar]) -> dict[str, object]:
+        """Return what the cells hold for each name. A range is a list of rows, without the empty ones at its end."""
+        entered: dict[str, object] = {}
+        for name in names:
+            field = self.field(name)
+            values, width = [cells.get(target.cell) for target in field.targets], field.area.width
+            rows = [values[start : start + width] for start in range(0, len(values), width)]
+            while rows and all(value is None for value in rows[-1]):
+                rows.pop()
+            entered[name] = values[0] if field.is_cell else rows
+        return entered
+
     def field(self, name: str) -> Field:
         """Raises InputError."""
         found = self._found(name)
@@ -110,12 +111,18 @@ class Binder:
                     raise InputError(f"{where}: {other.name} and {field.name} both set {address}. Keep one of them.")
                 setters[cell] = field, value
 
-    def enter(self, inputs: Mapping[str, object], style: RowStyle | None = None) -> Entry:
-        """Not yet validated. A later input may change part of a range. In a row, it may override anything."""
+    def enter(
+        self, inputs: Mapping[str, object], style: RowStyle | None = None, over: Mapping[str, object] | None = None
+    ) -> Entry:
+        """Put the inputs in their cells, without validating them. They override those of `over`.
+
+        A later input may change part of a range. In a row, it may override anything.
+        """
         if not hasattr(inputs, "items"):
             return Entry(f'inputs are given by name, as in {{"Nominal": 10}}, not as {inputs!r:.60}.')
         entry = Entry(origins=style.origins if style else None)
         try:
+            inputs = self.merged(over, inputs) if over else inputs
             for name, given in inputs.items():
                 field = self.field(name)
                 entry.fields.append(field)

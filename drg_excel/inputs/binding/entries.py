@@ -1,6 +1,7 @@
 """A scenario's inputs by cell, and those of many scenarios as columns for the engine's lanes."""
 
 from collections.abc import Sequence
+from typing import Any, Self
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.lanes import Value
@@ -18,7 +19,7 @@ _VALUES_IN_MEMORY = 2_000_000
 
 
 class Entry:
-    __slots__ = ("cells", "fields", "notices", "origins", "problem")
+    __slots__ = ("cells", "fields", "line", "notices", "origins", "problem", "row")
 
     def __init__(self, problem: str | None = None, origins: dict[Cell, str] | None = None) -> None:
         self.cells: dict[Cell, Scalar] = {}
@@ -28,6 +29,11 @@ class Entry:
         self.notices: list[Notice] = []
         self.problem = problem
         """Why it cannot be calculated."""
+
+    def of_row(self, line: int, row: list[Any]) -> Self:
+        """Say which line of a batch it is, and what stood there."""
+        self.line, self.row = line, row
+        return self
 
     def refusal(self, contents: Contents, target: Target, cause: object) -> str:
         """A message with the file, the cell and the cause."""

@@ -19,8 +19,8 @@ from drg_excel import cells
 from drg_excel.addresses import LAST_ROW, Area
 from drg_excel.engine.grids import Mask, Places, saved_grid
 from drg_excel.engine.model import Model
+from drg_excel.errors import Refusal
 from drg_excel.inputs.binding.named import named_areas
-from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.styles import styles_of
 

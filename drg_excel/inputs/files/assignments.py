@@ -1,7 +1,6 @@
 """Inputs from the command line: NAME=VALUE, NAME=@FILE and NAME=START:STOP:COUNT."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -16,10 +15,12 @@ from drg_excel.inputs.files.range_files import read_range
 from drg_excel.inputs.files.scenario_files import read_scenario
 from drg_excel.inputs.files.table_files import Filling
 from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
+from drg_excel.inputs.given import Inputs
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Dialect
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
 from drg_excel.notices import Notice
+from drg_excel.options import as_paths, from_terminal, split_assignment
 
 
 class GivenInputs(NamedTuple):
@@ -29,14 +30,13 @@ class GivenInputs(NamedTuple):
     tables: list[Filling]
 
 
-def given_inputs(
-    binder: Binder, files: Sequence[Path], assignments: Sequence[str], dialect: Dialect, tables: Sequence[str] = ()
-) -> GivenInputs:
-    """The scenario files, the tables and then the assignments, each overriding those before it."""
+def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect) -> GivenInputs:
+    """Read the scenario files, the tables, the assignments and the values, each overriding those before it."""
+    files = as_paths(inputs.files)
     texts = [TextFile(file, encoding=dialect.encoding) for file in files]
     layers = [read_scenario(file, model=binder.model, dialect=dialect).inputs for file in texts]
-    given = GivenInputs({}, list(files), [warning for file in texts for warning in file.notices], [])
-    for assignment in assignments:
+    given = GivenInputs({}, list(files), [one for file in texts for one in file.notices], [])
+    for assignment in [inputs.assignments] if isinstance(inputs.assignments, str) else inputs.assignments:
         name, text = split_assignment(assignment, "--set", "NAME=VALUE")
         field = binder.field(name)
         value: object
@@ -48,9 +48,10 @@ def given_inputs(
         else:
             value = _typed(field, from_terminal(text), dialect.notation or Notation.USUAL)
         layers.append({name: value})
+    layers.append(dict(inputs.values))
     spared = [binder.field(name).area for layer in layers for name in layer]
-    for option in tables:
-        _add_table(binder, option, dialect, spared, given)
+    for option in as_paths(inputs.tables):
+        _add_table(binder, str(option), dialect, spared, given)
     layers[len(files) : len(files)] = [table.inputs for table in given.tables]
     return given._replace(inputs=binder.merged(*layers))
 
@@ -70,14 +71,6 @@ def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area]
     given.notices.extend(given.tables[-1].notices)
 
 
-def from_terminal(text: str) -> str:
-    """Where the locale is plain ASCII, Python leaves an argument's other letters as undecoded bytes."""
-    try:
-        return text.encode(errors="surrogateescape").decode()
-    except UnicodeError:
-        raise InputError(f"{text!a} is not in the terminal's encoding. Put it in a file, for --inputs.") from None
-
-
 def _names_a_file(text: str, field: Field) -> bool:
     """For a range, the @ may be left off a name that ends as a table's does."""
     if field.is_cell:
@@ -95,14 +88,6 @@ def _typed(field: Field, text: str, notation: Notation) -> object:
     except InputError as cause:
         raise InputError(f"--set: {field.name}: {cause}") from None
     return [[Typed(value, "--set", notation) for value in row] for row in rows]
-
-
-def split_assignment(assignment: str, option: str, form: str) -> tuple[str, str]:
-    """At the first = outside a sheet's quoted name."""
-    found = re.fullmatch(r"(?s)(\s*(?:'[^']*')*[^=]+)=(.*)", assignment)
-    if not found:
-        raise InputError(f"{option} takes {form}, not {assignment!r}.")
-    return from_terminal(found[1].strip()), found[2]
 
 
 class Sweep(NamedTuple):

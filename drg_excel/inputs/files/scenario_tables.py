@@ -8,7 +8,7 @@ from functools import partial
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.headings import name_in, nearest_name
-from drg_excel.inputs.reading.layout import Layout, first_header
+from drg_excel.inputs.reading.layout import TableLayout, first_header
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric
 from drg_excel.notices import notice
@@ -100,7 +100,7 @@ def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str
     return {name: _simplest(grid) for name, grid in grids.items()}
 
 
-def _across(layout: Layout, rows: list[Row], model: Model | None) -> dict[str, object]:
+def _across(layout: TableLayout, rows: list[Row], model: Model | None) -> dict[str, object]:
     """More rows fill ranges, a column each."""
     table, header = layout.table, layout.header
     if len(rows) > 1:

@@ -10,7 +10,7 @@ from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.sheet_tables import Role, SheetTable, TableColumn, TableFinder
 from drg_excel.inputs.reading.headings import bare, is_statistic, places_of
-from drg_excel.inputs.reading.layout import Layout, best_header, top_rows
+from drg_excel.inputs.reading.layout import TableLayout, best_header, top_rows
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, read_number
 from drg_excel.notices import Notice, notice
@@ -151,7 +151,7 @@ def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) ->
 
 def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[Notice]]:
     """Return the rows of values, and notices of what is left out. Raises InputError."""
-    layout = Layout(file, header, keeps_empty_rows=True)
+    layout = TableLayout(file, header, keeps_empty_rows=True)
     body = layout.body(lambda row: is_statistic(row.label))
     if not (rows := list(body.rows())):
         raise InputError(f"{file.name}: no values are found below the headings.")
@@ -167,7 +167,7 @@ def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
 
 def _headings(file: Table, header: Row) -> list[str]:
     """A merged heading is saved over its first column only."""
-    used = {at for row in Layout(file, header).rows() for at, text in enumerate(row.filled) if text}
+    used = {at for row in TableLayout(file, header).rows() for at, text in enumerate(row.filled) if text}
     headings = header.filled + [""] * (len(header.fields) - len(header.filled))
     for at in range(1, len(headings)):
         if at in used and not headings[at]:

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from drg_excel import limits
 from drg_excel.addresses import Area, Cell
-from drg_excel.errors import InputError
+from drg_excel.errors import InputError, Refusal
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
 from drg_excel.inputs.reading.typed import Moment, Notation, notation_of
 from drg_excel.notices import Notice, notice
 from drg_excel.values import ExcelError
 from drg_excel.xlsx import read_workbook
-from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.container.package import COMPOUND_FILE
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.safeguards import Safeguards

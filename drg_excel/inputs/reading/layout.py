@@ -13,7 +13,7 @@ from drg_excel.wording import named_few
 _ROWS_SEARCHED = 50
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """A table and its header. The rows above the header are titles."""
 
     table: Table
@@ -25,7 +25,7 @@ class Layout(NamedTuple):
     def where(self) -> str:
         return self.table.where(self.header)
 
-    def headless(self) -> "Layout":
+    def headless(self) -> "TableLayout":
         """Return the layout in which the row that was found is the first of the values, and no header."""
         return self._replace(header=Row(self.header.line - 1, []))
 
@@ -49,10 +49,10 @@ class Layout(NamedTuple):
         line = self.header.line
         return itertools.dropwhile(lambda row: row.line <= line, rows)
 
-    def body(self, is_footer: Callable[[Row], bool], most_footers: int | None = None) -> "Body":
+    def body(self, is_footer: Callable[[Row], bool], most_footers: int | None = None) -> "TableBody":
         """Read the table through, and set its footers apart. With `most_footers`, only so many rows are held."""
         if self.table.is_bare:
-            return Body(self, sum(1 for _ in self.rows()), [])
+            return TableBody(self, sum(1 for _ in self.rows()), [])
         ending = deque(enumerate(self.rows(), 1), maxlen=most_footers)
         row_count = ending[-1][0] if ending else 0
         footers: list[Notice] = []
@@ -62,7 +62,7 @@ class Layout(NamedTuple):
             row_count -= 1
             if row.filled:
                 footers.insert(0, left_out("footer", "a footer", self.table, row))
-        return Body(self, row_count, footers)
+        return TableBody(self, row_count, footers)
 
     def gap_notices(self, rows: list[Row]) -> list[Notice]:
         """Report the empty lines that these rows of values leave out, since each may be a missing reading."""
@@ -77,10 +77,10 @@ class Layout(NamedTuple):
         return [notice("empty-row", f"{self.table.name}, {what} skipped, so the values below move up.")]
 
 
-class Body(NamedTuple):
+class TableBody(NamedTuple):
     """The rows between the header and the footers."""
 
-    layout: Layout
+    layout: TableLayout
     row_count: int
     notices: list[Notice]
     """One for each footer."""
@@ -94,15 +94,15 @@ def top_rows(table: Table) -> list[Row]:
     return list(itertools.islice(table, 1 if table.is_bare else _ROWS_SEARCHED))
 
 
-def best_header(table: Table, likeness: Callable[[Row], tuple[int, ...] | int]) -> Layout | None:
+def best_header(table: Table, likeness: Callable[[Row], tuple[int, ...] | int]) -> TableLayout | None:
     """Find the first of the top rows that are most like a header. None if the table is empty."""
     header = max(top_rows(table), key=likeness, default=None)
-    return Layout(table, header) if header else None
+    return TableLayout(table, header) if header else None
 
 
-def first_header(table: Table, is_header: Callable[[Row], object]) -> Layout | None:
+def first_header(table: Table, is_header: Callable[[Row], object]) -> TableLayout | None:
     """Find the first row that is a header, however far down. None if there is none."""
-    return next((Layout(table, row) for row in table if is_header(row)), None)
+    return next((TableLayout(table, row) for row in table if is_header(row)), None)
 
 
 def left_out(code: NoteCode, what: str, table: Table, row: Row) -> Notice:

@@ -13,6 +13,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, notation_of, read_number, trimmed
 from drg_excel.notices import Notice
+from drg_excel.options import Options
 
 # Where two fit equally, the earlier wins: a comma may be a decimal one.
 _DELIMITERS = "\t;,|"
@@ -45,6 +46,10 @@ class Dialect(NamedTuple):
 
     encoding: str | None = None
     notation: Notation | None = None
+
+
+def dialect_of(options: Options) -> Dialect:
+    return Dialect(options.encoding, Notation[options.decimal.upper()] if options.decimal else None)
 
 
 class Table(ABC):

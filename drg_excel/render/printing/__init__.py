@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.errors import InputError
+from drg_excel.errors import InputError, Refusal
 from drg_excel.notices import Notice
 from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.markup import SheetMarkup
 from drg_excel.render.printing.style_sheet import StyleSheet
 from drg_excel.templates import environment
-from drg_excel.xlsx.container.budget import Refusal
 
 
 class Printout(NamedTuple):

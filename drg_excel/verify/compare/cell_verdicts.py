@@ -11,8 +11,10 @@ from drg_excel.engine.grids import Grid, Mask, Places, marked
 from drg_excel.engine.model.locator import locate
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
-from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, Waiver
-from drg_excel.verify.compare.verdicts import TOLERANCE, Verdict, agreement
+from drg_excel.results.comparison import ReferenceSource, Waiver
+from drg_excel.results.status import TOLERANCE, Verdict
+from drg_excel.verify.compare.agreement import agreement
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.xlsx.contents import FormulaKind
 from drg_excel.xlsx.reading.provenance import GOOGLE_SHEETS
 

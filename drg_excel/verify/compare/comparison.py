@@ -4,63 +4,32 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drg_excel import cells
 from drg_excel.addresses import Cell, quote_sheet
 from drg_excel.engine.grids import Grid, Mask
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.notices import Notice, notice
+from drg_excel.options import DEFAULT_DIGITS
+from drg_excel.results.cells import DIGITS_OF_A_DOUBLE, LOSES_DIGITS, CellRecord, Group, digits_lost
+from drg_excel.results.comparison import ReferenceSource, Tally, status_of
+from drg_excel.results.status import Change, Status, Verdict
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.verify.compare.agreement import values_agree
 from drg_excel.verify.compare.causes import downstream, inherited
 from drg_excel.verify.compare.cell_verdicts import VERDICTS, CellVerdicts
 from drg_excel.verify.compare.exact_cells import exact_twin, rounded, value_in
-from drg_excel.verify.compare.fingerprint import Change
-from drg_excel.verify.compare.oracle import DEFAULT_DIGITS, DIGITS_OF_A_DOUBLE, Off, OracleVerdicts, digits_lost
-from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues
+from drg_excel.verify.compare.oracle import OracleVerdicts
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.second_opinion import Opinion
-from drg_excel.verify.compare.verdicts import Status, Verdict, values_agree
 
-LOSES_DIGITS = "the formula loses digits"
 _NO_LONGER_EXACT = (
     "the oracle no longer gives the golden's value: a table, hidden row or setting has changed, or the oracle has"
 )
 _DIGITS_THAT_EXCEL_SHOWS = 15
-
-
-class CellRecord(NamedTuple):
-    cell: Cell
-    sheet: str
-    formula: str | None
-    """With its "=". For a cell of a spill, the formula that spills."""
-    reference: Scalar
-    ours: Scalar
-    relative_error: float | None
-    """Of ours against the reference, if both are numbers. Infinite where only the reference is zero."""
-    verdict: Verdict
-    reason: str
-    exact: Scalar = None
-    """The double nearest to the oracle's value."""
-    exact_step: Scalar = None
-    """The exact value of this one formula on the reference's own precedents, if the reference is off from that."""
-    off: Off | None = None
-    digits_lost: float | None = None
-    second_opinion: Scalar = None
-
-    @property
-    def address(self) -> str:
-        return f"{quote_sheet(self.sheet)}!{self.cell.a1}"
-
-
-class Group(NamedTuple):
-    """The cells that have one verdict for one reason."""
-
-    reason: str
-    size: int
-    examples: list[str]
+_COMPARED = [VERDICTS.index(verdict) for verdict in (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)]
 
 
 class Comparison:
@@ -70,11 +39,13 @@ class Comparison:
         reference: ReferenceValues,
         changes: Sequence[Change] = (),
         notices: Sequence[Notice] = (),
+        *,
+        strict: bool = False,
     ) -> None:
         self.calculation, self.reference, self.model = calculation, reference, calculation.model
         self.changes = list(changes)
         """How the formulas, names and constants differ from those that the golden was made with."""
-        self.strict = False
+        self.strict = strict
         """If set, neither a changed constant nor a value taken as saved passes."""
         self.locale_helps = False
         """True once other regional settings are found to remove differences."""
@@ -140,18 +111,19 @@ class Comparison:
 
     @property
     def status(self) -> Status:
-        return Status.of(self.counts, changed=self.formulas_changed, strict=self.strict)
+        return status_of(self.counts, changed=self.formulas_changed, strict=self.strict)
 
-    def relative_errors(self, sheet: str | None = None) -> NDArray[np.float64]:
-        """Those of the numbers that were compared, unless waived."""
-        errors = self.judged.agreement.relative_errors
-        chosen = self.judged.having(Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS) & ~np.isnan(errors)
-        return errors[chosen & self._on(sheet)]
-
-    def differs_in_kind(self, sheet: str | None = None) -> bool:
-        """True if some difference is not between two numbers, and so has no relative error."""
-        unmeasured = np.isnan(self.judged.agreement.relative_errors)
-        return bool((self.judged.having(Verdict.DIFFERS) & unmeasured & self._on(sheet)).any())
+    def tally(self, sheet: str | None = None) -> Tally:
+        """Count the cells of one sheet, or of all."""
+        part = slice(None)
+        if sheet is not None:  # the places are in the order of the sheets
+            number = self._sheets.index(sheet)
+            part = slice(*self.judged.places.sheets.searchsorted((number, number + 1)).tolist())
+        verdicts, errors = self.judged.verdicts[part], self.judged.agreement.relative_errors[part]
+        differs = verdicts == VERDICTS.index(Verdict.DIFFERS)
+        measured = errors[np.isin(verdicts, _COMPARED) & ~np.isnan(errors)]
+        counts = self.counts if sheet is None else self.counts_by_sheet[sheet]
+        return Tally(counts, float(measured.max()) if len(measured) else None, bool(np.isnan(errors[differs]).any()))
 
     def records(self, *verdicts: Verdict, sheet: str | None = None) -> Iterator[CellRecord]:
         """In reading order; by default all."""
@@ -249,8 +221,24 @@ class Comparison:
             lost = _unless_nan(self.ruling.digits_lost.item(position))
             record = record._replace(exact=exact, exact_step=step, off=off, digits_lost=lost)
         if verdict is Verdict.DIFFERS and not record.reason:
-            record = record._replace(reason=self._why_it_differs(record))
+            record = self._with_reason(record)
         return record._replace(second_opinion=self.opinion.at(position)) if self.opinion else record
+
+    def _with_reason(self, record: CellRecord) -> CellRecord:
+        """Say why a cell differs. Rounding is to blame only if the oracle still gives its golden's value."""
+        if reason := self._why_it_differs(record):
+            return record._replace(reason=reason)
+        exact = None
+        if self.reference.origin.source is ReferenceSource.ORACLE and not self.changes:
+            exact = record.exact if self.ruling else rounded(value_in(self._exact, record.cell))
+        if exact is None:
+            return record._replace(reason=record.ours.cause if isinstance(record.ours, ExcelError) else "")
+        if not values_agree(exact, record.reference):
+            return record._replace(reason=_NO_LONGER_EXACT)
+        loss = "rounding to doubles changes its result"
+        if record.relative_error is not None:
+            loss = f"about {digits_lost(record.relative_error):.0f} of a double's {DIGITS_OF_A_DOUBLE}"
+        return record._replace(reason=f"{LOSES_DIGITS}: {loss}", is_rounding=True)
 
     def _why_it_differs(self, record: CellRecord) -> str:
         source = self.reference.origin.source
@@ -262,21 +250,7 @@ class Comparison:
             return f"it follows from {self._address(self._inherited[record.cell])}"
         if self.anchor(record.cell) in self.calculation.iterated:
             return "it is in an iterated loop, whose result depends on where the iteration starts"
-        if source is ReferenceSource.ORACLE and not self.changes and (reason := self._why_it_misses_the_oracle(record)):
-            return reason
-        return record.ours.cause if isinstance(record.ours, ExcelError) else ""
-
-    def _why_it_misses_the_oracle(self, record: CellRecord) -> str:
-        """Rounding is to blame only if the oracle still gives the golden's value."""
-        exact = record.exact if self.ruling else rounded(value_in(self._exact, record.cell))
-        if exact is None:
-            return ""
-        if not values_agree(exact, record.reference):
-            return _NO_LONGER_EXACT
-        if record.relative_error is None:
-            return f"{LOSES_DIGITS}: rounding to doubles changes its result"
-        lost = digits_lost(np.array(record.relative_error))
-        return f"{LOSES_DIGITS}: about {lost:.0f} of a double's {DIGITS_OF_A_DOUBLE}"
+        return ""
 
     @cached_property
     def _exact(self) -> Calculation:

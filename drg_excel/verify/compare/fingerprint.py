@@ -11,6 +11,7 @@ from drg_excel.addresses import Area, Cell, quote_sheet
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.formulas import Formula
 from drg_excel.formula import FormulaSyntaxError, parse, tree, unparse
+from drg_excel.results.status import Change
 
 _TEXT_OR_OTHER = re.compile(r'("[^"]*")|[^"]+')
 # Excel adds and drops such names as it likes: print areas, filters, and markers of newer functions.
@@ -28,13 +29,6 @@ class Fingerprint(NamedTuple):
     formulas: dict[tuple[str, Area], FormulaPrint]
     """By the sheet's name and a rectangle of copies, whose own sheet number is always 0."""
     names: dict[str, FormulaPrint]
-
-
-class Change(NamedTuple):
-    kind: str  # formula, name or constant
-    place: str
-    old: str | None
-    new: str | None
 
 
 def fingerprint(model: Model) -> Fingerprint:
@@ -65,8 +59,10 @@ def changed_names(old: Fingerprint, new: Fingerprint) -> Iterator[Change]:
             yield Change("name", name, was and was.text, now and now.text)
 
 
-def changed_formulas(old: Fingerprint, new: Fingerprint, ignored: Collection[tuple[str, Cell]]) -> Iterator[Change]:
-    """A change that is filled down or across is given once. `ignored` is keyed as `Fingerprint.formulas` is."""
+def changed_formulas(
+    old: Fingerprint, new: Fingerprint, ignored: Collection[tuple[str, Cell]]
+) -> Iterator[tuple[str, list[Cell], Change]]:
+    """Yield each change once, with the sheet and the cells over which it is filled."""
     before, after = _unmatched_cells(old, new), _unmatched_cells(new, old)
     groups: dict[tuple[str, FormulaPrint | None, FormulaPrint | None], list[Cell]] = defaultdict(list)
     firsts = [{(sheet, found): area.first for (sheet, area), found in side.formulas.items()} for side in (old, new)]
@@ -81,7 +77,7 @@ def changed_formulas(old: Fingerprint, new: Fingerprint, ignored: Collection[tup
             found and _text_for(members[0], found, first[sheet, found])
             for found, first in zip(sides, firsts, strict=True)
         ]
-        yield Change("formula", place, *texts)
+        yield sheet, members, Change("formula", place, *texts)
 
 
 @lru_cache(maxsize=4096)

@@ -2,27 +2,16 @@
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.numbers import DOUBLES
-from drg_excel.verify.compare.comparison import CellRecord, Comparison
-from drg_excel.verify.compare.oracle import Off, is_beyond_rounding
+from drg_excel.results.cells import Cause, CellRecord, Off
+from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.compare.oracle import is_beyond_rounding
 from drg_excel.verify.compare.steps import steps_from
 
 # A difference in these more likely comes from the regional settings of the computer that saved it.
 _REGIONAL = {"VALUE", "NUMBERVALUE", "DATEVALUE", "TIMEVALUE", "TEXT", "DOLLAR", "FIXED", "CHAR", "CODE"}
-
-
-class Cause(NamedTuple):
-    """The cells of one formula in which a difference arises."""
-
-    worst: CellRecord
-    size: int
-    span: Area
-    """The smallest rectangle that holds them."""
-    looks_stale: bool
-    """True if the worst one's saved result does not follow from the saved values that its formula reads."""
 
 
 def folded_causes(comparison: Comparison) -> list[Cause]:

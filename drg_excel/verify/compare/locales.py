@@ -5,8 +5,8 @@ from itertools import islice
 
 from drg_excel.functions.rules.regions import REGIONS, UNITED_STATES
 from drg_excel.notices import Notice, notice
+from drg_excel.results.status import Verdict
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.verdicts import Verdict
 from drg_excel.wording import counted
 
 _LEAST_ALIKE = "de-DE"

@@ -1,45 +1,27 @@
 """The three-way result: who is further than the tolerance from the exact value, and how many digits are lost."""
 
 from collections.abc import Mapping
-from enum import StrEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drg_excel import cells
 from drg_excel.addresses import Cell
 from drg_excel.engine.grids import CellValues, Mask
 from drg_excel.engine.run.calculation import Calculation
+from drg_excel.results.cells import Off, digits_lost
+from drg_excel.results.comparison import ReferenceSource
+from drg_excel.results.status import TOLERANCE, Verdict
 from drg_excel.values import Scalar, is_number
+from drg_excel.verify.compare.agreement import agreement, values_agree
 from drg_excel.verify.compare.causes import downstream
 from drg_excel.verify.compare.cell_verdicts import CellVerdicts
-from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.steps import steps_from
-from drg_excel.verify.compare.verdicts import TOLERANCE, Verdict, agreement, values_agree
 
-DEFAULT_DIGITS = 50
-FEWEST_DIGITS, MOST_DIGITS = 20, 1000
-DIGITS_OF_A_DOUBLE = 16
-NOT_ROUNDING = "not rounding: the oracle cannot decide"
-_HALF_ULP = 2.0**-53
 # A program that is further than this from the exact value has more likely calculated something else.
 _LARGEST_INACCURACY = 1e-6
 # Where a formula loses digits, two programs keep noise of about the same size.
 NOISE_FACTOR = 100
-
-
-class Off(StrEnum):
-    NEITHER = "neither"
-    REFERENCE = "reference"
-    OURS = "ours"
-    BOTH = "both"
-    NOT_ROUNDING = "not rounding"
-
-
-def digits_lost(relative_errors: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How many of a double's 16 decimal digits such errors spoil."""
-    with np.errstate(all="ignore"):
-        return np.clip(np.log10(relative_errors / _HALF_ULP), 0, DIGITS_OF_A_DOUBLE)
 
 
 def is_beyond_rounding(reference: Scalar, ours: Scalar, exact: Scalar, doubles: Calculation, anchor: Cell) -> bool:

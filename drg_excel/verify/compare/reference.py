@@ -2,50 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple
 
 from drg_excel.engine.grids import Grid, Places, marked, saved_grid
 from drg_excel.engine.model import Model
 from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.verify.compare.fingerprint import Fingerprint
-
-
-class ReferenceSource(StrEnum):
-    SAVED = "saved"
-    ORACLE = "oracle"
-    CSV = "csv"
-
-
-class Origin(NamedTuple):
-    source: ReferenceSource
-    producer: str
-    """The program that calculated the values, with its version and build."""
-    workbook: str = ""
-    """The name of the file that they were taken from."""
-    digits: int | None = None
-    objection: str = ""
-    """Why the values are no independent reference, if they are not."""
-
-    @property
-    def is_excel(self) -> bool:
-        return self.source is ReferenceSource.SAVED and self.producer.startswith("Microsoft") and not self.objection
-
-    def __str__(self) -> str:
-        if self.source is ReferenceSource.ORACLE:
-            return f"the oracle of {self.producer} at {self.digits} digits, not Excel"
-        if self.source is ReferenceSource.CSV:
-            return "a list of values that does not say who calculated them"
-        return f"none, since {self.objection}" if self.objection else f"the results saved by {self.producer}"
-
-
-class Waiver(NamedTuple):
-    area: str
-    """An address with its sheet, or a defined name."""
-    bound: float
-    """Absolute."""
-    reason: str
 
 
 @dataclass(frozen=True)
@@ -69,11 +32,6 @@ class ReferenceValues:
     locale: str | None = None
     files: Sequence[Path] = ()
     """The golden and its base, if it has one. Empty for the workbook's own saved results."""
-
-    def __str__(self) -> str:
-        if not self.files:
-            return str(self.origin)
-        return f"{self.files[0].name}, {'' if self.origin.source is ReferenceSource.CSV else 'from '}{self.origin}"
 
     def with_inputs(self, given: Mapping[str, object]) -> "ReferenceValues":
         """They override its own of the same names."""

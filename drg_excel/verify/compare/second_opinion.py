@@ -12,12 +12,13 @@ from drg_excel.addresses import LAST_ROW, Cell
 from drg_excel.cells import Column
 from drg_excel.engine.grids import Grid, Mask
 from drg_excel.engine.run.calculation import Calculation
+from drg_excel.options import DEFAULT_SECONDS
+from drg_excel.results.status import Verdict
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import CellVerdicts
-from drg_excel.verify.compare.verdicts import Verdict, agreement
 from drg_excel.xlsx.writing.writer import write_results
 
-DEFAULT_SECONDS = 60.0
 _WORKER = Path(__file__).with_name("second_opinion_worker.py")
 
 

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from functools import cache, cached_property
 
 from drg_excel.addresses import Cell
+from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.grids import Grid, Places, saved_grid
 from drg_excel.engine.model import Model
@@ -14,25 +15,29 @@ from drg_excel.engine.run.saved_results import SavedResults
 from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.formula.printer import literal
-from drg_excel.inputs.binding.binder import Binding, bind
+from drg_excel.inputs.binding.binder import Binding
 from drg_excel.inputs.binding.input_cells import mentioned_areas
+from drg_excel.inputs.reading.tables import dialect_of
 from drg_excel.notices import Notice, notice
+from drg_excel.options import Options
 from drg_excel.progress import Advance, ProgressDisplay, no_progress
+from drg_excel.results.comparison import ReferenceSource
+from drg_excel.results.status import Change, Verdict
 from drg_excel.values import Scalar
+from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.fingerprint import Change, Fingerprint, changed_formulas, changed_names, fingerprint
+from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, changed_names, fingerprint
 from drg_excel.verify.compare.golden_as_saved import as_saved_results
 from drg_excel.verify.compare.locales import better_locale
-from drg_excel.verify.compare.reference import ReferenceSource, ReferenceValues, saved_reference
-from drg_excel.verify.compare.verdicts import Verdict, agreement
+from drg_excel.verify.compare.reference import ReferenceValues, saved_reference
 
 
 class Verifier:
     """Compares one workbook with any number of references. What no input affects is calculated only once."""
 
-    def __init__(self, model: Model, progress: ProgressDisplay = no_progress) -> None:
-        self.model, self._progress = model, progress
-        self._baseline = cache(lambda arithmetic, checking: Baseline(model, arithmetic, checking=checking))
+    def __init__(self, calculator: Calculator, options: Options, progress: ProgressDisplay = no_progress) -> None:
+        self.calculator, self.model, self.options, self.progress = calculator, calculator.model, options, progress
+        self.binder, self.dialect = calculator.binder, dialect_of(options)
         self._recorded = cache(self._under)
 
     def as_recorded(self, reference: ReferenceValues) -> "Verifier":
@@ -48,7 +53,9 @@ class Verifier:
         return better_locale(comparison, lambda locale: self._under(model.define, locale).compare(reference))
 
     def _under(self, define: DefinitionFile | None, locale: str | None) -> "Verifier":
-        return Verifier(Model(self.model.contents, self.model.now, define, locale), self._progress)
+        return Verifier(
+            Calculator(Model(self.model.contents, self.model.now, define, locale)), self.options, self.progress
+        )
 
     @cached_property
     def fingerprint(self) -> Fingerprint:
@@ -74,18 +81,18 @@ class Verifier:
         calculation = self._calculate_for(reference, binding.cells, constants, DOUBLES)
         notices = [*binding.notices, *self._notices(reference, calculation)]
         changes = [*self._changed_formulas(reference, binding.cells), *constants.values()]
-        comparison = Comparison(calculation, reference, changes, notices)
+        comparison = Comparison(calculation, reference, changes, notices, strict=self.options.strict)
         if digits is not None:
             exact = self._calculate_for(reference, binding.cells, constants, Arithmetic(digits))
-            with self._progress("Comparing with the exact values", None):
+            with self.progress("Comparing with the exact values", None):
                 comparison.add_exact(exact)
         return comparison
 
     def calculate(
-        self, inputs: Mapping[Cell, Scalar], arithmetic: Arithmetic, *, checking: bool = False
+        self, inputs: Mapping[Cell, Scalar], arithmetic: Arithmetic = DOUBLES, *, checking: bool = False
     ) -> Calculation:
         with self._watching(arithmetic) as progress:
-            return self._baseline(arithmetic, checking).calculate(inputs, progress=progress)
+            return self.calculator.baseline(arithmetic.digits, checking=checking).calculate(inputs, progress=progress)
 
     def calculate_at(self, now: float) -> Calculation:
         """As if the workbook had been saved at that moment."""
@@ -94,12 +101,14 @@ class Verifier:
             return Baseline(self.model, DOUBLES, earlier).calculate({}, progress=progress)
 
     def _watching(self, arithmetic: Arithmetic) -> AbstractContextManager[Advance]:
-        label = f"Calculating {self.model.contents.path.name}" + f" to {arithmetic.digits} digits" * arithmetic.exact
-        return self._progress(label, sum(block.area.size for block in self.model.blocks))
+        label = f"Calculating {self.model.contents.path.name}"
+        if arithmetic.exact:
+            label += f" to {arithmetic.digits} digits"
+        return self.progress(label, sum(block.area.size for block in self.model.blocks))
 
     def _bind(self, reference: ReferenceValues) -> Binding:
         try:
-            return bind(self.model, reference.inputs, validate=False)
+            return self.binder.bind_recorded(reference.inputs)
         except InputError as problem:
             raise InputError(f"the inputs for {reference.files[0]} do not fit the workbook. {problem}") from None
 
@@ -128,7 +137,7 @@ class Verifier:
             return
         contents = self.model.contents
         entered = [(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs]
-        yield from changed_formulas(reference.fingerprint, self.fingerprint, entered)
+        yield from (change for _, _, change in changed_formulas(reference.fingerprint, self.fingerprint, entered))
         yield from changed_names(reference.fingerprint, self.fingerprint)
 
     def _changed_constants(

@@ -9,7 +9,7 @@ from drg_excel.values import ExcelError, Scalar
 
 SIGNATURE = "drg-excel golden"
 VERSIONS = ("1", "2")
-"""The second adds `now`, `locale` and `define`. Without them a golden has the first, which every release reads."""
+"""The second adds `now`, `locale` and `define`."""
 EMPTY = "empty"
 """A cell that the base golden fills, and this one does not."""
 

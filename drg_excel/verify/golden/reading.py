@@ -17,8 +17,9 @@ from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.regions import locale_named
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.verify.compare.fingerprint import Fingerprint, FormulaPrint
-from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues, Waiver
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.golden.entries import Entries, grid_of
 from drg_excel.verify.golden.format import SIGNATURE, VERSIONS, digest_of, fields_of, value_of
 from drg_excel.verify.golden.value_list import read_value_list

@@ -14,12 +14,12 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
 from drg_excel.functions.rules.arithmetic import compare_numbers
-from drg_excel.inputs.binding.binder import bind, plain_inputs
 from drg_excel.inputs.overview import find_inputs
 from drg_excel.notices import Notice, notice
+from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.values import NAME, ExcelError, Scalar
 from drg_excel.verify.compare.cell_verdicts import result_cells
-from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues, Waiver, saved_reference
+from drg_excel.verify.compare.reference import ReferenceValues, saved_reference
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden.programs import Program, recalculated
 from drg_excel.version import __version__
@@ -28,7 +28,7 @@ from drg_excel.xlsx.reading.packages import open_package
 from drg_excel.xlsx.reading.provenance import OUR_NAME, was_written_by_us
 
 
-class Recording(NamedTuple):
+class RecordedValues(NamedTuple):
     reference: ReferenceValues
     size: int
     """How many results it holds."""
@@ -39,9 +39,9 @@ class Recording(NamedTuple):
 
 def record_oracle(
     verifier: Verifier, inputs: Mapping[str, object], digits: int, waivers: Sequence[Waiver] = ()
-) -> Recording:
+) -> RecordedValues:
     model = verifier.model
-    binding = bind(model, inputs, validate=False)
+    binding = verifier.binder.bind_recorded(inputs)
     calculation = verifier.calculate(binding.cells, Arithmetic(digits))
     places = Places(result_cells(calculation))
     values = places.calculated(calculation)
@@ -54,7 +54,7 @@ def record_oracle(
     )
 
 
-def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequence[Waiver] = ()) -> Recording:
+def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequence[Waiver] = ()) -> RecordedValues:
     """`inputs` says which scenario the file was saved with; it must hold those values."""
     model, contents = verifier.model, verifier.model.contents
     if objection := contents.provenance.objection:
@@ -64,7 +64,7 @@ def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequ
         )
     notices = []
     if inputs:
-        _check_saved_with(model, bind(model, inputs, validate=False).cells)
+        _check_saved_with(model, verifier.binder.bind_recorded(inputs).cells)
     elif was_written_by_us(open_package(contents.package)) and (inputs := _named_inputs(model)):
         notices.append(
             notice(
@@ -84,9 +84,9 @@ def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequ
 
 def record_program(
     verifier: Verifier, inputs: Mapping[str, object], program: Program, seconds: float, waivers: Sequence[Waiver] = ()
-) -> Recording:
+) -> RecordedValues:
     model, contents = verifier.model, verifier.model.contents
-    binding = bind(model, inputs, validate=False)
+    binding = verifier.binder.bind_recorded(inputs)
     copy = Model(recalculated(contents, binding.cells, program, seconds), locale=model.locale)
     reference, producer = saved_reference(copy), copy.contents.provenance.application
     numbers = {name: number for number, name in enumerate(reference.sheets)}
@@ -122,7 +122,7 @@ def _recording(
     inputs: Mapping[str, object],
     gaps: dict[Cell, str],
     notices: list[Notice],
-) -> Recording:
+) -> RecordedValues:
     path, count = verifier.model.contents.path, len(Places(reference.results))
     if not count:
         cause = next(iter(gaps.values()), "it has no formulas")
@@ -132,13 +132,13 @@ def _recording(
             raise InputError(f"{path}: the waiver for {waiver.area} names no fixed cells.")
     reference = replace(
         reference,
-        inputs=plain_inputs(verifier.model, inputs),
+        inputs=verifier.binder.plain(inputs),
         fingerprint=verifier.fingerprint,
         constants=verifier.constants,
         define=verifier.model.define,
         locale=verifier.model.locale,
     )
-    return Recording(reference, count, gaps, notices)
+    return RecordedValues(reference, count, gaps, notices)
 
 
 def _check_saved_with(model: Model, inputs: Mapping[Cell, Scalar]) -> None:

@@ -12,8 +12,9 @@ from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.reading.layout import first_header
 from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
 from drg_excel.inputs.reading.typed import Moment, read_value
+from drg_excel.results.comparison import Origin, ReferenceSource
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.reference import Origin, ReferenceSource, ReferenceValues
+from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.golden.entries import Entries, grid_of
 
 _HEADINGS = (

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.documents import Schema, read_document
-from drg_excel.verify.compare.reference import Waiver
+from drg_excel.inputs.reading.documents import read_document
+from drg_excel.results.comparison import Waiver
+from drg_excel.schemas import Schema
 
 VERSION = 1
 

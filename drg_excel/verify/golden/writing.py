@@ -9,8 +9,8 @@ import numpy as np
 from drg_excel.addresses import cell_name
 from drg_excel.engine.grids import Grid, Places
 from drg_excel.errors import InputError
+from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.reference import ReferenceValues
-from drg_excel.verify.compare.verdicts import agreement
 from drg_excel.verify.golden.format import SIGNATURE, VERSIONS, digest_of, quoted, spelt
 from drg_excel.verify.golden.reading import golden_text, read_golden
 
@@ -21,10 +21,7 @@ _NEUTRAL_HEADER = b"\0\0\0\0\0\xff"
 def golden_bytes(reference: ReferenceValues, *, base: Path | None = None) -> bytes:
     """The same reference always gives the same bytes. With a `base` golden, only what differs from that is written."""
     below = None if base is None else read_golden(base)
-    lines = [
-        f"{SIGNATURE} {VERSIONS[reference.now is not None or bool(reference.define or reference.locale)]}",
-        *_heading(reference),
-    ]
+    lines = [f"{SIGNATURE} {VERSIONS[-1]}", *_heading(reference)]
     if base and below:
         if below.fingerprint != reference.fingerprint or len(below.files) > 1:
             raise InputError(f"{base}: a base must be a whole golden of the same formulas.")

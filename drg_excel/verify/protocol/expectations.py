@@ -9,7 +9,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.reading.typed import Moment, read_digits
 from drg_excel.values import ExcelError, Scalar
-from drg_excel.verify.compare.verdicts import values_agree
+from drg_excel.verify.compare.agreement import values_agree
 from drg_excel.wording import shown
 
 TO_BE_GIVEN = "?"

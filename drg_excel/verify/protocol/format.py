@@ -8,7 +8,8 @@ from typing import Annotated, NamedTuple
 from drg_excel.errors import InputError
 from drg_excel.inputs.files.scenario_files import as_typed
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.documents import FilledText, ReadBy, Schema, Text, read_document
+from drg_excel.inputs.reading.documents import read_document
+from drg_excel.schemas import FilledText, ReadBy, Schema, Text
 from drg_excel.verify.protocol.expectations import Expected, expected_values
 
 VERSION = 1

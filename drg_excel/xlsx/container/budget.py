@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from drg_excel import limits
+from drg_excel.errors import Refusal
 
 # Beside those of `limits`: what costs time or memory without being a value.
 STORED_CELLS = 20_000_000  # on one sheet, the empty but formatted ones included
@@ -12,10 +13,6 @@ OTHER_ELEMENTS = 2_000_000
 DISTINCT_FORMULAS = 2_000_000
 XML_DEPTH = 100
 TOKEN_BYTES = 16_000_000
-
-
-class Refusal(Exception):
-    """A file that cannot be read. The message gives the cause and the remedy; the catcher adds the file's name."""
 
 
 class Damage(Refusal):

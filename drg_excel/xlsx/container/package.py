@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from drg_excel.xlsx.container.budget import Allowance, Budget, Damage, Refusal
+from drg_excel.errors import Refusal
+from drg_excel.xlsx.container.budget import Allowance, Budget, Damage
 from drg_excel.xlsx.container.markup import Element, XmlReader
 
 CHUNK_BYTES = 1 << 18

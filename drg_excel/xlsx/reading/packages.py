@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from drg_excel.xlsx.container.budget import Refusal
+from drg_excel.errors import Refusal
 from drg_excel.xlsx.container.package import Package, is_binary
 from drg_excel.xlsx.contents import Contents
 

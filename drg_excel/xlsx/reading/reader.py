@@ -9,8 +9,8 @@ import numpy as np
 
 from drg_excel import limits
 from drg_excel.cells import BLANK, NUMBER
-from drg_excel.errors import InputError
-from drg_excel.xlsx.container.budget import Damage, Refusal, TooLarge
+from drg_excel.errors import InputError, Refusal
+from drg_excel.xlsx.container.budget import Damage, TooLarge
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.metadata import read_metadata
 from drg_excel.xlsx.container.package import Package, Relationship, is_binary, related

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.errors import InputError
+from drg_excel.errors import InputError, Refusal
 from drg_excel.values import NUM, ExcelError, Scalar
-from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.container.package import SAVE_AS_XLSX, Package, is_binary, related
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.writing.changes import Changes, plan_changes

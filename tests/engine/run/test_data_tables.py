@@ -84,7 +84,7 @@ def test_a_tables_input_cells_are_part_of_its_fingerprint_unless_a_golden_lacks_
         )
         for cell in ("A1", "A2")
     )
-    assert [(change.old, change.new) for change in changed_formulas(first, second, ())] == [
+    assert [(change.old, change.new) for _, _, change in changed_formulas(first, second, ())] == [
         ("=TABLE(,A1)", "=TABLE(,A2)")
     ]
     first.formulas["Sheet1", Area(0, 2, 4, 2, 4)] = FormulaPrint("0", "=TABLE()")

@@ -1,13 +1,13 @@
 import pytest
 import xlsxwriter
+from internals import calculator_of
 from workbooks import write_workbook
 
-from drg_excel.cli.scenario_options import calculator_for
 from drg_excel.inputs.binding.kept import kept_inputs
 
 
 def kept(path, *given, result="Z1"):
-    calculator = calculator_for(str(path), None)
+    calculator = calculator_of(str(path))
     notices = kept_inputs(calculator.binder, calculator.outputs.areas_for((result,)), given)
     return "".join(one.message for one in notices).partition("values: ")[2].replace("Sheet1!", "")
 

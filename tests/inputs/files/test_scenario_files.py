@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drg_excel import InputError
-from drg_excel.inputs.binding.binder import Binder, bind, plain_inputs
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.range_files import read_range
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes
 from drg_excel.inputs.reading.typed import Typed
@@ -15,14 +15,14 @@ SAMPLES = Path(__file__).parent / "samples"
 
 
 def inputs_of(model, text, name="inputs.csv", *, knowing=True):
-    return plain_inputs(model, read_scenario(text.encode(), name=name, model=model if knowing else None).inputs)
+    return Binder(model).plain(read_scenario(text.encode(), name=name, model=model if knowing else None).inputs)
 
 
 @pytest.mark.parametrize("sample", ["version-1.json", "version-1.toml"])
 def test_version_1_always_opens(model, sample):
     scenario = read_scenario(SAMPLES / sample)
     assert scenario.description == "Frozen: every release must read this."
-    assert plain_inputs(model, scenario.inputs) == {
+    assert Binder(model).plain(scenario.inputs) == {
         "Reading": 12.5,
         "Sigma": 0.025,
         "Limit": None,
@@ -100,7 +100,7 @@ def test_what_is_written_is_read_back_to_the_same_cells(model):
     }
     scenario = read_scenario(scenario_bytes(inputs, "±"))
     assert scenario.description == "±"
-    assert bind(model, scenario.inputs) == bind(model, inputs)
+    assert Binder(model).bind(scenario.inputs) == Binder(model).bind(inputs)
 
 
 @pytest.mark.parametrize(
@@ -117,4 +117,4 @@ def test_what_is_written_is_read_back_to_the_same_cells(model):
 )
 def test_a_table_fills_a_range_and_says_what_it_leaves_out(model, name, text, rows, warnings):
     values, said = read_range(text.encode(), Binder(model).field(name))
-    assert (plain_inputs(model, {name: values})[name], len(said)) == (rows, warnings)
+    assert (Binder(model).plain({name: values})[name], len(said)) == (rows, warnings)

@@ -5,11 +5,11 @@ import json
 
 import pytest
 import xlsxwriter
+from internals import calculator_of
 from workbooks import write_workbook
 
-from drg_excel import shipped
+from drg_excel import Inputs, shipped
 from drg_excel.addresses import Area, Cell
-from drg_excel.cli.scenario_options import calculator_for
 from drg_excel.inputs.files.assignments import given_inputs
 from drg_excel.inputs.reading.tables import Dialect
 
@@ -182,7 +182,7 @@ def tables_of(calculator):
 
 @pytest.mark.parametrize("book", shipped.names())
 def test_every_shipped_table_takes_one_row_or_all_it_has_room_for(book, tmp_path):
-    calculator = calculator_for(book, None)
+    calculator = calculator_of(book)
     saved, tables = calculator.model.contents.saved, tables_of(calculator)
     assert tables
     for columns in tables:
@@ -190,7 +190,7 @@ def test_every_shipped_table_takes_one_row_or_all_it_has_room_for(book, tmp_path
             with (tmp_path / "lab.csv").open("w", encoding="utf-8", newline="") as file:
                 headings = [saved(Cell(area.sheet, area.top - 1, area.left)) for area in reversed(columns)]
                 csv.writer(file).writerows([headings, *[[f"x{area.left}" for area in reversed(columns)]] * count])
-            given = given_inputs(calculator.binder, [], [], Dialect(), [str(tmp_path / "lab.csv")])
+            given = given_inputs(calculator.binder, Inputs(tables=tmp_path / "lab.csv"), Dialect())
             expected = {
                 cell: f"x{area.left}" if cell.row < area.top + count else None
                 for area in columns

@@ -2,8 +2,8 @@ import pydantic
 import pytest
 
 from drg_excel.errors import InputError
-from drg_excel.inputs.reading.documents import validated
 from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.schemas import validated
 from drg_excel.uncertainty.model_files import read_model
 from drg_excel.verify.protocol.format import read_protocol
 

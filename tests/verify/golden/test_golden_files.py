@@ -5,15 +5,16 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from internals import verifier_of
 from workbooks import dynamic, write_workbook
 
 from drg_excel import ExcelError, InputError
-from drg_excel.verify.checks import open_verifier
-from drg_excel.verify.compare.verdicts import Status
-from drg_excel.verify.golden import compressed, golden_bytes, read_golden
+from drg_excel.results.status import Status
 from drg_excel.verify.golden.format import spelt, value_of
+from drg_excel.verify.golden.reading import read_golden
 from drg_excel.verify.golden.recording import record_oracle
 from drg_excel.verify.golden.waivers import read_waivers
+from drg_excel.verify.golden.writing import compressed, golden_bytes
 
 SAMPLES = Path(__file__).parent / "version-1"
 CELLS = {
@@ -31,7 +32,7 @@ NAMES = {"Count": "Sheet1!$A$1", "HALF": "_xlfn.LAMBDA(_xlpm.x,_xlpm.x/2)"}
 
 @pytest.fixture
 def verifier(tmp_path):
-    return open_verifier(write_workbook(tmp_path / "book.xlsx", CELLS, NAMES))
+    return verifier_of(write_workbook(tmp_path / "book.xlsx", CELLS, NAMES))
 
 
 @pytest.mark.parametrize(("name", "compared"), [("default.golden", 8), ("one.golden", 7)])

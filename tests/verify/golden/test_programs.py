@@ -8,7 +8,8 @@ import pytest
 from workbooks import Formula, write_workbook
 
 from drg_excel.errors import InputError
-from drg_excel.verify.golden import programs, read_golden
+from drg_excel.verify.golden import programs
+from drg_excel.verify.golden.reading import read_golden
 
 needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 

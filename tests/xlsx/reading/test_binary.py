@@ -11,8 +11,8 @@ import pytest
 import drg_excel
 from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
+from drg_excel.errors import Refusal
 from drg_excel.xlsx import read_workbook
-from drg_excel.xlsx.container.budget import Refusal
 from drg_excel.xlsx.reading.binary.compound import open_compound
 from drg_excel.xlsx.reading.safeguards import Safeguards
 

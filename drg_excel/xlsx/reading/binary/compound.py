@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import olefile
 
-from drg_excel.xlsx.container.budget import Damage, Refusal
+from drg_excel.errors import Refusal
+from drg_excel.xlsx.container.budget import Damage
 from drg_excel.xlsx.container.package import COMPOUND_FILE, PROTECTED, SAVE_AS_XLSX
 from drg_excel.xlsx.reading.binary.records import MALFORMED, BiffRecord
 

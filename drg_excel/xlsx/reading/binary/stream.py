@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from drg_excel.xlsx.container.budget import Budget, Damage, Refusal
+from drg_excel.errors import Refusal
+from drg_excel.xlsx.container.budget import Budget, Damage
 from drg_excel.xlsx.contents import Sheet
 from drg_excel.xlsx.reading.binary.compound import TOO_OLD, open_compound
 from drg_excel.xlsx.reading.binary.records import BiffRecord, RecordType, damage_in, substream

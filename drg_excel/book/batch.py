@@ -1,0 +1,217 @@
+"""The results of many scenarios: one at a time, or as a table."""
+
+import itertools
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from drg_excel.batch.many import BatchRequest, Parallelism, ScenarioOutcome, outcomes
+from drg_excel.batch.outputs import describe_unsupported, unsupported_in
+from drg_excel.batch.rows import BatchRows
+from drg_excel.book.result import Result, SingleResult
+from drg_excel.book.workspace import BoundInputs, Workspace
+from drg_excel.errors import InputError
+from drg_excel.files import atomic_writer, check_output
+from drg_excel.inputs.binding.entries import Entry
+from drg_excel.inputs.files.assignments import GivenInputs
+from drg_excel.inputs.files.worksheet_files import Worksheet
+from drg_excel.notices import Notice, NoticeWarning, distinct, notice
+from drg_excel.options import AnyPath, as_path
+from drg_excel.reports import tables
+from drg_excel.results.status import Status
+
+RowListener: TypeAlias = Callable[[str, str], None]
+"""Is told of each problem and notice of a row: its place, such as "line 3", and the message."""
+
+_FORMATS = {".csv": "csv", ".jsonl": "json", ".ndjson": "json", ".xlsx": "xlsx"}
+
+
+class Batch(Iterator[Result]):
+    """What `calculate_many` gives: an iterator of results, in order. It can be read once."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        request: BatchRequest,
+        entries: Iterable[Entry],
+        parallelism: Parallelism,
+        common: GivenInputs,
+        rows: BatchRows | None = None,
+    ) -> None:
+        """`rows` is None for scenarios that are given as mappings. Raises InputError."""
+        self.workspace, self.request, self.common, self.rows = workspace, request, common, rows
+        self.names = workspace.outputs.named if request.names is None else request.names
+        table = rows.file.table if rows and rows.file else None
+        self.source = table.name if table else ""
+        """The file that the rows come from, if any."""
+        self.summaries = [f"the rows are read from {self.source}."] if isinstance(table, Worksheet) else []
+        self.notices = tuple(common.notices)
+        """Those of the batch as a whole. Each result has them too."""
+        if rows:
+            self.notices += (*(rows.file.notices if rows.file else ()), *workspace.kept(rows.input_names, self.names))
+        workspace.options.refuse_stops(self.notices)
+        self.count = self.refused = self.unsupported = 0
+        """How many scenarios have been read so far. `records` also counts those with each kind of problem."""
+        self._outcomes = outcomes(request, entries, parallelism)
+        self._has_warned = False
+
+    def __next__(self) -> Result:
+        result = BatchResult(self, next(self._outcomes))
+        self.count += 1
+        # Of thousands, only the first scenario with notices issues them.
+        if not self._has_warned and not result.problem and (notices := result.input_notices):
+            self._has_warned = True
+            warn_of(notices)
+        return result
+
+    def close(self) -> None:
+        """Stop any workers, if the rest of the results is not wanted."""
+        self._outcomes.close()
+
+    @property
+    def exit_code(self) -> int:
+        """That of the command, for the records so far."""
+        return (Status.UNREADABLE if self.refused else Status.INCOMPLETE if self.unsupported else Status.PASSED).value
+
+    @cached_property
+    def headings(self) -> list[str]:
+        """Those of the table, each once: a result keeps its name, and a column of the file gives way."""
+        taken = [*self.names, "problem"]
+        for position, heading in enumerate(self.rows.headings if self.rows else ()):
+            while heading in taken:
+                heading += " (given)"
+            taken.insert(position, heading)
+        return taken
+
+    def records(self, listener: RowListener) -> Iterator[list[Any]]:
+        """Yield a value for each heading: the inputs as they were understood, the results and the problem."""
+        rows, prefix = self.rows, f"{self.workspace.contents.path}: "
+        with self.workspace.progress("Scenarios", rows.count if rows else None) as advance, closing(self):
+            for outcome in self._outcomes:
+                self.count += 1
+                values, problem = self._values(outcome)
+                if problem or outcome.notices:
+                    place = f"line {outcome.entry.line}" if rows and rows.file else f"row {self.count}"
+                    for message in [problem] if problem else map(str, outcome.notices):
+                        listener(place, message.removeprefix(prefix))
+                    problem = problem and placed(place, problem.removeprefix(prefix))
+                advance(1)
+                yield [*(rows.given(outcome.entry) if rows else ()), *values, problem]
+
+    def lines(self, listener: RowListener, *, as_json: bool = False) -> Iterator[str]:
+        """Yield the table as CSV, or as JSON Lines."""
+        if as_json:
+            return tables.json_lines(self.headings, self.records(listener))
+        return tables.csv_lines(*self._with_ranges_spread(listener))
+
+    def check_target(self, path: AnyPath) -> None:
+        """Raise InputError if the table could not be saved there."""
+        table_format(as_path(path))
+        check_output(as_path(path), [*self.workspace.sources, *self.common.files])
+
+    def save(self, path: AnyPath, listener: RowListener = lambda place, message: None) -> None:
+        """Write the table as .csv, .jsonl or .xlsx. Raises InputError."""
+        self.check_target(target := as_path(path))
+        kind, is_ascii = table_format(target), True
+        with atomic_writer(target) as stream:
+            if kind == "xlsx":
+                from drg_excel.xlsx.writing.new_table import write_table
+
+                write_table(stream, *self._with_ranges_spread(listener))
+            else:
+                for line in self.lines(listener, as_json=kind == "json"):
+                    is_ascii &= line.isascii()
+                    stream.write(f"{line}\n".encode(errors="replace"))
+        if not is_ascii:
+            advice = "Excel would garble its signs such as ± and µ. For Excel, write .xlsx."
+            self.notices += (notice("csv-encoding", f"{target} is in UTF-8, and {advice}"),)
+
+    def _with_ranges_spread(self, listener: RowListener) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        area_of = self.workspace.outputs.area_of
+        sizes = {name: area.size for name in self.names if (area := area_of(name)) and area.size > 1}
+        records = self.records(listener)
+        first = list(itertools.islice(records, 1))  # so that no heading is written if the workers cannot start
+        return tables.with_ranges_spread(self.headings, itertools.chain(first, records), sizes)
+
+    def _values(self, outcome: ScenarioOutcome) -> tuple[list[Any], str | None]:
+        if problem := outcome.entry.problem or self.refusal(outcome.notices):
+            self.refused += 1
+            return [None] * len(self.names), problem
+        values = [outcome.value(name) for name in self.names]
+        for name, value in zip(self.names, values, strict=True):
+            if type(value) is not float and (error := unsupported_in(value)):
+                self.unsupported += 1
+                return values, describe_unsupported(name, error)
+        return values, None
+
+    def refusal(self, notices: Sequence[Notice]) -> str | None:
+        """Return the problem of a scenario that has these notices, if they stop it."""
+        return " ".join(map(str, self.workspace.options.stops_among(notices))) or None if notices else None
+
+
+class BatchResult(Result):
+    """One scenario among many."""
+
+    __slots__ = ("_batch", "_outcome", "problem")
+
+    def __init__(self, batch: Batch, outcome: ScenarioOutcome) -> None:
+        self._batch, self._outcome = batch, outcome
+        self.problem = outcome.entry.problem
+        if batch.workspace.options.strict and not self.problem:
+            self.problem = batch.refusal([*self.input_notices, *outcome.notices])
+
+    @property
+    def inputs(self) -> Mapping[str, Any]:
+        batch, entry = self._batch, self._outcome.entry
+        if batch.rows:
+            return dict(zip(batch.headings, batch.rows.given(entry), strict=False))
+        return batch.workspace.binder.as_entered([field.name for field in entry.fields], entry.cells)
+
+    @property
+    def input_notices(self) -> list[Notice]:
+        batch, entry = self._batch, self._outcome.entry
+        if batch.rows or not (entry.cells and batch.workspace.holds_an_example):
+            return entry.notices
+        return [*entry.notices, *batch.workspace.kept((field.name for field in entry.fields), batch.names)]
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        unsupported = () if self.problem else list(self._unsupported(self._names))
+        return distinct([*self._batch.notices, *self.input_notices, *self._outcome.notices, *unsupported])
+
+    def save(self, path: AnyPath, sheets: Iterable[str] = ()) -> None:
+        if self.problem:
+            raise InputError(self.problem)
+        batch, entry = self._batch, self._outcome.entry
+        given = batch.common._replace(inputs=dict.fromkeys(field.name for field in entry.fields))
+        bound = BoundInputs(given, entry.cells, [*batch.notices, *entry.notices])
+        SingleResult(batch.workspace, bound, None, batch.request.digits).save(path, sheets)
+
+    @property
+    def _names(self) -> Sequence[str]:
+        return self._batch.names
+
+    def _value(self, name: str) -> Any:
+        if self.problem:
+            raise InputError(self.problem)
+        return self._outcome.value(name)
+
+
+def table_format(target: Path) -> str:
+    """Return "csv", "json" or "xlsx", by the file's ending. Raises InputError."""
+    if target.suffix.lower() not in _FORMATS:
+        raise InputError(f"{target}: the name must end in .csv, .jsonl or .xlsx.")
+    return _FORMATS[target.suffix.lower()]
+
+
+def placed(place: str, message: str) -> str:
+    """Put a row's place before a message, which may itself begin with a column's."""
+    return f"{place}{',' if message.startswith('column ') else ':'} {message}"
+
+
+def warn_of(notices: Iterable[Notice]) -> None:
+    for one in notices:
+        warnings.warn(str(one), NoticeWarning, stacklevel=3)

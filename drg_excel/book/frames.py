@@ -1,0 +1,51 @@
+"""pandas DataFrames, in and out. pandas is imported only by those who use it."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from drg_excel.book.result import Result
+from drg_excel.errors import InputError
+from drg_excel.inputs.reading.tables import Table, table_of
+from drg_excel.inputs.reading.typed import Notation
+from drg_excel.wording import as_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def frame_table(frame: "pd.DataFrame") -> Table:
+    """Spell a frame as the table of a batch, in which a missing value is an empty field. No number loses a bit."""
+
+    def rows() -> Iterator[list[str]]:
+        yield [str(heading) for heading in frame.columns]
+        for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
+            yield [_field(value) for value in row]
+
+    return table_of(rows(), "the DataFrame", Notation.USUAL)
+
+
+def _field(value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return ";".join(map(_field, value)) if isinstance(value, list | tuple) else as_text(value)
+
+
+def to_frame(results: Iterable[Result]) -> "pd.DataFrame":
+    """Return a row for each result: its inputs, its values and the column "problem". Needs pandas.
+
+    A scenario that was refused has no values, and its problem says why. So does one with an unsupported result.
+    """
+    try:
+        import pandas as pd
+    except ImportError:
+        raise InputError("to_frame needs pandas. Install it with: pip install pandas") from None
+    rows = [(result.inputs, *_outcome(result)) for result in ([results] if isinstance(results, Result) else results)]
+    values = pd.DataFrame([values for _, values, _ in rows])
+    inputs = pd.DataFrame([inputs for inputs, _, _ in rows])
+    inputs = inputs.rename(columns={name: f"{name} (given)" for name in values.columns})
+    return pd.concat([inputs, values], axis="columns").assign(problem=pd.Series([row[2] for row in rows], dtype=object))
+
+
+def _outcome(result: Result) -> tuple[dict[str, Any], str | None]:
+    if result.problem:
+        return dict.fromkeys(result), result.problem
+    return dict(result), next((one.message for one in result.notices if one.code == "unsupported"), None)

@@ -1,0 +1,33 @@
+"""A workbook as the page shows and edits it, with all that is kept between requests. Inputs are never kept."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
+
+from drg_excel.addresses import Area, Cell
+from drg_excel.book.workspace import Workspace
+from drg_excel.engine.run.calculation import Calculation
+from drg_excel.inputs.editable import Editable
+from drg_excel.values import Scalar
+
+_FORMULAS_KEPT = 20_000
+
+
+class SheetEditor:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.model, self.contents = workspace, workspace.model, workspace.contents
+        self.binder, self.looks = workspace.binder, workspace.appearance
+        self.formula_text = lru_cache(_FORMULAS_KEPT)(self.model.formula_text)
+
+    @cached_property
+    def editable(self) -> Editable:
+        return Editable(self.model)
+
+    def cells(self, inputs: Mapping[str, object]) -> dict[Cell, Scalar]:
+        """Raises InputError for inputs that the workbook does not accept."""
+        bound = self.workspace.bind(inputs)
+        self.workspace.options.refuse_stops(bound.notices)
+        return bound.cells
+
+    def calculate(self, cells: Mapping[Cell, Scalar], areas: Iterable[Area]) -> Calculation:
+        """Calculate only what the areas need."""
+        return self.workspace.calculator.baseline().calculate(cells, list(dict.fromkeys(areas)))

@@ -1,0 +1,114 @@
+"""Change a set of inputs by a CSV file or pasted text: into the table that has its headings, or into chosen cells."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping, Sequence
+from itertools import count, islice
+from typing import NamedTuple
+
+from drg_excel.addresses import Area, Cell
+from drg_excel.book.page.editor import SheetEditor
+from drg_excel.book.page.entering import entered, laid_from
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.kept import kept_inputs
+from drg_excel.inputs.binding.sheet_tables import Role
+from drg_excel.inputs.files import table_files
+from drg_excel.inputs.files.range_files import read_range
+from drg_excel.inputs.reading.tables import TextTable
+from drg_excel.inputs.reading.typed import Typed, looks_numeric, notation_of
+from drg_excel.notices import Notice
+from drg_excel.reports.as_json import JsonObject
+
+_HEADING_ROWS = 2  # units often stand in a row of their own
+
+
+class Upload(NamedTuple):
+    name: str
+    """Only for messages, and to tell the format. Nothing is read from disk."""
+    data: bytes
+
+
+def pasted(editor: SheetEditor, inputs: Mapping[str, object], target: str, text: str) -> JsonObject:
+    """A block as a spreadsheet copies it, where an empty line is an empty cell. With headings it is a file."""
+    try:
+        fields = [row or [""] for row in csv.reader(io.StringIO(text, newline=""), csv.excel_tab)]
+    except csv.Error:
+        raise InputError("the pasted text is too long for a cell.") from None
+    binder, file = editor.binder, Upload(name="pasted text", data=text.encode(errors="replace"))
+    if len(fields) > 1 and len(fields[0]) > 1 and not any(map(looks_numeric, fields[0])):
+        found = table_files.matches(editor.model, binder.marks, TextTable(file.data, file.name))
+        if any(match.header.line == 1 and len(match.places) > 1 for match in found):
+            return into_table(editor, inputs, target, file)
+    notation = notation_of(field for row in fields for field in row)
+    rows = [[Typed(field, file.name, notation) for field in row] for row in fields]
+    return entered(editor, inputs, laid_from(editor, binder.field(target).area.first, rows))
+
+
+def into_table(editor: SheetEditor, inputs: Mapping[str, object], near: str, file: Upload) -> JsonObject:
+    """Of several tables that fit, the one at the cell `near`, or else on its sheet."""
+    binder, table = editor.binder, TextTable(file.data, file.name)
+    found = table_files.matches(editor.model, binder.marks, table)
+    if near:
+        place = binder.field(near).area
+        ranges = [item.name for item in editor.editable.ranges if item.area.sheet == place.sheet]
+        if not found and len(ranges) == 1:
+            summary = f"{file.name}: no table has its headings, so it fills {ranges[0]}."
+            return {**into_cells(editor, inputs, ranges[0], file), "summary": summary}
+        on_sheet = [match for match in found if match.table.area.sheet == place.sheet]
+        found = [match for match in on_sheet if match.table.area.overlap(place)] or on_sheet or found
+    match = table_files.chosen(editor.model, table, found, "Select a cell of one first.")
+    return _filled(editor, inputs, table, match)
+
+
+def into_cells(editor: SheetEditor, inputs: Mapping[str, object], target: str, file: Upload) -> JsonObject:
+    """A range is filled whole, or its table if the file has more of that. From one cell, only what the file covers."""
+    binder, table = editor.binder, TextTable(file.data, file.name)
+    asked = binder.field(target)
+    for match in () if asked.is_cell else table_files.matches(editor.model, binder.marks, table, asked.area):
+        if any(column.role is Role.INPUT and not column.area.overlap(asked.area) for column in match.columns):
+            return _filled(editor, inputs, table, match)
+    field = binder.field(editor.contents.address(_inputs_from(editor, asked.area.first))) if asked.is_cell else asked
+    headed = table_files.rows_by_heading(table, _headings_above(editor, field.area), is_text=field.holds_text)
+    rows, warnings = headed or read_range(file.data, field, name=file.name)
+    more = laid_from(editor, field.area.first, rows) if asked.is_cell else {target: rows}
+    return entered(editor, inputs, more, *warnings, *_kept(editor, inputs, more))
+
+
+def _filled(
+    editor: SheetEditor, inputs: Mapping[str, object], table: TextTable, match: table_files.TableMatch
+) -> JsonObject:
+    filling = table_files.fill(editor.model, table, match)
+    kept = _kept(editor, inputs, filling.inputs, [filling.header])
+    return {**entered(editor, inputs, filling.inputs, *filling.notices, *kept), "summary": filling.summary}
+
+
+def _kept(
+    editor: SheetEditor, inputs: Mapping[str, object], more: Mapping[str, object], headings: Sequence[Area] = ()
+) -> list[Notice]:
+    """Name the other inputs of whatever the imported cells reach."""
+    binder, dependents = editor.binder, editor.model.dependents
+    areas = [binder.field(name).area for name in more]
+    reached = dependents.of(areas, lambda block: [block.footprint], dependents.with_dynamic_references)
+    return kept_inputs(binder, [block.area for block in reached], [*inputs, *more], headings)
+
+
+def _headings_above(editor: SheetEditor, area: Area) -> list[list[str]]:
+    """For each column, the nearest first. The area may begin in the middle of a table of inputs."""
+    above = (area._replace(top=row, bottom=row) for row in range(area.top - 1, 0, -1))
+    fixed = (row for row in above if not all(cell in editor.editable for cell in row.cells()))
+    rows = list(islice(fixed, _HEADING_ROWS))
+    columns = ([editor.contents.saved(Cell(area.sheet, row.top, column)) for row in rows] for column in area.columns)
+    return [[value for value in values if isinstance(value, str)] for values in columns]
+
+
+def _inputs_from(editor: SheetEditor, corner: Cell) -> Area:
+    """As far down and across as there are inputs."""
+    if corner not in editor.editable:
+        raise InputError(f"{editor.contents.address(corner)} is not an input. Select an input first.")
+
+    def last(cell_at: Callable[[int], Cell], start: int) -> int:
+        return next(index for index in count(start) if cell_at(index + 1) not in editor.editable)
+
+    bottom = last(lambda row: corner._replace(row=row), corner.row)
+    right = last(lambda column: corner._replace(column=column), corner.column)
+    return corner.area._replace(bottom=bottom, right=right)

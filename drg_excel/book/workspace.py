@@ -1,0 +1,106 @@
+"""An open workbook, with all that the calls on it share."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from drg_excel import shipped
+from drg_excel.addresses import Area, Cell
+from drg_excel.batch.calculator import Calculator
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.kept import kept_inputs
+from drg_excel.inputs.files.assignments import GivenInputs, given_inputs
+from drg_excel.inputs.given import AnyInputs, as_inputs
+from drg_excel.inputs.reading.tables import dialect_of
+from drg_excel.notices import Notice
+from drg_excel.options import Options, as_paths
+from drg_excel.progress import ProgressDisplay
+from drg_excel.values import Scalar
+
+if TYPE_CHECKING:
+    from drg_excel.render.looks import SheetAppearance
+    from drg_excel.verify.compare.verifier import Verifier
+
+# A workbook with this result says that its own inputs are only an example. In any other, a change asks "what if?".
+_EXAMPLE_MARK = "Example_inputs"
+
+
+class BoundInputs(NamedTuple):
+    """One scenario's inputs, read and held to the workbook's rules."""
+
+    given: GivenInputs
+    cells: dict[Cell, Scalar]
+    notices: list[Notice]
+
+
+class Workspace:
+    def __init__(self, name: str, calculator: Calculator, options: Options, progress: ProgressDisplay) -> None:
+        """`name` is the workbook as the user named it."""
+        self.name, self.shipped_name = name, shipped.name_of(name)
+        self.calculator, self.options, self.progress = calculator, options, progress
+        self.model, self.binder, self.outputs = calculator.model, calculator.binder, calculator.outputs
+        self.contents, self.dialect = calculator.model.contents, dialect_of(options)
+        self.sources = [self.contents.path, *as_paths(options.define)]
+        """The files that it was read from, which nothing may overwrite."""
+        self._kept = lru_cache(maxsize=64)(self._find_kept)
+
+    @cached_property
+    def verifier(self) -> "Verifier":
+        from drg_excel.verify.compare.verifier import Verifier
+
+        return Verifier(self.calculator, self.options, self.progress)
+
+    @cached_property
+    def appearance(self) -> "SheetAppearance":
+        from drg_excel.render.looks import SheetAppearance
+
+        return SheetAppearance(self.model)
+
+    @cached_property
+    def holds_an_example(self) -> bool:
+        return _EXAMPLE_MARK in self.outputs.named
+
+    def read(self, inputs: AnyInputs) -> GivenInputs:
+        """Read any files, and lay all the inputs over one another. Raises InputError."""
+        sources = as_inputs(inputs)
+        if sources.files or sources.tables or sources.assignments:
+            return given_inputs(self.binder, sources, self.dialect)
+        return GivenInputs(dict(sources.values.items()), [], [], [])
+
+    def bind(self, inputs: AnyInputs, *, validate: bool = True) -> BoundInputs:
+        given = self.read(inputs)
+        cells, notices = self.binder.bind(given.inputs, validate=validate)
+        return BoundInputs(given, cells, [*given.notices, *notices])
+
+    def kept_inputs(self, given: GivenInputs, results: Sequence[str] | None) -> list[Notice]:
+        """Name the inputs that were not given, where the workbook's own are an example's or another job's."""
+        if given.tables or (given.inputs and self.holds_an_example):
+            return self.kept(given.inputs, results, [table.header for table in given.tables])
+        return []
+
+    def kept(self, names: Iterable[str], results: Sequence[str] | None, headings: Iterable[Area] = ()) -> list[Notice]:
+        """Name the inputs of these results, or of all, that are not among the names."""
+        return self._kept(tuple(names), None if results is None else tuple(results), tuple(headings))
+
+    def _find_kept(
+        self, names: tuple[str, ...], results: tuple[str, ...] | None, headings: tuple[Area, ...]
+    ) -> list[Notice]:
+        areas = [block.area for block in self.model.blocks] if results is None else self.outputs.areas_for(results)
+        return kept_inputs(self.binder, areas, names, headings)
+
+    def output_names(self, outputs: Iterable[str] | None) -> tuple[str, ...] | None:
+        """Return the names of the results that are asked for, once they are known to exist. Raises InputError."""
+        if outputs is None:
+            return None
+        names = tuple(outputs) if isinstance(outputs, Iterable) and not isinstance(outputs, str) else (outputs,)
+        if strays := [name for name in names if not isinstance(name, str)]:
+            raise InputError(f"an output is named by text, not by {strays[0]!r:.60}.")
+        self.outputs.areas_for(names)
+        return names
+
+    def own_protocol(self, protocol: Path | None, other_files: Sequence[Path]) -> Path | None:
+        """Return the protocol; or a shipped workbook's own, if the user names no files to check it with."""
+        if self.shipped_name and not protocol and not other_files:
+            return shipped.protocol(self.shipped_name)
+        return protocol

@@ -1,0 +1,94 @@
+"""The arguments and options that several commands share: the workbook, its inputs, and the results to show."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from drg_excel.book import Book, load
+from drg_excel.cli.terminal import progress
+from drg_excel.errors import InputError
+from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS, Options, from_terminal
+
+BookArgument = Annotated[str, typer.Argument(metavar="BOOK", help="A workbook file, or the name of a shipped one.")]
+MoreNames = Annotated[list[str] | None, typer.Argument(metavar="NAME", help="Further results, as in --get A B C.")]
+Get = Annotated[
+    list[str] | None,
+    typer.Option("--get", metavar="NAME...", help="The results, by name or address. [default: the named results]"),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="An input. NAME=@FILE fills a range from a CSV file. May repeat."),
+]
+InputFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--inputs", metavar="FILE", help="A scenario in JSON, TOML or CSV. --set overrides it. May repeat."),
+]
+Scenarios = Annotated[
+    list[Path] | None, typer.Option("--inputs", metavar="FILE", help="A scenario, or a folder of them. May repeat.")
+]
+Protocol = Annotated[
+    Path | None, typer.Option("--protocol", metavar="FILE", help="Requirements and test cases, in TOML.")
+]
+NoValidation = Annotated[
+    bool, typer.Option("--no-validation", help="Enter values that the workbook's data validation refuses.")
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Refuse whatever would give a warning.")]
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None,
+    typer.Option(
+        "--decimal", metavar="point|comma", case_sensitive=False, help="The decimal mark, for 1,500 and 1.500."
+    ),
+]
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The code page of text files, such as cp1250.")
+]
+Now = Annotated[
+    datetime | None,
+    typer.Option(
+        "--now",
+        formats=["%Y-%m-%d", *(f"%Y-%m-%d{gap}%H:%M{seconds}" for gap in "T " for seconds in ("", ":%S", ":%S.%f"))],
+        metavar="DATE",
+        help="What NOW and TODAY give, as in 2026-03-31 or 2026-03-31T14:05. [default: what they gave when saved]",
+    ),
+]
+Define = Annotated[
+    Path | None,
+    typer.Option("--define", metavar="FILE", help="LAMBDAs that stand in for macro and add-in functions."),
+]
+Locale = Annotated[
+    str | None,
+    typer.Option("--locale", metavar="NAME", help="How formulas read and write text, as in de-DE. [default: en-US]"),
+]
+Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", min=1, help="Calculate in so many processes.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Calculate on this dask scheduler's workers.")
+]
+
+
+Digits = Annotated[
+    int,
+    typer.Option("--digits", min=FEWEST_DIGITS, max=MOST_DIGITS, metavar="N", help="Digits of the exact calculation."),
+]
+
+
+def open_book(source: str, **settings: Any) -> Book:
+    return load(source, Options(**settings), progress=progress)
+
+
+def wanted_names(book: Book, get: Sequence[str] | None, more: Sequence[str] | None) -> tuple[str, ...]:
+    """Return each result once. Commas separate names too, unless they belong to a sheet's name or a table's."""
+    if more and not get:
+        raise InputError(f"{more[0]!r} is unexpected. Inputs go after --set or --inputs, and results after --get.")
+    names: list[str] = []
+    for text in map(from_terminal, (*(get or ()), *(more or ()))):
+        try:
+            book.size_of(text)
+            names.append(text)
+        except InputError:
+            if "," not in text:
+                raise
+            names += wanted_names(book, [part.strip() for part in text.split(",")], None)
+    return tuple(dict.fromkeys(names))

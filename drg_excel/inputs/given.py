@@ -1,0 +1,40 @@
+"""The inputs of a scenario as a user gives them: by name, in files, or as assignments."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from drg_excel.errors import InputError
+from drg_excel.options import AnyPath, Paths
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Inputs from several sources. Files come first, then tables, assignments and values, each overriding the last.
+
+    `Inputs({"Customer": "Acme"}, tables="points.csv")`
+    """
+
+    values: Mapping[str, object] = field(default_factory=dict)
+    """By name or address."""
+    files: Paths = None
+    """Scenarios in JSON, TOML or CSV, as `--inputs` takes them."""
+    tables: Paths = None
+    """CSV or .xlsx files that each fill the table with their headings, as `--table` takes them."""
+    assignments: Sequence[str] = ()
+    """Such as "Nominal=10,5", read as `--set` reads them."""
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.values, "items"):
+            raise InputError(f'inputs are given by name, as in {{"Nominal": 10}}, not as {self.values!r:.60}.')
+
+
+AnyInputs: TypeAlias = Inputs | Mapping[str, object] | AnyPath | None
+"""A path is that of a scenario file."""
+
+
+def as_inputs(given: AnyInputs) -> Inputs:
+    if isinstance(given, Inputs):
+        return given
+    return Inputs(files=given) if isinstance(given, str | os.PathLike) else Inputs({} if given is None else given)

@@ -1,0 +1,87 @@
+"""The difference between two revisions, as text."""
+
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from drg_excel.reports.layout import indented, table
+from drg_excel.results.difference import Difference, Gap, Move, by_kind
+from drg_excel.results.status import Change, Status
+from drg_excel.wording import counted, first_lines, percent, shortened, shown
+
+_LONGEST_LINE, _CONTEXT, _LONGEST_VALUE = 160, 40, 40
+_NOUNS = {
+    "rows": "row range",
+    "validation": "validation rule",
+    "protection": "protection setting",
+    "format": "number format",
+    "macro": "macro project",
+}
+_HEADINGS = {"label": "Labels and other constants that no formula mentions", "rows": "Hidden and filtered rows"}
+
+
+def difference_lines(found: Difference, limit: int) -> Iterator[str]:
+    for kind, changes in by_kind([*found.changes, *found.safeguards]).items():
+        yield _HEADINGS.get(kind, f"{_NOUNS.get(kind, kind).capitalize()}s")
+        yield from (line for change in changes[:limit] for line in _change_lines(change))
+        yield from _ending(len(changes), limit)
+    yield from _moves("Named results that moved, largest first", found.named_moves, len(found.named_moves), limit)
+    yield from _moves("Results that moved, largest first", found.moves, found.move_count, limit)
+    if found.uncalculated:
+        yield from ("Results that could not be compared", *map(_gap_line, found.gaps))
+        yield from _ending(found.uncalculated, limit)
+    yield " ".join(_conclusion(found))
+    yield from found.notes
+
+
+def _conclusion(found: Difference) -> Iterator[str]:
+    if found.status is Status.DIFFERENT:
+        changed = _tally([*found.changes, *(found.safeguards if found.counts_safeguards else ())]) or "nothing typed"
+        yield f"DIFFERENT: {changed} changed; {counted(found.move_count, 'result')} moved."
+    elif found.status is Status.INCOMPLETE:
+        yield "INCOMPLETE: no difference in what could be compared."
+    else:
+        yield "SAME: no input, formula or name has changed, and no result has moved."
+    if found.uncalculated:
+        yield f"{counted(found.uncalculated, 'result')} could not be compared."
+    if found.safeguards and not found.counts_safeguards:
+        yield f"Changed, but counted only with --strict: {_tally(found.safeguards)}."
+
+
+def _tally(changes: Sequence[Change]) -> str:
+    return ", ".join(counted(len(group), _NOUNS.get(kind, kind)) for kind, group in by_kind(changes).items())
+
+
+def _gap_line(gap: Gap) -> str:
+    old, new = (shortened(shown(value), _LONGEST_VALUE) for value in (gap.old_saved, gap.new_saved))
+    return f"  {gap.place}: {gap.reason}" if old == new else f"  {gap.place}: {gap.reason}; saved {old} -> {new}"
+
+
+def _change_lines(change: Change) -> list[str]:
+    old, new = change.old or "(none)", change.new or "(none)"
+    if change.kind not in ("formula", "name") and len(old + new) <= _LONGEST_LINE // 2:
+        return [f"  {change.place}: {old} -> {new}"]
+    # Of two long texts, show the part in which they begin to differ.
+    shared = next((at for at, pair in enumerate(zip_longest(old, new)) if pair[0] != pair[1]), 0)
+    start = shared - _CONTEXT if max(len(old), len(new)) > _LONGEST_LINE else 0
+    old, new = (shortened(f"...{text[start:]}" if start > 0 else text, _LONGEST_LINE) for text in (old, new))
+    return [f"  {change.place}", f"    was {old}", f"    now {new}"]
+
+
+def _moves(heading: str, moves: Sequence[Move], total: int, limit: int) -> Iterator[str]:
+    if not total:
+        return
+    rows = [
+        [
+            f"{move.name} ({move.place})" if move.name else move.place,
+            *(shortened(shown(value), _LONGEST_VALUE) for value in (move.old, move.new)),
+            percent(move.relative_change),
+        ]
+        for move in moves[:limit]
+    ]
+    yield heading
+    yield from table([["", "Was", "Now", "Change"], *rows], right=[3], indent=2)
+    yield from _ending(total, limit)
+
+
+def _ending(total: int, limit: int) -> list[str]:
+    return [*indented(first_lines((), 0, total - limit)), ""]

@@ -1,0 +1,136 @@
+"""What `verify` prints: for one workbook a table, the findings and the conclusion; for several, a summary."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from drg_excel.reports.comparison import SHOWN, findings
+from drg_excel.reports.layout import indented, section, table
+from drg_excel.results.comparison import NOT_COMPARED, ComparisonResult, Tally
+from drg_excel.results.protocol import CaseResult, ProtocolResult
+from drg_excel.results.status import TOLERANCE, Status, Verdict
+from drg_excel.results.verification import Verification
+from drg_excel.wording import counted, error_size, shortened, shown
+
+_LONGEST_SOURCE = 70
+
+
+def verification_lines(verification: Verification, limit: int = SHOWN) -> Iterator[str]:
+    """Yield the report. There is none if the only reference could not be used."""
+    comparisons = verification.comparisons
+    if len(verification.references) == len(verification.errors) == 1:
+        return
+    yield verification.book
+    if len(verification.references) > 1:
+        yield from _scenarios(comparisons, limit)
+    elif comparisons:
+        (comparison,) = comparisons
+        yield from (f"Reference: {comparison.reference}", *_supplied(comparison))
+        yield from _table("Sheet", [(name, sheet.tally) for name, sheet in comparison.sheets.items()])
+        yield from findings(comparison, limit)
+    else:
+        yield "The file's saved results are no independent reference, so they are not compared."
+    if verification.protocol:
+        yield from _protocol(verification.protocol, limit)
+    yield from ("", str(verification.conclusion))
+
+
+def message_lines(verification: Verification) -> Iterator[str]:
+    """Yield the errors and the notices, each with the workbook and the scenario or case that it is about."""
+    for case in verification.protocol.cases if verification.protocol else ():
+        yield from (f"{verification.book} [case {case.id}]: {notice}" for notice in case.notices)
+    for comparison in verification.comparisons:
+        where = f"{verification.book} [{comparison.scenario}]" if comparison.scenario else verification.book
+        yield from (f"{where}: {notice}" for notice in comparison.notices)
+    yield from verification.errors
+
+
+def shortcomings(case: CaseResult) -> Iterator[str]:
+    """Yield the reasons why a case does not pass."""
+    for name, expected, value, status, remark in case.steps:
+        if status is Status.DIFFERENT:
+            line = f"{name}: expected {expected}, calculated {shown(value)}"
+            yield f"{line} ({remark})" if remark else line
+        elif status is Status.INCOMPLETE:
+            yield f"{name}: {remark}"
+    if case.gap:
+        yield case.gap
+
+
+def inventory(verifications: Sequence[Verification]) -> list[str]:
+    """Return a line for each workbook."""
+    return table([[one.status.word.upper(), one.book, _in_brief(one)] for one in verifications])
+
+
+def tally_line(verifications: Sequence[Verification]) -> str:
+    statuses = sorted(Counter(one.status for one in verifications).items())
+    outcomes = ", ".join(f"{count} {status.word}" for status, count in statuses)
+    line = f"{counted(len(verifications), 'workbook')}: {outcomes}."
+    altered = dict.fromkeys(one.book for one in verifications if any(kind == "constant" for kind, *_ in one.changes))
+    return f"{line} Constants changed in {', '.join(altered)}." if altered else line
+
+
+def _in_brief(verification: Verification) -> str:
+    counts = verification.counts
+    sizes = {"differing": counts[Verdict.DIFFERS], "agreeing": counts[Verdict.IDENTICAL] + counts[Verdict.WITHIN]}
+    sizes |= {verdict: counts[verdict] for verdict in Verdict if verdict in NOT_COMPARED}
+    cells = ", ".join(f"{size:,} {word}" for word, size in sizes.items() if size)
+    return "; ".join(filter(None, [cells, _remark(verification)])) or "no formulas"
+
+
+def _remark(verification: Verification) -> str:
+    """Say why it does not pass, where the counts cannot tell."""
+    if verification.errors:
+        return verification.errors[-1].removeprefix(f"{verification.book}: ")
+    for comparison in verification.comparisons:
+        if comparison.origin.objection:
+            return f"no reference, since {comparison.origin.objection}"
+        if comparison.has_changed:
+            return "changed since the golden was recorded"
+    protocol = verification.protocol
+    return protocol.conclusion.text if protocol and protocol.status is not Status.PASSED else ""
+
+
+def _protocol(protocol: ProtocolResult, limit: int) -> Iterator[str]:
+    yield from ("", f"Protocol: {protocol.file.name}")
+    rows = [
+        [case.id, ", ".join(case.requirements), case.status.word, shortened(case.source, _LONGEST_SOURCE)]
+        for case in protocol.cases
+    ]
+    if rows:
+        yield from ("", *table([["Case", "Requirements", "Outcome", "Source"], *rows]))
+    for case in protocol.cases:
+        yield from section(f"Case {case.id}", ([line] for line in shortcomings(case)), limit)
+
+
+def _scenarios(comparisons: Sequence[ComparisonResult], limit: int) -> Iterator[str]:
+    """A scenario is reported in full if its row does not tell all."""
+    yield from sorted(
+        {line for one in comparisons for line in (f"Reference: goldens from {one.origin}", *_supplied(one))}
+    )
+    yield from _table("Scenario", [(one.scenario, one.tally) for one in comparisons])
+    for one in comparisons:
+        if not one.passed or one.changes or one.oracle or one.second_opinion:
+            yield from ("", f"Scenario {one.scenario}: {one.conclusion}", *indented(findings(one, limit)))
+
+
+def _supplied(comparison: ComparisonResult) -> Iterator[str]:
+    if comparison.definitions:
+        yield f"Supplied by {comparison.definitions}: {', '.join(comparison.supplied) or 'none'}"
+
+
+def _table(heading: str, rows: list[tuple[str, Tally]]) -> list[str]:
+    if not rows:
+        return []
+    total = Tally.total([tally for _, tally in rows])
+    verdicts = [verdict for verdict in Verdict if verdict not in NOT_COMPARED or total.counts[verdict]]
+    lines = [[heading, *(verdict.capitalize() for verdict in verdicts), "Largest error"]]
+    for name, tally in [*rows, ("All", total)] if len(rows) > 1 else rows:
+        lines.append([name, *(f"{tally.counts[verdict]:,}" for verdict in verdicts), _largest_error(tally)])
+    return ["", *table(lines, right=range(1, len(lines[0])))]
+
+
+def _largest_error(tally: Tally) -> str:
+    """The tiny error of the numbers that agree would belittle a difference in text or type."""
+    if tally.differs_in_kind and (tally.largest_error or 0) <= TOLERANCE:
+        return "not numeric"
+    return "" if tally.largest_error is None else error_size(tally.largest_error)

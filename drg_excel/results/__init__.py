@@ -1,0 +1,1 @@
+"""What the library's calls give back: frozen values that hold no workbook and calculate nothing."""

@@ -1,0 +1,43 @@
+"""A package of evidence that was written, or re-checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from drg_excel.notices import Notice
+from drg_excel.results.status import Conclusion, Outcome, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence(Outcome):
+    """Has `passed`, `exit_code` and `notices`. The package is written whatever it concludes."""
+
+    status: Status
+    conclusion: Conclusion
+    report: Path
+    digest: str
+    branches: int
+    branches_reached: int
+    mutants: int
+    mutants_caught: int
+    findings: int
+    notices: Sequence[Notice]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvidenceCheck(Outcome):
+    """Has `passed`, which is true if the package is intact and confirmed, whatever its own `conclusion` is."""
+
+    status: Status
+    folder: Path
+    faults: Sequence[str] = ()
+    """Each begins with the file at fault."""
+    conclusion: Conclusion | None = None
+    """None unless the package is confirmed."""
+    digest: str = ""
+    made_by: str = ""
+    files: int = 0
+    records: int = 0
+    remarks: Sequence[str] = ()
+    """Records that differ from today's in a way that another release or platform explains."""
+    notices: Sequence[Notice] = ()

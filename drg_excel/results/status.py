@@ -1,0 +1,83 @@
+"""What may be said of a cell and of a whole check."""
+
+from collections.abc import Iterable
+from enum import IntEnum, StrEnum
+from typing import NamedTuple
+
+from drg_excel.wording import capitalised, sentences
+
+TOLERANCE = 1e-12
+
+
+class Verdict(StrEnum):
+    IDENTICAL = "identical"
+    WITHIN = "within"
+    DIFFERS = "differs"
+    TAKEN_AS_SAVED = "taken as saved"
+    UNCHECKED = "unchecked"
+    WAIVED = "waived"
+
+
+class Status(IntEnum):
+    """The outcome of a check. Its value is the exit code."""
+
+    PASSED = 0
+    DIFFERENT = 1
+    UNREADABLE = 2
+    INCOMPLETE = 3
+
+    @property
+    def word(self) -> str:
+        return "failed" if self is Status.DIFFERENT else self.name.lower()
+
+    @property
+    def gravity(self) -> int:
+        return (Status.PASSED, Status.INCOMPLETE, Status.DIFFERENT, Status.UNREADABLE).index(self)
+
+    @classmethod
+    def worst(cls, statuses: Iterable["Status"]) -> "Status":
+        """Return the gravest. Where there is none, nothing was checked, which is incomplete."""
+        return max(statuses, key=lambda status: status.gravity, default=cls.INCOMPLETE)
+
+
+class Outcome:
+    """The base of every result that has a status."""
+
+    status: Status
+
+    @property
+    def passed(self) -> bool:
+        return self.status is Status.PASSED
+
+    @property
+    def exit_code(self) -> int:
+        return self.status.value
+
+    def __bool__(self) -> bool:
+        """True only of a pass, so that `assert book.verify()` can fail."""
+        return self.passed
+
+
+class Conclusion(NamedTuple):
+    """The last line of a report."""
+
+    status: Status
+    text: str
+
+    @classmethod
+    def joint(cls, parts: Iterable["Conclusion"]) -> "Conclusion":
+        """Join those of several checks, the gravest first."""
+        first, *others = sorted(parts, key=lambda part: -part.status.gravity)
+        return cls(first.status, sentences([first.text, *(capitalised(part.text) for part in others)]))
+
+    def __str__(self) -> str:
+        return f"{'ERROR' if self.status is Status.UNREADABLE else self.status.word.upper()}: {self.text}"
+
+
+class Change(NamedTuple):
+    """Something that a workbook holds otherwise than a golden or an earlier revision."""
+
+    kind: str
+    place: str
+    old: str | None
+    new: str | None

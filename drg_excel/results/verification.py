@@ -1,0 +1,84 @@
+"""All that `verify` found for one workbook."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from drg_excel.notices import Notice, distinct
+from drg_excel.results.comparison import ComparisonResult, Tally, conclusion_of
+from drg_excel.results.display import html_table
+from drg_excel.results.protocol import CaseResult, ProtocolResult
+from drg_excel.results.status import Change, Conclusion, Outcome, Status, Verdict
+
+
+class Unreadable(NamedTuple):
+    """A workbook or a golden that could not be used."""
+
+    scenario: str
+    error: str
+    status: Status = Status.UNREADABLE
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Outcome):
+    """Has `passed`, `exit_code`, `notices` and a `conclusion`."""
+
+    book: str
+    """The workbook, as it was named."""
+    references: Sequence[ComparisonResult | Unreadable]
+    """One for the saved results, or one for each golden."""
+    protocol: ProtocolResult | None = None
+    status: Status = field(init=False)
+
+    def __post_init__(self) -> None:
+        parts = [*self.references, self.protocol] if self.protocol else self.references
+        object.__setattr__(self, "status", Status.worst(part.status for part in parts))
+
+    @property
+    def comparisons(self) -> list[ComparisonResult]:
+        return [one for one in self.references if isinstance(one, ComparisonResult)]
+
+    @property
+    def errors(self) -> list[str]:
+        """Why files could not be used."""
+        return [one.error for one in self.references if isinstance(one, Unreadable)]
+
+    @property
+    def counts(self) -> Mapping[Verdict, int]:
+        return Tally.total([one.tally for one in self.comparisons]).counts
+
+    @property
+    def changes(self) -> list[Change]:
+        """How the workbook differs from the one that the goldens were recorded with."""
+        return list(dict.fromkeys(change for one in self.comparisons for change in one.changes or ()))
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        parts: list[CaseResult | ComparisonResult] = [
+            *(self.protocol.cases if self.protocol else ()),
+            *self.comparisons,
+        ]
+        return distinct(notice for part in parts for notice in part.notices)
+
+    @property
+    def conclusion(self) -> Conclusion:
+        parts = []
+        if self.references:
+            status = Status.worst(one.status for one in self.references)
+            objection = next((one.origin.objection for one in self.comparisons), "")
+            parts.append(conclusion_of(status, self.counts, self.changes, objection))
+        if self.protocol:
+            parts.append(self.protocol.conclusion)
+        return Conclusion.joint(parts)
+
+    def __repr__(self) -> str:
+        return f"<Verification of {self.book}. {self.conclusion}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [one.scenario, name, *sheet.tally.counts.values(), sheet.tally.largest_error]
+            for one in self.comparisons
+            for name, sheet in one.sheets.items()
+        ]
+        headings = ["Scenario", "Sheet", *(verdict.capitalize() for verdict in Verdict), "Largest error"]
+        return html_table(f"{self.book}. {self.conclusion}", headings, rows, self.notices)

@@ -1,0 +1,24 @@
+"""The workbooks on offer, by the names that routes use."""
+
+import threading
+from collections.abc import Sequence
+from functools import cache, partial
+from pathlib import Path
+
+from drg_excel.book import Book, load
+from drg_excel.options import Options
+
+
+class Shelf:
+    """Each workbook is read once, when it is first asked for."""
+
+    def __init__(self, sources: Sequence[str], options: Options | None = None) -> None:
+        self._sources = {Path(source).stem: source for source in sources}
+        self._load, self._lock = cache(partial(load, options=options)), threading.Lock()
+        self.names = list(self._sources)
+        self.verification = cache(lambda book: book.verify(book.page.golden))
+        """Against the default golden of a shipped workbook, and else against the saved results."""
+
+    def open(self, name: str) -> Book:
+        with self._lock:
+            return self._load(self._sources[name])
