@@ -1,7 +1,9 @@
 """The layers below Book, for the tests of what no public call shows."""
 
-from drg_excel import Options, shipped
+from drg_excel import Book, Options, shipped
 from drg_excel.batch.calculator import Calculator, open_calculator
+from drg_excel.book.workspace import Workspace
+from drg_excel.progress import no_progress
 from drg_excel.verify.compare.verifier import Verifier
 
 
@@ -11,6 +13,10 @@ def calculator_of(source):
 
 def verifier_of(source):
     return Verifier(calculator_of(source), Options())
+
+
+def book_for(model):
+    return Book(Workspace(str(model.contents.path), Calculator(model), Options(), no_progress))
 
 
 def verifier_for(model):

@@ -3,9 +3,10 @@
 import math
 
 import pytest
+from internals import book_for
 from workbooks import Formula, dynamic, evaluate, load_cells, write_workbook
 
-from drg_excel import Book, ExcelError
+from drg_excel import ExcelError
 from drg_excel.addresses import Area
 from drg_excel.engine.model import Model
 from drg_excel.xlsx import read_workbook
@@ -247,7 +248,7 @@ def test_nothing_spills_inside_a_table(tmp_path):
 def with_table(folder, cells):
     contents = read_workbook(write_workbook(folder / "book.xlsx", cells))
     contents.sheets[0].tables.append(ExcelTable("Runs", Area(0, 1, 1, 5, 2), ("Mass", "U [g], k=2"), totals_rows=1))
-    return Book(Model(contents))
+    return book_for(Model(contents))
 
 
 def test_a_fixed_array_repeats_a_single_column_and_pads_the_rest():

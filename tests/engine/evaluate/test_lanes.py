@@ -139,6 +139,12 @@ def test_a_batch_gives_the_bits_of_its_scenarios(formula, table, kind):
     assert [bits(lane_of(together, lane)) for lane in range(len(table))] == list(map(bits, singly))
 
 
+def test_scenarios_share_no_call_whose_reference_holds_an_input():
+    book = load_cells({"A1": 0, "A2": 10, "C1": Formula("=SUM(INDEX(A1:A2,{1,2},1))", kind="fixed")})
+    results = book.calculate_many([{"A1": number} for number in range(20)], ["C1"])
+    assert [result["C1"] for result in results] == [number + 10 for number in range(20)]
+
+
 def test_scenarios_share_a_call_only_where_they_hold_the_same():
     model = model_of('TEXTJOIN("/",FALSE,A{r}:B{r})', [[0.0, 5.0, 0.0]], "plain", 1)
     given, output = [1.0, True, 1.0, "1", 0.0, False, None, True], next(iter(model.blocks)).area.first

@@ -94,7 +94,9 @@ class Caller:
             values = [value for pair in pairs for value in prepared(place, self.function, *pair)]
         except CannotVectorize:
             return None
-        if any(isinstance(value, lanes.Varying | Lambda) for value in values):
+        if any(
+            isinstance(value, lanes.Varying | Lambda | Reference) for value in values
+        ):  # a reference's cells may vary
             return None
         return lanes.alike([value for value in values if type(value) is np.ndarray], place.count)
 
