@@ -4,7 +4,14 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 StopCode: TypeAlias = Literal[
+    "constants-changed",
+    "file-skipped",
     "no-value",
+    "not-repeatable",
+    "region",
+    "safeguards-changed",
+    "safeguards-unread",
+    "stale-link",
     "trials-incomplete",
     "unsupported",
 ]
@@ -21,7 +28,7 @@ NoteCode: TypeAlias = Literal[
     "empty-row",
     "encoding-assumed",
     "few-readings",
-    "file-skipped",
+    "file-ignored",
     "footer",
     "format-not-shown",
     "formula-overwritten",
@@ -30,15 +37,16 @@ NoteCode: TypeAlias = Literal[
     "input-check",
     "inputs-kept",
     "iterated",
+    "link-unread",
     "linked-values",
     "manual-calculation",
     "merged-number",
     "no-second-opinion",
+    "older-rules",
     "outdated-parameter",
+    "other-region",
     "program-errors",
     "random-numbers",
-    "region",
-    "safeguards-unread",
     "scenario-from-file",
     "sheet-assumed",
     "shipped-name",
@@ -56,6 +64,8 @@ NoteCode: TypeAlias = Literal[
 ]
 STOP_CODES: tuple[StopCode, ...] = get_args(StopCode)
 NOTE_CODES: tuple[NoteCode, ...] = get_args(NoteCode)
+GAP_CODES = frozenset({"no-value", "trials-incomplete", "unsupported"})
+"""The stops that tell of missing results. The rest is still given, with exit code 3, and nothing can allow them."""
 
 
 class Notice(NamedTuple):
@@ -83,3 +93,9 @@ def notice(code: StopCode | NoteCode, message: str, cell: str | None = None) -> 
 
 def distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(dict.fromkeys(notices))
+
+
+def allowed_line(allowed: Iterable[Notice]) -> str:
+    """Say which stops were overruled, to stand beside a verdict. Empty if none was."""
+    codes = ", ".join(dict.fromkeys(one.code for one in allowed))
+    return codes and f"Allowed by the user: {codes}."

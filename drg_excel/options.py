@@ -1,15 +1,17 @@
 """The settings that hold for all that is done with a workbook."""
 
 import datetime
+import difflib
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from drg_excel.errors import InputError
-from drg_excel.notices import Notice
+from drg_excel.notices import GAP_CODES, NOTE_CODES, STOP_CODES, Notice
+from drg_excel.wording import first_lines
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath] | None
@@ -24,6 +26,7 @@ DEFAULT_DEPTH, DEEPEST = 3, 100
 """Of an explanation."""
 LISTED = 1000
 """The entries in each list of a result, unless another number is asked for."""
+_STOPS_NAMED = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,12 +45,15 @@ class Options:
     """The code page of those files, such as "cp1250"."""
     strict: bool = False
     """If true, notes count as stops."""
+    allow: Collection[str] = ()
+    """The codes of the stops that are overruled."""
 
     def __post_init__(self) -> None:
         if self.now is not None and not isinstance(self.now, datetime.date):
             raise InputError(f"now must be a date or a datetime, not {self.now!r:.60}.")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f'decimal must be "point" or "comma", not {self.decimal!r:.60}.')
+        object.__setattr__(self, "allow", _known_codes(self.allow))
 
     @property
     def moment(self) -> datetime.datetime | None:
@@ -57,13 +63,39 @@ class Options:
         return datetime.datetime.combine(self.now, datetime.time())
 
     def stops_among(self, notices: Iterable[Notice]) -> list[Notice]:
-        """Return the notices with which no result may be given."""
-        return [one for one in notices if self.strict and one.kind == "note"]
+        """Return the notices with which no result may be given, and no check may pass."""
+        return [one for one in notices if self._stops(one) and one.code not in self.allow]
+
+    def allowed_among(self, notices: Iterable[Notice]) -> list[Notice]:
+        """Return the notices that would have been stops, had the user not allowed them."""
+        return [one for one in notices if self._stops(one) and one.code in self.allow]
 
     def refuse_stops(self, notices: Iterable[Notice]) -> None:
         """Raise InputError if no result may be given with these notices."""
         if stops := self.stops_among(notices):
-            raise InputError("refused, since --strict allows no warning.", stops)
+            raise InputError(refusal_for(stops), stops)
+
+    def _stops(self, notice: Notice) -> bool:
+        return (self.strict or notice.kind == "stop") and notice.code not in GAP_CODES
+
+
+def refusal_for(stops: Sequence[Notice]) -> str:
+    """Give the first causes, and the way to overrule them."""
+    causes = " ".join(first_lines([one.message for one in stops], _STOPS_NAMED))
+    options = " ".join(f"--allow {code}" for code in dict.fromkeys(one.code for one in stops))
+    return f"{causes} If this is meant, give {options}."
+
+
+def _known_codes(given: object) -> frozenset[str]:
+    """Commas separate codes too."""
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given or ""]
+    codes = frozenset(code for one in listed for code in str(one).lower().replace(",", " ").split())
+    known = sorted({*STOP_CODES, *NOTE_CODES} - GAP_CODES)
+    for code in sorted(codes.difference(known)):
+        nearest = difflib.get_close_matches(code, known, 1)
+        advice = f"Is it {nearest[0]}?" if nearest else "A refusal names the code that overrules it."
+        raise InputError(f"{code!r:.40} is no notice that can be allowed. {advice}")
+    return codes
 
 
 def as_path(given: object) -> Path:

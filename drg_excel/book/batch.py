@@ -19,7 +19,7 @@ from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.files.assignments import GivenInputs
 from drg_excel.inputs.files.worksheet_files import Worksheet
 from drg_excel.notices import Notice, NoticeWarning, distinct, notice
-from drg_excel.options import AnyPath, as_path
+from drg_excel.options import AnyPath, Options, as_path, refusal_for
 from drg_excel.reports import tables
 from drg_excel.results.status import Status
 
@@ -149,7 +149,8 @@ class Batch(Iterator[Result]):
 
     def refusal(self, notices: Sequence[Notice]) -> str | None:
         """Return the problem of a scenario that has these notices, if they stop it."""
-        return " ".join(map(str, self.workspace.options.stops_among(notices))) or None if notices else None
+        stops = notices and self.workspace.options.stops_among(notices)
+        return refusal_for(stops) if stops else None
 
 
 class BatchResult(Result):
@@ -160,8 +161,10 @@ class BatchResult(Result):
     def __init__(self, batch: Batch, outcome: ScenarioOutcome) -> None:
         self._batch, self._outcome = batch, outcome
         self.problem = outcome.entry.problem
-        if batch.workspace.options.strict and not self.problem:
-            self.problem = batch.refusal([*self.input_notices, *outcome.notices])
+        if not self.problem:
+            self.problem = batch.refusal(
+                [*self.input_notices, *outcome.notices] if batch.workspace.options.strict else outcome.notices
+            )
 
     @property
     def inputs(self) -> Mapping[str, Any]:
@@ -189,6 +192,10 @@ class BatchResult(Result):
         given = batch.common._replace(inputs=dict.fromkeys(field.name for field in entry.fields))
         bound = BoundInputs(given, entry.cells, [*batch.notices, *entry.notices])
         SingleResult(batch.workspace, bound, None, batch.request.digits).save(path, sheets)
+
+    @property
+    def _options(self) -> Options:
+        return self._batch.workspace.options
 
     @property
     def _names(self) -> Sequence[str]:

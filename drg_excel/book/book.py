@@ -100,6 +100,12 @@ class Book:
         """The workbook's named results: its names for cells with formulas."""
         return self._workspace.outputs.named
 
+    def allowing(self, codes: Iterable[str]) -> "Book":
+        """Return the same workbook, without reading it again, with these further stops overruled."""
+        old = self._workspace
+        options = replace(old.options, allow=[*old.options.allow, *_texts(codes)])
+        return self if options == old.options else Book(Workspace(old.name, old.calculator, options, old.progress))
+
     def formula_cells(self, most: int) -> list[str]:
         """Return the addresses of the first cells that formulas fill."""
         blocks = sorted(self._workspace.model.blocks, key=lambda block: block.area)

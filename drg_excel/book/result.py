@@ -9,8 +9,8 @@ from drg_excel.book.workspace import BoundInputs, Workspace
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.files import HTML_SUFFIXES, check_output, write_atomically
-from drg_excel.notices import Notice, distinct, notice
-from drg_excel.options import AnyPath, as_path
+from drg_excel.notices import Notice, allowed_line, distinct, notice
+from drg_excel.options import AnyPath, Options, as_path
 from drg_excel.results.display import html_table
 from drg_excel.results.status import Status
 from drg_excel.wording import as_text
@@ -59,6 +59,10 @@ class Result(Mapping[str, Any]):
 
     @property
     @abstractmethod
+    def _options(self) -> Options: ...
+
+    @property
+    @abstractmethod
     def _names(self) -> Sequence[str]: ...
 
     @abstractmethod
@@ -68,6 +72,11 @@ class Result(Mapping[str, Any]):
     def warnings(self) -> tuple[str, ...]:
         """The messages of the notices."""
         return tuple(one.message for one in self.notices)
+
+    @property
+    def allowed(self) -> tuple[Notice, ...]:
+        """The stops that the user overruled, and without which there would be no result."""
+        return tuple(self._options.allowed_among(self.notices))
 
     @property
     def exit_code(self) -> int:
@@ -172,13 +181,18 @@ class SingleResult(Result):
         return write_results(self._workspace.contents, self._bound.cells, whole.store.peek, whole.sheets.spills)
 
     def printout(self, sheets: Sequence[int]) -> "Printout":
-        """What the results rest on, and those that are missing, head the first page."""
+        """What was allowed, what the results rest on, and those that are missing, head the first page."""
         from drg_excel.render.printing import print_sheets
 
         whole = self._whole()
         unsupported = [one for one in self.notices if one.code == "unsupported"]
-        caveats = self._workspace.outputs.caveats(whole, None)
-        return print_sheets(self._workspace.appearance, whole, sheets, [*caveats, *unsupported])
+        caveats = [one for one in self._workspace.outputs.caveats(whole, None) if one not in self.allowed]
+        allowed = [one._replace(message=allowed_line([one]) + f" {one.message}") for one in self.allowed]
+        return print_sheets(self._workspace.appearance, whole, sheets, distinct([*allowed, *caveats, *unsupported]))
+
+    @property
+    def _options(self) -> Options:
+        return self._workspace.options
 
     @property
     def _names(self) -> Sequence[str]:

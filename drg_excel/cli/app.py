@@ -86,7 +86,7 @@ def _reporting_failures() -> Iterator[None]:
         finally:
             _flush_or_abandon_output()
     except InputError as problem:
-        warn(*problem.notices, problem)
+        warn(problem)
         raise typer.Exit(Status.UNREADABLE.value) from None
     except OSError as failure:
         if _is_closed_pipe(failure):

@@ -35,7 +35,11 @@ Protocol = Annotated[
 NoValidation = Annotated[
     bool, typer.Option("--no-validation", help="Enter values that the workbook's data validation refuses.")
 ]
-Strict = Annotated[bool, typer.Option("--strict", help="Refuse whatever would give a warning.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Count notes as stops.")]
+Allow = Annotated[
+    list[str] | None,
+    typer.Option("--allow", metavar="CODE", help="Overrule the stops with this code, on the record. May repeat."),
+]
 DecimalMark = Annotated[
     Literal["point", "comma"] | None,
     typer.Option(

@@ -48,9 +48,10 @@ def batch(
     ] = False,
     no_validation: arguments.NoValidation = False,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
-    strict: arguments.Strict = False,
     decimal: arguments.DecimalMark = None,
     encoding: arguments.Encoding = None,
     jobs: arguments.Jobs = None,
@@ -60,12 +61,19 @@ def batch(
 
     A row that cannot be used has its reason in the column "problem", and the rest go on.
 
-    Exit codes: 0 done; 2 bad input, a bad row, or a warning under --strict; 3 a result is not supported.
+    Exit codes: 0 done; 2 bad input, a bad row, or a stop; 3 a result is not supported.
     """
     if out and table_format(out) != "json" and json:
         raise InputError(f"{out}: the name must end in .jsonl.")
     workbook = arguments.open_book(
-        book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
     )
     file, more = _file_and_names(workbook, [first, *(more or ())] if first else [], bool(get))
     names = arguments.wanted_names(workbook, get, more) or workbook.result_names

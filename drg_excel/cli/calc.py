@@ -11,6 +11,7 @@ from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
 from drg_excel.files import HTML_SUFFIXES
+from drg_excel.notices import allowed_line
 from drg_excel.reports.summaries import result_lines
 from drg_excel.wording import as_json
 
@@ -38,18 +39,26 @@ def calc(
     ] = None,
     no_validation: arguments.NoValidation = False,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
-    strict: arguments.Strict = False,
     decimal: arguments.DecimalMark = None,
     encoding: arguments.Encoding = None,
 ) -> None:
     """Calculate one scenario, and print its results.
 
-    Exit codes: 0 done; 2 bad input, or a warning under --strict; 3 a result needs something that is not supported.
+    Exit codes: 0 done; 2 bad input, or a stop; 3 a result needs something that is not supported.
     """
     workbook = arguments.open_book(
-        book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
     )
     names = arguments.wanted_names(workbook, get, more) or _default_names(workbook, json, out)
     if sheet and not out:
@@ -65,6 +74,8 @@ def calc(
         lines = result_lines(result)
         if out and (out.suffix.lower() in HTML_SUFFIXES or not lines):
             lines.append(f"Saved {out}.")
+        if result.allowed:
+            lines.append(allowed_line(result.allowed))
         say(*lines or ["The workbook has no formulas."])
     warn(*result.summaries, *result.notices)
     raise typer.Exit(result.exit_code)

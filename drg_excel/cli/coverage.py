@@ -27,6 +27,8 @@ def coverage(
     show: Annotated[int, typer.Option(min=0, metavar="N", help="Entries in each list.")] = 50,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
     decimal: arguments.DecimalMark = None,
@@ -37,7 +39,16 @@ def coverage(
     The cases are the workbook as it is saved, the scenarios and the protocol's; for a shipped workbook, by default
     its own. It measures, and passes nothing: the exit code is 0 whatever is reached.
     """
-    workbook = arguments.open_book(book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding)
+    workbook = arguments.open_book(
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
+    )
     found = workbook.coverage(
         scenarios, protocol=protocol, complete=folder, seed=seed, effort=effort, validate=not no_validation
     )

@@ -17,13 +17,12 @@ _SHOWN = 20
 def diff(
     old: Annotated[str, typer.Argument(metavar="OLD", help="The earlier revision: a file, or a shipped name.")],
     new: Annotated[str, typer.Argument(metavar="NEW", help="The later revision.")],
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Count validation, protection, number formats and macros too.")
-    ] = False,
     show: Annotated[
         int | None, typer.Option(min=0, metavar="N", help=f"Entries in each list: {_SHOWN}, or {LISTED} in JSON.")
     ] = None,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -35,7 +34,9 @@ def diff(
     Exit codes: 0 nothing differs; 1 something does; 2 bad input; 3 no difference, but not all could be compared.
     """
     limit = (LISTED if as_json else _SHOWN) if show is None else show
-    found = arguments.open_book(old, now=now, define=define, locale=locale, strict=strict).diff(new, show=limit)
+    found = arguments.open_book(old, now=now, strict=strict, allow=allow or (), define=define, locale=locale).diff(
+        new, show=limit
+    )
     warn(*found.notices)
     if as_json:
         print(json.dumps(difference_data(found, limit)))

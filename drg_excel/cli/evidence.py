@@ -31,6 +31,7 @@ def evidence(
         Path | None, typer.Option(metavar="MODEL", help="The inputs' distributions, to add the results' uncertainty.")
     ] = None,
     strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
     digits: arguments.Digits = DEFAULT_DIGITS,
@@ -53,7 +54,9 @@ def evidence(
     Exit codes when writing: those of verify; the package is written unless the code is 2.
     With --check: 0 the package is intact and confirmed, whatever it concludes; 1 it is not; 2 it is no package.
     """
-    if check and not any((book, out, goldens, scenarios, protocol, previous, uncertainty, strict, define, locale)):
+    if check and not any(
+        (book, out, goldens, scenarios, protocol, previous, uncertainty, strict, allow, define, locale)
+    ):
         checked = check_evidence(check, digest, progress=progress)
         warn(*checked.notices)
         say(*evidence_check_lines(checked, digest_was_given=bool(digest)))
@@ -61,7 +64,7 @@ def evidence(
     if check or digest or not (book and out):
         raise InputError("write either `drg-excel evidence BOOK --out DIR` or `drg-excel evidence --check DIR`.")
     workbook = arguments.open_book(
-        book, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict
+        book, strict=strict, allow=allow or (), define=define, locale=locale, decimal=decimal, encoding=encoding
     )
     written = workbook.evidence(
         out,

@@ -26,6 +26,8 @@ def explain(
     ] = DEFAULT_DEPTH,
     digits: arguments.Digits = DEFAULT_DIGITS,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
     decimal: arguments.DecimalMark = None,
@@ -36,7 +38,16 @@ def explain(
 
     Prints the formula and the tree of its precedents. The exact value stands beside each value that is not exact.
     """
-    workbook = arguments.open_book(book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding)
+    workbook = arguments.open_book(
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
+    )
     given = Inputs(files=inputs, assignments=settings or ())
     explanation = workbook.explain(cell, given, steps=steps, depth=depth, digits=digits)
     warn(*explanation.notices)

@@ -47,6 +47,8 @@ def golden(
         float, typer.Option(min=0, max=1e6, metavar="SECONDS", help="For the program, in each scenario.")
     ] = PROGRAM_SECONDS,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
     decimal: arguments.DecimalMark = None,
@@ -59,7 +61,14 @@ def golden(
     The exit code is 3 if some formula has no value to record.
     """
     recording = arguments.open_book(
-        book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
     ).record_golden(
         out,
         source=source.value,

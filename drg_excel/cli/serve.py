@@ -24,6 +24,8 @@ def serve(
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port; 0 takes any free one.")] = 8350,
     browser: Annotated[bool, typer.Option("--open", help="Open the page in your browser.")] = False,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
 ) -> None:
@@ -36,7 +38,7 @@ def serve(
         from drg_excel.web.server import Server
         from drg_excel.web.shelf import Shelf
 
-        server = Server(Shelf(sources, Options(define=define, locale=locale)), port)
+        server = Server(Shelf(sources, Options(strict=strict, allow=allow or (), define=define, locale=locale)), port)
     except ModuleNotFoundError as missing:
         if (missing.name or "").partition(".")[0] not in _EXTRA:
             raise

@@ -24,9 +24,10 @@ def uncertainty(
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
-    strict: arguments.Strict = False,
     decimal: arguments.DecimalMark = None,
     encoding: arguments.Encoding = None,
     jobs: arguments.Jobs = None,
@@ -37,7 +38,14 @@ def uncertainty(
     Exit codes: 0 done, whether or not the GUM's interval holds; 2 bad input; 3 trials failed or did not settle.
     """
     workbook = arguments.open_book(
-        book, now=now, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
     )
     evaluation = workbook.uncertainty(
         model,

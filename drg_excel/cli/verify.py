@@ -37,7 +37,6 @@ def verify(
     protocol: arguments.Protocol = None,
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
-    strict: arguments.Strict = False,
     oracle: Annotated[
         bool, typer.Option("--oracle", help="Add the exact values: who is off, and the digits lost.")
     ] = False,
@@ -61,6 +60,8 @@ def verify(
     junit_file: Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Check so many workbooks at a time.")] = 1,
     now: arguments.Now = None,
+    strict: arguments.Strict = False,
+    allow: arguments.Allow = None,
     define: arguments.Define = None,
     locale: arguments.Locale = None,
     decimal: arguments.DecimalMark = None,
@@ -77,7 +78,9 @@ def verify(
     """
     if not books and (goldens or inputs or assignments or protocol):
         raise InputError("name the workbook to compare, as in: drg-excel verify Book.xlsx --golden Book.golden")
-    options = Options(now=now, define=define, locale=locale, decimal=decimal, encoding=encoding, strict=strict)
+    options = Options(
+        now=now, strict=strict, allow=allow or (), define=define, locale=locale, decimal=decimal, encoding=encoding
+    )
     found = list(find_books(books, warn) if books else map(FoundBook, shipped.names()))
     if junit_file:
         _check_junit(

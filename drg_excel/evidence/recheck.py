@@ -57,7 +57,7 @@ def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay)
     if (manifest := manifests.read_manifest(present.pop(MANIFEST))) is None:
         return failed(faults=[f"{MANIFEST}: changed, so that it is no longer a whole manifest"])
     ignored = [name for name, path in present.items() if path.name in _VIEW_SETTINGS and name not in manifest.files]
-    notices = [notice("file-skipped", f"{name} is a file manager's, and no part of the package.") for name in ignored]
+    notices = [notice("file-ignored", f"{name} is a file manager's, and no part of the package.") for name in ignored]
     changed_files = list(_changed_files(manifest, {name: present[name] for name in present if name not in ignored}))
     faults = [*changed_files, *_broken_seals(folder, manifest, expected_digest)]
     if changed_files:

@@ -29,6 +29,7 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     inputs: dict[str, Any] = {}
+    allow: list[str] = []
 
 
 class CalculateBody(Body):
@@ -60,11 +61,11 @@ class LoadBody(Body):
     example: str | None = None
 
 
-_Body = TypeVar("_Body", bound=Body)
+AnyBody = TypeVar("AnyBody", bound=Body)
 _Member = TypeVar("_Member")
 
 
-def read_body(schema: type[_Body]) -> _Body:
+def read_body(schema: type[AnyBody]) -> AnyBody:
     """Raises InputError."""
     if not request.is_json:
         abort(415, "Send JSON, with the header Content-Type: application/json.")

@@ -6,7 +6,7 @@ from drg_excel.book import Book
 from drg_excel.reports.as_json import JsonObject, explanation_data, notices_data
 from drg_excel.reports.comparison import findings
 from drg_excel.web import bodies
-from drg_excel.web.bodies import Body, read_body, required
+from drg_excel.web.bodies import AnyBody, Body, read_body, required
 from drg_excel.web.evidence import zipped_evidence
 from drg_excel.web.shelf import Shelf
 from drg_excel.wording import as_json
@@ -26,6 +26,13 @@ def _open(name: str, sheet: int = 0) -> Book:
     if sheet >= book.page.sheet_count:
         abort(404, f"There is no sheet number {sheet}. The last is {book.page.sheet_count - 1}.")
     return book
+
+
+def _read(name: str, schema: type[AnyBody], sheet: int = 0) -> tuple[Book, AnyBody]:
+    """Return the request's body, and its workbook with what the body allows."""
+    _open(name, sheet)
+    body = read_body(schema)
+    return current_app.config[SHELF].open(name, body.allow), body
 
 
 @api.get("")
@@ -54,14 +61,19 @@ def verification(name: str) -> JsonObject:
 
 @api.post("/<name>/calculate")
 def calculate(name: str) -> Response:
-    book, body = _open(name), read_body(bodies.CalculateBody)
+    book, body = _read(name, bodies.CalculateBody)
     result = book.calculate(body.inputs, body.outputs or book.result_names)
-    return Response(as_json({"values": dict(result), **notices_data(result.notices)}), mimetype="application/json")
+    return Response(
+        as_json(
+            {"values": dict(result), "allowed": [one.code for one in result.allowed], **notices_data(result.notices)}
+        ),
+        mimetype="application/json",
+    )
 
 
 @api.post("/<name>/explain")
 def explain(name: str) -> JsonObject:
-    book, body = _open(name), read_body(bodies.ExplainBody)
+    book, body = _read(name, bodies.ExplainBody)
     explanation = book.explain(body.cell, body.inputs, depth=1, steps=True, validate=True)
     places = {node.label: node.place._asdict() for node in explanation.cell.children if node.place}
     return {**explanation_data(explanation), "places": places}
@@ -74,61 +86,66 @@ def layout(name: str, sheet: int) -> JsonObject:
 
 @api.post("/<name>/sheets/<int:sheet>/cells")
 def cells(name: str, sheet: int) -> JsonObject:
-    page, body = _open(name, sheet).page, read_body(bodies.CellsBody)
-    return page.cells(body.inputs, sheet, body.ranges)
+    book, body = _read(name, bodies.CellsBody, sheet)
+    return book.page.cells(body.inputs, sheet, body.ranges)
 
 
 @api.post("/<name>/enter")
 def enter(name: str) -> JsonObject:
-    page, body = _open(name).page, read_body(bodies.EnterBody)
+    book, body = _read(name, bodies.EnterBody)
     if body.cell is None and body.text is None:
-        return page.enter(body.inputs, {})
-    return page.enter(body.inputs, {required(body.cell, "cell"): required(body.text, "text")})
+        return book.page.enter(body.inputs, {})
+    return book.page.enter(body.inputs, {required(body.cell, "cell"): required(body.text, "text")})
 
 
 @api.post("/<name>/import")
 def import_table(name: str) -> JsonObject:
-    page, body = _open(name).page, read_body(bodies.ImportBody)
+    book, body = _read(name, bodies.ImportBody)
     if body.text is not None:
-        return page.paste(body.inputs, required(body.target, "target"), body.text)
+        return book.page.paste(body.inputs, required(body.target, "target"), body.text)
     file = required(body.file, "file")
     if body.target is not None:
-        return page.import_into_cells(body.inputs, body.target, file.name, file.base64)
-    return page.import_table(body.inputs, body.near, file.name, file.base64)
+        return book.page.import_into_cells(body.inputs, body.target, file.name, file.base64)
+    return book.page.import_table(body.inputs, body.near, file.name, file.base64)
 
 
 @api.post("/<name>/load")
 def load(name: str) -> JsonObject:
     """A scenario starts from the saved workbook, so the inputs that come with the request are dropped."""
-    page, body = _open(name).page, read_body(bodies.LoadBody)
+    book, body = _read(name, bodies.LoadBody)
     if body.example is None:
         file = required(body.file, "file")
-        return page.load(file.name, file.base64)
-    if body.example not in page.examples:
+        return book.page.load(file.name, file.base64)
+    if body.example not in book.page.examples:
         abort(404, f"There is no example {body.example!r}.")
-    return page.load(page.examples[body.example].name, page.examples[body.example].read_bytes())
+    return book.page.load(book.page.examples[body.example].name, book.page.examples[body.example].read_bytes())
 
 
 @api.post("/<name>/scenario")
 def scenario(name: str) -> Response:
-    return Response(_open(name).page.scenario(read_body(Body).inputs), mimetype="application/json")
+    book, body = _read(name, Body)
+    return Response(book.page.scenario(body.inputs), mimetype="application/json")
 
 
 @api.post("/<name>/sheets/<int:sheet>/csv")
 def sheet_csv(name: str, sheet: int) -> Response:
-    return Response(_open(name, sheet).page.sheet_csv(read_body(Body).inputs, sheet), mimetype="text/csv")
+    book, body = _read(name, Body, sheet)
+    return Response(book.page.sheet_csv(body.inputs, sheet), mimetype="text/csv")
 
 
 @api.post("/<name>/sheets/<int:sheet>/print")
 def printout(name: str, sheet: int) -> JsonObject:
-    return _open(name, sheet).page.printout(read_body(Body).inputs, sheet)
+    book, body = _read(name, Body, sheet)
+    return book.page.printout(body.inputs, sheet)
 
 
 @api.post("/<name>/workbook")
 def recalculated_workbook(name: str) -> Response:
-    return Response(_open(name).page.workbook(read_body(Body).inputs), mimetype="application/octet-stream")
+    book, body = _read(name, Body)
+    return Response(book.page.workbook(body.inputs), mimetype="application/octet-stream")
 
 
 @api.post("/<name>/evidence")
 def evidence(name: str) -> Response:
-    return Response(zipped_evidence(_open(name), read_body(Body).inputs), mimetype="application/zip")
+    book, body = _read(name, Body)
+    return Response(zipped_evidence(book, body.inputs), mimetype="application/zip")

@@ -19,6 +19,7 @@ def test_calculate_gives_values_by_name_and_keeps_no_inputs(api):
     asked = api("/calculate", inputs={"length": 6}, outputs=["Scaled", "Gauge!B6", "Gauge!D1:E1"]).json
     assert asked == {
         "values": {"Scaled": 12, "Gauge!B6": "FAIL", "Gauge!D1:E1": [[1, 10]]},
+        "allowed": [],
         "warnings": [],
         "notices": [],
     }

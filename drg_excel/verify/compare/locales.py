@@ -30,4 +30,4 @@ def better_locale(comparison: Comparison, compare_under: Callable[[str], Compari
             break
     total = counted(comparison.counts[Verdict.DIFFERS], "difference")
     advice = f"--locale {best} removes {gain:,} of {total}, so that may be how it was calculated."
-    return notice("region", advice) if best else None
+    return notice("other-region", advice) if best else None

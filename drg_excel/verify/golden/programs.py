@@ -8,13 +8,22 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
 from drg_excel.addresses import Cell
+from drg_excel.engine.model import Model
+from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
-from drg_excel.values import Scalar
+from drg_excel.notices import notice
+from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
+from drg_excel.values import NAME, ExcelError, Scalar
+from drg_excel.verify.compare.reference import saved_reference
+from drg_excel.verify.compare.verifier import Verifier
+from drg_excel.verify.golden.recording import RecordedValues, completed
+from drg_excel.wording import counted
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.writing.writer import write_inputs
@@ -37,6 +46,40 @@ _LIBREOFFICE_SETTINGS = """<oor:items xmlns:oor="http://openoffice.org/2001/regi
 <prop oor:name="DisableMacrosExecution"><value>true</value></prop></item>
 </oor:items>"""
 """Always recalculate, never update a link, and run no macro."""
+
+
+def record_program(
+    verifier: Verifier, inputs: Mapping[str, object], program: Program, seconds: float, waivers: Sequence[Waiver] = ()
+) -> RecordedValues:
+    model, contents = verifier.model, verifier.model.contents
+    binding = verifier.binder.bind_recorded(inputs)
+    copy = Model(recalculated(contents, binding.cells, program, seconds), locale=model.locale)
+    reference, producer = saved_reference(copy), copy.contents.provenance.application
+    numbers = {name: number for number, name in enumerate(reference.sheets)}
+    formulas = {
+        cell._replace(sheet=numbers.get(contents.sheets[cell.sheet].name, -1)): cell
+        for block in model.blocks
+        for cell in block.area.cells()
+        if cell not in binding.cells
+    }
+    results = {cell: copy.contents.saved(cell) for block in copy.blocks for cell in block.area.cells()}
+    gaps = {cell: f"{producer} saved no result" for there, cell in formulas.items() if results.get(there) is None}
+    errors = []
+    for there, value in results.items():
+        if there in formulas and isinstance(value, ExcelError) and value != contents.saved(formulas[there]):
+            errors.append(formulas[there])
+            if value.code == NAME:
+                gaps[formulas[there]] = f"{producer} gives #NAME?, as it does for a function that it lacks"
+        if value is not None and (there not in formulas or formulas[there] in gaps):  # LibreOffice saves TRUE as TRUE()
+            reference.results[there.sheet, there.column][there.row] = None
+    if errors := [cell for cell in errors if cell not in gaps]:
+        where = f"{counted(len(errors), 'cell')}, from {contents.address(min(errors))}"
+        binding.notices.append(
+            notice("program-errors", f"{producer} gives a new error value in {where}. It may lack a function.")
+        )
+    origin, now = Origin(ReferenceSource.SAVED, producer, contents.path.name), Calculation(copy).clock.settled
+    reference = replace(reference, origin=origin, waivers=waivers, now=now)
+    return completed(verifier, reference, inputs, gaps, binding.notices)
 
 
 def recalculated(contents: Contents, inputs: Mapping[Cell, Scalar], program: Program, seconds: float) -> Contents:

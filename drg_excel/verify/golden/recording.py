@@ -1,4 +1,4 @@
-"""Take reference values from a workbook's saved results, from the oracle, or from a spreadsheet program."""
+"""Take reference values from a workbook's saved results, or from the oracle."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,13 +17,11 @@ from drg_excel.functions.rules.arithmetic import compare_numbers
 from drg_excel.inputs.overview import find_inputs
 from drg_excel.notices import Notice, notice
 from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
-from drg_excel.values import NAME, ExcelError, Scalar
+from drg_excel.values import Scalar
 from drg_excel.verify.compare.cell_verdicts import result_cells
 from drg_excel.verify.compare.reference import ReferenceValues, saved_reference
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.verify.golden.programs import Program, recalculated
 from drg_excel.version import __version__
-from drg_excel.wording import counted
 from drg_excel.xlsx.reading.packages import open_package
 from drg_excel.xlsx.reading.provenance import OUR_NAME, was_written_by_us
 
@@ -49,7 +47,7 @@ def record_oracle(
     gaps = {places.cell(position): values.objects[position].cause for position in places.in_reading_order(missing)}
     origin = Origin(ReferenceSource.ORACLE, f"{OUR_NAME} {__version__}", model.contents.path.name, digits)
     reference = ReferenceValues(origin, [sheet.name for sheet in model.contents.sheets], places.grid(values, ~missing))
-    return _recording(
+    return completed(
         verifier, replace(reference, waivers=waivers, now=calculation.clock.settled), inputs, gaps, binding.notices
     )
 
@@ -79,50 +77,17 @@ def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequ
     formulas = (cell for block in model.blocks for cell in block.area.cells())
     gaps = {cell: "the file holds no result for it" for cell in formulas if contents.saved(cell) is None}
     now = Calculation(model).clock.settled
-    return _recording(verifier, replace(saved_reference(model), waivers=waivers, now=now), inputs, gaps, notices)
+    return completed(verifier, replace(saved_reference(model), waivers=waivers, now=now), inputs, gaps, notices)
 
 
-def record_program(
-    verifier: Verifier, inputs: Mapping[str, object], program: Program, seconds: float, waivers: Sequence[Waiver] = ()
-) -> RecordedValues:
-    model, contents = verifier.model, verifier.model.contents
-    binding = verifier.binder.bind_recorded(inputs)
-    copy = Model(recalculated(contents, binding.cells, program, seconds), locale=model.locale)
-    reference, producer = saved_reference(copy), copy.contents.provenance.application
-    numbers = {name: number for number, name in enumerate(reference.sheets)}
-    formulas = {
-        cell._replace(sheet=numbers.get(contents.sheets[cell.sheet].name, -1)): cell
-        for block in model.blocks
-        for cell in block.area.cells()
-        if cell not in binding.cells
-    }
-    results = {cell: copy.contents.saved(cell) for block in copy.blocks for cell in block.area.cells()}
-    gaps = {cell: f"{producer} saved no result" for there, cell in formulas.items() if results.get(there) is None}
-    errors = []
-    for there, value in results.items():
-        if there in formulas and isinstance(value, ExcelError) and value != contents.saved(formulas[there]):
-            errors.append(formulas[there])
-            if value.code == NAME:
-                gaps[formulas[there]] = f"{producer} gives #NAME?, as it does for a function that it lacks"
-        if value is not None and (there not in formulas or formulas[there] in gaps):  # LibreOffice saves TRUE as TRUE()
-            reference.results[there.sheet, there.column][there.row] = None
-    if errors := [cell for cell in errors if cell not in gaps]:
-        where = f"{counted(len(errors), 'cell')}, from {contents.address(min(errors))}"
-        binding.notices.append(
-            notice("program-errors", f"{producer} gives a new error value in {where}. It may lack a function.")
-        )
-    origin, now = Origin(ReferenceSource.SAVED, producer, contents.path.name), Calculation(copy).clock.settled
-    reference = replace(reference, origin=origin, waivers=waivers, now=now)
-    return _recording(verifier, reference, inputs, gaps, binding.notices)
-
-
-def _recording(
+def completed(
     verifier: Verifier,
     reference: ReferenceValues,
     inputs: Mapping[str, object],
     gaps: dict[Cell, str],
     notices: list[Notice],
 ) -> RecordedValues:
+    """Add to the values what a golden holds of the workbook itself. Raises InputError if there are none."""
     path, count = verifier.model.contents.path, len(Places(reference.results))
     if not count:
         cause = next(iter(gaps.values()), "it has no formulas")

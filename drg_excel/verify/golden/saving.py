@@ -17,7 +17,7 @@ from drg_excel.shipped import DEFAULT_SCENARIO, GOLDEN_SUFFIX
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden import programs
 from drg_excel.verify.golden.reading import read_golden
-from drg_excel.verify.golden.recording import RecordedValues, record_oracle, record_program, record_saved
+from drg_excel.verify.golden.recording import RecordedValues, record_oracle, record_saved
 from drg_excel.verify.golden.waivers import read_waivers
 from drg_excel.verify.golden.writing import compressed, golden_bytes
 from drg_excel.wording import counted
@@ -78,7 +78,9 @@ def _save(verifier: Verifier, request: GoldenRequest, target: Path, given: Given
         values = record_saved(verifier, given.inputs, waivers)
     else:
         with verifier.progress(f"Calculating {target.stem}", None):
-            values = record_program(verifier, given.inputs, _PROGRAMS[request.source], request.seconds, waivers)
+            values = programs.record_program(
+                verifier, given.inputs, _PROGRAMS[request.source], request.seconds, waivers
+            )
     notices += [*values.notices, *_gaps(verifier, values)]
     verifier.options.refuse_stops(notices)
     if target != request.out:
