@@ -2,17 +2,20 @@
 
 from contextlib import suppress
 from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from drg_excel.addresses import Cell
 from drg_excel.batch.outputs import Outputs
+from drg_excel.batch.regions import RegionalBaseline, conventions_by_saved_results
 from drg_excel.engine.evaluate.lanes import CannotVectorize, Value, lane_of
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.functions.declaring.operands import packed
+from drg_excel.functions.rules import calendar
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.notices import Notice
 from drg_excel.options import Options, as_path, check_whole
@@ -48,10 +51,11 @@ class WorkbookCopy(NamedTuple):
     define: DefinitionFile | None
     locale: str | None
     opened_at: datetime | None
+    is_live: bool
 
     def open(self) -> "Calculator":
         contents = read_workbook(Path(self.path), self.package)
-        return Calculator(Model(contents, self.now, self.define, self.locale, self.opened_at))
+        return Calculator(Model(contents, self.now, self.define, self.locale, self.opened_at), live=self.is_live)
 
 
 def open_calculator(path: Path, options: Options) -> "Calculator":
@@ -61,24 +65,44 @@ def open_calculator(path: Path, options: Options) -> "Calculator":
 
 
 class Calculator:
-    def __init__(self, model: Model) -> None:
-        self.model, self.binder, self.outputs = model, Binder(model), Outputs(model)
-        self._baselines: dict[tuple[int | None, bool], Baseline] = {}
+    def __init__(self, model: Model, *, live: bool = False) -> None:
+        """A live calculator is Excel on this computer, today. Any other repeats the calculation that was saved."""
+        self.model, self.binder, self.outputs, self._is_live = model, Binder(model), Outputs(model), live
+        self._saved_conventions = cache(partial(conventions_by_saved_results, model))
+        self._start_from(model)
+        self.read_clock()
+
+    def read_clock(self) -> None:
+        """Move a live calculator on to this day or, if a formula calls NOW, to this minute."""
+        if self._is_live and self.model.now is None and self.model.clock_blocks:
+            now, last = calendar.clock(), self.current.now
+            tells_time = any("NOW" in block.formula.shape.info.functions for block in self.model.clock_blocks)
+            fields = 5 if tells_time else 3
+            if last is None or last.timetuple()[:fields] != now.timetuple()[:fields]:
+                self._start_from(self.model.under(now=now))
 
     def baseline(self, digits: int | None = None, *, checking: bool = False) -> Baseline:
         """Return the workbook's own results, in doubles or with so many digits."""
-        if digits is None and not checking:
-            return self.binder.baseline
         if digits is not None:
             check_whole("digits", digits, 1)
-        if (digits, checking) not in self._baselines:
-            self._baselines[digits, checking] = Baseline(self.model, Arithmetic(digits), checking=checking)
-        return self._baselines[digits, checking]
+        return self._baselines(digits, checking)
 
     def copy(self) -> WorkbookCopy:
-        model, contents = self.model, self.model.contents
+        model, contents = self.current, self.model.contents
         opened_at = model.opened_at if model.volatile_blocks else None
-        return WorkbookCopy(str(contents.path), contents.package, model.now, model.define, model.locale, opened_at)
+        circumstances = model.now, model.define, model.locale, opened_at
+        return WorkbookCopy(str(contents.path), contents.package, *circumstances, self._is_live)
+
+    def _start_from(self, model: Model) -> None:
+        @cache
+        def baselines(digits: int | None, checking: bool) -> Baseline:
+            if self._is_live and model.locale is None:
+                return RegionalBaseline(model, Arithmetic(digits), self._saved_conventions)
+            return Baseline(model, Arithmetic(digits), checking=checking)
+
+        self.current, self._baselines = model, baselines
+        """The model with the moment that it is calculated at."""
+        self.binder.baseline_of = partial(baselines, None, False)
 
     def answer(self, task: Task) -> Answer:
         if task.together:

@@ -30,11 +30,11 @@ def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[Not
     yield from resting_on("random-numbers", "random numbers that were drawn anew", drawn)
     linked = (cell for cell, info in calculated.items() if info.external)
     yield from resting_on("linked-values", "the values that the file keeps of a linked workbook", linked)
-    if texts := ", ".join(f"{text!r:.40}" for text in list(model.conventions.ambiguous)):
+    if texts := ", ".join(f"{text!r:.40}" for text in calculation.conventions.ambiguous):
         yield notice(
             "region",
-            f"results may rest on regional settings. Formulas read {texts} as in the United States."
-            " Say which settings hold with --locale.",
+            f"formulas read {texts}, which regional settings read in different ways, and the saved results do not show"
+            " which hold. Name them with --locale, as in --locale de-DE.",
         )
     if clock.now is not None and clock.source is not ClockSource.GIVEN:
         whose = "the clock as it was saved" if clock.source is ClockSource.SAVED else "this computer's clock"

@@ -95,7 +95,7 @@ class Outputs:
         blocks: Collection[Block] = self._model.volatile_blocks
         if blocks:
             blocks = set(blocks) if names is None else self._upstream(self.areas_for(names))
-        return list(caveats(calculation, blocks)) if blocks or self._model.conventions.ambiguous else []
+        return list(caveats(calculation, blocks)) if blocks or calculation.conventions.ambiguous else []
 
     def _volatile_precedents(self, areas: tuple[Area, ...]) -> set[Block]:
         plan = plan_for(self._model, areas, ())

@@ -22,6 +22,7 @@ from drg_excel.notices import Notice, NoticeWarning, distinct, notice
 from drg_excel.options import AnyPath, Options, as_path, refusal_for
 from drg_excel.reports import tables
 from drg_excel.results.status import Status
+from drg_excel.xlsx.reading.reader import refuse_to_replace
 
 RowListener: TypeAlias = Callable[[str, str], None]
 """Is told of each problem and notice of a row: its place, such as "line 3", and the message."""
@@ -57,6 +58,8 @@ class Batch(Iterator[Result]):
         """How many scenarios have been read so far. `records` also counts those with each kind of problem."""
         self._outcomes = outcomes(request, entries, parallelism)
         self._has_warned = False
+        self.allowed = {one.code: one for one in workspace.options.allowed_among(self.notices)}
+        """The first of each kind of stop that the user overruled, in the records so far."""
 
     def __next__(self) -> Result:
         result = BatchResult(self, next(self._outcomes))
@@ -98,6 +101,8 @@ class Batch(Iterator[Result]):
                     for message in [problem] if problem else map(str, outcome.notices):
                         listener(place, message.removeprefix(prefix))
                     problem = problem and placed(place, problem.removeprefix(prefix))
+                    for one in () if problem else self.workspace.options.allowed_among(outcome.notices):
+                        self.allowed.setdefault(one.code, one)
                 advance(1)
                 yield [*(rows.given(outcome.entry) if rows else ()), *values, problem]
 
@@ -107,14 +112,16 @@ class Batch(Iterator[Result]):
             return tables.json_lines(self.headings, self.records(listener))
         return tables.csv_lines(*self._with_ranges_spread(listener))
 
-    def check_target(self, path: AnyPath) -> None:
+    def check_target(self, path: AnyPath, *, force: bool = False) -> None:
         """Raise InputError if the table could not be saved there."""
         table_format(as_path(path))
         check_output(as_path(path), [*self.workspace.sources, *self.common.files])
+        if not force:
+            refuse_to_replace(as_path(path))
 
-    def save(self, path: AnyPath, listener: RowListener = lambda place, message: None) -> None:
+    def save(self, path: AnyPath, listener: RowListener = lambda place, message: None, *, force: bool = False) -> None:
         """Write the table as .csv, .jsonl or .xlsx. Raises InputError."""
-        self.check_target(target := as_path(path))
+        self.check_target(target := as_path(path), force=force)
         kind, is_ascii = table_format(target), True
         with atomic_writer(target) as stream:
             if kind == "xlsx":
@@ -185,13 +192,13 @@ class BatchResult(Result):
         unsupported = () if self.problem else list(self._unsupported(self._names))
         return distinct([*self._batch.notices, *self.input_notices, *self._outcome.notices, *unsupported])
 
-    def save(self, path: AnyPath, sheets: Iterable[str] = ()) -> None:
+    def save(self, path: AnyPath, sheets: Iterable[str] = (), *, force: bool = False) -> None:
         if self.problem:
             raise InputError(self.problem)
         batch, entry = self._batch, self._outcome.entry
         given = batch.common._replace(inputs=dict.fromkeys(field.name for field in entry.fields))
         bound = BoundInputs(given, entry.cells, [*batch.notices, *entry.notices])
-        SingleResult(batch.workspace, bound, None, batch.request.digits).save(path, sheets)
+        SingleResult(batch.workspace, bound, None, batch.request.digits).save(path, sheets, force=force)
 
     @property
     def _options(self) -> Options:
@@ -204,7 +211,10 @@ class BatchResult(Result):
     def _value(self, name: str) -> Any:
         if self.problem:
             raise InputError(self.problem)
-        return self._outcome.value(name)
+        value = self._outcome.value(name)
+        if self._batch.request.names is None or name not in self._batch.names:  # it was calculated only now
+            self._options.refuse_stops(self._outcome.notices)
+        return value
 
 
 def table_format(target: Path) -> str:

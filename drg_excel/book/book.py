@@ -104,7 +104,7 @@ class Book:
         """Return the same workbook, without reading it again, with these further stops overruled."""
         old = self._workspace
         options = replace(old.options, allow=[*old.options.allow, *_texts(codes)])
-        return self if options == old.options else Book(Workspace(old.name, old.calculator, options, old.progress))
+        return self if options == old.options else Book(Workspace(old.name, old.as_saved, options, old.progress))
 
     def formula_cells(self, most: int) -> list[str]:
         """Return the addresses of the first cells that formulas fill."""
@@ -261,21 +261,26 @@ class Book:
         steps: bool = False,
         depth: int = DEFAULT_DEPTH,
         digits: int = DEFAULT_DIGITS,
-        validate: bool = False,
+        as_entered: bool = False,
     ) -> "Explanation":
-        """Show a cell's precedents and, with `steps`, its operations, each beside its exact value."""
+        """Show a cell's precedents and, with `steps`, its operations, each beside its exact value.
+
+        Without inputs it explains the workbook as it was saved. With them, or with `as_entered`, which also validates
+        them, it explains what `calculate` gives.
+        """
         from drg_excel.analysis.explain.explanation import explain_cell
 
         workspace = self._workspace
         if not isinstance(cell, str):
             raise InputError(f"a cell is named by text, not by {cell!r:.60}.")
         check_whole("depth", depth, 0, DEEPEST)
-        bound = workspace.bind(inputs, validate=validate)
+        bound = workspace.bind(inputs, validate=as_entered)
         workspace.options.refuse_stops(bound.notices)
+        model = workspace.model
+        if bound.cells or as_entered:
+            model = workspace.calculator.baseline().calculate(bound.cells, workspace.outputs.areas_for((cell,))).model
         with workspace.progress(f"Calculating {cell}", None):
-            found = explain_cell(
-                workspace.model, cell, bound.cells, depth=depth, steps=steps, digits=_oracle_digits(digits)
-            )
+            found = explain_cell(model, cell, bound.cells, depth=depth, steps=steps, digits=_oracle_digits(digits))
         return found._replace(notices=bound.notices)
 
     def coverage(
@@ -370,7 +375,7 @@ class Book:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Send the workbook's bytes to another process, which need not share our disk."""
-        return _reopen, (self._workspace.name, self._workspace.calculator.copy(), self.options)
+        return _reopen, (self._workspace.name, self._workspace.as_saved.copy(), self.options)
 
     def __repr__(self) -> str:
         return f"<Book {self.path}>"

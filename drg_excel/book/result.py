@@ -14,6 +14,7 @@ from drg_excel.options import AnyPath, Options, as_path
 from drg_excel.results.display import html_table
 from drg_excel.results.status import Status
 from drg_excel.wording import as_text
+from drg_excel.xlsx.reading.reader import refuse_to_replace
 
 if TYPE_CHECKING:
     from drg_excel.render.printing import Printout
@@ -51,10 +52,11 @@ class Result(Mapping[str, Any]):
         """What the caller should know about the inputs, and about the results that were asked for or looked up."""
 
     @abstractmethod
-    def save(self, path: AnyPath, sheets: Iterable[str] = ()) -> None:
+    def save(self, path: AnyPath, sheets: Iterable[str] = (), *, force: bool = False) -> None:
         """Save a copy of the workbook with these inputs and all results. Raises InputError.
 
         A name that ends in .html gives a page to print, of the visible sheets or of those that are named.
+        Only with `force` does it replace a workbook that another program wrote.
         """
 
     @property
@@ -121,6 +123,7 @@ class SingleResult(Result):
     ) -> None:
         """Raises InputError."""
         self._workspace, self._bound, self._asked = workspace, bound, asked
+        self._baseline = workspace.calculator.baseline(digits)
         self._looked_up: dict[str, None] = {}
         self._is_whole = False
         """True once every cell is used, as in a saved copy."""
@@ -128,8 +131,8 @@ class SingleResult(Result):
         self.input_notices = [*bound.notices, *workspace.kept_inputs(bound.given, self._names or None)]
         workspace.options.refuse_stops(self.input_notices)
         areas = None if asked is None else workspace.outputs.areas_for(asked)
-        self._calculation = workspace.calculator.baseline(digits).calculate(bound.cells, areas)
-        if workspace.options.strict:
+        self._calculation = self._baseline.calculate(bound.cells, areas)
+        if workspace.options.strict or self._calculation.conventions.ambiguous:
             workspace.options.refuse_stops(self.notices)
 
     @property
@@ -155,10 +158,12 @@ class SingleResult(Result):
             unsupported[_UNSUPPORTED_NAMED:] = [notice("unsupported", f"and {more:,} more cannot be calculated.")]
         return distinct([*notices, *unsupported])
 
-    def save(self, path: AnyPath, sheets: Iterable[str] = ()) -> None:
+    def save(self, path: AnyPath, sheets: Iterable[str] = (), *, force: bool = False) -> None:
         workspace, target = self._workspace, as_path(path)
         contents, names = workspace.contents, [sheets] if isinstance(sheets, str) else list(sheets)
         check_output(target, [*workspace.sources, *self._bound.given.files])
+        if not force:
+            refuse_to_replace(target)
         with workspace.progress("Saving", None):
             if target.suffix.lower() in HTML_SUFFIXES:
                 data = self.printout(self._sheet_numbers(names)).document(workspace.appearance.title)
@@ -199,12 +204,20 @@ class SingleResult(Result):
         return self._workspace.outputs.named if self._asked is None else self._asked
 
     def _value(self, name: str) -> Any:
-        value = self._workspace.outputs.read(self._calculation, name)
+        outputs, known = self._workspace.outputs, len(self._calculation.conventions.ambiguous)
+        value = outputs.read(self._calculation, name)
+        if len(self._calculation.conventions.ambiguous) > known:  # the saved results may yet tell the region
+            self._calculation = self._baseline.calculate(self._bound.cells, outputs.areas_for((name,)))
+            value = outputs.read(self._calculation, name)
+        if self._calculation.conventions.ambiguous:
+            self._workspace.options.refuse_stops(outputs.caveats(self._calculation, (name,)))
         self._looked_up[name] = None
         return value
 
     def _whole(self) -> Calculation:
         self._calculation.complete()
+        if self._calculation.conventions.ambiguous:
+            self._calculation = self._baseline.calculate(self._bound.cells)
         self._is_whole = True
         self._workspace.options.refuse_stops(self.notices)
         return self._calculation

@@ -38,8 +38,10 @@ class Workspace:
     def __init__(self, name: str, calculator: Calculator, options: Options, progress: ProgressDisplay) -> None:
         """`name` is the workbook as the user named it."""
         self.name, self.shipped_name = name, shipped.name_of(name)
-        self.calculator, self.options, self.progress = calculator, options, progress
-        self.model, self.binder, self.outputs = calculator.model, calculator.binder, calculator.outputs
+        self.as_saved, self.calculator = calculator, Calculator(calculator.model, live=True)
+        """The one for checks, and the one for scenarios."""
+        self.model, self.binder, self.outputs = self.calculator.model, self.calculator.binder, self.calculator.outputs
+        self.options, self.progress = options, progress
         self.contents, self.dialect = calculator.model.contents, dialect_of(options)
         self.sources = [self.contents.path, *as_paths(options.define)]
         """The files that it was read from, which nothing may overwrite."""
@@ -49,7 +51,7 @@ class Workspace:
     def verifier(self) -> "Verifier":
         from drg_excel.verify.compare.verifier import Verifier
 
-        return Verifier(self.calculator, self.options, self.progress)
+        return Verifier(self.as_saved, self.options, self.progress)
 
     @cached_property
     def appearance(self) -> "SheetAppearance":
@@ -63,6 +65,7 @@ class Workspace:
 
     def read(self, inputs: AnyInputs) -> GivenInputs:
         """Read any files, and lay all the inputs over one another. Raises InputError."""
+        self.calculator.read_clock()
         sources = as_inputs(inputs)
         if sources.files or sources.tables or sources.assignments:
             return given_inputs(self.binder, sources, self.dialect)

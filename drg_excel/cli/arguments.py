@@ -35,6 +35,7 @@ Protocol = Annotated[
 NoValidation = Annotated[
     bool, typer.Option("--no-validation", help="Enter values that the workbook's data validation refuses.")
 ]
+Force = Annotated[bool, typer.Option("--force", help="Let --out replace a workbook that another program wrote.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Count notes as stops.")]
 Allow = Annotated[
     list[str] | None,
@@ -55,7 +56,7 @@ Now = Annotated[
         "--now",
         formats=["%Y-%m-%d", *(f"%Y-%m-%d{gap}%H:%M{seconds}" for gap in "T " for seconds in ("", ":%S", ":%S.%f"))],
         metavar="DATE",
-        help="What NOW and TODAY give, as in 2026-03-31 or 2026-03-31T14:05. [default: what they gave when saved]",
+        help="What NOW and TODAY give: 2026-03-31 or 2026-03-31T14:05. [default: now; in a check, when it was saved]",
     ),
 ]
 Define = Annotated[

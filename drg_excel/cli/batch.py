@@ -12,6 +12,7 @@ from drg_excel.book.batch import placed, table_format
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
 from drg_excel.errors import InputError
+from drg_excel.notices import allowed_line
 from drg_excel.options import split_assignment
 from drg_excel.wording import counted
 
@@ -46,6 +47,7 @@ def batch(
     keep_if_empty: Annotated[
         bool, typer.Option("--keep-if-empty", help="An empty field leaves its cell as it is, and does not empty it.")
     ] = False,
+    force: arguments.Force = False,
     no_validation: arguments.NoValidation = False,
     now: arguments.Now = None,
     strict: arguments.Strict = False,
@@ -92,17 +94,19 @@ def batch(
         scheduler=scheduler,
     )
     if out:
-        results.check_target(out)
+        results.check_target(out, force=force)
     warn(*results.summaries, *(said := results.notices))
     messages = _Messages(results.source)
     if out:
-        results.save(out, messages.tell)
+        results.save(out, messages.tell, force=force)
     else:
         _print(results.lines(messages.tell, as_json=json))
     warn(*results.notices[len(said) :])
     for count, what in ((results.refused, "could not be used"), (results.unsupported, "gave an unsupported result")):
         if count:
             warn(f'{count:,} of {counted(results.count, "row")} {what}: see the column "problem".')
+    if results.allowed:
+        warn(allowed_line(results.allowed.values()))
     raise typer.Exit(results.exit_code)
 
 

@@ -37,6 +37,7 @@ def calc(
         list[str] | None,
         typer.Option(metavar="NAME", help="Put only this sheet in the .html file. May repeat."),
     ] = None,
+    force: arguments.Force = False,
     no_validation: arguments.NoValidation = False,
     now: arguments.Now = None,
     strict: arguments.Strict = False,
@@ -67,7 +68,7 @@ def calc(
         given = Inputs(files=inputs, tables=tables, assignments=assignments or ())
         result = workbook.calculate(given, names, validate=not no_validation)
     if out:
-        result.save(out, sheet or ())
+        result.save(out, sheet or (), force=force)
     if json:
         print(as_json(dict(result)))
     else:

@@ -9,6 +9,7 @@ import typer
 from drg_excel.book import Inputs
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
+from drg_excel.notices import allowed_line
 from drg_excel.reports.uncertainty import uncertainty_lines
 
 
@@ -61,5 +62,7 @@ def uncertainty(
         print(dumps(evaluation, indent=2))
     else:
         say(*uncertainty_lines(evaluation), *(("", f"Saved {out}.") if out else ()))
+        if allowed := workbook.options.allowed_among(evaluation.notices):
+            say(allowed_line(allowed))
     warn(*evaluation.notices)
     raise typer.Exit(evaluation.exit_code)

@@ -74,7 +74,7 @@ def calculate(name: str) -> Response:
 @api.post("/<name>/explain")
 def explain(name: str) -> JsonObject:
     book, body = _read(name, bodies.ExplainBody)
-    explanation = book.explain(body.cell, body.inputs, depth=1, steps=True, validate=True)
+    explanation = book.explain(body.cell, body.inputs, depth=1, steps=True, as_entered=True)
     places = {node.label: node.place._asdict() for node in explanation.cell.children if node.place}
     return {**explanation_data(explanation), "places": places}
 

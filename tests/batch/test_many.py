@@ -35,9 +35,9 @@ def lane_counts(monkeypatch):
     """How many scenarios each calculation had as its lanes."""
     counts, calculate = [], Baseline.calculate
 
-    def counting(self, *arguments, scenarios=0):
+    def counting(self, *arguments, scenarios=0, **others):
         counts.append(scenarios)
-        return calculate(self, *arguments, scenarios=scenarios)
+        return calculate(self, *arguments, scenarios=scenarios, **others)
 
     monkeypatch.setattr(Baseline, "calculate", counting)
     return counts

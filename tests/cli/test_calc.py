@@ -165,7 +165,7 @@ def test_strict_refuses_what_would_give_a_warning(calc, tmp_path, arguments):
     assert (refused.code, refused.out, (tmp_path / "copy.xlsx").exists()) == (2, "", False)
     warned = calc(*arguments)
     assert warned.code == 0
-    assert warned.err.rpartition(" [")[0] in refused.err
+    assert warned.err.partition(" [")[0] in refused.err
 
 
 def test_strict_lets_a_clean_scenario_through(calc):

@@ -18,6 +18,7 @@ def sheet_csv(editor: SheetEditor, cells: Mapping[Cell, Scalar], sheet: int) -> 
     layout, styles = editor.looks.appearance.layout(sheet), editor.looks.appearance.styles.cells
     used = Area(sheet, 1, 1, layout.last_row, layout.last_column)
     calculation = editor.calculate(cells, [used])
+    editor.workspace.options.refuse_stops(editor.workspace.outputs.caveats(calculation, None))
     beyond = [*calculation.sheets.spills.values(), *(cell.area for cell in cells)]
     for area in beyond:
         used = used.span(area) if area.sheet == sheet else used

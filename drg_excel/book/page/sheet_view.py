@@ -130,7 +130,10 @@ class SheetView:
             yield notice("unsupported", f"{address} cannot be calculated: {reason}.", address)
 
     def _caveats(self) -> list[Notice]:
-        return self._editor.workspace.outputs.caveats(self._calculation, None)
+        workspace = self._editor.workspace
+        caveats = workspace.outputs.caveats(self._calculation, None)
+        workspace.options.refuse_stops(caveats)
+        return caveats
 
 
 def _cause(error: ExcelError) -> str:

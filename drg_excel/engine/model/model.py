@@ -1,5 +1,6 @@
 """A workbook's formulas, parsed and grouped into blocks. A model never changes; calculations do."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
@@ -17,7 +18,7 @@ from drg_excel.engine.model.dependents import Dependents
 from drg_excel.engine.model.formula_info import FormulaInspector
 from drg_excel.engine.model.formulas import Formula, Formulas
 from drg_excel.engine.model.precision import Precision
-from drg_excel.engine.model.supplied import supplied_formulas
+from drg_excel.engine.model.supplied import refuse_unplaced_references, supplied_formulas
 from drg_excel.errors import InputError, Unrepeatable
 from drg_excel.formula import FormulaSyntaxError, tree, unparse
 from drg_excel.formula.definitions import DefinitionFile
@@ -27,6 +28,8 @@ from drg_excel.functions.rules.regions import REGIONS, Conventions, locale_named
 from drg_excel.xlsx.contents import Contents, FormulaKind, FormulaRun
 
 _TALL = 8
+_LEAST_ALIKE = (REGIONS["de-DE"],)
+"""Whatever any region reads otherwise than the United States, this one does."""
 
 
 class Model:
@@ -44,7 +47,7 @@ class Model:
         self.contents, self.now, self.define, self._opened_at = contents, now, define, opened_at
         self.locale = None if locale is None else locale_named(locale)
         code_page = "mac_roman" if "Macintosh" in contents.provenance.application else "cp1252"
-        self.conventions = Conventions(REGIONS[self.locale or "en-US"], code_page, is_guess=locale is None)
+        self.conventions = Conventions(REGIONS[self.locale or "en-US"], code_page, () if self.locale else _LEAST_ALIKE)
         self.names = Names(contents)
         if define:
             self.names.supplied = supplied_formulas(define, self.names)
@@ -57,6 +60,14 @@ class Model:
         with limits.paused_collector():
             self.blocks = [block for sheet in contents.sheets for block in _blocks(sheet.formulas, formulas)]
         self.dynamic_blocks = [block for block in self.blocks if block.formula.kind is FormulaKind.DYNAMIC]
+        if define:
+            refuse_unplaced_references(define, self.names, self.blocks)
+
+    def under(self, *, now: datetime | None = None, conventions: Conventions | None = None) -> "Model":
+        """Return the same model with another clock or other regional settings."""
+        twin = copy.copy(self)
+        twin.now, twin.conventions = now or self.now, conventions or self.conventions
+        return twin
 
     @cached_property
     def index(self) -> BlockIndex:

@@ -43,7 +43,7 @@ class Calculation(Evaluator):
     def with_inputs(self, inputs: Mapping[Cell, Value], affected: set[Block], scenarios: int = 0) -> "Calculation":
         """A new calculation that shares this one's results, but for the affected blocks. This one is unchanged."""
         twin = copy.copy(self)
-        twin.sheets = self.sheets.fork()
+        twin.sheets, twin.conventions = self.sheets.fork(), self.conventions.fork()
         twin.store, twin.scenarios, twin.affected = twin.sheets.store, scenarios, self.affected | affected
         twin.sheets.enter(inputs, affected)
         twin._forget(affected)
@@ -71,7 +71,7 @@ class Calculation(Evaluator):
         count: int,
     ) -> Store:
         twin = self.with_inputs(inputs, affected, count)
-        twin.open_tables = self.open_tables | {table}
+        twin.open_tables, twin.conventions = self.open_tables | {table}, self.conventions
         twin.follow(plan, outputs)
         twin.settle(outputs)
         return twin.store

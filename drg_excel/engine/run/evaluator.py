@@ -61,6 +61,7 @@ class Evaluator:
         """`checking` is for a comparison with the earlier results. Nothing is then drawn anew, and the earlier result
         of an unsupported formula feeds its dependents."""
         self.model, self.saved, self.clock, self.arithmetic = model, saved, clock, arithmetic
+        self.conventions = model.conventions.fork()
         self.use_lanes = use_lanes and not arithmetic.exact
         self.sheets = Sheets(model, arithmetic)
         self.store = self.sheets.store
@@ -93,7 +94,7 @@ class Evaluator:
     @contextmanager
     def running(self) -> Iterator[None]:
         token = calendar.DATE1904.set(self.model.contents.settings.date1904)
-        conventions = regions.CONVENTIONS.set(self.model.conventions)
+        conventions = regions.CONVENTIONS.set(self.conventions)
         try:
             with (
                 limits.deep_recursion(),

@@ -6,7 +6,7 @@ from typing import Final
 
 from drg_excel.functions.rules.arithmetic import fifteen_digits
 from drg_excel.functions.rules.date_text import read_moment
-from drg_excel.functions.rules.regions import CONVENTIONS, NO_BREAK_SPACE, REGIONS, UNITED_STATES, Region
+from drg_excel.functions.rules.regions import CONVENTIONS, NO_BREAK_SPACE, UNITED_STATES, Region
 
 SIGNIFICANT_DIGITS: Final = 15
 _LONGEST_PLAIN: Final = 20
@@ -59,9 +59,9 @@ def text_to_number(text: str) -> float | None:
     """The number, date or time that the text would be if typed into a cell."""
     conventions = CONVENTIONS.get()
     number = number_in(conventions.region, text)
-    if conventions.is_guess and re.search(_MAY_BE_FOREIGN, text):
-        other = number_in(REGIONS["de-DE"], text)
-        if other is not None and other != number:
+    if conventions.rivals and (conventions.region is not UNITED_STATES or re.search(_MAY_BE_FOREIGN, text)):
+        readings = {number_in(rival, text) for rival in conventions.rivals}
+        if readings - {number, None}:
             conventions.note_ambiguous(text)
     return number
 

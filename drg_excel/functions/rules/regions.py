@@ -110,17 +110,22 @@ def locale_named(name: str) -> str:
 
 @dataclass(slots=True, eq=False)
 class Conventions:
-    """Those of one workbook."""
+    """The settings with which a workbook is calculated."""
 
     region: Region = UNITED_STATES
     code_page: str = "cp1252"
-    is_guess: bool = False
+    rivals: tuple[Region, ...] = ()
+    """Unless the user has named the region: the others that may be the true one."""
     ambiguous: dict[str, None] = field(default_factory=dict)
-    """While the region is a guess: the first few texts that another region would read otherwise."""
+    """The first few texts of a calculation that a rival would read otherwise."""
 
     def note_ambiguous(self, text: str) -> None:
-        if self.is_guess and len(self.ambiguous) < _MOST_AMBIGUOUS:
+        if len(self.ambiguous) < _MOST_AMBIGUOUS:
             self.ambiguous[text] = None
+
+    def fork(self) -> "Conventions":
+        """Return them for a further calculation, whose texts are its own affair."""
+        return Conventions(self.region, self.code_page, self.rivals, dict(self.ambiguous)) if self.rivals else self
 
 
 CONVENTIONS: ContextVar[Conventions] = ContextVar("conventions", default=Conventions())  # noqa: B039 (never changed)

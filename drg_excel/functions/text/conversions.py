@@ -12,7 +12,7 @@ from drg_excel.functions.rules import coercion
 from drg_excel.functions.rules.formats import format_value, regional
 from drg_excel.functions.rules.formats.digits import rounded, split_digits
 from drg_excel.functions.rules.number_text import text_to_number
-from drg_excel.functions.rules.regions import CONVENTIONS, UNITED_STATES, region
+from drg_excel.functions.rules.regions import CONVENTIONS, UNITED_STATES, Conventions, Region, region
 from drg_excel.functions.text.joining import joined
 from drg_excel.functions.text.splitting import Switch
 from drg_excel.values import VALUE, ExcelError, Failure, Scalar
@@ -27,11 +27,27 @@ def formatted(value: NotError, format_code: Text) -> str:
     if isinstance(value, str) and (number := text_to_number(value)) is not None:
         value = number
     value, conventions = 0.0 if value is None else value, CONVENTIONS.get()
-    if conventions.region is not UNITED_STATES:
-        return _not_too_long(regional.format_in(conventions.region, value, format_code))
-    if regional.looks_foreign(format_code):
+    is_regional = conventions.region is not UNITED_STATES or regional.looks_foreign(format_code)
+    # The code is noted first, since it may fail here and mean something elsewhere.
+    if is_regional and conventions.rivals and _is_shown_otherwise(value, format_code, conventions):
         conventions.note_ambiguous(format_code)
-    return _not_too_long(format_value(value, format_code))
+    return _not_too_long(_formatted_in(conventions.region, value, format_code))
+
+
+def _formatted_in(region: Region, value: Scalar, format_code: str) -> str:
+    return (
+        format_value(value, format_code) if region is UNITED_STATES else regional.format_in(region, value, format_code)
+    )
+
+
+def _is_shown_otherwise(value: Scalar, format_code: str, conventions: Conventions) -> bool:
+    texts = set()
+    for candidate in (conventions.region, *conventions.rivals):
+        try:
+            texts.add(_formatted_in(candidate, value, format_code))
+        except (Failure, Unsupported):
+            texts.add("")
+    return len(texts) > 1
 
 
 def _not_too_long(text: str) -> str:

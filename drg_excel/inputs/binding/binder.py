@@ -1,8 +1,8 @@
 """From inputs by name to values by cell."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
@@ -39,13 +39,14 @@ class RowStyle(NamedTuple):
 class Binder:
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.baseline_of: Callable[[], Baseline] = cache(partial(Baseline, model))
         self._found = lru_cache(maxsize=65_536)(self._find)
         self._formula_notice = lru_cache(maxsize=65_536)(self._describe_formulas)
 
-    @cached_property
+    @property
     def baseline(self) -> Baseline:
         """Rules are judged in doubles, as Excel judges them."""
-        return Baseline(self.model)
+        return self.baseline_of()
 
     @cached_property
     def marks(self) -> list[Area]:

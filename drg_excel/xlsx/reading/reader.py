@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 from drg_excel import limits
 from drg_excel.cells import BLANK, NUMBER
 from drg_excel.errors import InputError, Refusal
+from drg_excel.files import WORKBOOK_SUFFIXES
 from drg_excel.xlsx.container.budget import Damage, TooLarge
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.metadata import read_metadata
@@ -17,7 +19,8 @@ from drg_excel.xlsx.container.package import Package, Relationship, is_binary, r
 from drg_excel.xlsx.contents import Contents, DefinedName, Settings, Sheet
 from drg_excel.xlsx.reading.bulk import read_cells
 from drg_excel.xlsx.reading.links import read_links
-from drg_excel.xlsx.reading.provenance import XLSXWRITER, identify_saver
+from drg_excel.xlsx.reading.packages import open_package
+from drg_excel.xlsx.reading.provenance import OUR_NAME, XLSXWRITER, identify_saver
 from drg_excel.xlsx.reading.saved_values import ValueDecoder
 from drg_excel.xlsx.reading.shared_strings import read_shared_strings
 from drg_excel.xlsx.reading.sheet_features import add_features
@@ -149,3 +152,14 @@ def _settings(workbook: Element) -> Settings:
         iterate_count=min(calculation.integer("iterateCount", usual.iterate_count), 32_767),  # Excel's own bound
         iterate_delta=delta if 0 <= delta < math.inf else usual.iterate_delta,
     )
+
+
+def refuse_to_replace(target: Path) -> None:
+    """Raise InputError if the file is a workbook, and this program was not the last to write it."""
+    if target.suffix.lower() not in WORKBOOK_SUFFIXES or not target.is_file() or not target.stat().st_size:
+        return
+    with suppress(Refusal, OSError):
+        package = open_package(target.read_bytes())
+        if package.optional_tree(package.properties_part()).first("Application").text.startswith(OUR_NAME):
+            return
+    raise InputError(f"{target}: {OUR_NAME} did not write this workbook. Choose another name, or add --force.")

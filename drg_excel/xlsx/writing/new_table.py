@@ -9,13 +9,16 @@ from drg_excel import limits
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, column_letters
 from drg_excel.errors import InputError
 from drg_excel.values import ERROR_CODES, ExcelError
+from drg_excel.version import __version__
 from drg_excel.wording import as_text
+from drg_excel.xlsx.reading.provenance import OUR_NAME
 from drg_excel.xlsx.writing.editing import encode, escape_text
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
-_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+_OFFICE_TYPE = "application/vnd.openxmlformats-officedocument"
+_TYPE = f"{_OFFICE_TYPE}.spreadsheetml"
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _FROZEN_HEADER = (
     '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" '
@@ -91,9 +94,14 @@ def _other_parts(sheets: range) -> dict[str, str]:
         "[Content_Types].xml": (
             f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
             '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-            f'<Default Extension="xml" ContentType="application/xml"/>{"".join(overrides)}</Types>'
+            f'<Default Extension="xml" ContentType="application/xml"/>{"".join(overrides)}'
+            f'<Override PartName="/docProps/app.xml" ContentType="{_OFFICE_TYPE}.extended-properties+xml"/></Types>'
         ),
-        "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
+        "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument", "docProps/app.xml": "extended-properties"}),
+        "docProps/app.xml": (
+            f'<Properties xmlns="{_SCHEMAS}/officeDocument/2006/extended-properties">'
+            f"<Application>{OUR_NAME} {__version__}</Application></Properties>"
+        ),
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><sheets>{"".join(tabs)}</sheets></workbook>',
         "xl/_rels/workbook.xml.rels": _relationships(
             dict.fromkeys(sheet_parts, "worksheet") | {"styles.xml": "styles"}

@@ -22,10 +22,9 @@ AGE = {"A1": 44990, "B1": Formula("=TODAY()-A1", 10)}  # on 15 March 2023, which
     ],
     ids=["TODAY", "NOW", "an age", "the stamp", "the stamp, from New Zealand"],
 )
-def test_the_saved_day_is_recovered(cells, stamp):
-    result = load_cells(cells | {"A1": 1, "B1": "=TODAY()-A1"}, saved_at=stamp).calculate({"A1": 44900})
-    assert result["B1"] == 100
-    assert "the clock as it was saved, 2023-03-15" in result.warnings[0]
+def test_a_check_recovers_the_saved_day(cells, stamp):
+    assert load_cells(cells | AGE, saved_at=stamp).verify().exit_code == 0
+    assert load_cells(cells | AGE | {"A1": 44991}, saved_at=stamp).verify().exit_code != 0
 
 
 def test_a_given_moment_holds_and_needs_no_warning(tmp_path):
@@ -40,19 +39,17 @@ def test_a_bad_moment_is_refused(tmp_path, now):
         load(write_workbook(tmp_path / "book.xlsx", AGE), now=now)
 
 
-def test_a_clock_that_cannot_be_recovered_moves_only_with_an_input_and_says_so(monkeypatch):
+def test_a_scenario_takes_the_computers_clock_whatever_was_saved(monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     book = load_cells({"A1": "on ", "B1": Formula('=A1&TEXT(NOW(),"yyyy")', "on 1999")})
-    kept, moved = book.calculate({"A1": "on "}), book.calculate({"A1": "in "})
-    assert (kept["B1"], moved["B1"]) == ("on 1999", "in 2023")
-    assert "taken as saved" in kept.warnings[0]
-    assert "this computer's clock, 2023-11-14" in moved.warnings[0]
+    assert (book.calculate()["B1"], book.calculate({"A1": "in "})["B1"]) == ("on 2023", "in 2023")
 
 
-def test_a_date_is_validated_by_todays_clock():
+def test_a_date_is_validated_by_todays_clock(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")  # day 45244
     rule = '<dataValidation type="date" operator="lessThanOrEqual" sqref="A1"><formula1>TODAY()</formula1>'
     book = load_cells(AGE, sheet_xml=f"<dataValidations>{rule}</dataValidation></dataValidations>")
-    assert book.calculate({"A1": 45005})["B1"] == -5
+    assert book.calculate({"A1": 45005})["B1"] == 239
     with pytest.raises(InputError):
         book.calculate({"A1": 900_000})
 

@@ -1,5 +1,7 @@
 """Expected values follow the settings as Windows describes them."""
 
+import contextlib
+
 import pytest
 import workbooks
 from workbooks import Formula, dynamic, write_workbook
@@ -48,15 +50,16 @@ def test_text_follows_the_locale(tmp_path, locale, formula, expected):
 
 
 @pytest.mark.parametrize(
-    ("formula", "warns"),
+    ("formula", "stops"),
     [
         *((one, True) for one in ('COUNTIF(A1:A2,"<1,5")', '"2/3/2023"+0', 'DATEVALUE("31.12.2023")')),
         *((one, True) for one in ('TEXT(A1,"0,00")', 'TEXT(A1,"TT.MM.JJJJ")')),
         *((one, False) for one in ('COUNTIF(A1:A2,"<"&1.234)', '"2023-02-03"+"1,234,567"', 'TEXT(A1,"#,##0.00")')),
     ],
 )
-def test_without_a_locale_a_text_that_another_region_reads_otherwise_warns(tmp_path, formula, warns):
-    assert any("--locale" in warning for warning in result_of(tmp_path, formula, None).warnings) == warns
+def test_without_a_locale_a_text_that_another_region_reads_otherwise_is_a_stop(tmp_path, formula, stops):
+    with pytest.raises(drg_excel.InputError, match="--locale") if stops else contextlib.nullcontext():
+        assert result_of(tmp_path, formula, None).warnings == ()
 
 
 def test_verify_names_the_locale_and_goldens_and_evidence_keep_it(run, tmp_path, monkeypatch):
