@@ -87,7 +87,10 @@ class Chart:
 
 def _error_bars(lengths: str, colour: str, *, is_shading: bool) -> ErrorBars:
     source, line = NumDataSource(NumRef(lengths)), GraphicalProperties(ln=LineProperties(solidFill=colour))
-    return ErrorBars("y", "minus" if is_shading else "both", "cust", is_shading, source, source, spPr=line)
+    bars = ErrorBars("y", "minus" if is_shading else "both", "cust", is_shading, source, source, spPr=line)
+    # openpyxl writes minus before plus, against the schema.
+    vars(bars)["__elements__"] = ("errDir", "errBarType", "errValType", "noEndCap", "plus", "minus", "val", "spPr")
+    return bars
 
 
 def _line(look: Look, colour: str) -> LineProperties:

@@ -6,7 +6,7 @@ import time
 import openpyxl
 import pytest
 
-from reference_workbook.kit import Book, BuildError, Chart, Column, above, any_number
+from reference_workbook.kit import Book, BuildError, Chart, Column, Series, above, any_number
 
 
 def gauge():
@@ -84,3 +84,9 @@ def test_a_mistake_in_the_source_stops_the_build(mistake, complaint):
     with pytest.raises(BuildError, match=complaint):
         mistake(book, tab)
         book.to_bytes()
+
+
+def test_error_bars_have_plus_before_minus_as_the_schema_asks():
+    chart = Chart("Errors", "x", "y", [Series("Error", "S!$A$1:$A$3", "S!$B$1:$B$3", bars="S!$C$1:$C$3")])
+    tags = [child.tag for child in chart.drawing().series[0].errBars.to_tree()]
+    assert tags == ["errDir", "errBarType", "errValType", "noEndCap", "plus", "minus", "spPr"]
