@@ -39,6 +39,15 @@ def probe(corpus):
 
 
 @pytest.fixture(scope="session")
+def samples(corpus):
+    """Binary and encrypted workbooks, which lie beside the corpus."""
+    folder = corpus.parent / "format-samples"
+    if not folder.is_dir():
+        pytest.skip(f"no workbooks at {folder}")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def field(corpus):
     """Other people's workbooks, which lie beside the corpus."""
     folder = corpus.parent / "field-corpus"

@@ -119,7 +119,7 @@ class Link:
 class Contents:
     path: Path
     package: bytes = field(repr=False)
-    """The file as it was read, so that what is later written or hashed is what was calculated."""
+    """The file as it was read, so that what is later written or hashed is what was calculated. Maybe encrypted."""
     sheets: list[Sheet]
     """In the order of the tabs. A chart sheet is here too, with no cells."""
     names: list[DefinedName]
@@ -127,9 +127,11 @@ class Contents:
     provenance: Provenance
     has_macros: bool = False
     suffix: str = ".xlsx"
-    """The ending that a copy's name must have for Excel to open it: .xlsx, .xlsm, .xltx, .xltm, .xlam or .xls."""
+    """The ending that a copy's name must have for Excel to open it, such as .xlsx, .xlsm, .xlsb or .xls."""
     links: list[Link] = field(default_factory=list)
     """In the order that formulas number them: [1] is the first."""
+    needs_password: bool = False
+    """True if it is encrypted with a password other than Excel's built-in one. No decrypted copy may be written."""
     style_cache: object = field(default=None, init=False, repr=False, compare=False)
     """Where `reading.styles.styles_of` keeps what it has read."""
 

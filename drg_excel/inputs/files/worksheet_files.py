@@ -18,7 +18,7 @@ from drg_excel.xlsx.container.package import COMPOUND_FILE
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.safeguards import Safeguards
 
-_WITH_SHEET = r"(?is)(.+?\.xls[xm]?)#(.+)"
+_WITH_SHEET = r"(?is)(.+?\.xls[xmb]?)#(.+)"
 _FORMATS_LITERALS = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm'
 _EAST_ASIAN_DATES = r"built-in format (2[7-9]|3[0146]|5[0-8])"
 _DAYS_1900_TO_1904 = 1462

@@ -17,6 +17,7 @@ from drg_excel.results.status import Verdict
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import CellVerdicts
+from drg_excel.xlsx.reading.packages import unlocked
 from drg_excel.xlsx.writing.writer import write_results
 
 _WORKER = Path(__file__).with_name("second_opinion_worker.py")
@@ -52,8 +53,10 @@ def ask(calculation: Calculation, seconds: float = DEFAULT_SECONDS) -> Grid:
     """The package's values for the calculation's workbook and inputs. Raises NoOpinion."""
     if importlib.util.find_spec("formulas") is None:
         raise NoOpinion('the formulas package is not installed. Install drg-excel with its "second-opinion" extra')
-    if calculation.model.contents.suffix == ".xls":
-        raise NoOpinion("the formulas package does not read .xls files")
+    if (suffix := calculation.model.contents.suffix) in (".xls", ".xlsb"):
+        raise NoOpinion(f"the formulas package does not read {suffix} files")
+    if calculation.model.contents.needs_password:
+        raise NoOpinion("the formulas package would need a decrypted copy on disk")
     withheld = _on_whole_columns(calculation)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # Windows is slow to let go of files
         book, answer = Path(folder) / "book.xlsx", Path(folder) / "answer.json"
@@ -82,7 +85,7 @@ def _with_constants(calculation: Calculation, withheld: dict[Cell, Scalar]) -> b
     contents, sheets = calculation.model.contents, calculation.sheets
     constants = {**sheets.inputs, **withheld}
     if not constants:
-        return contents.package
+        return unlocked(contents.package)[0]
     return write_results(contents, constants, calculation.store.peek, sheets.spills)
 
 

@@ -18,7 +18,6 @@ CHUNK_BYTES = 1 << 18
 CONTENT_TYPES = "[Content_Types].xml"
 SAVE_AS_XLSX = "Open it in Excel or LibreOffice and save it as .xlsx."
 COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
-PROTECTED = "the workbook is protected by a password. Open it in Excel, remove the password and save a copy."
 
 _SHORTEST_ELEMENT = len("<c/>")
 _FIRST_RECORD = re.compile(rb"\x09[\0\x02\x04\x08][\x04-\x14]\0")
@@ -53,7 +52,7 @@ class Package:
     def raw_chunks(self, part: str) -> Iterator[bytes]:
         entry = self.entry(part)
         if entry.flag_bits & 1:
-            raise Refusal(PROTECTED)
+            raise Refusal("this zip archive is protected by a password. Unpack it, and give the workbook in it.")
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise Damage(f"{part} is packed by a method that the format forbids")
         try:
@@ -111,8 +110,6 @@ class Package:
 
     def workbook_part(self) -> str:
         part = related(self.relationships(""), "officeDocument") or "xl/workbook.xml"
-        if part.lower().endswith(".bin"):
-            raise Refusal(f"this is a binary workbook (.xlsb). {SAVE_AS_XLSX}")
         if part not in self and "content.xml" in self:
             raise Refusal(f"this is an OpenDocument file, such as .ods. {SAVE_AS_XLSX}")
         if part not in self and CONTENT_TYPES not in self:
@@ -169,6 +166,10 @@ def _open_archive(data: bytes) -> zipfile.ZipFile:
     except _ZIP_FAILURES:
         if data.startswith(b"PK"):
             raise Refusal("the file is cut short or damaged. Copy or download it again.") from None
+        if b"urn:schemas-microsoft-com:office:spreadsheet" in data[:4096].replace(b"\0", b""):
+            raise Refusal(f"this is an XML Spreadsheet 2003 file, which is not read. {SAVE_AS_XLSX}") from None
+        if re.search(rb"(?i)<(?:html|table)\b", data[:4096].replace(b"\0", b"")):
+            raise Refusal(f"this is a web page, and no workbook. {SAVE_AS_XLSX}") from None
         if b"\0" not in data[:4096] or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise Refusal(f"this is text, such as CSV, and no workbook. {SAVE_AS_XLSX}") from None
-        raise Refusal("this is no Excel workbook. Give an .xlsx, .xlsm, .xltx or .xls file.") from None
+        raise Refusal("this is no Excel workbook. Give an .xlsx, .xlsm, .xlsb, .xltx or .xls file.") from None

@@ -19,7 +19,7 @@ from drg_excel.xlsx.container.package import Package, Relationship, is_binary, r
 from drg_excel.xlsx.contents import Contents, DefinedName, Settings, Sheet
 from drg_excel.xlsx.reading.bulk import read_cells
 from drg_excel.xlsx.reading.links import read_links
-from drg_excel.xlsx.reading.packages import open_package
+from drg_excel.xlsx.reading.packages import open_package, unlocked
 from drg_excel.xlsx.reading.provenance import OUR_NAME, XLSXWRITER, identify_saver
 from drg_excel.xlsx.reading.saved_values import ValueDecoder
 from drg_excel.xlsx.reading.shared_strings import read_shared_strings
@@ -32,9 +32,11 @@ _SUFFIXES = {"addin.macro": ".xlam", "template.macro": ".xltm", "sheet.macro": "
 
 @limits.paused_collector()
 def read_workbook(path: Path, data: bytes | None = None) -> Contents:
-    """Read an .xlsx, .xlsm, .xltx or .xls file, or its bytes. Anything else raises InputError, with what to do."""
+    """Read an Excel workbook, or its bytes. Anything else raises InputError, with what to do."""
     try:
-        contents = _read(path, _file_bytes(path) if data is None else data)
+        data = _file_bytes(path) if data is None else data
+        plain, is_secret = unlocked(data)
+        contents = replace(_read(path, plain), package=data, needs_password=is_secret)
         if contents.settings.precision_as_displayed:
             _add_number_formats(contents)
         return contents
@@ -65,11 +67,11 @@ def _read(path: Path, data: bytes) -> Contents:
         from drg_excel.xlsx.reading.binary.reader import read_xls  # kept off start-up
 
         return read_xls(path, data)
-    package = Package(data)
+    package = open_package(data)
     part = package.workbook_part()
     workbook, links = package.tree(part), package.relationships(part)
     if workbook.name != "workbook":
-        raise Refusal("this is an Office document, but no workbook. Give an .xlsx, .xlsm, .xltx or .xls file.")
+        raise Refusal("this is an Office document, but no workbook. Give an .xlsx, .xlsm, .xlsb, .xltx or .xls file.")
     settings = _settings(workbook)
     strings = read_shared_strings(package, related(links, "sharedStrings"))
     decoder = ValueDecoder(np.fromiter(strings, object), read_metadata(package, links), settings.date1904)
@@ -83,7 +85,7 @@ def _read(path: Path, data: bytes) -> Contents:
             _drop_placeholders(sheet)
     has_macros = any(link.kind in ("vbaProject", "xlMacrosheet", "xlIntlMacrosheet") for link in links)
     names = list(_names(workbook, len(sheets)))
-    suffix = _suffix(package.content_type(part))
+    suffix = ".xlsb" if part.lower().endswith(".bin") else _suffix(package.content_type(part))
     linked = read_links(package, workbook, links, replace(decoder, strings=np.empty(0, object)))
     return Contents(path, data, sheets, names, settings, provenance, has_macros, suffix, linked)
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from drg_excel.addresses import Area, Cell
 from drg_excel.errors import InputError, Refusal
 from drg_excel.values import NUM, ExcelError, Scalar
-from drg_excel.xlsx.container.package import SAVE_AS_XLSX, Package, is_binary, related
+from drg_excel.xlsx.container.package import SAVE_AS_XLSX, related
 from drg_excel.xlsx.contents import Contents
+from drg_excel.xlsx.reading.packages import open_package
 from drg_excel.xlsx.writing.changes import Changes, plan_changes
 from drg_excel.xlsx.writing.chart_caches import refresh_charts
 from drg_excel.xlsx.writing.draft import Draft
@@ -50,8 +51,13 @@ def write_inputs(contents: Contents, inputs: Mapping[Cell, Scalar]) -> bytes:
 
 
 def check_writable(contents: Contents) -> None:
-    if is_binary(contents.package):
-        raise InputError(f"{contents.path}: results cannot be written into an .xls file. {SAVE_AS_XLSX}")
+    if contents.suffix in (".xls", ".xlsb"):
+        raise InputError(f"{contents.path}: results cannot be written into an {contents.suffix} file. {SAVE_AS_XLSX}")
+    if contents.needs_password:
+        raise InputError(
+            f"{contents.path}: a copy would not be protected by the workbook's password, so none is written. "
+            "To get one, remove the password in Excel first."
+        )
 
 
 def _storable(value: Scalar) -> Scalar:
@@ -72,7 +78,7 @@ def _patch(contents: Contents, changes: list[Changes], *, signed: bool) -> bytes
 
 
 def _drafted(contents: Contents, changes: list[Changes]) -> Draft:
-    package = Package(contents.package)
+    package = open_package(contents.package)
     draft, workbook = Draft(package), package.workbook_part()
     values = {cell: value for of_sheet in changes for cell, value in of_sheet.values.items()}
     codes = {value.code for value in values.values() if isinstance(value, ExcelError) and not value.unsupported}

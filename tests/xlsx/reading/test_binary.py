@@ -13,7 +13,9 @@ from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
 from drg_excel.errors import Refusal
 from drg_excel.xlsx import read_workbook
+from drg_excel.xlsx.reading.binary.cells import _table_text
 from drg_excel.xlsx.reading.binary.compound import open_compound
+from drg_excel.xlsx.reading.binary.records import BiffRecord
 from drg_excel.xlsx.reading.safeguards import Safeguards
 
 NAME = Path("book.xls")
@@ -102,3 +104,32 @@ def test_a_mangled_file_is_read_or_refused(field, name):
             with suppress(Refusal):
                 Safeguards(contents).sheet(0)
     assert 0 < opened < rounds
+
+
+@pytest.mark.parametrize("bits", ["000000000000f87f", "ffffffffffffffff", "000000000000f0ff"])
+def test_a_cell_that_holds_no_finite_number_is_an_error(field, bits):
+    stream = records_of(field / "Thermobar/normalization.v17.xls")
+    start = stream.index(struct.pack("<HH", 0x203, 14)) + 4
+    row, column = struct.unpack_from("<HH", stream, start)
+    contents = read_workbook(NAME, stream[: start + 6] + bytes.fromhex(bits) + stream[start + 14 :])
+    assert contents.sheets[0].columns[column + 1][row + 1].code == "#NUM!"
+
+
+def test_the_stream_may_be_named_book(field):
+    data = (field / "poi/atp.xls").read_bytes()
+    old, new = (f"{name}\0".encode("utf-16-le") for name in ("Workbook", "Book"))
+    start = data.index(old)
+    renamed = data[:start] + new.ljust(64, b"\0") + struct.pack("<H", len(new)) + data[start + 66 :]
+    assert read_workbook(NAME, renamed).sheets[0].formulas == read_workbook(NAME, data).sheets[0].formulas != []
+
+
+@pytest.mark.parametrize(
+    ("fields", "text"),
+    [
+        (struct.pack("<5H", 8, 1, 2, 3, 4), "TABLE(C2,E4)"),
+        (struct.pack("<HIHI", 3, 1, 2, 0), "TABLE(,C2)"),
+        (struct.pack("<HIHIH", 11, 1, 2, 3, 4), "TABLE(C2,E4)"),
+    ],
+)
+def test_a_data_table_as_excel_and_libreoffice_store_it(fields, text):
+    assert _table_text(BiffRecord(0, fields)) == text

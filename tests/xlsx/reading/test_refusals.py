@@ -34,9 +34,13 @@ def one_cell(cell):
 BAD_FILES = {
     "is empty": b"",
     "cut short": pack(SOUND)[:-40],
-    "password": COMPOUND_FILE + "EncryptedPackage".encode("utf-16-le"),
-    r"\.xls file is cut short": COMPOUND_FILE,
-    r"\.xlsb": {"_rels/.rels": relationships(officeDocument="xl/workbook.bin")},
+    "XML Spreadsheet 2003": b'<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"/>',
+    "web page": "<HTML><table><tr><td>1</td></tr></table></HTML>".encode("utf-16"),
+    "its index is broken": COMPOUND_FILE,
+    "workbook.bin is missing": {
+        "_rels/.rels": relationships(officeDocument="xl/workbook.bin"),
+        "[Content_Types].xml": "<a/>",
+    },
     r"\.ods": {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": "<a/>"},
     "CSV": b"a,b\n1,2\n",
     "no Excel workbook": bytes(range(256)),

@@ -5,12 +5,20 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, cell_name, quote_sheet
-from drg_excel.values import Scalar
+from drg_excel.values import ExcelError, Scalar
 from drg_excel.xlsx.container.budget import Budget, Damage
 from drg_excel.xlsx.contents import FormulaKind, Sheet
 from drg_excel.xlsx.reading.binary.directory import Directory
 from drg_excel.xlsx.reading.binary.formulas import Decoded, FormulaDecoder
-from drg_excel.xlsx.reading.binary.records import COLUMNS, MALFORMED, BiffRecord, RecordType, cause_of, error, finite
+from drg_excel.xlsx.reading.binary.records import (
+    COLUMNS,
+    MALFORMED,
+    BiffRecord,
+    RecordType,
+    cause_of,
+    cell_number,
+    error,
+)
 from drg_excel.xlsx.reading.binary.validation import read_validation
 from drg_excel.xlsx.reading.grid import GridBuilder
 from drg_excel.xlsx.reading.runs import RunBuilder
@@ -34,7 +42,7 @@ _LOTUS_EVALUATION = 0x4000
 _NOT_A_NUMBER = b"\xff\xff"
 
 
-class _Above(NamedTuple):
+class FormulaAbove(NamedTuple):
     """The tokens that the next formula in a column has if it is a copy."""
 
     row: int
@@ -42,6 +50,13 @@ class _Above(NamedTuple):
     tokens: int
     extra: bytes
     decoded: Decoded
+
+    @classmethod
+    def of(cls, row: int, tokens: bytes, extra: bytes, decoded: Decoded) -> "FormulaAbove":
+        return cls(row + 1, len(tokens), int.from_bytes(tokens, "little") + decoded.step, extra, decoded)
+
+    def is_copied_by(self, row: int, tokens: bytes, extra: bytes) -> bool:
+        return self[:4] == (row, len(tokens), int.from_bytes(tokens, "little"), extra) and row in self.decoded.rows
 
 
 class CellReader:
@@ -51,7 +66,7 @@ class CellReader:
         self._sheet, self._index, self._strings, self._directory = sheet, index, strings, directory
         self._budget, self._grid, self._runs = budget, GridBuilder(budget), RunBuilder(index, budget)
         self._row = self._column = 0
-        self._above: dict[int, _Above] = {}
+        self._above: dict[int, FormulaAbove] = {}
         self._shared: dict[tuple[int, ...], tuple[bytes, bytes, Decoded]] = {}
         self._extents: dict[tuple[int, ...], Area] = {}
         """Of arrays and data tables. Both are by the cell that the members name."""
@@ -87,12 +102,12 @@ class CellReader:
         if kind == RecordType.FORMULA:
             self._take_formula(record)
         elif kind == RecordType.NUMBER:
-            self._put(finite(_DOUBLE.unpack_from(data, 6)[0]))
+            self._put(cell_number(_DOUBLE.unpack_from(data, 6)[0]))
         elif kind == RecordType.RK:
-            self._put(_short_number(data, 6))
+            self._put(short_number(data, 6))
         elif kind == RecordType.MUL_RK:
             for position in range(6, len(data) - 2, 6):
-                self._put(_short_number(data, position))
+                self._put(short_number(data, position))
                 self._column += 1
         elif kind == RecordType.LABEL_SST:
             self._put(self._strings[record.integer(4)])
@@ -135,8 +150,8 @@ class CellReader:
 
     def _take_formula(self, record: BiffRecord) -> None:
         saved, size = record.fields("<8s6xH")
-        if not saved.endswith(_NOT_A_NUMBER):
-            self._put(finite(_DOUBLE.unpack(saved)[0]))
+        if not saved.endswith(_NOT_A_NUMBER) or saved[0] > 3:
+            self._put(cell_number(_DOUBLE.unpack(saved)[0]))
         elif saved[0]:
             self._put(error(saved[2]) if saved[0] == 2 else "" if saved[0] == 3 else bool(saved[2]))
         else:
@@ -149,15 +164,15 @@ class CellReader:
 
     def _add_single(self, tokens: bytes, extra: bytes) -> None:
         """Most are copies of the formula above, which one comparison tells without decoding them."""
-        row, column, number = self._row, self._column, int.from_bytes(tokens, "little")
+        row, column = self._row, self._column
         above = self._above.get(column)
-        if above and above[:4] == (row, len(tokens), number, extra) and row in above.decoded.rows:
+        if above and above.is_copied_by(row, tokens, extra):
             decoded, text = above.decoded, ""
         else:
             decoded = self._decode(tokens, extra)
             text = decoded.text
         self._runs.add_shared(row + 1, column + 1, text, str(column))
-        self._above[column] = _Above(row + 1, len(tokens), number + decoded.step, extra, decoded)
+        self._above[column] = FormulaAbove.of(row, tokens, extra, decoded)
 
     def _close_cell(self) -> None:
         """Settle what no record after the latest cell has settled."""
@@ -202,14 +217,15 @@ class CellReader:
 
 
 def _table_text(record: BiffRecord) -> str:
-    flags, *places = record.fields("<5H")
+    """LibreOffice writes each row in four bytes, which makes the record longer."""
+    flags, *places = record.fields({12: "<HIHHH", 14: "<HIHIH"}.get(record.left, "<5H"))
     marks = {name: str(flags >> bit & 1) for bit, name in enumerate(("dtr", "dt2D", "del1", "del2"), 2)}
     inputs = {f"r{n}": cell_name(places[2 * n - 2] + 1, places[2 * n - 1] % COLUMNS + 1) for n in (1, 2)}
     return table_text(marks | inputs)
 
 
-def _short_number(data: bytes, position: int) -> float:
+def short_number(data: bytes, position: int) -> float | ExcelError:
     """An RK number: an integer or the upper 30 bits of a double, either of them perhaps in hundredths."""
     (bits,) = _INTEGER.unpack_from(data, position)
-    number = float(bits >> 2) if bits & 2 else finite(_DOUBLE.unpack(bytes(4) + _INTEGER.pack(bits & ~3))[0])
-    return number / 100 if bits & 1 else number
+    number = float(bits >> 2) if bits & 2 else cell_number(_DOUBLE.unpack(bytes(4) + _INTEGER.pack(bits & ~3))[0])
+    return number / 100 if bits & 1 and isinstance(number, float) else number

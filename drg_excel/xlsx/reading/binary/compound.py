@@ -4,19 +4,20 @@ import io
 import struct
 from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import islice
 from typing import NamedTuple
 
 import olefile
 
 from drg_excel.errors import Refusal
 from drg_excel.xlsx.container.budget import Damage
-from drg_excel.xlsx.container.package import COMPOUND_FILE, PROTECTED, SAVE_AS_XLSX
-from drg_excel.xlsx.reading.binary.records import MALFORMED, BiffRecord
+from drg_excel.xlsx.container.package import COMPOUND_FILE, SAVE_AS_XLSX
+from drg_excel.xlsx.reading.binary.records import MALFORMED, BiffRecord, RecordType, substream
 
 TOO_OLD = f"this workbook is in the format of Excel 95 or earlier. {SAVE_AS_XLSX}"
 
-_CUT_SHORT = "the .xls file is cut short, or its index is broken"
-_ENCRYPTED = "EncryptedPackage"
+_CUT_SHORT = "the file is cut short, or its index is broken"
+_ENCRYPTED = "encryptedpackage"
 _PROPERTIES = {2: "title", 4: "creator", 6: "description", 13: "modified", 18: "application"}
 _CODE_PAGE, _TEXT, _WIDE_TEXT, _TIME = 1, 30, 31, 64
 _CODECS = {1200: "utf-16-le", 10000: "mac-roman", 65001: "utf-8"}
@@ -29,6 +30,7 @@ class Compound(NamedTuple):
     other_properties: bytes = b""
     """The stream that holds the custom ones, unread."""
     macros: bytes = b""
+    is_encrypted: bool = False
 
 
 def open_compound(data: bytes) -> Compound:
@@ -39,14 +41,22 @@ def open_compound(data: bytes) -> Compound:
     except MemoryError:
         raise
     except Exception:  # olefile fails in many ways on a damaged index
-        raise (Refusal(PROTECTED) if _ENCRYPTED.encode("utf-16-le") in data else Damage(_CUT_SHORT)) from None
-    if _ENCRYPTED.lower() in streams:
-        raise Refusal(PROTECTED)
-    if "workbook" not in streams:
-        raise Refusal(TOO_OLD if "book" in streams else "this is an Office document, but no workbook.")
+        raise Damage(_CUT_SHORT) from None
+    if _ENCRYPTED in streams:
+        return Compound(b"", {}, is_encrypted=True)
+    records = streams.get("workbook", streams.get("book"))  # the name of Excel 95, which some programs kept
+    if records is None:
+        raise Refusal("this is an Office document, but no workbook.")
     macros = b"".join(stream for name, stream in sorted(streams.items()) if name.startswith("_vba_project_cur/"))
     properties = _properties(streams.get("\x05summaryinformation", b""))
-    return Compound(streams["workbook"], properties, streams.get("\x05documentsummaryinformation", b""), macros)
+    others = streams.get("\x05documentsummaryinformation", b"")
+    return Compound(records, properties, others, macros, is_encrypted=_has_password(records))
+
+
+def _has_password(records: bytes) -> bool:
+    with suppress(*MALFORMED):  # the reader names the damage
+        return any(record.kind == RecordType.FILE_PASS for record in islice(substream(records, 0, len(records)), 4))
+    return False
 
 
 def _streams(data: bytes) -> dict[str, bytes]:
@@ -59,7 +69,7 @@ def _streams(data: bytes) -> dict[str, bytes]:
         if max(sum(sizes.values()), file.root.size) > len(data):
             raise ValueError
         streams = {name.lower(): file.openstream(name).read() for name in sizes}
-    if any(len(streams[name.lower()]) != size for name, size in sizes.items() if name.lower() == "workbook"):
+    if any(len(streams[name.lower()]) != size for name, size in sizes.items() if name.lower() in ("workbook", "book")):
         raise ValueError
     return streams
 

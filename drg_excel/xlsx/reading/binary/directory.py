@@ -17,8 +17,8 @@ _BUILT_IN_NAMES = (
     *("Consolidate_Area", "Auto_Open", "Auto_Close", "Extract", "Database", "Criteria", "Print_Area", "Print_Titles"),
     *("Recorder", "Data_Form", "Auto_Activate", "Auto_Deactivate", "Sheet_Title", "_FilterDatabase"),
 )
-_HIDDEN, _MACRO, _BUILT_IN = 0x01, 0x0E, 0x20
-_THIS_BOOK, _ADD_INS = 0x0401, 0x3A01
+_HIDDEN, _MACRO, BUILT_IN = 0x01, 0x0E, 0x20
+THIS_BOOK, ADD_INS = 0x0401, 0x3A01
 _DELETED = -1
 _WORD = re.compile(r"(?![0-9.?])[\w.\\?\xa1-\U0010ffff]+")
 _PATH_MARKS = {2: "\\", 3: "\\", 4: "..\\", 6: "", 7: "", 8: ""}
@@ -42,11 +42,11 @@ class StoredName(NamedTuple):
     @property
     def is_defined(self) -> bool:
         """False of one that only lets formulas call a function, or mention a name that nobody has defined."""
-        return bool(self.tokens) and not self.name.startswith(("_xlfn.", "_xlpm.", "_xlop.", "_xleta."))
+        return bool(self.tokens) and not self.name.startswith(("_xlfn.", "_xlws.", "_xlpm.", "_xlop.", "_xleta."))
 
 
 @dataclass
-class _Book:
+class SupportingBook:
     mark: int
     link: Link = field(default_factory=Link)
     number: int = 0
@@ -59,7 +59,7 @@ class _Book:
 class Directory:
     def __init__(self, sheets: list[Sheet], records: list[BiffRecord], budget: Budget) -> None:
         self._sheets, self._budget = sheets, budget
-        self._books: list[_Book] = []
+        self._books: list[SupportingBook] = []
         self._spans: list[tuple[int, ...]] = []
         self._grid = GridBuilder(budget)
         self.links: list[Link] = []
@@ -76,7 +76,7 @@ class Directory:
         book = self._books[number]
         if _DELETED in ends:
             return REF
-        if min(ends) < 0 or book.mark == _ADD_INS:
+        if min(ends) < 0 or book.mark == ADD_INS:
             raise Undecodable("cells of no sheet")
         sheets = book.link.sheets if book.number else self._sheets
         return _prefix(book.number, *(sheets[end].name for end in dict.fromkeys(ends)))
@@ -94,10 +94,10 @@ class Directory:
 
     def outside_name(self, span: int, number: int, seen_from: int | None) -> str:
         book = self._books[self._spans[span][0]]
-        if book.mark == _THIS_BOOK or not number:
+        if book.mark == THIS_BOOK or not number:
             return self.name(number, seen_from)
         name, sheet = book.names[number - 1]
-        if book.mark == _ADD_INS:
+        if book.mark == ADD_INS:
             return _word(xlsx_spelling(name, of_add_in=True))
         owner = _prefix(book.number, book.link.sheets[sheet - 1].name) if sheet else f"[{book.number}]!"
         return owner + _word(name)
@@ -127,8 +127,8 @@ class Directory:
 
     def _add_book(self, record: BiffRecord) -> None:
         count, mark = record.fields("<HH")
-        book = _Book(mark)
-        if mark not in (_THIS_BOOK, _ADD_INS):
+        book = SupportingBook(mark)
+        if mark not in (THIS_BOOK, ADD_INS):
             book.link = Link(_path(record.characters(mark)), [Sheet(record.text()) for _ in range(count)])
             self.links.append(book.link)
             book.number = len(self.links)
@@ -138,7 +138,7 @@ class Directory:
 def _stored_name(record: BiffRecord) -> StoredName:
     flags, length, size, sheet = record.fields("<HxBH2xH4x")
     name = record.characters(length)
-    if flags & _BUILT_IN:
+    if flags & BUILT_IN:
         name = "_xlnm." + (_BUILT_IN_NAMES[ord(name[0])] + name[1:] if name[0] < " " else name)
     return StoredName(name, sheet - 1 if sheet else None, flags, record.take(size), record.take(record.left))
 
@@ -155,20 +155,26 @@ def _without_cell_names(names: list[StoredName]) -> list[StoredName]:
     return renamed
 
 
-def _add_outside_name(book: _Book, record: BiffRecord) -> None:
+def _add_outside_name(book: SupportingBook, record: BiffRecord) -> None:
     (sheet,) = record.fields("<2xH2x")
     name, sheets = record.text(1), book.link.sheets
     name, sheet = f"_{name}" if sheets and parse_cell(name) else name, sheet if sheet <= len(sheets) else 0
     book.names.append((name, sheet))
-    token = record.fields("<2xB")[0] if sheets and record.left > 2 else 0
-    if token not in (0x3A, 0x3B):  # the file keeps a definition only if it is a cell or a range
-        return
+    if sheets and record.left > 2 and record.integer() and (text := kept_definition(record, [s.name for s in sheets])):
+        book.link.names.append(DefinedName(name, text, sheet - 1 if sheet else None))
+
+
+def kept_definition(record: BiffRecord, sheets: list[str]) -> str:
+    """Read what a name of another workbook stands for. The file keeps that only if it is a cell or a range."""
+    token = record.integer(1)
+    if token not in (0x3A, 0x3B):
+        return ""
     first, last, *edges = record.fields("<4H" if token == 0x3A else "<6H")
     rows, columns = edges[: len(edges) // 2], edges[len(edges) // 2 :]
     if first == last < len(sheets) and max(columns) < COLUMNS:
         corners = (f"${column_letters(column + 1)}${row + 1}" for row, column in zip(rows, columns, strict=True))
-        text = _prefix(0, sheets[first].name) + ":".join(corners)
-        book.link.names.append(DefinedName(name, text, sheet - 1 if sheet else None))
+        return _prefix(0, sheets[first]) + ":".join(corners)
+    return ""
 
 
 def _prefix(book: int, *sheets: str) -> str:

@@ -1,11 +1,12 @@
 """Turn a formula's tokens, which stand in reverse Polish order, into its text as an .xlsx file spells it."""
 
-from typing import NamedTuple
+import struct
+from typing import ClassVar, NamedTuple
 
 from drg_excel import limits
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, column_letters
 from drg_excel.formula.printer import literal
-from drg_excel.values import REF
+from drg_excel.values import REF, Scalar
 from drg_excel.xlsx.reading.binary.directory import Directory, Undecodable
 from drg_excel.xlsx.reading.binary.function_numbers import BY_NAME, FUNCTIONS
 from drg_excel.xlsx.reading.binary.records import COLUMNS, MALFORMED, ROWS, BiffRecord, error, finite
@@ -24,9 +25,8 @@ _OPERATORS = {
     0x10: (",", _UNION),
     0x11: (":", 11),
 }
-# By token: the bytes of a hint for Excel's own calculation, and those of a reference to deleted cells.
+# By token: the bytes of a hint for Excel's own calculation.
 _HINTS = {0x27: 6, 0x28: 6, 0x29: 2, 0x2E: 2, 0x2F: 2}
-_DELETED = {0x2A: 4, 0x2B: 8, 0x3C: 6, 0x3D: 10}
 _CHOOSE_JUMPS, _SUM_OF_ONE = 0x04, 0x10
 _RELATIVE_ROW, _RELATIVE_COLUMN = 0x8000, 0x4000
 
@@ -43,6 +43,10 @@ class Decoded(NamedTuple):
 class FormulaDecoder:
     """For one formula. Rows and columns count from 0; a defined name has no `cell`."""
 
+    ROWS, COLUMNS, ROW_FIELD, RECORD = ROWS, COLUMNS, "H", BiffRecord
+    DELETED: ClassVar = {0x2A: 4, 0x2B: 8, 0x3C: 6, 0x3D: 10}
+    """By token, the bytes of a reference to deleted cells."""
+
     def __init__(self, directory: Directory, sheet: int | None, cell: tuple[int, int] | None, shared: bool) -> None:
         self._directory, self._sheet, self._cell, self._shared = directory, sheet, cell, shared
         self._stack: list[tuple[str, int]] = []
@@ -51,7 +55,7 @@ class FormulaDecoder:
 
     def decode(self, tokens: bytes, extra: bytes = b"") -> Decoded:
         """A formula that cannot be decoded gets a text that no parser accepts, so that it is unsupported."""
-        self._tokens, self._extra = BiffRecord(0, tokens), BiffRecord(0, extra)
+        self._tokens, self._extra = self.RECORD(0, tokens), self.RECORD(0, extra)
         try:
             while self._tokens.position < len(tokens):
                 self._take_token()
@@ -62,8 +66,8 @@ class FormulaDecoder:
             text = ""
         if not text:
             return Decoded("?malformed formula")
-        rows = range(self._row - min(self._rows), self._row + ROWS - max(self._rows))
-        columns = range(self._column - min(self._columns), self._column + COLUMNS - max(self._columns))
+        rows = range(self._row - min(self._rows), self._row + self.ROWS - max(self._rows))
+        columns = range(self._column - min(self._columns), self._column + self.COLUMNS - max(self._columns))
         return Decoded(text, self._step, rows, columns)
 
     def _take_token(self) -> None:
@@ -88,7 +92,7 @@ class FormulaDecoder:
                 push((f"SUM({self._pop(_UNION + 1)})", _OPERAND))
         elif token == 0x26:
             tokens.take(6)
-            self._extra.take(8 * self._extra.integer())
+            self._skip_areas()
         elif token in _HINTS:
             tokens.take(_HINTS[token])
         else:
@@ -135,16 +139,14 @@ class FormulaDecoder:
             case 0x1D:
                 return literal(bool(tokens.integer(1)))
             case 0x20:
-                tokens.take(7)
                 return self._array()
             case 0x23:
-                return self._directory.name(tokens.fields("<H2x")[0], self._sheet)
+                return self._directory.name(self._name_number(), self._sheet)
             case 0x39:
-                span, number = tokens.fields("<HH2x")
-                return self._directory.outside_name(span, number, self._sheet)
-        if token not in _DELETED:
+                return self._directory.outside_name(tokens.integer(), self._name_number(), self._sheet)
+        if token not in self.DELETED:
             raise Undecodable("label as reference" if token == 0x18 else f"unknown token {token}")
-        tokens.take(_DELETED[token])
+        tokens.take(self.DELETED[token])
         return REF
 
     def _call(self, count: int | None, number: int) -> str:
@@ -155,49 +157,69 @@ class FormulaDecoder:
         arguments = [self._pop(_UNION + 1) for _ in range(count)][::-1]
         return f"{name or arguments.pop(0)}({','.join(arguments)})"
 
-    def _array(self) -> str:
+    def _name_number(self) -> int:
+        """It has four bytes, of which an .xls file uses two."""
+        return self._tokens.integer(4) % self.ROWS
+
+    def _skip_areas(self) -> None:
+        self._extra.take(8 * self._extra.integer())
+
+    def _array_rows(self) -> list[list[Scalar]]:
+        self._tokens.take(7)
         last_column, last_row = self._extra.fields("<BH")
-        rows = [[self._extra.value() for _ in range(last_column + 1)] for _ in range(last_row + 1)]
+        return [[self._extra.value() for _ in range(last_column + 1)] for _ in range(last_row + 1)]
+
+    def _array(self) -> str:
+        rows = self._array_rows()
         if any(None in row for row in rows):
             raise Undecodable("array with a blank")
         return "{" + ";".join(",".join(map(literal, row)) for row in rows) + "}"
 
     def _reference(self, is_offset: bool) -> str:
         start = self._tokens.position
-        row, column = self._tokens.fields("<HH")
+        row, column = self._tokens.fields(f"<{self.ROW_FIELD}H")
         return self._column_text(column, is_offset) + self._row_text(row, column, is_offset, start)
 
     def _range(self, is_offset: bool) -> str:
-        """A:A becomes A$1:A$65536, so that ROWS and COUNTBLANK count what Excel counts in this format."""
+        """In an .xls file A:A becomes A$1:A$65536, so that ROWS and COUNTBLANK count what Excel counts there."""
         start = self._tokens.position
-        top, bottom, left, right = self._tokens.fields("<4H")
-        if (top, bottom) == (0, ROWS - 1) and not (is_offset and (left | right) & _RELATIVE_ROW):
+        second = start + struct.calcsize(f"<{self.ROW_FIELD}")
+        top, bottom, left, right = self._tokens.fields(f"<2{self.ROW_FIELD}2H")
+        if (top, bottom) == (0, self.ROWS - 1) and not (is_offset and (left | right) & _RELATIVE_ROW):
+            if self.ROWS == LAST_ROW:
+                return f"{self._column_text(left, is_offset)}:{self._column_text(right, is_offset)}"
             left, right = left & ~_RELATIVE_ROW, right & ~_RELATIVE_ROW
-        if (left % COLUMNS, right % COLUMNS) == (0, COLUMNS - 1) and not is_offset:
+        if (left % self.COLUMNS, right % self.COLUMNS) == (0, self.COLUMNS - 1) and not (
+            is_offset and (left | right) & _RELATIVE_COLUMN
+        ):
+            if self.COLUMNS == LAST_COLUMN:
+                return (
+                    f"{self._row_text(top, left, is_offset, start)}:{self._row_text(bottom, right, is_offset, second)}"
+                )
             left, right = left & ~_RELATIVE_COLUMN, right & ~_RELATIVE_COLUMN
         first = self._column_text(left, is_offset) + self._row_text(top, left, is_offset, start)
-        return f"{first}:{self._column_text(right, is_offset)}{self._row_text(bottom, right, is_offset, start + 2)}"
+        return f"{first}:{self._column_text(right, is_offset)}{self._row_text(bottom, right, is_offset, second)}"
 
     def _row_text(self, row: int, flags: int, is_offset: bool, position: int) -> str:
         if not flags & _RELATIVE_ROW:
             return f"${row + 1}"
         if self._cell is None:
-            return str(_signed(row, ROWS) % LAST_ROW + 1)
+            return str(_signed(row % self.ROWS, self.ROWS) % LAST_ROW + 1)
         if is_offset:
-            row = (row + self._row) % ROWS
+            row = (row + self._row) % self.ROWS
         else:
             self._step += 1 << 8 * position
         self._rows.append(row)
         return str(row + 1)
 
     def _column_text(self, field: int, is_offset: bool) -> str:
-        column = field % COLUMNS
+        column = field % self.COLUMNS
         if not field & _RELATIVE_COLUMN:
             return "$" + column_letters(column + 1)
         if self._cell is None:
-            return column_letters(_signed(column, COLUMNS) % LAST_COLUMN + 1)
+            return column_letters(_signed(column, self.COLUMNS) % LAST_COLUMN + 1)
         if is_offset:
-            column = (column + self._column) % COLUMNS
+            column = (column + self._column) % self.COLUMNS
         self._columns.append(column)
         return column_letters(column + 1)
 

@@ -14,7 +14,7 @@ from drg_excel.xlsx.reading.binary.styles import element, escaped, style_sheet
 from drg_excel.xlsx.reading.provenance import OUR_NAME
 
 # In the order of their bits, which are set for what a protected sheet allows.
-_ACTIONS = (
+ACTIONS = (
     *("objects", "scenarios", "formatCells", "formatColumns", "formatRows", "insertColumns", "insertRows"),
     *("insertHyperlinks", "deleteColumns", "deleteRows", "selectLockedCells", "sort", "autoFilter", "pivotTables"),
     "selectUnlockedCells",
@@ -23,6 +23,10 @@ _USUALLY_ALLOWED = 0x4400
 _PROTECTION = b"\x02\0"
 _OWN_STYLE = 0x80
 _GRIDLINES, _FROZEN = 0x02, 0x08
+_OBJECT, _NOTE, _FILTER_BUTTON = 0x5D, 25, 20
+_OBJECTS = {5: "charts", 8: "pictures"}
+_NOT_SHOWN = {0x1B0: "conditional formats", 0x879: "conditional formats"}
+_NOT_SHOWN |= dict.fromkeys((0x14, 0x15), "headers and footers") | dict.fromkeys((0x1A, 0x1B), "page breaks")
 
 
 def outline(data: bytes) -> bytes:
@@ -60,13 +64,18 @@ def _relationships(targets: dict[str, str]) -> str:
 
 def _workbook(book: WorkbookStream) -> str:
     structure, windows, password = map(book.setting, (RecordType.PROTECT, RecordType.WIN_PROTECT, RecordType.PASSWORD))
-    rule = element("workbookProtection", lockStructure=structure, lockWindows=windows, password=_hash(password))
+    rule = element("workbookProtection", lockStructure=structure, lockWindows=windows, password=short_hash(password))
     reserved = [record.fields("<2xH")[0] for record in book.all(RecordType.FILE_SHARING)]
-    return element("workbook", rule + "".join(element("fileSharing", password=_hash(one)) for one in reserved))
+    return element("workbook", rule + "".join(element("fileSharing", password=short_hash(one)) for one in reserved))
 
 
-def _hash(password: int) -> str:
+def short_hash(password: int) -> str:
     return f"{password:04X}" if password else ""
+
+
+def not_shown(things: str) -> str:
+    """Mark what a sheet holds that is not restated, so that a page can name it."""
+    return element("notShown", things)
 
 
 class _SheetOutline:
@@ -77,6 +86,7 @@ class _SheetOutline:
         self._merges: list[str] = []
         self._editable: list[str] = []
         self._allowed = _USUALLY_ALLOWED
+        self._not_shown: set[str] = set()
         self._others: dict[int, BiffRecord] = {}
         for record in records:
             self._take(record)
@@ -92,10 +102,10 @@ class _SheetOutline:
             "protectedRanges": self._editable,
         }
         body = "".join(element(name, "".join(children)) for name, children in sections.items())
-        forbidden = {action: int(not self._allowed >> bit & 1) for bit, action in enumerate(_ACTIONS)}
-        is_protected, password = self._setting(RecordType.PROTECT), _hash(self._setting(RecordType.PASSWORD))
+        forbidden = {action: int(not self._allowed >> bit & 1) for bit, action in enumerate(ACTIONS)}
+        is_protected, password = self._setting(RecordType.PROTECT), short_hash(self._setting(RecordType.PASSWORD))
         rule = element("sheetProtection", "", sheet=is_protected, password=password, **forbidden)
-        return element("worksheet", body + rule)
+        return element("worksheet", body + rule + "".join(map(not_shown, sorted(self._not_shown))))
 
     def _take(self, record: BiffRecord) -> None:
         kind = record.kind
@@ -123,8 +133,12 @@ class _SheetOutline:
             (self._allowed,) = record.fields("<19xH")
         elif kind == RecordType.FEAT and record.data[12:14] == _PROTECTION:
             areas = " ".join(area.a1 for area in record.areas(0, *record.fields("<19xH6x")))
-            password = _hash(*record.fields("<4xI"))
+            password = short_hash(*record.fields("<4xI"))
             self._editable.append(element("protectedRange", name=record.text(), sqref=areas, password=password))
+        elif kind == _OBJECT and (sort := record.fields("<4xH")[0]) not in (_NOTE, _FILTER_BUTTON):
+            self._not_shown.add(_OBJECTS.get(sort, "shapes"))
+        elif kind in _NOT_SHOWN and any(record.data[:2]):
+            self._not_shown.add(_NOT_SHOWN[kind])
         else:
             self._others[kind] = record
 

@@ -133,7 +133,7 @@ class BiffRecord:
         if kind == 2:
             return self.text()
         if kind == 1:
-            return finite(*self.fields("<d"))
+            return cell_number(*self.fields("<d"))
         (code,) = self.fields("<B7x")
         return error(code) if kind == 16 else {0: None, 4: bool(code)}[kind]
 
@@ -187,6 +187,11 @@ def cause_of(failure: Exception) -> str:
 
 def error(code: int) -> ExcelError:
     return ExcelError(_ERRORS[code])
+
+
+def cell_number(number: float) -> float | ExcelError:
+    """Excel shows #NUM! for the NaN or infinity that an add-in or another program has left in a cell."""
+    return number + 0.0 if math.isfinite(number) else ExcelError(NUM)
 
 
 def finite(number: float) -> float:

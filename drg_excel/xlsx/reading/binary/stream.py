@@ -10,12 +10,8 @@ from drg_excel.xlsx.reading.binary.compound import TOO_OLD, open_compound
 from drg_excel.xlsx.reading.binary.records import BiffRecord, RecordType, damage_in, substream
 
 _BIFF8, _WORKBOOK = b"\x00\x06", b"\x05\x00"
-_STATES = ("visible", "hidden", "veryHidden", "veryHidden")
+SHEET_STATES = ("visible", "hidden", "veryHidden", "veryHidden")
 _WORKSHEET, _MACRO_SHEET = 0, 1
-_ENCRYPTED = (
-    "the workbook is encrypted, as an .xls file is that has a password or a protected structure. "
-    "Open it in Excel, remove those and save a copy."
-)
 
 
 def _tab(record: BiffRecord) -> tuple[int, int, int, str]:
@@ -36,14 +32,14 @@ class WorkbookStream:
         with damage_in("the workbook's own records"):
             for record in substream(stream, 0, len(stream)):
                 if record.kind == RecordType.FILE_PASS:
-                    raise Refusal(_ENCRYPTED)
+                    raise Damage("it is encrypted, but lies in no compound file")
                 self.budget.other_elements.spend(1)
                 self.records.append(record)
             tabs = [_tab(record) for record in self.all(RecordType.BOUND_SHEET)]
         self._starts = [start for start, *_ in tabs]
         self._ends = dict(pairwise([*sorted(self._starts), len(stream)]))
         self.sheets = [
-            Sheet(name, f"xl/sheet{number}.xml" if kind in (_WORKSHEET, _MACRO_SHEET) else "", _STATES[state & 3])
+            Sheet(name, f"xl/sheet{number}.xml" if kind in (_WORKSHEET, _MACRO_SHEET) else "", SHEET_STATES[state & 3])
             for number, (_, state, kind, name) in enumerate(tabs, 1)
         ]
         self.has_macros = bool(self.file.macros) or any(kind == _MACRO_SHEET for _, _, kind, _ in tabs)

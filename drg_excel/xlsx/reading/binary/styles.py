@@ -7,11 +7,11 @@ from drg_excel.xlsx.reading.binary.stream import WorkbookStream
 
 _HORIZONTAL = ("general", "left", "center", "right", "fill", "justify", "centerContinuous", "distributed")
 _VERTICAL = dict(enumerate(("top", "center", "bottom", "justify", "distributed")))
-_LINES = (
+LINES = (
     *("none", "thin", "medium", "dashed", "dotted", "thick", "double", "hair", "mediumDashed", "dashDot"),
     *("mediumDashDot", "dashDotDot", "mediumDashDotDot", "slantDashDot", "none", "none"),
 )
-_PATTERNS = {0: "none", 1: "solid", 2: "mediumGray", 3: "darkGray", 17: "gray125", 18: "gray0625"}
+PATTERNS = {0: "none", 1: "solid", 2: "mediumGray", 3: "darkGray", 17: "gray125", 18: "gray0625"}
 _SCRIPTS = {1: "superscript", 2: "subscript"}
 _FIXED_COLOURS = ("000000", "FFFFFF", "FF0000", "00FF00", "0000FF", "FFFF00", "FF00FF", "00FFFF")
 _MISSING_FONT = 4  # the numbering skips it
@@ -44,32 +44,35 @@ def style_sheet(book: WorkbookStream) -> str:
 
 
 def _font(record: BiffRecord) -> str:
-    height, flags, colour, weight, script, underline = record.fields("<5HB3x")
+    height, flags, colour, *others = record.fields("<5HB3x")
+    return font((height, flags, *others), record.text(1), element("color", indexed=colour))
+
+
+def font(fields: tuple[int, ...], face: str, colour: str) -> str:
+    height, flags, weight, script, underline = fields
     marks = {"b": weight >= 600, "i": flags & 2, "strike": flags & 8, "u": underline}
-    facts = {"sz": height / 20, "name": record.text(1), "vertAlign": _SCRIPTS.get(script, "baseline")}
+    facts = {"sz": height / 20, "name": face, "vertAlign": _SCRIPTS.get(script, "baseline")}
     children = [element(mark) for mark, is_on in marks.items() if is_on]
     children += [element(name, val=value) for name, value in facts.items()]
-    return element("font", "".join(children) + element("color", indexed=colour))
+    return element("font", "".join(children) + colour)
+
+
+def alignment(across: int, down: int, wraps: int, rotation: int, indent: int) -> str:
+    placing = {"horizontal": _HORIZONTAL[across], "vertical": _VERTICAL.get(down, "bottom")}
+    return element("alignment", "", wrapText=wraps, textRotation=rotation, indent=indent, **placing)
 
 
 def _style(record: BiffRecord, number: int) -> tuple[str, str, str]:
     """With a fill and a border of its own, which bear its number."""
-    font, code, protection, placing, rotation, indent, sides, ends, colours = record.fields("<3H3BxIIH")
-    alignment = element(
-        "alignment",
-        horizontal=_HORIZONTAL[placing & 7],
-        vertical=_VERTICAL.get(placing >> 4 & 7, "bottom"),
-        wrapText=placing >> 3 & 1,
-        textRotation=rotation,
-        indent=indent & 15,
-    )
-    rules = alignment + element("protection", locked=protection & 1, hidden=protection >> 1 & 1)
-    style = element("xf", rules, numFmtId=code, fontId=font - (font > _MISSING_FONT), fillId=number, borderId=number)
+    face, code, protection, placing, rotation, indent, sides, ends, colours = record.fields("<3H3BxIIH")
+    rules = alignment(placing & 7, placing >> 4 & 7, placing >> 3 & 1, rotation, indent & 15)
+    rules += element("protection", locked=protection & 1, hidden=protection >> 1 & 1)
+    style = element("xf", rules, numFmtId=code, fontId=face - (face > _MISSING_FONT), fillId=number, borderId=number)
     inks = element("fgColor", indexed=colours & 127) + element("bgColor", indexed=colours >> 7 & 127)
-    fill = element("patternFill", inks, patternType=_PATTERNS.get(ends >> 26, "lightGray"))
+    fill = element("patternFill", inks, patternType=PATTERNS.get(ends >> 26, "lightGray"))
     line_colours = {"left": sides >> 16, "right": sides >> 23, "top": ends, "bottom": ends >> 7}
     lines = (
-        element(side, element("color", indexed=colour & 127), style=_LINES[sides >> 4 * position & 15])
+        element(side, element("color", indexed=colour & 127), style=LINES[sides >> 4 * position & 15])
         for position, (side, colour) in enumerate(line_colours.items())
     )
     return style, element("fill", fill), element("border", "".join(lines))

@@ -5,9 +5,9 @@ from drg_excel.xlsx.reading.binary.directory import Directory
 from drg_excel.xlsx.reading.binary.formulas import FormulaDecoder
 from drg_excel.xlsx.reading.binary.records import BiffRecord
 
-_KINDS = ("none", "whole", "decimal", "list", "date", "time", "textLength", "custom")
-_STYLES = ("stop", "warning", "information")
-_OPERATORS = (
+VALIDATION_KINDS = ("none", "whole", "decimal", "list", "date", "time", "textLength", "custom")
+VALIDATION_STYLES = ("stop", "warning", "information")
+VALIDATION_OPERATORS = (
     *("between", "notBetween", "equal", "notEqual"),
     *("greaterThan", "lessThan", "greaterThanOrEqual", "lessThanOrEqual"),
 )
@@ -22,17 +22,17 @@ def read_validation(record: BiffRecord, sheet: int, directory: Directory) -> Val
         return None
     cell = areas[0].top - 1, areas[0].left - 1
     formulas = [FormulaDecoder(directory, sheet, cell, True).decode(tokens).text for tokens in stored if tokens]
-    kind = _KINDS[flags & 15]
+    kind = VALIDATION_KINDS[flags & 15]
     is_listed = kind == "list" and formulas and formulas[0].startswith('"')
     items = formulas[0][1:-1].replace('""', '"').split("\0") if is_listed else []
     is_silenced = flags & _SHOWS_PROMPT and not flags & _SHOWS_ALERT
     return Validation(
         areas=tuple(areas),
         kind=kind,
-        operator=_OPERATORS[flags >> 20 & 7],
+        operator=VALIDATION_OPERATORS[flags >> 20 & 7],
         formulas=tuple(formula.replace("\0", ",") for formula in formulas),
         allow_blank=bool(flags & _ALLOWS_BLANK),
-        style="off" if is_silenced else _STYLES[flags >> 4 & 7],
+        style="off" if is_silenced else VALIDATION_STYLES[flags >> 4 & 7],
         message=message,
         prompt=prompt,
         choices=tuple(items) if any("," in item for item in items) else (),
