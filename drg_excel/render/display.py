@@ -1,6 +1,7 @@
 """A value as text: as its cell shows it, in full, and as one would type it."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 from drg_excel.functions.rules.formats import format_value
@@ -14,14 +15,21 @@ _FEWEST_DIGITS = 2
 _CELL_PADDING = 4
 
 
-def formatted(value: Scalar, code: str, room: int | None = None) -> str:
-    """Call while the calculation is `running`, which sets the calendar. `room` is the cell's width in digits."""
+def formatted(value: Scalar, code: str, room: int | None = None, unshown: set[str] | None = None) -> str:
+    """The value in a format. Call while the calculation is `running`, which sets the calendar.
+
+    `room` is the cell's width in digits. A code that cannot show its number is added to `unshown`.
+    """
     if isinstance(value, ExcelError) and value.unsupported:
         return "unsupported"
     try:
         text = format_value(value, code)
     except Failure:
-        code, text = "General", format_value(value, "General")
+        if not isinstance(value, float):
+            return format_value(value, "General")
+        if unshown is not None:
+            unshown.add(code)
+        return _without_format(value, code)
     if room is None or code != "General" or not isinstance(value, float):
         return text
     # General gives up decimals, and then turns to an exponent, until the number fits.
@@ -32,11 +40,21 @@ def formatted(value: Scalar, code: str, room: int | None = None) -> str:
     return text
 
 
-def in_cell(value: Scalar, style: Style, highlight: Highlight, pixels: int) -> tuple[str, Css]:
+def _without_format(number: float, code: str) -> str:
+    """Never the bare number, which would be taken for what the format shows."""
+    if is_moment(code):
+        with suppress(Failure):
+            return format_value(number, "yyyy-mm-dd" if number.is_integer() else "yyyy-mm-dd hh:mm:ss")
+    return f"{format_value(number, 'General')} (unformatted)"
+
+
+def in_cell(
+    value: Scalar, style: Style, highlight: Highlight, pixels: int, unshown: set[str] | None = None
+) -> tuple[str, Css]:
     """The text in a cell of that width, and what is laid over the cell's own style."""
     code = highlight.format or style.format
     colour = _format_colour(value, code)
-    text = formatted(value, code, (pixels - _CELL_PADDING) // PIXELS_PER_DIGIT)
+    text = formatted(value, code, (pixels - _CELL_PADDING) // PIXELS_PER_DIGIT, unshown)
     return text, highlight.css | ({"color": colour} if colour else {})
 
 

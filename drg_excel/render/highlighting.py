@@ -18,9 +18,11 @@ from drg_excel.render.appearance.styles import Css, Highlight
 from drg_excel.render.expressions import Expression
 from drg_excel.xlsx.container.markup import Element
 
+# The bounds come in either order, and may be text, which MIN and MAX do not take.
+_BETWEEN = "OR(AND({cell}>=({0}),{cell}<=({1})),AND({cell}>=({1}),{cell}<=({0})))"
 _COMPARISONS = {
-    "between": "AND({cell}>=MIN({0},{1}),{cell}<=MAX({0},{1}))",
-    "notBetween": "OR({cell}<MIN({0},{1}),{cell}>MAX({0},{1}))",
+    "between": _BETWEEN,
+    "notBetween": f"NOT({_BETWEEN})",
     "equal": "{cell}=({0})",
     "lessThan": "{cell}<({0})",
     "lessThanOrEqual": "{cell}<=({0})",

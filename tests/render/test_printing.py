@@ -1,7 +1,9 @@
 """`calc --out F.html`, on workbooks written by a library that shares no code with ours."""
 
 import base64
+import re
 
+import openpyxl
 import pytest
 import xlsxwriter
 from lxml import html
@@ -119,3 +121,98 @@ def test_what_is_not_calculated_is_said_on_the_paper(printed):
     page = printed(lambda book, sheet: sheet.write_formula("A1", "=MY_MACRO(1)", None, 42), code=3)
     assert "MY_MACRO" in page.find_class("caveat")[0].text
     assert rows(page) == [["unsupported"]]
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "shown"),
+    [
+        (46000, "[$-415]d mmmm yyyy", "2025-12-09"),
+        (46000.5, "[$-1170401]d/m/yyyy h:mm", "2025-12-09 12:00:00"),
+        (-3, "yyyy-mm-dd", "-3 (unformatted)"),
+        (12, "[DBNum1]0", "12 (unformatted)"),
+    ],
+)
+def test_a_format_that_cannot_be_shown_is_named_and_leaves_no_bare_number(printed, value, code, shown):
+    page = printed(lambda book, sheet: sheet.write("A1", value, book.add_format({"num_format": code})))
+    assert rows(page) == [[shown]]
+    assert code in page.find_class("caveat")[0].text
+
+
+SENTENCE = "The results relate only to the item that was calibrated."
+
+
+def style(page, element):
+    return re.search(rf"\.{element.get('class')} {{(.*)}}", page.findtext(".//style"))[1]
+
+
+@pytest.mark.parametrize(("area", "least", "most"), [(None, 300, 500), ("A1:D1", 128, 128), ("A1:Z9", 300, 500)])
+def test_text_runs_on_past_the_last_used_column_within_the_print_area(printed, area, least, most):
+    def fill(book, sheet):
+        sheet.write_row("A1", [1, SENTENCE])
+        if area:
+            sheet.print_area(area)
+
+    page = printed(fill)
+    assert least <= int(re.search(r"margin: 0 -(\d+)px", style(page, page.find(".//td/div")))[1]) <= most
+
+
+def test_a_very_long_text_takes_no_further_pages(printed):
+    assert len(printed(lambda book, sheet: sheet.write("A1", SENTENCE * 50)).findall(".//table")) == 1
+
+
+@pytest.mark.parametrize("is_merged", [True, False])
+def test_text_across_the_edge_of_a_page_is_printed_once_where_it_has_room(printed, is_merged):
+    def fill(book, sheet):
+        sheet.write("A1", "start")
+        if is_merged:
+            sheet.merge_range("C1:K1", "", book.add_format({"text_wrap": True}))
+        sheet.write("C1", SENTENCE)
+        sheet.set_v_pagebreaks([3])
+
+    assert rows(printed(fill)) == [["start", "", ""], [SENTENCE]]
+
+
+def test_merges_span_only_the_rows_and_columns_that_are_printed(printed):
+    def fill(book, sheet):
+        sheet.merge_range("A1:C4", "block", book.add_format())
+        sheet.write_column("D1", [5, 6, 7, 8])
+        sheet.set_row(2, options={"hidden": True})
+        sheet.print_area("B2:D4")
+
+    page = printed(fill)
+    assert rows(page) == [["block", "6"], ["8"]]
+    assert [(cell.get("rowspan"), cell.get("colspan")) for cell in page.findall(".//td[@rowspan]")] == [("2", "2")]
+
+
+@pytest.mark.parametrize(
+    ("criteria", "low", "high", "marked"),
+    [
+        ("between", '"b"', '"d"', ["C", "d"]),
+        ("between", '"d"', '"b"', ["C", "d"]),
+        ("not between", '"b"', '"d"', ["a", "e", "2"]),
+        ("between", 3, 1, ["2"]),
+    ],
+)
+def test_between_takes_text_or_numbers_in_either_order(printed, criteria, low, high, marked):
+    def fill(book, sheet):
+        sheet.write_column("A1", ["a", "C", "d", "e", 2])
+        rule = {"type": "cell", "criteria": criteria, "minimum": low, "maximum": high}
+        sheet.conditional_format("A1:A5", rule | {"format": book.add_format({"bold": True})})
+
+    page = printed(fill)
+    assert [row[1].text_content() for row in page.iter("tr") if "bold" in style(page, row[1])] == marked
+
+
+def test_headers_and_footers_hold_what_the_workbook_asks_for_and_no_more(run, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet["A1"], sheet.HeaderFooter.differentFirst = 1, True
+    sheet.oddFooter.left.text, sheet.firstHeader.right.text = "Torque laboratory", "&D"
+    sheet.evenFooter.left.text = "Not switched on"
+    book.save(tmp_path / "book.xlsx")
+    run("calc", tmp_path / "book.xlsx", "--out", tmp_path / "book.html", "--now", "2026-03-04")
+    pages = re.findall(r"@page (\S+) (.*)", (tmp_path / "book.html").read_text(encoding="utf-8"))
+    assert {name: re.findall(r'@(\S+) { content: "([^"]+)"', boxes) for name, boxes in pages} == {
+        "sheet0": [("bottom-left", "Torque laboratory")],
+        "sheet0:first": [("top-right", "2026-03-04")],
+    }

@@ -21,14 +21,15 @@ class Paper(NamedTuple):
     row_breaks: frozenset[int]
     """The rows that begin a page."""
     column_breaks: frozenset[int]
-    header: str
-    """In Excel's codes, such as &C&A."""
-    footer: str
+    headers: dict[str, tuple[str, str]]
+    """Header and footer in Excel's codes, such as &C&A: of "odd" pages, and "even" and "first" if they differ."""
 
 
 def read_paper(sheet: Element) -> Paper:
     setup, fits = sheet.first("pageSetup"), sheet.first("sheetPr", "pageSetUpPr").flag("fitToPage")
     margins = {side: number(sheet.first("pageMargins"), side) or usual for side, usual in _USUAL_MARGINS.items()}
+    texts = sheet.first("headerFooter")
+    own = {"odd": True, "even": texts.flag("differentOddEven"), "first": texts.flag("differentFirst")}
     return Paper(
         setup.get("orientation") == "landscape",
         1.0 if fits else min(max(setup.integer("scale", 100) or 100, 10), 400) / 100,
@@ -38,6 +39,9 @@ def read_paper(sheet: Element) -> Paper:
         sheet.first("printOptions").flag("horizontalCentered"),
         frozenset(one.integer("id", 0) + 1 for one in sheet.all("rowBreaks", "brk")),
         frozenset(one.integer("id", 0) + 1 for one in sheet.all("colBreaks", "brk")),
-        sheet.first("headerFooter", "oddHeader").text,
-        sheet.first("headerFooter", "oddFooter").text,
+        {
+            pages: (texts.first(f"{pages}Header").text, texts.first(f"{pages}Footer").text)
+            for pages in own
+            if own[pages]
+        },
     )

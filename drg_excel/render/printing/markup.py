@@ -1,18 +1,19 @@
 """One sheet as HTML tables. Unlike Excel, it cuts nothing off: text wraps, and a number shrinks."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.notices import Notice
+from drg_excel.notices import Notice, notice
 from drg_excel.render.appearance.drawings import Drawing
 from drg_excel.render.appearance.layout import PIXELS_PER_POINT
 from drg_excel.render.appearance.styles import Css, Style
 from drg_excel.render.chart_view import ChartView
-from drg_excel.render.display import in_cell
+from drg_excel.render.display import formatted, in_cell
 from drg_excel.render.highlighting import Highlighter
 from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.extent import Extent, Strip
@@ -71,6 +72,7 @@ class SheetMarkup:
         self._looks, self._calculation, self._sheet, self._styles = looks, calculation, sheet, styles
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
+        self._unshown: set[str] = set()
 
     def html(self, notices: Sequence[Notice]) -> str:
         """Empty for a sheet with nothing to print."""
@@ -79,9 +81,24 @@ class SheetMarkup:
             return ""
         contents = self._looks.contents
         name = contents.sheets[self._sheet].name
-        page = self._styles.class_for({"page": self._styles.page_for(self._layout.paper, contents.path.name, name)})
+        fields = {"&F": contents.path.name, "&A": name, **self._clock()}
+        page = self._styles.class_for({"page": self._styles.page_for(self._layout.paper, fields)})
+        unshown = [
+            notice("format-not-shown", f"Some numbers are not shown in their format, {code}.")
+            for code in sorted(self._unshown)
+        ]
         template = environment("drg_excel.render.printing").get_template("sheet.html")
-        return template.render(page=page, name=name, notices=[*notices, *self._highlighter.notices], tables=tables)
+        return template.render(
+            page=page, name=name, notices=[*notices, *self._highlighter.notices, *unshown], tables=tables
+        )
+
+    def _clock(self) -> dict[str, str]:
+        """The date and the time for a header or footer, if it asks for them."""
+        if not any("&D" in codes or "&T" in codes for pair in self._layout.paper.headers.values() for codes in pair):
+            return {}
+        first = Cell(self._sheet, 1, 1)
+        now = self._looks.expression("NOW()", first).value(self._calculation, first)
+        return {"&D": formatted(now, "yyyy-mm-dd"), "&T": formatted(now, "hh:mm")}
 
     def _tables(self, strip: Strip, begins_page: bool) -> Iterator[_PrintedTable]:
         """A browser repeats only the head of a table, so what stands above the repeated rows is a table of its own."""
@@ -104,14 +121,12 @@ class SheetMarkup:
     def _bodies(self, rows: list[int], strip: Strip) -> Iterator[tuple[bool, list[_PrintedRow]]]:
         """The rows of a merged cell or a drawing stay on one page."""
         paper, columns = self._layout.paper, set(strip.columns)
-        areas = [
-            area for area in self._layout.merges + self._extent.under_drawings if columns.intersection(area.columns)
-        ]
-        joined = {row for area in areas for row in area.rows[1:]}
-        breaks = paper.row_breaks if paper.pages_down != 1 else frozenset()
+        areas = [*{merge for row in rows for merge in strip.merges[row]}, *self._extent.under_drawings]
+        joined = {row for area in areas if columns.intersection(area.columns) for row in _among(rows, area.rows)[1:]}
+        breaks = sorted(paper.row_breaks) if paper.pages_down != 1 else []
         groups: list[tuple[bool, list[int]]] = []
         for before, row in zip([*rows[:1], *rows], rows, strict=False):
-            is_new = any(before < first <= row for first in breaks)
+            is_new = bisect_right(breaks, before) < bisect_right(breaks, row)
             if is_new or not groups or row not in joined:
                 groups.append((is_new, []))
             groups[-1][1].append(row)
@@ -119,26 +134,21 @@ class SheetMarkup:
             yield is_new, list(self._rows(group, strip))
 
     def _rows(self, rows: list[int], strip: Strip) -> Iterator[_PrintedRow]:
-        frame = Area(self._sheet, rows[0], min(strip.columns), rows[-1], max(strip.columns))
-        parts = [(merge, part) for merge in self._layout.merges if (part := merge.overlap(frame))]
-        merges = {cell: merge for merge, part in parts for cell in part.cells()}
         done = set()
         for row in rows:
             height = self._styles.class_for({"height": f"{self._layout.rows[row]}px"})
             figures, printed = list(self._drawings(row, strip)), []
             cells = [Cell(self._sheet, row, column) for column in strip.columns]
-            free = [cell not in merges and self._calculation.store.peek(cell) is None for cell in cells]
+            merges = {column: merge for merge in strip.merges[row] for column in _among(strip.columns, merge.columns)}
+            free = [cell.column not in merges and self._calculation.store.peek(cell) is None for cell in cells]
             for at, cell in enumerate(cells):
-                if (merge := merges.get(cell)) is None:
+                if (merge := merges.get(cell.column)) is None:
                     before, after = (0 if free[at] else self._room(cells[side], free[side]) for side in _beside(at))
                     printed.append(self._cell(cell.area, [row], [cell.column], before, after))
                 elif merge not in done:
                     done.add(merge)
-                    down, across = (
-                        [at for at in rows if at in merge.rows],
-                        [at for at in strip.columns if at in merge.columns],
-                    )
-                    printed.append(self._cell(merge, down, across, 0, 0))
+                    whole = self._cell(merge, _among(rows, merge.rows), _among(strip.columns, merge.columns), 0, 0)
+                    printed.append(whole._replace(text="", runs=[]) if merge in strip.shown_elsewhere else whole)
             yield _PrintedRow(height, figures, printed)
 
     def _room(self, cells: list[Cell], free: list[bool]) -> int:
@@ -149,7 +159,7 @@ class SheetMarkup:
         layout, cell, style_of = self._layout, area.first, self._looks.appearance.style_of
         style, far = style_of(cell), style_of(Cell(area.sheet, area.bottom, area.right))
         value, width = self._calculation.store.peek(cell), sum(layout.columns[column] for column in columns)
-        text, overlay = in_cell(value, style, self._highlighter.at(cell), width)
+        text, overlay = in_cell(value, style, self._highlighter.at(cell), width, self._unshown)
         css = {name: line for name, line in far.css.items() if name.startswith("border")} | style.css | overlay
         side, box = _side(value, style), ""
         css |= {"text-align": side, "vertical-align": _DOWN.get(style.vertical, "middle")}
@@ -200,6 +210,10 @@ class SheetMarkup:
         chart = ChartView(self._looks, self._calculation, self._sheet, drawing.chart).describe()
         source = picture(chart, drawing.box.width, drawing.box.height)
         return _Figure(css, chart["title"] or "Chart", source, ", ".join(chart["left_out"]))
+
+
+def _among(printed: list[int], span: range) -> list[int]:
+    return printed[bisect_left(printed, span.start) : bisect_left(printed, span.stop)]
 
 
 def _beside(at: int) -> tuple[slice, slice]:

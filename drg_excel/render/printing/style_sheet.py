@@ -8,6 +8,7 @@ from drg_excel.render.appearance.paper import Paper
 _HARMLESS = re.compile(r'(?!.*url)(?:[\w #%.,()-]|"[\w .-]*")*', re.IGNORECASE)
 _CODE = re.compile(r'(&"[^"]*"|&K\w{2}[\w+-]\w{3}|&\d+|&.)', re.DOTALL)
 _SECTIONS = {"&L": "left", "&C": "center", "&R": "right"}
+_PAGES = {"odd": "", "even": ":left", "first": ":first"}
 _COUNTERS = {"&P": "counter(page)", "&N": "counter(pages)"}
 
 
@@ -19,13 +20,14 @@ class StyleSheet:
     def class_for(self, css: Mapping[str, str]) -> str:
         return self._classes.setdefault(tuple(css.items()), f"s{len(self._classes)}")
 
-    def page_for(self, paper: Paper, file: str, sheet: str) -> str:
-        """The paper's size is left to whoever prints."""
-        name, fields = f"sheet{len(self._pages)}", {"&F": file, "&A": sheet, "&&": "&"}
+    def page_for(self, paper: Paper, fields: Mapping[str, str]) -> str:
+        """The name of a new page style, with the texts of codes such as &A. Whoever prints chooses the paper."""
+        name, fields = f"sheet{len(self._pages)}", {**fields, "&&": "&"}
         margins = " ".join(f"{inches:g}in" for inches in paper.margins.values())
-        boxes = " ".join([*_margin_boxes("top", paper.header, fields), *_margin_boxes("bottom", paper.footer, fields)])
         orientation = "landscape" if paper.landscape else "portrait"
-        self._pages.append(f"@page {name} {{ size: {orientation}; margin: {margins}; {boxes} }}\n")
+        for pages, (header, footer) in paper.headers.items():
+            boxes = " ".join([*_margin_boxes("top", header, fields), *_margin_boxes("bottom", footer, fields)])
+            self._pages.append(f"@page {name}{_PAGES[pages]} {{ size: {orientation}; margin: {margins}; {boxes} }}\n")
         return name
 
     @property
@@ -38,7 +40,7 @@ class StyleSheet:
 
 
 def _margin_boxes(edge: str, codes: str, fields: Mapping[str, str]) -> Iterator[str]:
-    """Codes of fonts, pictures, the path and the clock are left out."""
+    """Codes of fonts, pictures and the path are left out."""
     contents: dict[str, list[str]] = {side: [] for side in _SECTIONS.values()}
     side = "center"
     for piece in _CODE.split(codes):

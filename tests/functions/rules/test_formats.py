@@ -54,6 +54,9 @@ EXAMPLES = [
     (AFTERNOON, "yyyy-mm-dd\\Thh:mm:ss", "2020-04-03T13:05:09"),
     (AFTERNOON, "h:mm:ss mm/dd", "13:05:09 04/03"),
     (AFTERNOON, "[$-409]mmmm d, yyyy;@", "April 3, 2020"),
+    (46000, "[$-407]d\\.\\ mmmm\\ yyyy;@", "9. Dezember 2025"),
+    (46000, "[$-fr-FR]dddd d mmmm", "mardi 9 décembre"),
+    (46000, '[$-10C0A]d "de" mmmm', "9 de diciembre"),
     (AFTERNOON, "[$-407]dd.mm.yyyy", "03.04.2020"),
     (AFTERNOON, "[$-F800]dddd\\,\\ mmmm\\ dd\\,\\ yyyy", "Friday, April 3, 2020"),
     (0.0, "m/d/yyyy h AM/PM", "1/0/1900 12 AM"),
@@ -78,7 +81,7 @@ def test_an_invalid_code_is_a_value_error(code):
     assert not raised.value.error.unsupported
 
 
-@pytest.mark.parametrize("code", ["[$-407]mmmm", "[$-1170401]d/m/yyyy", "[DBNum1]0"])
+@pytest.mark.parametrize("code", ["[$-415]mmmm", "[$-C07]mmmm", "[$-1170401]d/m/yyyy", "[DBNum1]0"])
 def test_other_languages_and_calendars_are_unsupported_and_not_shown_in_english(code):
     with pytest.raises(Failure) as raised:
         format_value(1.0, code)

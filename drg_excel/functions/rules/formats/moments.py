@@ -14,7 +14,7 @@ from drg_excel.functions.rules.formats.tokens import (
     split_sections,
     unsupported,
 )
-from drg_excel.functions.rules.regions import ENGLISH, Language, region
+from drg_excel.functions.rules.regions import ENGLISH, REGIONS, Language, region
 from drg_excel.values import VALUE, Failure
 
 _SECONDS_IN: Final = {"h": 3600, "m": 60, "s": 1}
@@ -25,6 +25,19 @@ _SYSTEM_FORMATS: Final = {"f800": _LONG_DATE, "x-sysdate": _LONG_DATE, "f400": _
 # A Windows locale number ends in its language (9 is English); digits before it choose a calendar and numerals.
 _WESTERN_CALENDAR: Final = r"(0?[01])?0?[0-2][0-9a-f]{4}|[0-9a-f]{0,4}|[a-z]{2,3}(-[a-z]+)*"
 _ENGLISH: Final = r"|0+|([0-9a-f]*[048c])?0?9|en(-.*)?"
+# By Windows locale number. Other countries of these languages name some months otherwise, such as Austria's Jänner.
+_LOCALES: Final = {
+    "407": "de-DE",
+    "807": "de-CH",
+    "40c": "fr-FR",
+    "40a": "es-ES",
+    "c0a": "es-ES",
+    "410": "it-IT",
+    "413": "nl-NL",
+    "816": "pt-PT",
+    "416": "pt-BR",
+    "41d": "sv-SE",
+}
 
 
 class Reading(NamedTuple):
@@ -43,8 +56,7 @@ class MomentLayout:
     def __init__(self, tokens: list[FormatToken], locale: str) -> None:
         if locale in _SYSTEM_FORMATS:
             tokens, locale = split_sections(_SYSTEM_FORMATS[locale])[0], ""
-        _check_locale(tokens, locale)
-        self._language = ENGLISH if locale else None
+        self._language = _language(tokens, locale)
         self._tokens = _with_decimals_joined(tokens)
         self._decimals = max(
             (len(token.text) - 1 for token in self._tokens if token.kind is FormatTokenKind.POINT), default=0
@@ -146,7 +158,15 @@ def _minute_positions(tokens: list[FormatToken]) -> set[int]:
     return minutes
 
 
-def _check_locale(tokens: list[FormatToken], locale: str) -> None:
+def _language(tokens: list[FormatToken], locale: str) -> Language | None:
+    """The language of the names of months and days; None for that of the region."""
     has_words = any(kind is FormatTokenKind.DATE and text[:3] in ("mmm", "ddd", "aaa") for kind, text in tokens)
-    if not re.fullmatch(_WESTERN_CALENDAR, locale) or (has_words and not re.fullmatch(_ENGLISH, locale)):
-        raise unsupported(f"the dates of the locale {locale.upper()}")
+    if re.fullmatch(_WESTERN_CALENDAR, locale):
+        if not locale or not has_words:
+            return None
+        if re.fullmatch(_ENGLISH, locale):
+            return ENGLISH
+        for number, name in _LOCALES.items():
+            if locale == name.lower() or locale[-4:].lstrip("0") == number:
+                return REGIONS[name].language
+    raise unsupported(f"the dates of the locale {locale.upper()}")
