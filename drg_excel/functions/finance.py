@@ -127,7 +127,7 @@ def _rate_at_which_zero(balance: Callable[[float], float], guess: float) -> floa
     if at_guess == 0:
         return guess
     for step in range(_WIDENINGS):
-        factor = math.exp(0.001 * 1.5**step)
+        factor = exp(0.001 * 1.5**step)
         for rate in ((1 + guess) / factor - 1, (1 + guess) * factor - 1):
             if rate > -1 and (balance(rate) > 0) != (at_guess > 0):
                 return _bisected(balance, guess, rate) if at_guess > 0 else _bisected(balance, rate, guess)

@@ -5,15 +5,18 @@ NumPy's own exp, log, tan and their like choose among vector routines that diffe
 
 import math
 from collections.abc import Callable, Sequence
+from functools import wraps
 from typing import Any, Final
 
 import numpy as np
 
 from drg_excel.functions.declaring.parameters import Doubles
-from drg_excel.functions.rules.libraries import special
+from drg_excel.functions.rules.exponentials import exp_of_many, exp_of_one, log_of_many, log_of_one
 
-# Up to this many elements a Python loop is about as quick as scipy, and spares its import.
-_FEW: Final = 16
+# Up to this many elements, Python's own arithmetic is quicker than NumPy's calls.
+_FEW: Final = 20
+# Arrays longer than this are done in parts, whose intermediate results stay in the processor's cache.
+_PART: Final = 8192
 
 
 def mapped(function: Callable[..., float], *arguments: Any) -> Doubles:
@@ -41,18 +44,29 @@ def _guarded(function: Callable[..., float], *numbers: float) -> float:
         return math.nan
 
 
-def exp(x: Any) -> Doubles:
-    """The C library's exp, which the Box-Cox transform with parameter 0 calls."""
-    return mapped(math.exp, x) if getattr(x, "size", 1) <= _FEW else special.inv_boxcox(x, 0.0)
+def with_scalar_path(
+    of_one: Callable[[float], float],
+) -> Callable[[Callable[[Doubles], Doubles]], Callable[[Any], Doubles]]:
+    """The decorated function gets long arrays, in flat parts. `of_one` does a scalar, or a few elements in turn."""
+
+    def decorate(of_many: Callable[[Doubles], Doubles]) -> Callable[[Any], Doubles]:
+        @wraps(of_many)
+        def kernel(x: Any) -> Any:
+            if not getattr(x, "ndim", 0):
+                return np.float64(of_one(float(x)))
+            flat = x.ravel()
+            if x.size <= _FEW:
+                return np.array(list(map(of_one, flat.tolist()))).reshape(x.shape)
+            parts = [of_many(flat[start : start + _PART]) for start in range(0, x.size, _PART)]
+            return (np.concatenate(parts) if len(parts) > 1 else parts[0]).reshape(x.shape)
+
+        return kernel
+
+    return decorate
 
 
-def log(x: Any) -> Doubles:
-    """The C library's log: -inf at zero, and NaN below."""
-    return mapped(_log, x) if getattr(x, "size", 1) <= _FEW else special.xlogy(1.0, x)
-
-
-def _log(x: float) -> float:
-    return math.log(x) if x else -math.inf
+exp: Final = with_scalar_path(exp_of_one)(exp_of_many)
+log: Final = with_scalar_path(log_of_one)(log_of_many)
 
 
 def expm1(x: Any) -> Doubles:

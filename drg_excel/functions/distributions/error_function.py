@@ -6,9 +6,10 @@ from typing import Final
 
 import numpy as np
 
-from drg_excel.functions.declaring.kernels import exp, piecewise
+from drg_excel.functions.declaring.kernels import exp, piecewise, with_scalar_path
 from drg_excel.functions.declaring.parameters import Doubles
-from drg_excel.functions.distributions.rationals import Pieces, Rational, with_scalar_path
+from drg_excel.functions.distributions.rationals import Pieces, Rational
+from drg_excel.functions.rules.exponentials import exp_of_one
 
 _MIDDLE_FROM: Final = 0.5
 _MIDDLE_TO: Final = 4.0
@@ -60,7 +61,7 @@ def _complement_of_one(size: float) -> float:
     if size > _VANISHED:
         return 0.0
     numerator, denominator = (_OUTER if size > _MIDDLE_TO else _MIDDLE).of_one(size)
-    return math.exp(-size * size) * (numerator / denominator)
+    return exp_of_one(-size * size) * (numerator / denominator)
 
 
 @with_scalar_path(_complement_of_one)

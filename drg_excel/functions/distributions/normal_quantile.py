@@ -10,9 +10,10 @@ from typing import Final
 
 import numpy as np
 
-from drg_excel.functions.declaring.kernels import log, piecewise
+from drg_excel.functions.declaring.kernels import log, piecewise, with_scalar_path
 from drg_excel.functions.declaring.parameters import Doubles
-from drg_excel.functions.distributions.rationals import Rational, with_scalar_path
+from drg_excel.functions.distributions.rationals import Rational
+from drg_excel.functions.rules.exponentials import log_of_one
 
 _CENTRAL_SQUARE: Final = 0.5
 _FLANK_TO: Final = 0.85
@@ -83,10 +84,10 @@ def _quantile_of_one(probability: float) -> float:
         return t * (numerator / denominator) * _ROOT_TWO
     if -_FLANK_TO <= t <= _LEDGE_TO:
         numerator, denominator = _LEDGE.of_one(t - _LEDGE_ORIGIN) if t > _FLANK_TO else _FLANK.of_one(square)
-        return math.copysign(math.sqrt(-math.log(1 - abs(t))) * (numerator / denominator) * _ROOT_TWO, t)
+        return math.copysign(math.sqrt(-log_of_one(1 - abs(t))) * (numerator / denominator) * _ROOT_TWO, t)
     if not 0 < probability < 1:
         return math.nan
-    depth = math.sqrt(-math.log(min(probability, 1 - probability)))
+    depth = math.sqrt(-log_of_one(min(probability, 1 - probability)))
     piece, start = (_FAR_TAIL, _FAR_DEPTH) if depth > _FAR_DEPTH else (_NEAR_TAIL, _NEAR_DEPTH)
     numerator, denominator = piece.of_one(depth - start)
     return math.copysign(numerator / denominator, t)

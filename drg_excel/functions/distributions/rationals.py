@@ -3,22 +3,15 @@
 The normal distribution is what solvers and grids call most, so there is a way for each size of work.
 """
 
-from collections.abc import Callable
-from functools import wraps
 from itertools import zip_longest
-from typing import Any, Final, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from drg_excel.functions.declaring.parameters import Doubles
-from drg_excel.functions.distributions.series import Kernel, polynomial
+from drg_excel.functions.distributions.series import polynomial
 
 Coefficients: TypeAlias = tuple[float, ...]
-
-# Up to this many elements, Python's own arithmetic is quicker than NumPy's calls.
-_FEW: Final = 20
-# Arrays longer than this are done in parts, whose intermediate results stay in the processor's cache.
-_PART: Final = 8192
 
 
 class Rational:
@@ -62,22 +55,3 @@ class Pieces:
             both *= twice
             both += step
         return both
-
-
-def with_scalar_path(of_one: Callable[[float], float]) -> Callable[[Kernel], Kernel]:
-    """The decorated function gets long arrays, in flat parts. `of_one` does a scalar, or a few elements in turn."""
-
-    def decorate(of_many: Kernel) -> Kernel:
-        @wraps(of_many)
-        def kernel(x: Doubles) -> Any:
-            if not x.ndim:
-                return np.float64(of_one(float(x)))
-            flat = x.ravel()
-            if x.size <= _FEW:
-                return np.array(list(map(of_one, flat.tolist()))).reshape(x.shape)
-            parts = [of_many(flat[start : start + _PART]) for start in range(0, x.size, _PART)]
-            return (np.concatenate(parts) if len(parts) > 1 else parts[0]).reshape(x.shape)
-
-        return kernel
-
-    return decorate

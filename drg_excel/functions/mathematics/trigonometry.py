@@ -22,7 +22,7 @@ def _reducible(angle: Any) -> Any:
     return abs(angle) < LARGEST_ANGLE
 
 
-def _excess(angle: Doubles) -> Doubles:
+def _excess(angle: Any) -> Any:
     return np.rint(angle * (2 / math.pi)) * _QUARTER_TURN_EXCESS
 
 
@@ -77,11 +77,11 @@ def cosine(angle: Numbers) -> Doubles:
 
 
 def sine_and_cosine(angle: float) -> tuple[float, float]:
-    """Of one double, for the functions in plain Python."""
+    """Of one double, for the functions in plain Python. Windows' C library would not give the nearest doubles."""
     if not _reducible(angle):
         raise Failure(NUM, "an angle is 2^27 or more")
-    scalar: Any = np.float64(angle)
-    return float(sine(scalar)), float(cosine(scalar))
+    reduced = mpmath.fsub(angle, float(_excess(angle)), exact=True)
+    return float(mpmath.sin(reduced, prec=53)), float(mpmath.cos(reduced, prec=53))
 
 
 @elementwise("TAN", exact=lambda x: _exact_sine(x) / _exact_cosine(x), domain=_reducible)

@@ -8,6 +8,7 @@ import sys
 from decimal import ROUND_HALF_DOWN, Context, Decimal
 from typing import Any, Final
 
+from drg_excel.functions.rules.exponentials import exp_of_one, log_of_one
 from drg_excel.functions.rules.libraries import mpmath
 from drg_excel.values import DIV0, NUM, Failure
 
@@ -76,10 +77,7 @@ def _positive_power(base: float, exponent: float) -> float:
     elif exponent == int(exponent):
         result = float(f"1e{int(exponent)}") if base == 10 else repeated_squaring(base, int(exponent))
     else:
-        try:
-            result = math.sqrt(base) if exponent == 0.5 else math.exp(exponent * math.log(base))
-        except OverflowError:
-            result = math.inf
+        result = math.sqrt(base) if exponent == 0.5 else exp_of_one(exponent * log_of_one(base))
     return result
 
 
@@ -109,11 +107,14 @@ def sqrt(number: float) -> float:
 
 
 def exp(number: float) -> float:
-    return math.exp(number) if isinstance(number, float) else mpmath.exp(number)
+    result = exp_of_one(float(number)) if isinstance(number, float) else mpmath.exp(number)
+    if result == math.inf:
+        raise OverflowError
+    return result
 
 
 def log(number: float) -> float:
-    return math.log(number) if isinstance(number, float) else mpmath.log(number)
+    return log_of_one(float(number)) if isinstance(number, float) else mpmath.log(number)
 
 
 def log1p(number: float) -> float:
