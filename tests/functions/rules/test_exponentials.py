@@ -15,10 +15,7 @@ def arguments(name):
     """Made by exact operations alone, so that they are the same on every platform."""
     draw = random.Random(1)
     shares = [draw.random() for _ in range(1500)]
-    if name == "exp":
-        ranges = [(-708, 709.78), (-20, 20), (-1e-3, 1e-3)]
-    else:
-        ranges = [(0, 2), (0.997, 1.003)]
+    ranges = [(-708, 709.78), (-20, 20), (-1e-3, 1e-3)] if name == "exp" else [(0, 2), (0.997, 1.003)]
     found = [low + (high - low) * share for low, high in ranges for share in shares]
     return found + [math.ldexp(1 + share, draw.randint(-1000, 1000)) for share in shares if name == "log"]
 

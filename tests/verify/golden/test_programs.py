@@ -1,14 +1,9 @@
 import json
 import shutil
-import sys
-import time
-from unittest import mock
 
 import pytest
 from workbooks import Formula, write_workbook
 
-from drg_excel.errors import InputError
-from drg_excel.verify.golden import programs
 from drg_excel.verify.golden.reading import read_golden
 
 needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
@@ -53,35 +48,33 @@ def test_the_oracle_takes_a_folder_too_but_a_saved_file_is_one_scenario(run, tmp
     assert "B1 3" in (tmp_path / "out" / "two.golden").read_text()
 
 
-@pytest.fixture
-def excel(monkeypatch):
-    """A stand-in for xlwings. It shows the order of our calls, and nothing about Excel."""
-    xlwings = mock.MagicMock()
-    xlwings.App.return_value.__exit__.return_value = False
-    monkeypatch.setitem(sys.modules, "xlwings", xlwings)
-    monkeypatch.setattr(programs, "sys", mock.Mock(platform="win32"))
-    monkeypatch.setattr(programs, "os", mock.Mock())
-    return xlwings.App.return_value.__enter__.return_value
+@needs_libreoffice
+@pytest.mark.parametrize(("locale", "number", "day"), [("de-DE", "1.25", "1"), ("en-US", "1250", "2")])
+def test_libreoffice_reads_text_by_the_locale(run, tmp_path, locale, number, day):
+    date = "1.2.2024" if locale == "de-DE" else "1/2/2024"
+    book = write_workbook(tmp_path / "book.xlsx", {"A1": '="1,250"+0', "A2": f'=DAY(DATEVALUE("{date}"))'})
+    golden = tmp_path / "book.golden"
+    assert run("golden", book, "--source", "libreoffice", "--locale", locale, "--out", golden).code == 0
+    assert golden.read_text().partition("\nresults")[2].split()[1:] == ["A1", number, "A2", day, "end"]
 
 
-def test_macros_are_off_before_excel_opens_the_copy(excel, tmp_path):
-    security = []
-    excel.books.open.side_effect = lambda *_, **__: security.append(excel.api.AutomationSecurity) or mock.Mock()
-    programs.excel(tmp_path / "copy.xlsm", 60)
-    assert security == [3]
-    programs.os.kill.assert_not_called()
+@needs_libreoffice
+def test_libreoffice_leaves_a_data_table_out_says_so_and_keeps_the_rest_right(run, field, tmp_path):
+    book = field / "fin-model-course" / "Dynamic_Salary_Retirement_Model_Sensitivity.xlsx"
+    outcome = run("golden", book, "--source", "libreoffice", "--out", tmp_path / "book.golden")
+    assert outcome.code == 3
+    assert "no value for 140 cells" in outcome.err  # F5:F18 and F25:N38
+    assert run("verify", book, "--golden", tmp_path / "book.golden").code == 3
 
 
-def test_an_excel_that_hangs_is_ended_and_one_that_fails_is_quoted(excel, tmp_path):
-    def hang():
-        while not programs.os.kill.called:
-            time.sleep(0.01)
-        raise OSError
-
-    excel.calculate.side_effect = hang
-    with pytest.raises(TimeoutError):
-        programs.excel(tmp_path / "copy.xlsx", 0)
-    assert programs.os.kill.call_args.args[0] is excel.pid
-    excel.calculate.side_effect = OSError("no licence")
-    with pytest.raises(InputError, match="no licence"):
-        programs.excel(tmp_path / "copy.xlsx", 60)
+@needs_libreoffice
+def test_what_reads_a_data_table_is_left_out_too_and_the_settings_survive(run, tmp_path):
+    table = Formula('dt2D="0" dtr="0" r1="A1"', kind="table", extent="D2:D3")
+    cells = {"A1": 3, "C2": 1, "C3": 2, "D1": "=A1*2", "D2": table, "F1": "=COUNT(D2:D3)"}
+    cells["H1"] = Formula("=C2:C3*5", kind="fixed", extent="H1:H2")
+    settings = 'iterate="1" iterateCount="7" fullPrecision="0"'
+    book = write_workbook(tmp_path / "book.xlsx", cells, calculation=settings, properties='date1904="1"')
+    outcome = run("golden", book, "--source", "libreoffice", "--out", tmp_path / "book.golden")
+    assert (outcome.code, "no value for 3 cells" in outcome.err) == (3, True), outcome.err
+    results = (tmp_path / "book.golden").read_text().partition("\nresults")[2].split()
+    assert results[1:] == ["D1", "6", "H1", "5", "H2", "10", "end"]
