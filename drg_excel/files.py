@@ -10,11 +10,19 @@ from drg_excel.errors import InputError
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlam", ".xlsb", ".xls", ".ods")
 HTML_SUFFIXES = (".html", ".htm")
+# The locks that Excel and LibreOffice put beside an open file, and what macOS and Windows keep about a folder.
+_COMPANION_PREFIXES = ("~$", ".~lock.", "._")
+_COMPANION_NAMES = (".ds_store", "thumbs.db", "desktop.ini")
+
+
+def is_companion(path: Path) -> bool:
+    """Whether another program has put this file beside the user's own, unasked."""
+    return path.name.startswith(_COMPANION_PREFIXES) or path.name.lower() in _COMPANION_NAMES
 
 
 def check_folder(target: Path) -> None:
     """Raises InputError unless it is new or empty: files of an earlier run would pass for this one's."""
-    if os.path.lexists(target) and not (target.is_dir() and not any(target.iterdir())):
+    if os.path.lexists(target) and not (target.is_dir() and all(map(is_companion, target.iterdir()))):
         raise InputError(f"{target}: this exists and is not an empty folder. Choose another name.")
 
 

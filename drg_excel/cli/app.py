@@ -42,8 +42,9 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     """Only the command that is asked for is imported."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a workbook's characters
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a file or a pipe in its code page. A terminal keeps its own encoding.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,

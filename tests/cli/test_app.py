@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from workbooks import write_workbook
 
 from drg_excel.cli import main
 from drg_excel.cli.app import COMMANDS
@@ -50,3 +51,10 @@ def test_ctrl_c_during_start_up_prints_nothing(tmp_path, module, start):
     command, environment = [sys.executable, *start, "calc", "conformity"], os.environ | {"PYTHONPATH": str(tmp_path)}
     ended = subprocess.run(command, capture_output=True, cwd=tmp_path, env=environment)
     assert (ended.returncode, ended.stdout, ended.stderr) == (130, b"", b"")
+
+
+def test_redirected_output_is_utf_8_whatever_the_code_page(tmp_path):
+    book = write_workbook(tmp_path / "book.xlsx", {"A1": '="≥ 5 µm"'})
+    command = [sys.executable, "-m", "drg_excel", "calc", book, "--get", "A1"]
+    windows_default = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert "≥ 5 µm".encode() in subprocess.run(command, capture_output=True, env=windows_default, check=True).stdout
