@@ -17,7 +17,8 @@ CELLS = {
     "B1": Formula("=A1*A2", 6.0),
     "B2": Formula("=B1+RAND()", 6.5),
     "B3": Formula("=NOSUCH(A1)", 1.0),
-    "B4": Formula("=A1=2", True),
+    "A3": "S-1",
+    "B4": Formula('=A3="S-1"', True),
 }
 NAMES = {"Gain": "Sheet1!$A$1", "Product": "Sheet1!$B$1", "Noisy": "Sheet1!$B$2", "Macro": "Sheet1!$B$3"}
 

@@ -31,13 +31,13 @@ class BatchRows:
         self.headings = [*(column.heading for column in columns), *(sweep.name for sweep in sweeps)]
         self.count = (file.row_count if file else 1) * math.prod(sweep.points for sweep in sweeps)
 
-    def entries(self, *, keep_if_empty: bool, validate: bool) -> Iterator[Entry]:
+    def entries(self, *, keep_if_empty: bool) -> Iterator[Entry]:
         if (file := self.file) is None:
             for point in grid(self._sweeps):
                 yield self._binder.enter(point, over=self._common).of_row(0, [*point.values()])
             return
         origins = {cell: f"column {position + 1}" for cell, position in self._places if cell}
-        style = RowStyle(file.table.notation, origins, strict=validate)
+        style = RowStyle(file.table.notation, origins)
         for row in file.rows():
             try:
                 inputs, problem = file.inputs(row, keep_if_empty=keep_if_empty), None

@@ -51,15 +51,27 @@ class Batch(Iterator[Result]):
         self.summaries = [f"the rows are read from {self.source}."] if isinstance(table, Worksheet) else []
         self.notices = tuple(common.notices)
         """Those of the batch as a whole. Each result has them too."""
-        if rows:
-            self.notices += (*(rows.file.notices if rows.file else ()), *workspace.kept(rows.input_names, self.names))
+        if rows and rows.file:
+            entered = tuple(dict.fromkeys(column.field.name for column in rows.file.columns if column.field))
+            self.notices += (*rows.file.notices, *workspace.results_among(entered, tuple(self.names)))
+        if rows and workspace.holds_a_sample_job:
+            self.notices += tuple(workspace.kept(rows.input_names, self.names))
         workspace.options.refuse_stops(self.notices)
         self.count = self.refused = self.unsupported = 0
         """How many scenarios have been read so far. `records` also counts those with each kind of problem."""
-        self._outcomes = outcomes(request, entries, parallelism)
+        self._outcomes = outcomes(request, entries if rows else map(self._checked, entries), parallelism)
         self._has_warned = False
         self.allowed = {one.code: one for one in workspace.options.allowed_among(self.notices)}
         """The first of each kind of stop that the user overruled, in the records so far."""
+
+    def _checked(self, entry: Entry) -> Entry:
+        """Hold the keys of a mapping to the rules for the columns of a file."""
+        if entry.notices:  # one that overwrites a formula has a note
+            own = tuple(field.name for field in entry.fields if field.name not in self.common.inputs)
+            entry.notices += self.workspace.results_among(own, tuple(self.names))
+        if entry.cells and self.workspace.holds_a_sample_job:
+            entry.notices += self.workspace.kept((field.name for field in entry.fields), self.names)
+        return entry
 
     def __next__(self) -> Result:
         result = BatchResult(self, next(self._outcomes))
@@ -169,9 +181,7 @@ class BatchResult(Result):
         self._batch, self._outcome = batch, outcome
         self.problem = outcome.entry.problem
         if not self.problem:
-            self.problem = batch.refusal(
-                [*self.input_notices, *outcome.notices] if batch.workspace.options.strict else outcome.notices
-            )
+            self.problem = batch.refusal(outcome.notices)
 
     @property
     def inputs(self) -> Mapping[str, Any]:
@@ -182,10 +192,7 @@ class BatchResult(Result):
 
     @property
     def input_notices(self) -> list[Notice]:
-        batch, entry = self._batch, self._outcome.entry
-        if batch.rows or not (entry.cells and batch.workspace.holds_an_example):
-            return entry.notices
-        return [*entry.notices, *batch.workspace.kept((field.name for field in entry.fields), batch.names)]
+        return self._outcome.entry.notices
 
     @property
     def notices(self) -> tuple[Notice, ...]:

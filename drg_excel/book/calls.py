@@ -54,7 +54,6 @@ def start_batch(
     parallelism: Parallelism,
 ) -> Batch:
     binder, common, table = workspace.binder, workspace.read(inputs), None
-    binder.bind(common.inputs, validate=False)  # what no row could use is refused once
     if isinstance(scenarios, str | os.PathLike):
         common.files.append(file_and_sheet(Path(scenarios))[0])
         table = read_table(Path(scenarios), workspace.dialect, date1904=workspace.contents.settings.date1904)
@@ -74,7 +73,7 @@ def start_batch(
     file = BatchFile(table, binder, layout.carry, layout.columns) if table else None
     sweeps = [read_sweep(binder, text, workspace.dialect.notation) for text in layout.sweeps]
     rows = BatchRows(binder, file, sweeps, common.inputs)
-    of_rows = rows.entries(keep_if_empty=layout.keep_if_empty, validate=request.validate)
+    of_rows = rows.entries(keep_if_empty=layout.keep_if_empty)
     return Batch(workspace, request, of_rows, parallelism, common, rows)
 
 
@@ -99,7 +98,7 @@ def evaluate_uncertainty(
         if report.suffix.lower() not in HTML_SUFFIXES:
             raise InputError(f"{report}: the report's name must end in .html.")
     measurement = Measurement(workspace.calculator, read_model(model, workspace.dialect), names, cells)
-    if workspace.holds_an_example:
+    if workspace.holds_a_sample_job:
         own = [*given.inputs, *(one.name for one in measurement.quantities if one.has_own_value)]
         notices += workspace.kept(own, list(measurement.results))
     measurement.notices[:0] = notices

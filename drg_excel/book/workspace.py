@@ -9,11 +9,12 @@ from drg_excel import shipped
 from drg_excel.addresses import Area, Cell
 from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
-from drg_excel.inputs.binding.kept import kept_inputs
+from drg_excel.inputs.binding.input_cells import is_free_of_formulas
+from drg_excel.inputs.binding.kept import holds_a_sample_job, kept_inputs
 from drg_excel.inputs.files.assignments import GivenInputs, given_inputs
 from drg_excel.inputs.given import AnyInputs, as_inputs
 from drg_excel.inputs.reading.tables import dialect_of
-from drg_excel.notices import Notice
+from drg_excel.notices import Notice, notice
 from drg_excel.options import Options, as_paths
 from drg_excel.progress import ProgressDisplay
 from drg_excel.values import Scalar
@@ -21,9 +22,6 @@ from drg_excel.values import Scalar
 if TYPE_CHECKING:
     from drg_excel.render.looks import SheetAppearance
     from drg_excel.verify.compare.verifier import Verifier
-
-# A workbook with this result says that its own inputs are only an example. In any other, a change asks "what if?".
-_EXAMPLE_MARK = "Example_inputs"
 
 
 class BoundInputs(NamedTuple):
@@ -46,6 +44,7 @@ class Workspace:
         self.sources = [self.contents.path, *as_paths(options.define)]
         """The files that it was read from, which nothing may overwrite."""
         self._kept = lru_cache(maxsize=64)(self._find_kept)
+        self.results_among = lru_cache(maxsize=64)(self._find_results)
 
     @cached_property
     def verifier(self) -> "Verifier":
@@ -60,27 +59,51 @@ class Workspace:
         return SheetAppearance(self.model)
 
     @cached_property
-    def holds_an_example(self) -> bool:
-        return _EXAMPLE_MARK in self.outputs.named
+    def holds_a_sample_job(self) -> bool:
+        return holds_a_sample_job(self.binder)
 
     def read(self, inputs: AnyInputs) -> GivenInputs:
-        """Read any files, and lay all the inputs over one another. Raises InputError."""
-        self.calculator.read_clock()
-        sources = as_inputs(inputs)
-        if sources.files or sources.tables or sources.assignments:
-            return given_inputs(self.binder, sources, self.dialect)
-        return GivenInputs(dict(sources.values.items()), [], [], [])
+        """Read inputs that are entered later, and refuse now what would stop them. Raises InputError."""
+        bound = self.bind(inputs, validate=False)
+        self.options.refuse_stops([one for one in bound.notices if one.kind == "stop"])
+        allowed = [one for one in bound.notices if one.kind == "stop" and one not in bound.given.notices]
+        return bound.given._replace(notices=[*bound.given.notices, *allowed])
 
     def bind(self, inputs: AnyInputs, *, validate: bool = True) -> BoundInputs:
-        given = self.read(inputs)
+        """Read any files, lay all the inputs over one another, and put them in their cells. Raises InputError."""
+        self.calculator.read_clock()
+        sources = as_inputs(inputs)
+        if sources.files or sources.tables or sources.assignments or sources.columns:
+            given = given_inputs(self.binder, sources, self.dialect)
+        else:
+            given = GivenInputs(dict(sources.values.items()), [], [], [])
         cells, notices = self.binder.bind(given.inputs, validate=validate)
+        if given.tables and not self.holds_a_sample_job:
+            *others, last = given.tables
+            kept = self.kept(given.inputs, self.outputs.named or None, [table.header for table in given.tables])
+            given = given._replace(tables=[*others, last.telling_of(kept)])
         return BoundInputs(given, cells, [*given.notices, *notices])
 
     def kept_inputs(self, given: GivenInputs, results: Sequence[str] | None) -> list[Notice]:
-        """Name the inputs that were not given, where the workbook's own are an example's or another job's."""
-        if given.tables or (given.inputs and self.holds_an_example):
+        """Name the inputs that were not given, where the workbook's own are those of a sample job."""
+        if given.inputs and self.holds_a_sample_job:
             return self.kept(given.inputs, results, [table.header for table in given.tables])
         return []
+
+    def _find_results(self, names: tuple[str, ...], results: tuple[str, ...]) -> list[Notice]:
+        """Stop at the inputs of a batch that would replace the formula of one of these results, or of a named one."""
+        areas = list(filter(None, map(self.outputs.area_of, {*results, *self.outputs.named})))
+        return [
+            notice(
+                "result-column",
+                f"{name} is a result, and its given values would replace the formula. To compare them with the"
+                f' calculated ones, give --carry "{name}".',
+                self.contents.address(area),
+            )
+            for name in names
+            for area in [self.binder.field(name).area]
+            if any(not is_free_of_formulas(self.model, part) for part in map(area.overlap, areas) if part)
+        ]
 
     def kept(self, names: Iterable[str], results: Sequence[str] | None, headings: Iterable[Area] = ()) -> list[Notice]:
         """Name the inputs of these results, or of all, that are not among the names."""

@@ -12,6 +12,7 @@ from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
 from drg_excel.files import HTML_SUFFIXES
 from drg_excel.notices import allowed_line
+from drg_excel.options import split_assignment
 from drg_excel.reports.summaries import result_lines
 from drg_excel.wording import as_json
 
@@ -26,6 +27,10 @@ def calc(
     tables: Annotated[
         list[str] | None,
         typer.Option("--table", metavar="FILE", help="Fill the table that has this CSV file's headings. May repeat."),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADING=NAME", help="Enter this column of --table under that heading. May repeat."),
     ] = None,
     get: arguments.Get = None,
     json: Annotated[bool, typer.Option("--json", help="Print {name: value}.")] = False,
@@ -65,7 +70,8 @@ def calc(
     if sheet and not out:
         raise InputError("--sheet chooses what goes into --out FILE.html. Give that too.")
     with progress("Calculating"):
-        given = Inputs(files=inputs, tables=tables, assignments=assignments or ())
+        columns = dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in column or ())
+        given = Inputs(files=inputs, tables=tables, assignments=assignments or (), columns=columns)
         result = workbook.calculate(given, names, validate=not no_validation)
     if out:
         result.save(out, sheet or (), force=force)

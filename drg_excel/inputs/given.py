@@ -24,6 +24,8 @@ class Inputs:
     """CSV or .xlsx files that each fill the table with their headings, as `--table` takes them."""
     assignments: Sequence[str] = ()
     """Such as "Nominal=10,5", read as `--set` reads them."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a heading of the `tables`, the sheet's heading or name, as `--column` takes them. "" leaves a column out."""
 
     def __post_init__(self) -> None:
         if not hasattr(self.values, "items"):

@@ -13,6 +13,9 @@ from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import Data
 from drg_excel.inputs.binding.kept import read_for
+from drg_excel.inputs.reading.footers import is_summary_label
+from drg_excel.inputs.reading.headings import name_in
+from drg_excel.inputs.reading.units import unit_stops
 from drg_excel.notices import notice
 from drg_excel.uncertainty.model_files import Section, UncertaintyModel
 from drg_excel.uncertainty.quantities import Parameters, Quantity, quantity
@@ -32,7 +35,11 @@ class Measurement:
         if not stated.inputs:
             raise self._whole.mistake("no input is given.")
         parameters = [(name, self._parameters(section)) for name, section in stated.inputs]
-        self.quantities = [quantity(name, given, self.notices) for name, given in parameters]
+        footer = parameters.pop() if parameters[1:] and self._is_a_total(parameters[-1][0]) else None
+        self.quantities = [quantity(name, given) for name, given in parameters]
+        if footer:
+            self._check_total(*footer)
+        self._check_figures([given for _, given in parameters])
         self.estimates = self.cells([0.0] * len(self.quantities))
         self.notices += [one for _, given in parameters for one in given.outdated_by(self.estimates)]
         self.correlations = self._correlations(stated.correlations)
@@ -40,7 +47,7 @@ class Measurement:
         self.results = self._results(names)
         """The cell of each, by its name."""
         self.areas = [cell.area for cell in self.results.values()]
-        self._check_inputs([section for _, section in stated.inputs])
+        self._check_inputs([given.section for _, given in parameters])
 
     def cells(self, deviations: Sequence[Any]) -> dict[Cell, Any]:
         """What to enter, with each quantity so far from its estimate: a number, or a column of trials."""
@@ -49,6 +56,28 @@ class Measurement:
 
     def _parameters(self, section: Section) -> Parameters:
         return Parameters(section, self.calculator, self._inputs)
+
+    def _is_a_total(self, name: str) -> bool:
+        """True of a table's row that is labelled so, unless the workbook has an input of that name."""
+        is_row = not self._whole.entries["inputs"]  # a table states none as a whole
+        return is_row and is_summary_label(name) and name_in(self.calculator.model, name) is None
+
+    def _check_total(self, name: str, given: Parameters) -> None:
+        """A budget's last row is no input if it only combines the rows above."""
+        sizes = [one.distribution.u for one in self.quantities]
+        stated = [key for key in ("u", "U", "half_width") if key in given]
+        totals = (math.hypot(*sizes), sum(sizes))
+        if stated and not ("u" in given and any(math.isclose(given.number("u"), u, rel_tol=0.05) for u in totals)):
+            cause = f"{name} names no cell, and its u is not that of the rows above. Remove the row, or name a cell."
+            self.notices.append(notice("footer", f"{given.section.where}: {cause}"))
+
+    def _check_figures(self, parameters: Sequence[Parameters]) -> None:
+        binder, claims = self.calculator.binder, []
+        for one, given in zip(self.quantities, parameters, strict=True):
+            self.notices += given.stops_for(one)
+            where, area = given.section.where, given.area(one.name)
+            claims += [binder.unit_claim(where, heading, area, ["1"]) for heading in given.section.headings]
+        self.notices += unit_stops(claims, one_quantity=False)
 
     def _probability(self) -> float:
         key, given = "coverage_probability", self._parameters(self._whole)
@@ -148,7 +177,8 @@ class Measurement:
                 self.notices.append(
                     notice(
                         "value-replaced",
-                        f"{section.where}: its value overrides the input that was given for {one.name}.",
+                        f"{section.where}: {one.name} is given one value here, and another as an input."
+                        " Keep one of them.",
                     )
                 )
             formulas = [cell.area for cell in one.cells if self.calculator.model.index.at(cell)]
@@ -156,8 +186,9 @@ class Measurement:
                 other = owners[cut_off[0]].name
                 self.notices.append(
                     notice(
-                        "formula-overwritten",
-                        f"{section.where}: it replaces a formula, so {other} no longer acts through that.",
+                        "input-cut-off",
+                        f"{section.where}: it replaces a formula, so {other} no longer acts through that."
+                        " Remove one of the two.",
                     )
                 )
 

@@ -10,9 +10,11 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.files.worksheet_files import read_table
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.documents import checked_document, read_document
-from drg_excel.inputs.reading.headings import is_total, places_of
+from drg_excel.inputs.reading.headings import bare, is_remarks, places_of
 from drg_excel.inputs.reading.layout import first_header
 from drg_excel.inputs.reading.tables import Dialect, Row, Table
+from drg_excel.inputs.reading.typed import NO_VALUE, Notation, read_number
+from drg_excel.inputs.reading.units import unit_in, with_unit
 from drg_excel.notices import Notice, notice
 from drg_excel.schemas import Schema
 
@@ -32,7 +34,11 @@ _HEADINGS = {
 _Parameter: TypeAlias = Literal[
     "distribution", "value", "u", "U", "k", "half_width", "inexactness", "degrees_of_freedom", "readings"
 ]
-_RELATIVE_UNIT = r"(?i)[(\[]\s*(%|ppm|ppb|rel)"
+# Columns of a budget that describe an input, or follow from the others.
+_DESCRIPTIVE = (
+    r"description|source.*|symbol|type|reference|no\.?|#|sensitivity.*|ci?|(?:uncertainty)?contribution|index"
+)
+_SIZES = ("value", "u", "U", "half_width", "inexactness")
 
 
 @dataclass
@@ -50,6 +56,8 @@ class Section(NamedTuple):
 
     where: str
     entries: Mapping[Any, object]
+    headings: tuple[str, ...] = ()
+    """In a table, those of the row's figures, each with its unit."""
 
     def mistake(self, cause: str) -> InputError:
         return InputError(f"{self.where}: {cause}")
@@ -92,20 +100,34 @@ def _of_table(table: Table) -> UncertaintyModel:
     header, places = layout.header, _keys_in(layout.header)
     if twice := [key for key in _HEADINGS if list(places.values()).count(key) > 1]:
         raise InputError(f"{layout.where}: two columns give {twice[0]}. Keep one of them.")
-    for at, key in places.items():
-        if key in ("u", "U", "half_width") and re.search(_RELATIVE_UNIT, heading := header.filled[at]):
-            raise InputError(
-                f"{layout.where}: {heading!r:.60} may be meant as relative."
-                " Give the figures in each cell's own unit, and remove the brackets."
-            )
-    inputs = []
+    others = {at: text for at, text in enumerate(header.filled) if at not in places and text and not is_remarks(text)}
+    units = [at for at, heading in others.items() if bare(heading) in ("unit", "units")]
+    inputs, unknown = [], dict[str, None]()
     for row in layout.rows():
         where, fields = table.where(row), table.typed(row)
         if len(fields) > len(header.filled):
             raise InputError(f"{where}: it has more fields than there are headings.")
-        entries = {places[at]: text for at, text in enumerate(fields) if at in places and text not in ("", "-", "–")}
-        if not is_total(name := entries.pop("input", "")):
-            inputs.append((name, Section(where, entries)))
-    others = ", ".join(f"{heading!r:.40}" for at, heading in enumerate(header.filled) if at not in places and heading)
-    notices = [notice("column-ignored", f"{table.name}: these columns are not used: {others}.")] if others else []
-    return UncertaintyModel(Section(table.name, vars(_ModelFile())), inputs, [], table.notices + notices)
+        filled = {at: text for at, text in enumerate(fields) if text not in NO_VALUE}
+        entries: dict[str, object] = {places[at]: text for at, text in filled.items() if at in places}
+        headings = []
+        for at in (at for at in filled if places.get(at) in _SIZES):
+            _take_coverage_factor(where, entries, places[at], header.filled[at])
+            heading = with_unit(places[at], unit_in(header.filled[at]).symbol)
+            headings.append(with_unit(heading, "".join(filled.get(unit, "") for unit in units)))
+        unknown |= {others[at]: None for at in filled if at in others and at not in units}
+        inputs.append((str(entries.pop("input", "")), Section(where, entries, tuple(headings))))
+    notices = list(table.notices)
+    if names := ", ".join(f"{text!r:.40}" for text in unknown if not re.fullmatch(_DESCRIPTIVE, bare(text))):
+        advice = f"Head a column {', '.join(_HEADINGS)} or Notes."
+        notices.append(notice("unknown-column", f"{layout.where}: {names} would not be used. {advice}"))
+    return UncertaintyModel(Section(table.name, vars(_ModelFile())), inputs, [], notices)
+
+
+def _take_coverage_factor(where: str, entries: dict[str, object], key: str, heading: str) -> None:
+    """Take k from a heading such as U (k=2). Raises InputError for one that contradicts its column."""
+    factor = unit_in(heading).coverage_factor
+    if factor is None or (key, factor) == ("u", 1) or (key == "U" and "k" in entries and "=" not in heading):
+        return
+    stated = entries.setdefault("k", factor) if key == "U" and "=" in heading else None
+    if stated is None or (stated is not factor and read_number(str(stated), Notation.POINT) != factor):
+        raise InputError(f"{where}: {heading!r:.60} leaves k in doubt. Give u alone, or U and one k.")

@@ -11,17 +11,22 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
+from drg_excel.inputs.binding.sheet_headings import format_of, sheet_heading
 from drg_excel.inputs.reading.typed import Notation, read_number
+from drg_excel.inputs.reading.units import unit_in
 from drg_excel.notices import Notice, notice
 from drg_excel.uncertainty import distributions
 from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, DistributionShape
 from drg_excel.uncertainty.model_files import Section
 from drg_excel.values import Scalar
+from drg_excel.xlsx.reading.styles import is_percentage
 
 _INFINITE = ("inf", "infinite", "infinity", "∞")
 _LARGEST = 1e150  # its square is still a double
 # A budget often gives u beside the figure that it came from, rounded to two digits.
 _ROUNDING = 0.05
+# An estimate that differs from the cell's by more than this share, and by more than 3u, is of something else.
+_FAR = 0.1
 
 
 class Quantity(NamedTuple):
@@ -93,6 +98,37 @@ class Parameters:
                     )
                 )
 
+    def stops_for(self, one: Quantity) -> Iterator[Notice]:
+        """Stop at an estimate that is far from the cell's own number, and at a percentage for a cell in other units."""
+        where, binder = self.section.where, self._calculator.binder
+        own = self._read(one.name)
+        if type(own) is float and self._is_far(one, own) and not binder.holds_an_example:
+            yield notice(
+                "value-replaced",
+                f"{where}: its estimate, {one.value:.15g}, is far from the {own:.15g} in {one.name}. If that is a ±"
+                " figure, head it u, U or half-width. If it is the estimate, enter it in the workbook or with --set.",
+            )
+        for key in ("u", "U", "half_width"):
+            name = self.section.entries.get(key)
+            is_relative = isinstance(name, str) and name in self._from_cells and self._is_in_percent(name)
+            if is_relative and not self._is_in_percent(one.name):
+                cause = f"{key} is {name}, a percentage, and may be meant as relative. Give it in {one.name}'s unit."
+                yield notice("percent-sign", f"{where}: {cause}")
+
+    def _is_far(self, one: Quantity, own: float) -> bool:
+        """A cell's 0 is only a placeholder. But a budget's column Value is often the ± figure from which u came."""
+        distance, u = abs(one.value - own), one.distribution.u
+        if distance <= _FAR * abs(own):
+            return False
+        has_only_u = self.section.headings and "U" not in self and "half_width" not in self
+        return bool((own and distance > 3 * u) or (has_only_u and 0.9 * u <= one.value <= 3.6 * u))
+
+    def _is_in_percent(self, name: str) -> bool:
+        model, area = self._calculator.model, self._calculator.outputs.area_of(name)
+        return area is not None and (
+            is_percentage(format_of(model, area.first)) or unit_in(sheet_heading(model, area)).is_relative
+        )
+
     def _number(self, key: str, given: object) -> float:
         value: Any = given
         if isinstance(given, str):
@@ -129,14 +165,14 @@ class Parameters:
             raise self.section.mistake(cause) from None
 
 
-def quantity(name: str, given: Parameters, notices: list[Notice]) -> Quantity:
+def quantity(name: str, given: Parameters) -> Quantity:
     """Raises InputError."""
     name = str(name)
     area, shape = given.area(name), _shape(given)
     if area.size > 1 and (shape is not READINGS or "readings" in given):
         raise given.section.mistake(f"{name} is a range. Give each of its cells an entry of its own.")
     if shape is READINGS:
-        return _of_readings(name, area, given, notices)
+        return _of_readings(name, area, given)
     own = None if "value" in given else given.numbers_in(name)
     if own == {}:
         raise given.section.mistake(f"{name} is empty. Give its value.")
@@ -170,6 +206,8 @@ def _distribution(shape: DistributionShape, given: Parameters) -> Distribution:
         return Distribution(shape, given.size("half_width"), freedom, given.size("inexactness"))
     factors = {"half_width": 1.0, "U": shape.divisor, "u": shape.divisor}
     if "U" in given:
+        if "k" not in given:
+            raise given.section.mistake("its k is missing. U is an expanded uncertainty; a standard one is a small u.")
         factors["U"] /= given.size("k", may_be_zero=False)
     scales = {key: given.size(key) * factor for key, factor in factors.items() if key in given}
     if not scales:
@@ -183,7 +221,7 @@ def _distribution(shape: DistributionShape, given: Parameters) -> Distribution:
     return Distribution(shape, next(iter(scales.values())), freedom)
 
 
-def _of_readings(name: str, area: Area, given: Parameters, notices: list[Notice]) -> Quantity:
+def _of_readings(name: str, area: Area, given: Parameters) -> Quantity:
     readings = given.readings(given.section.entries.get("readings", name))
     if len(readings) < 2:
         raise given.section.mistake('it needs two readings or more, as in readings = "Sheet1!A1:A5".')
@@ -192,14 +230,4 @@ def _of_readings(name: str, area: Area, given: Parameters, notices: list[Notice]
     cells = {area.first: value}
     if area.size > 1:
         cells = {cell: reading + (value - mean) for cell, reading in given.numbers_in(name).items()}
-    elif "value" not in given:
-        notices += [
-            notice(
-                "value-replaced",
-                f"{given.section.where}: the readings' mean, {mean:.15g}, replaces the cell's {own:.15g}."
-                " Or give a value.",
-            )
-            for own in given.numbers_in(name).values()
-            if not math.isclose(own, mean, rel_tol=1e-12, abs_tol=1e-9 * u)
-        ]
     return Quantity(name, value, Distribution(READINGS, u, len(readings) - 1.0), cells, readings, "value" in given)

@@ -52,6 +52,7 @@ class EnterBody(Body):
 class ImportBody(Body):
     target: str | None = None
     near: str = ""
+    columns: dict[str, str] = {}
     file: UploadedFile | None = None
     text: str | None = None
 

@@ -105,8 +105,8 @@ def import_table(name: str) -> JsonObject:
         return book.page.paste(body.inputs, required(body.target, "target"), body.text)
     file = required(body.file, "file")
     if body.target is not None:
-        return book.page.import_into_cells(body.inputs, body.target, file.name, file.base64)
-    return book.page.import_table(body.inputs, body.near, file.name, file.base64)
+        return book.page.import_into_cells(body.inputs, body.target, file.name, file.base64, body.columns)
+    return book.page.import_table(body.inputs, body.near, file.name, file.base64, body.columns)
 
 
 @api.post("/<name>/load")

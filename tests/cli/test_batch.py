@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 from gauges import write_gauge
 
-CLEAN = "id,Reading,Sigma,Limit,Rule\nµ1,1500.5,0.025,2000,simple\n007,-3,0.001,,Guarded\n"
+CLEAN = "id,Reading,Sigma,Limit,Rule\nµ1,1500.5,0.025,2000,simple\n007,-3,0.001,1,Guarded\n"
 RESULTS = (
-    "id,Reading,Sigma,Limit,Rule,Verdict,problem\nµ1,1500.5,0.025,2000,simple,PASS,\n007,-3,0.001,,Guarded,no limit,\n"
+    "id,Reading,Sigma,Limit,Rule,Verdict,problem\nµ1,1500.5,0.025,2000,simple,PASS,\n007,-3,0.001,1,Guarded,PASS,\n"
 )
 
 
@@ -36,7 +36,7 @@ def column(outcome, heading):
         (CLEAN.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         (CLEAN.replace(",", ";").replace(".", ","), "utf-8-sig"),
         ("Results, May\nOperator,AB\n\n" + CLEAN.replace("\n", ",\n,,,,,\n"), "utf-8"),
-        ('id , Reading,Sigma,Limit,Rule\n µ1,"1,500.5",2.5%, 2 000 ,SIMPLE\n007,−3,1E-3, ,guarded', "utf-8"),
+        ('id , Reading,Sigma,Limit,Rule\n µ1,"1,500.5",25e-3, 2 000 ,SIMPLE\n007,−3,1E-3, 1 ,guarded', "utf-8"),
     ],
     ids=range(5),
 )
@@ -54,18 +54,20 @@ def test_bad_rows_are_reported_in_place_and_the_rest_go_on(batch):
     assert "5 of 7 rows" in outcome.err
 
 
-def test_text_for_a_number_spoils_its_row_and_an_empty_field_warns(batch):
-    text = "id,Reading\na,<0.5\nb,NaN\nc,\n"
+def test_text_for_a_number_and_an_empty_field_spoil_their_rows(batch):
+    text = "id,Reading\na,<0.5\nb,NaN\nc,\nd,-\ne,1\n"
     outcome = batch(text, "--get", "Worst")
-    assert (outcome.code, column(outcome, "Worst")) == (2, ["", "", "1"])
-    assert "line 4, column 2: Reading (Sheet1!A1): an empty field" in outcome.err
-    assert column(batch(text, "--get", "Worst", "--no-validation"), "Worst") == ["#VALUE!", "", "1"]
+    assert (outcome.code, column(outcome, "Worst")) == (2, ["", "", "", "", "2"])
+    assert "line 4, column 2: Reading (Sheet1!A1): the field is empty" in outcome.err
+    allowed = batch(text, "--get", "Worst", "--allow", "text-for-number,empty-field")
+    assert column(allowed, "Worst") == ["#VALUE!", "", "1", "1", "2"]
 
 
-def test_an_empty_field_empties_its_cell_unless_told_to_keep_it(batch):
+def test_an_empty_field_may_be_allowed_to_empty_its_cell_or_told_to_keep_it(batch):
     text = "Reading,Limit\n30,\n30,40\n"
-    assert column(batch(text, "--get", "Verdict"), "Verdict") == ["no limit", "PASS"]
+    assert column(batch(text, "--get", "Verdict", "--allow", "empty-field"), "Verdict") == ["no limit", "PASS"]
     assert column(batch(text, "--get", "Verdict", "--keep-if-empty"), "Verdict") == ["FAIL", "PASS"]
+    assert column(batch("Reading\n30\n", "--get", "Verdict", "--set", "Limit="), "Verdict") == ["no limit"]
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,7 @@ def test_a_laboratorys_own_headings_are_entered_or_carried(batch):
 
 
 def test_a_column_that_may_not_do_what_was_meant_is_pointed_out(batch):
-    assert "R1 is taken as a cell's address" in batch("R1,A1\n1,2\n").err
+    assert "R1 is taken as Sheet1!R1" in batch("R1,A1\n1,2\n").err
     assert '--column "Sample=Sample_id"' in batch("Sample,Reading\na,1\n").err
 
 
@@ -104,7 +106,7 @@ def test_a_column_that_may_not_do_what_was_meant_is_pointed_out(batch):
         (
             "id,Readnig\nS1,1\n",
             [],
-            "line 1, column 2: the workbook has no name or cell 'Readnig'. Did you mean Reading?",
+            "line 1: the workbook has no name or cell 'Readnig' (column 2; did you mean Reading?)",
         ),
         ("Reading,Operator\n1,AB\n", [], '--carry "Operator"'),
         ("1,2\n3,4\n", [], "no name or cell '1'"),
@@ -197,26 +199,23 @@ def test_the_file_may_follow_the_results(batch, tmp_path):
     assert "nowhere.csv: there is no such file" in batch(None, "--get", "Worst", "Verdict", "nowhere.csv").err
 
 
-def test_a_total_below_the_rows_is_left_out_with_a_warning(batch):
-    outcome = batch(CLEAN + "Total:,1497.5,,,\n", "--get", "Verdict")
-    assert outcome == (
-        0,
-        RESULTS,
-        "drg-excel: lab.csv, line 4: 'Total:' is taken as a footer, and left out. [footer]\n",
-    )
+def test_a_total_below_the_rows_is_left_out(batch):
+    assert batch(CLEAN + "Total:,1497.5,,,\n", "--get", "Verdict") == (0, RESULTS, "")
 
 
-@pytest.mark.parametrize(
-    "text", ["id,Reading\nTotal,1\nb,2\n", "id,Reading\na,1\nAverage,2\n", "Sample_id,Reading\na,1\nTotal,2\n"]
-)
-def test_what_may_be_a_scenario_is_no_footer(batch, text):
+@pytest.mark.parametrize("text", ["id,Reading\nTotal,1\nb,2\n", "id,Reading\nmin,1\nmax,2\n"])
+def test_what_can_only_be_a_scenario_is_no_footer(batch, text):
     assert column(batch(text, "--get", "Worst"), "Worst") == ["2", "3"]
 
 
-def test_strict_refuses_a_row_that_has_a_warning(batch):
-    outcome = batch("Reading,Sigma\n1,1\n,1\n2,1\n", "--get", "Worst", "--strict")
-    assert (outcome.code, column(outcome, "Worst")) == (2, ["3", "", "4"])
-    assert "an empty field" in column(outcome, "problem")[1]
+@pytest.mark.parametrize("text", ["id,Reading\na,1\nAverage,2\n", "Sample_id,Reading\na,1\nTotal,2\n"])
+def test_what_may_be_a_scenario_or_a_footer_is_a_stop(batch, text):
+    assert batch(text, "--get", "Worst")[:2] == (2, "")
+    assert column(batch(text, "--get", "Worst", "--allow", "footer"), "Worst") == ["2", "3"]
+
+
+def test_strict_refuses_a_row_that_has_a_note(batch):
+    assert [batch("M1\n1\n", "--get", "Worst", *more).code for more in ([], ["--strict"])] == [0, 2]
 
 
 def test_strict_refuses_results_that_rest_on_a_saved_value(batch):
@@ -238,11 +237,11 @@ def test_a_csv_that_excel_would_garble_keeps_its_bytes_and_gets_a_hint(batch, tm
 
 
 @pytest.mark.parametrize(
-    "text", ["Run 5\n1,2\nReading,Sigma\n3,4\n", "\na,b\nSample_id,Reading\nc,3\n", "\n1\nReading\n3\n"]
+    "text", ["Run 5\n1,2\nReading,Sigma\n3,4\n", "\nSigma,2\nid,Reading\nc,3\n", "\n1\nReading\n3\n"]
 )
-def test_a_row_of_data_above_the_header_is_named(batch, text):
+def test_a_row_of_data_above_the_header_is_a_stop(batch, text):
     outcome = batch(text, "--get", "Worst")
-    assert (column(outcome, "Reading"), "lab.csv, line 2: this is above the header" in outcome.err) == (["3"], True)
+    assert (outcome.code, "lab.csv, line 2: " in outcome.err, "--allow above-header" in outcome.err) == (2, True, True)
 
 
 def test_a_column_overrides_the_common_inputs_under_any_spelling(batch):
@@ -250,9 +249,10 @@ def test_a_column_overrides_the_common_inputs_under_any_spelling(batch):
     assert column(outcome, "Worst") == ["7"]
 
 
-def test_inputs_without_a_column_are_named_once(batch):
-    outcome = batch("Reading\n1\n2\n", "--get", "Verdict", "Mean")
-    assert (outcome.code, outcome.err.count("\n")) == (0, 1)
-    assert outcome.err.endswith("keep the workbook's values: Repeats, Sigma (0.5), Limit (20). [inputs-kept]\n")
-    assert batch("Reading\n1\n", "--get", "Verdict", "--strict")[:2] == (2, "")
-    assert batch("Reading\n1\n", "--get", "Verdict", "--set", "A3=9", "--sweep", "Sigma=1:2:2", "--strict").err == ""
+def test_a_batch_on_ones_own_workbook_asks_what_if_and_has_no_notice(batch):
+    assert batch("Reading\n1\n2\n", "--get", "Verdict", "Mean", "--strict")[::2] == (0, "")
+
+
+def test_remarks_are_carried_and_every_other_stray_column_is_listed(batch):
+    assert column(batch("Reading (mm),Remarks\n1,dented\n", "--get", "Worst", "--strict"), "Remarks") == ["dented"]
+    assert "'Operator' (column 2), 'Bench' (column 3)" in batch("Reading,Operator,Bench\n1,AB,7\n").err

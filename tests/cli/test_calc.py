@@ -31,7 +31,7 @@ def test_a_workbook_without_names_shows_its_formula_cells(run, tmp_path):
 
 @pytest.mark.parametrize("get", [["Worst", "--get", "Inverse"], ["Worst", "Inverse"], ["Worst,Inverse"]])
 def test_json_gives_values_by_name(calc, get):
-    outcome = calc("--set", "reading = 0", "--set", "Sigma=2,5%", "--json", "--get", *get)
+    outcome = calc("--set", "reading = 0", "--set", "Sigma=0,025", "--json", "--get", *get)
     assert (outcome.code, json.loads(outcome.out)) == (0, {"Worst": 0.05, "Inverse": "#DIV/0!"})
 
 
@@ -41,7 +41,7 @@ def test_set_overrides_a_file_and_fills_ranges(calc, tmp_path):
     sets = "--set", "Sigma=3", "--set", "Grid=@grid.csv", "--set", "Repeats=1,2,6", "--set", "Sample_id=@007"
     outcome = calc("--inputs", "a.toml", *sets, "--json", "--get", "Worst", "Total", "Mean", "Sample_id")
     assert json.loads(outcome.out) == {"Worst": 7, "Total": 3.5, "Mean": 3, "Sample_id": "@007"}
-    assert "grid.csv, line 1: 'a' is taken as a heading" in outcome.err
+    assert outcome.err == ""
 
 
 def test_no_validation_enters_what_would_be_refused(calc):
@@ -107,7 +107,7 @@ def test_a_range_takes_a_csv_named_without_the_at_sign_but_not_its_summary(calc,
     (tmp_path / "readings.csv").write_bytes(b"Run,Reading\nfirst,4\nsecond,8\n,\nTotal,12\nMean,6\n")
     outcome = calc("--set", "Repeats=readings.csv", "--get", "Repeats", "--json")
     assert [value for (value,) in json.loads(outcome.out)["Repeats"] if value is not None] == [4, 8]
-    assert outcome.err.count("is taken as a footer") == 2
+    assert outcome.err == ""
 
 
 def test_letters_that_an_ascii_locale_leaves_as_bytes_are_read_as_utf_8(calc):
@@ -122,13 +122,10 @@ def test_a_rule_as_openpyxl_writes_it_by_default_is_enforced(run, tmp_path):
     assert [run("calc", tmp_path / "made.xlsx", "--set", f"A1={value}").code for value in (1, -1)] == [0, 2]
 
 
-def test_a_row_that_may_be_a_title_or_a_misspelt_input_is_pointed_out(calc, tmp_path):
+def test_a_row_that_may_be_a_title_or_a_misspelt_input_is_a_stop(calc, tmp_path):
     (tmp_path / "a.csv").write_bytes(b"Run 5\nSmpl,abc\nReading,1\n")
     outcome = calc("--inputs", "a.csv")
-    assert (outcome.code, outcome.err) == (
-        0,
-        "drg-excel: a.csv, line 2: 'Smpl' is taken as a title, and sets no cell. [above-header]\n",
-    )
+    assert (outcome.code, "a.csv, line 2: 'Smpl, abc' stands above the header" in outcome.err) == (2, True)
 
 
 @pytest.mark.parametrize("text", [b'{"Reading": 1, "READING": 2}', b"Reading = 1\nreading = 2"])
@@ -153,14 +150,12 @@ def test_xlsxwriters_placeholder_is_not_taken_for_a_saved_result(run, tmp_path):
     "arguments",
     [
         ["--set", "Worst=1", "--get", "Verdict"],
-        ["--set", "Repeats=@headed.csv", "--get", "Mean"],
         ["--get", "M3"],
         ["--set", "Worst=1", "--out", "copy.xlsx"],
     ],
-    ids=["binding", "file", "calculation", "out"],
+    ids=["binding", "calculation", "out"],
 )
 def test_strict_refuses_what_would_give_a_warning(calc, tmp_path, arguments):
-    (tmp_path / "headed.csv").write_bytes(b"mm\n4\n8\n")
     refused = calc(*arguments, "--strict")
     assert (refused.code, refused.out, (tmp_path / "copy.xlsx").exists()) == (2, "", False)
     warned = calc(*arguments)
@@ -193,14 +188,15 @@ def test_a_later_option_overrides_a_file_under_any_spelling(calc, tmp_path):
     ("text", "option", "place"),
     [
         (b"1\n\n3\n\n", "--set=Repeats=@gap.csv", "line 2:"),
-        (b"\n1\n,\n3\n5\n", "--set=Repeats=@gap.csv", "lines 1, 3:"),
+        (b"mm\n\n1\n3\n", "--set=Repeats=@gap.csv", "line 2:"),
         (b"Repeats\n1\n\n3\n", "--inputs=gap.csv", "line 3:"),
     ],
 )
-def test_an_empty_line_among_readings_is_named(calc, tmp_path, text, option, place):
+def test_an_empty_line_among_readings_is_a_stop(calc, tmp_path, text, option, place):
     (tmp_path / "gap.csv").write_bytes(text)
     outcome = calc(option, "--get", "C2")
-    assert (outcome.out.split(), f"gap.csv, {place}" in outcome.err) == (["C2", "3"], True)
+    assert (outcome.code, f"gap.csv, {place}" in outcome.err) == (2, True)
+    assert calc(option, "--get", "C2", "--allow", "empty-row").out.split()[:2] == ["C2", "3"]
 
 
 def test_a_comma_that_may_be_decimal_or_separate_two_values_must_be_settled(calc, tmp_path):
@@ -215,9 +211,9 @@ def test_a_comma_that_may_be_decimal_or_separate_two_values_must_be_settled(calc
     assert [outcome.out.split()[1] for outcome in as_one + as_two] == ["2.75"] * 2 + ["77"] * 3
 
 
-def test_a_workbook_that_holds_an_example_names_the_inputs_that_were_not_given(run):
-    job = ("calc", "conformity", "--set", "Measured_value=500", "--set", "Lower_limit=400", "--get", "Evaluation")
-    warning = run(*job).err
-    assert "Upper_limit (630)" in warning
-    assert "Lower_limit" not in warning
-    assert run(*job, "--strict").code == 2
+@pytest.mark.parametrize(("example", "is_named"), [('=A3="S-1"', True), ("=A2=630", False)], ids=["job", "calculator"])
+def test_the_values_of_a_sample_job_are_named_if_they_are_kept(run, tmp_path, example, is_named):
+    cells = {"A1": 500, "A2": 630, "A3": "S-1", "B1": "=A1<A2", "B2": example}
+    names = {"Measured": "Sheet1!$A$1", "Upper_limit": "Sheet1!$A$2", "Example_inputs": "Sheet1!$B$2"}
+    said = run("calc", write_workbook(tmp_path / "book.xlsx", cells, names), "--set", "Measured=1", "--get", "B1").err
+    assert ("Upper_limit (630)" in said, "Measured" in said) == (is_named, False)

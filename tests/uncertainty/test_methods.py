@@ -142,10 +142,11 @@ def test_trials_that_span_more_than_a_double_are_refused():
         evaluated("=A1*4E307", {"distribution": "rectangular", "half_width": 4}, trials=100)
 
 
-@pytest.mark.parametrize(("value", "count"), [(1, 0), (100, 1)])
-def test_a_parameter_whose_cell_follows_a_replaced_value_gives_a_warning(value, count):
-    found = evaluated("=A1", {"value": value, "u": "C1"}, cells={"A1": 1, "C1": "=A1/100"}, trials=100)
-    assert ["C1 is taken as 0.01, but is 1 at" in one for one in found["warnings"]] == [True] * count
+def test_a_parameter_whose_cell_follows_a_replaced_value_is_a_stop():
+    cells = {"A1": 1, "C1": "=A1/100"}
+    assert evaluated("=A1", {"value": 1, "u": "C1"}, cells=cells, trials=100)["warnings"] == []
+    with pytest.raises(InputError, match=r"C1 is taken as 0\.01, but is 0\.0105 at .* --allow outdated-parameter"):
+        evaluated("=A1", {"value": 1.05, "u": "C1"}, cells=cells, trials=100)
 
 
 @pytest.mark.parametrize(("formula", "slope"), [("=C1", 1), ("=C1+A1", 2)])
@@ -154,8 +155,9 @@ def test_a_difference_of_equal_frequencies_has_its_slope(formula, slope):
     assert [(line["sensitivity"], line["smooth"]) for line in found["gum"]["budget"]] == [(slope, True)]
 
 
-def test_a_value_that_overrides_an_input_gives_a_warning():
-    assert "overrides" in evaluated("=A1", {"value": 1, "u": 1}, inputs={"A1": 2}, trials=100)["warnings"][0]
+def test_a_value_that_overrides_an_input_is_a_stop():
+    with pytest.raises(InputError, match="--allow value-replaced"):
+        evaluated("=A1", {"value": 1, "u": 1}, inputs={"A1": 2}, trials=100)
 
 
 def test_a_result_that_no_trial_moves_is_not_validated():

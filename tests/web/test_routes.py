@@ -271,7 +271,7 @@ def test_a_file_with_a_tables_headings_fills_all_of_it(api_for, place):
     reply = api("/import", file=upload(HIGH_READINGS.encode()), **place).json
     values = api("/calculate", inputs=reply["inputs"], outputs=["Applied_loads", "Load_readings"]).json["values"]
     assert values == {"Applied_loads": [[1000]] + [[None]] * 9, "Load_readings": [[1010] * 5] + [[None] * 5] * 9}
-    assert "Load_tolerance" in reply["warnings"][-1]
+    assert "Load_tolerance" in reply["summary"]
 
 
 def test_the_selected_cell_chooses_among_tables_and_a_tabs_only_range_needs_no_heading(built):

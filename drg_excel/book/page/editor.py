@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.book.workspace import Workspace
+from drg_excel.book.workspace import BoundInputs, Workspace
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.editable import Editable
 from drg_excel.values import Scalar
 
 _FORMULAS_KEPT = 20_000
+UNREAD = "unread-address"
+"""No stop on the page, whose user sees the cell that is typed into."""
 
 
 class SheetEditor:
@@ -24,9 +26,15 @@ class SheetEditor:
 
     def cells(self, inputs: Mapping[str, object]) -> dict[Cell, Scalar]:
         """Raises InputError for inputs that the workbook does not accept."""
+        return self.bind(inputs).cells
+
+    def bind(self, inputs: Mapping[str, object]) -> BoundInputs:
+        """Raises InputError."""
         bound = self.workspace.bind(inputs)
-        self.workspace.options.refuse_stops(bound.notices)
-        return bound.cells
+        notices = [one for one in bound.notices if one.code != UNREAD]
+        # Text was stopped when it was entered. What an earlier release kept must still open, to be corrected.
+        self.workspace.options.refuse_stops([one for one in notices if one.code != "text-for-number"])
+        return bound._replace(notices=notices)
 
     def calculate(self, cells: Mapping[Cell, Scalar], areas: Iterable[Area]) -> Calculation:
         """Calculate only what the areas need."""

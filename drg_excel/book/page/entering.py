@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from drg_excel.addresses import Cell
-from drg_excel.book.page.editor import SheetEditor
+from drg_excel.book.page.editor import UNREAD, SheetEditor
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.typed import Typed
 from drg_excel.notices import Notice
@@ -17,7 +17,7 @@ def entered(
     """Lay `more` over `inputs`. Only the notices that it causes are given. Raises InputError."""
     earlier = editor.binder.enter(inputs).notices
     cells, of_all = editor.binder.bind(editor.binder.merged(inputs, more))
-    fresh = [*notices, *(one for one in of_all if one not in earlier)]
+    fresh = [*notices, *(one for one in of_all if one not in earlier and one.code != UNREAD)]
     editor.workspace.options.refuse_stops(fresh)
     by_address = {editor.contents.address(cell): value for cell, value in _changes(editor, cells).items()}
     return {"inputs": by_address, **notices_data(fresh)}

@@ -36,7 +36,7 @@ def pasted(editor: SheetEditor, inputs: Mapping[str, object], target: str, text:
         raise InputError("the pasted text is too long for a cell.") from None
     binder, file = editor.binder, Upload(name="pasted text", data=text.encode(errors="replace"))
     if len(fields) > 1 and len(fields[0]) > 1 and not any(map(looks_numeric, fields[0])):
-        found = table_files.matches(editor.model, binder.marks, TextTable(file.data, file.name))
+        found = table_files.matches(binder, TextTable(file.data, file.name))
         if any(match.header.line == 1 and len(match.places) > 1 for match in found):
             return into_table(editor, inputs, target, file)
     notation = notation_of(field for row in fields for field in row)
@@ -44,10 +44,12 @@ def pasted(editor: SheetEditor, inputs: Mapping[str, object], target: str, text:
     return entered(editor, inputs, laid_from(editor, binder.field(target).area.first, rows))
 
 
-def into_table(editor: SheetEditor, inputs: Mapping[str, object], near: str, file: Upload) -> JsonObject:
+def into_table(
+    editor: SheetEditor, inputs: Mapping[str, object], near: str, file: Upload, columns: Mapping[str, str] | None = None
+) -> JsonObject:
     """Of several tables that fit, the one at the cell `near`, or else on its sheet."""
     binder, table = editor.binder, TextTable(file.data, file.name)
-    found = table_files.matches(editor.model, binder.marks, table)
+    found = table_files.matches(binder, table, renamed=columns)
     if near:
         place = binder.field(near).area
         ranges = [item.name for item in editor.editable.ranges if item.area.sheet == place.sheet]
@@ -60,25 +62,38 @@ def into_table(editor: SheetEditor, inputs: Mapping[str, object], near: str, fil
     return _filled(editor, inputs, table, match)
 
 
-def into_cells(editor: SheetEditor, inputs: Mapping[str, object], target: str, file: Upload) -> JsonObject:
+def into_cells(
+    editor: SheetEditor,
+    inputs: Mapping[str, object],
+    target: str,
+    file: Upload,
+    columns: Mapping[str, str] | None = None,
+) -> JsonObject:
     """A range is filled whole, or its table if the file has more of that. From one cell, only what the file covers."""
     binder, table = editor.binder, TextTable(file.data, file.name)
     asked = binder.field(target)
-    for match in () if asked.is_cell else table_files.matches(editor.model, binder.marks, table, asked.area):
-        if any(column.role is Role.INPUT and not column.area.overlap(asked.area) for column in match.columns):
+    for match in () if asked.is_cell else table_files.matches(binder, table, asked.area, columns):
+        if columns or any(
+            column.role is Role.INPUT and not column.area.overlap(asked.area) for column in match.columns
+        ):
             return _filled(editor, inputs, table, match)
     field = binder.field(editor.contents.address(_inputs_from(editor, asked.area.first))) if asked.is_cell else asked
-    headed = table_files.rows_by_heading(table, _headings_above(editor, field.area), is_text=field.holds_text)
-    rows, warnings = headed or read_range(file.data, field, name=file.name)
+    headed = table_files.rows_by_heading(
+        binder, field.area, table, _headings_above(editor, field.area), is_text=field.holds_text
+    )
+    rows, notices = headed or read_range(file.data, binder, field, name=file.name)
     more = laid_from(editor, field.area.first, rows) if asked.is_cell else {target: rows}
-    return entered(editor, inputs, more, *warnings, *_kept(editor, inputs, more))
+    kept = _kept(editor, inputs, more) if editor.workspace.holds_a_sample_job else []
+    return entered(editor, inputs, more, *notices, *kept)
 
 
 def _filled(
     editor: SheetEditor, inputs: Mapping[str, object], table: TextTable, match: table_files.TableMatch
 ) -> JsonObject:
-    filling = table_files.fill(editor.model, table, match)
+    filling = table_files.fill(editor.binder, table, match)
     kept = _kept(editor, inputs, filling.inputs, [filling.header])
+    if not editor.workspace.holds_a_sample_job:
+        filling, kept = filling.telling_of(kept), []
     return {**entered(editor, inputs, filling.inputs, *filling.notices, *kept), "summary": filling.summary}
 
 

@@ -74,11 +74,20 @@ class Page:
     def paste(self, inputs: Mapping[str, object], target: str, text: str) -> JsonObject:
         return importing.pasted(self._editor, inputs, target, text)
 
-    def import_into_cells(self, inputs: Mapping[str, object], target: str, name: str, data: bytes) -> JsonObject:
-        return importing.into_cells(self._editor, inputs, target, Upload(name, data))
+    def import_into_cells(
+        self,
+        inputs: Mapping[str, object],
+        target: str,
+        name: str,
+        data: bytes,
+        columns: Mapping[str, str] | None = None,
+    ) -> JsonObject:
+        return importing.into_cells(self._editor, inputs, target, Upload(name, data), columns)
 
-    def import_table(self, inputs: Mapping[str, object], near: str, name: str, data: bytes) -> JsonObject:
-        return importing.into_table(self._editor, inputs, near, Upload(name, data))
+    def import_table(
+        self, inputs: Mapping[str, object], near: str, name: str, data: bytes, columns: Mapping[str, str] | None = None
+    ) -> JsonObject:
+        return importing.into_table(self._editor, inputs, near, Upload(name, data), columns)
 
     def load(self, name: str, data: bytes) -> JsonObject:
         """Replace all inputs by those of a scenario file."""
@@ -102,4 +111,4 @@ class Page:
         return self._result(inputs).as_workbook()
 
     def _result(self, inputs: Mapping[str, object]) -> SingleResult:
-        return SingleResult(self._workspace, self._workspace.bind(inputs), None, None)
+        return SingleResult(self._workspace, self._editor.bind(inputs), None, None)

@@ -1,11 +1,13 @@
 """From inputs by name to values by cell."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
-from drg_excel.addresses import Area, Cell
+from drg_excel.addresses import Area, Cell, parse_area
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.locator import locate
 from drg_excel.engine.run.baseline import Baseline
@@ -13,13 +15,18 @@ from drg_excel.errors import InputError, Unsupported
 from drg_excel.inputs.binding import validating
 from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.binding.fields import Field
-from drg_excel.inputs.binding.input_cells import marked_inputs
+from drg_excel.inputs.binding.input_cells import EXAMPLE_MARK, is_read, marked_inputs, validated_areas
+from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.binding.rules import Terms, ValidationRule, shown
+from drg_excel.inputs.binding.sheet_headings import format_of, sheet_heading
 from drg_excel.inputs.binding.targets import Target
-from drg_excel.inputs.reading.typed import Notation, Typed
+from drg_excel.inputs.reading.headings import name_in, nearest_name
+from drg_excel.inputs.reading.typed import Notation, TableColumnName, Typed, has_percent_sign
+from drg_excel.inputs.reading.units import UnitClaim, unit_in
 from drg_excel.notices import Notice, notice
 from drg_excel.values import Scalar
 from drg_excel.wording import named_few
+from drg_excel.xlsx.reading.styles import is_percentage
 
 
 class Binding(NamedTuple):
@@ -32,8 +39,6 @@ class RowStyle(NamedTuple):
 
     notation: Notation
     origins: dict[Cell, str]
-    strict: bool
-    """Text for a number spoils the row. Among thousands, a warning would be overlooked."""
 
 
 class Binder:
@@ -41,7 +46,9 @@ class Binder:
         self.model = model
         self.baseline_of: Callable[[], Baseline] = cache(partial(Baseline, model))
         self._found = lru_cache(maxsize=65_536)(self._find)
-        self._formula_notice = lru_cache(maxsize=65_536)(self._describe_formulas)
+        self._field_notice = lru_cache(maxsize=65_536)(self._describe_field)
+        self._heading = lru_cache(maxsize=65_536)(partial(sheet_heading, model))
+        self._percent_scale = lru_cache(maxsize=65_536)(self._find_percent_scale)
 
     @property
     def baseline(self) -> Baseline:
@@ -52,6 +59,19 @@ class Binder:
     def marks(self) -> list[Area]:
         return marked_inputs(self.model.contents)
 
+    @cached_property
+    def holds_an_example(self) -> bool:
+        return name_in(self.model, EXAMPLE_MARK) is not None
+
+    def unit_claim(self, where: str, heading: str, area: Area, texts: Iterable[str] = ()) -> UnitClaim:
+        """Pair a file's heading with the sheet's. `texts` are the fields below it."""
+        own = self._heading(area)
+        if unit_in(heading).is_percent and is_percentage(format_of(self.model, area.first)):
+            # The cells hold fractions, so a bare 5 under (%) would be 500 %.
+            has_signs = all(has_percent_sign(text) for text in texts if text.strip())
+            own = heading if has_signs else "cells (fractions, or numbers with a % sign)"
+        return UnitClaim(where, heading, own)
+
     def bind(self, inputs: Mapping[str, object], *, validate: bool = True) -> Binding:
         entry = self.enter(inputs)
         if validate and entry.cells and not entry.problem:
@@ -61,8 +81,9 @@ class Binder:
         return Binding(entry.cells, entry.notices)
 
     def bind_recorded(self, inputs: Mapping[str, object]) -> Binding:
-        """Bind a golden's inputs: each overrides those before it, and none is validated. Raises InputError."""
-        return self.bind(self.merged(inputs), validate=False)
+        """Bind a golden's inputs, each over those before it, without validation or stops. Raises InputError."""
+        cells, notices = self.bind(self.merged(inputs), validate=False)
+        return Binding(cells, [one for one in notices if one.kind == "note"])
 
     def plain(self, inputs: Mapping[str, object]) -> dict[str, object]:
         """Return the inputs as their cells will hold them, so that nothing typed is left to interpret."""
@@ -130,11 +151,11 @@ class Binder:
                 if isinstance(name, Typed):
                     entry.origins.update(dict.fromkeys((target.cell for target in field.targets), name.where))
                 if field.is_cell and type(given) in (float, str, int):
-                    self._put(entry, field.targets[0], given, style)
+                    self._put(entry, field, field.targets[0], given, style)
                 else:
                     self._put_all(entry, field, given, style)
-                if overwriting := self._formula_notice(field):
-                    entry.notices.append(overwriting)
+                if (one := self._field_notice(field)) and (one.kind == "note" or type(name) is not TableColumnName):
+                    entry.notices.append(one)
             if not style and len(inputs) > 1 and len(entry.cells) < sum(len(field.targets) for field in entry.fields):
                 self.refuse_repeats(inputs, amending=True)
         except InputError as problem:
@@ -154,29 +175,65 @@ class Binder:
         for target, value in zip(field.targets, values, strict=False):
             if isinstance(value, Typed):
                 entry.origins[target.cell] = value.where
-            self._put(entry, target, value, style)
+            self._put(entry, field, target, value, style)
+        is_field = style and type(values[0]) is str
+        if is_field and all(entry.cells[target.cell] is None for target in field.targets):
+            self._check_empty_field(entry, field.targets[0])
 
-    def _put(self, entry: Entry, target: Target, given: object, style: RowStyle | None) -> None:
+    def _put(self, entry: Entry, field: Field, target: Target, given: object, style: RowStyle | None) -> None:
+        notation = style.notation if style else None
         try:
-            value = entry.cells[target.cell] = target.value_of(given, style.notation if style else None)
+            value = target.value_of(given, notation)
+            if type(value) is not float:
+                self._check_no_number(entry, target, value, is_field=bool(style) and type(given) is str)
+            elif isinstance(given, str) and ("%" in given or "％" in given):
+                value = self._percentage(entry, field, target, given, value)
         except InputError as cause:
             raise InputError(entry.refusal(self.model.contents, target, cause)) from None
-        if type(value) is not float and target.expects is float and not target.rule:
-            self._note_no_number(entry, target, value, style)
+        entry.cells[target.cell] = value
 
-    def _note_no_number(self, entry: Entry, target: Target, value: Scalar, style: RowStyle | None) -> None:
-        """Where the workbook has a number, and no rule to guard it."""
-        contents = self.model.contents
-        if isinstance(value, str):
-            if style and style.strict:
-                cause = f"{shown(value)} is not a number. To enter it as text, give --no-validation."
-                raise InputError(entry.refusal(contents, target, cause))
-            cause = f"{shown(value)} is entered as text, where the workbook has a number."
-            entry.note("text-for-number", contents, target, cause)
-        elif value is None and style and not target.in_range:
-            entry.note(
-                "empty-field", contents, target, "an empty field empties this cell, which formulas may take as 0."
+    def _percentage(self, entry: Entry, field: Field, target: Target, given: str, fraction: float) -> float:
+        """Return what a number with a percent sign means in this cell."""
+        column = field.area._replace(left=target.cell.column, right=target.cell.column)
+        scale = self._percent_scale(target.cell, field.area if field.area.height == 1 else column)
+        if scale is None and fraction and fraction not in target.choices:
+            cause = (
+                f"{given.strip()!r:.40} has a percent sign, but the cell shows no percentages, and its heading has no"
+                f" %. Give the number in the cell's own unit: {fraction:.15g}, if a fraction is meant."
             )
+            entry.note("percent-sign", self.model.contents, target, cause)
+        return float(Decimal(repr(fraction)).scaleb(scale)) if scale else fraction
+
+    def _find_percent_scale(self, cell: Cell, area: Area) -> int | None:
+        """The power of ten from a fraction to what the cell holds. None if the sheet does not tell."""
+        code = format_of(self.model, cell)
+        if is_percentage(code):
+            return 0
+        return 2 if "%" in code or unit_in(self._heading(area)).is_percent else None
+
+    def _check_no_number(self, entry: Entry, target: Target, value: Scalar, *, is_field: bool) -> None:
+        if value is None:
+            if is_field and not target.in_range:
+                self._check_empty_field(entry, target)
+        elif isinstance(value, str | bool) and self._is_for_a_number(target, value):
+            cause = f"{shown(value)} is not a number, and the cell is one for a number."
+            entry.note("text-for-number", self.model.contents, target, cause)
+
+    def _is_for_a_number(self, target: Target, value: str | bool) -> bool:
+        """False where the cell's own rule will refuse the value, or offers it."""
+        rule = target.rule
+        if rule and rule.kind != "custom" and (rule.validation.style == "stop" or value in target.choices):
+            return False
+        if target.expects is None and self.model.contents.saved(target.cell) is None and value != "":
+            return re.search("[0#]", format_of(self.model, target.cell)) is not None  # all that an empty form tells
+        return target.expects is float
+
+    def _check_empty_field(self, entry: Entry, target: Target) -> None:
+        """An example's number does not show that one is needed, where the cell's rule lets it be empty."""
+        is_optional = target.rule and target.rule.validation.allow_blank and self.holds_an_example
+        if type(self.model.contents.saved(target.cell)) is float and not is_optional:
+            cause = "the field is empty, which formulas would take as 0. Fill it in, or give --keep-if-empty."
+            entry.note("empty-field", self.model.contents, target, cause)
 
     def _find(self, name: str) -> Field | str:
         """A refusal is kept too, since a batch may repeat it on every row."""
@@ -225,12 +282,32 @@ class Binder:
             return rule.terms(self.baseline.calculate({}, rule.precedents(cell)), cell)
         return ()
 
-    def _describe_formulas(self, field: Field) -> Notice | None:
+    def _describe_field(self, field: Field) -> Notice | None:
+        """Say if the input overwrites a formula, or can have no effect."""
         contents = self.model.contents
         blocks = set(self.model.index.within(field.area))
         replaced = sorted(filter(None, (block.footprint.overlap(field.area) for block in blocks)))
         if not replaced:
-            return None
+            return self._describe_unread(field)
         first = contents.address(replaced[0].first)
         cells = named_few([first], 1, sum(area.size for area in replaced))
         return notice("formula-overwritten", f"{field.name} overwrites the formula in {cells}.", first)
+
+    def _describe_unread(self, field: Field) -> Notice | None:
+        """Cells that the author has named, validated or unlocked are inputs, if only to be printed."""
+        model, area = self.model, field.area
+        if parse_area(field.name.rpartition("!")[2].replace("$", "").upper(), 0) is None or is_read(model, area):
+            return None
+        if model.dependents.with_dynamic_references and model.contents.saved(area.first) is not None:
+            return None  # OFFSET or INDIRECT may read it
+        if any(map(area.overlap, self._declared_inputs)):
+            return None
+        address = model.contents.address(area)
+        nearest = nearest_name(model, field.name, cutoff=0.75)
+        advice = f"Did you mean {nearest}?" if nearest else "Check the address."
+        what = address if field.name == address else f"{field.name} is taken as {address}, which"
+        return notice("unread-address", f"{what} is read by no formula. {advice}", address)
+
+    @cached_property
+    def _declared_inputs(self) -> list[Area]:
+        return [*named_areas(self.model).values(), *validated_areas(self.model.contents), *self.marks]

@@ -24,6 +24,8 @@ from drg_excel.inputs.binding.named import named_areas
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.styles import styles_of
 
+EXAMPLE_MARK = "Example_inputs"
+"""The result by which a workbook says that its own inputs are only an example."""
 _LARGEST_NAMED_INPUT = 100_000
 # A rule or a name may cover whole columns. So many of their cells past the used ones can be filled.
 _SPARE_ROWS, _SPARE_COLUMNS = 200, 20
@@ -35,6 +37,11 @@ def validated_areas(contents: Contents) -> list[Area]:
 
 def mentioned_areas(model: Model) -> set[Area]:
     return {area for block in model.blocks for area in block.precedents}
+
+
+def is_read(model: Model, area: Area) -> bool:
+    """True if some formula mentions one of the cells."""
+    return bool(model.dependents.of([area], lambda _: ()))
 
 
 def is_free_of_formulas(model: Model, area: Area) -> bool:

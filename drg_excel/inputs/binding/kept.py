@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area
 from drg_excel.engine.grids import Mask, Places
 from drg_excel.engine.model import Model
+from drg_excel.engine.model.locator import locate
 from drg_excel.engine.model.planning import plan_for
 from drg_excel.inputs.binding.binder import Binder
-from drg_excel.inputs.binding.input_cells import InputCells, is_free_of_formulas
+from drg_excel.inputs.binding.input_cells import EXAMPLE_MARK, InputCells, is_free_of_formulas
 from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.binding.rules import shown
 from drg_excel.notices import Notice, notice
@@ -36,6 +37,17 @@ def kept_inputs(
     texts = [name + _value(model, area) if count <= _FEW else name for name, area in inputs]
     listed = named_few(texts, min(max(len(named), _FEW), _MOST_NAMES), count)
     return [notice("inputs-kept", f"these inputs are not given, and keep the workbook's values: {listed}.")]
+
+
+def holds_a_sample_job(binder: Binder) -> bool:
+    """True if the workbook's example is a job with a name, such as a sample or a customer, and so nobody else's.
+
+    An example of numbers alone is a calculator's starting point, from which a change asks "what if?".
+    """
+    area = locate(binder.model, EXAMPLE_MARK) if binder.holds_an_example else None
+    read = [one for one in binder.model.precedents(area.first) if one.size == 1] if area else []
+    saved = binder.model.contents.saved
+    return any(type(saved(one.first)) is str and is_free_of_formulas(binder.model, one) for one in read)
 
 
 def _take_named(

@@ -13,7 +13,7 @@ from drg_excel.errors import InputError
 from drg_excel.functions.rules.arithmetic import LARGEST, SMALLEST
 from drg_excel.functions.rules.calendar import DATE1904, SECONDS_A_DAY, serial_of
 from drg_excel.inputs.binding.rules import Terms, ValidationRule, choice_for
-from drg_excel.inputs.reading.typed import Moment, Notation, Quoted, Typed, read_value, trimmed
+from drg_excel.inputs.reading.typed import NO_VALUE, Moment, Notation, Quoted, Typed, read_value, trimmed
 from drg_excel.values import ERROR_CODES, ExcelError, Scalar
 from drg_excel.xlsx.contents import Contents
 
@@ -69,6 +69,8 @@ class Target:
             return _text(text[1:])
         if self.expects is str:
             return _text(text)
+        if text in NO_VALUE:
+            return None
         if self.expects is bool and text.lower() in _TRUTHS:
             return _TRUTHS[text.lower()]
         if self.expects is float and text.lower().lstrip("+-") in ("nan", "inf", "infinity"):

@@ -1,7 +1,7 @@
 """Inputs from the command line: NAME=VALUE, NAME=@FILE and NAME=START:STOP:COUNT."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +17,8 @@ from drg_excel.inputs.files.table_files import Filling
 from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
 from drg_excel.inputs.given import Inputs
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.tables import Dialect
+from drg_excel.inputs.reading.headings import folded
+from drg_excel.inputs.reading.tables import Dialect, Row
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
 from drg_excel.notices import Notice
 from drg_excel.options import as_paths, from_terminal, split_assignment
@@ -43,32 +44,40 @@ def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect) -> GivenInput
         if _names_a_file(text, field):
             path = Path(text.removeprefix("@"))
             given.files.append(path.expanduser() if path.parts[:1] == ("~",) else path)  # no shell expands ~ after =@
-            value, notices = read_range(given.files[-1], field, dialect=dialect)
+            value, notices = read_range(given.files[-1], binder, field, dialect=dialect)
             given.notices.extend(notices)
         else:
             value = _typed(field, from_terminal(text), dialect.notation or Notation.USUAL)
         layers.append({name: value})
     layers.append(dict(inputs.values))
     spared = [binder.field(name).area for layer in layers for name in layer]
-    for option in as_paths(inputs.tables):
-        _add_table(binder, str(option), dialect, spared, given)
+    headings = [
+        folded(heading)
+        for option in as_paths(inputs.tables)
+        for heading in _add_table(binder, str(option), dialect, inputs.columns, spared, given).filled
+    ]
+    if strays := [heading for heading in inputs.columns if folded(heading) not in headings]:
+        raise InputError(f"--column: no --table has a column {strays[0]!r}.")
     layers[len(files) : len(files)] = [table.inputs for table in given.tables]
     return given._replace(inputs=binder.merged(*layers))
 
 
-def _add_table(binder: Binder, option: str, dialect: Dialect, spared: list[Area], given: GivenInputs) -> None:
-    """FILE, or PLACE=FILE for the table that has that cell or range."""
+def _add_table(
+    binder: Binder, option: str, dialect: Dialect, renamed: Mapping[str, str], spared: list[Area], given: GivenInputs
+) -> Row:
+    """Read FILE, or PLACE=FILE for the table that has that cell or range. Return the file's header."""
     is_placed = "=" in option and not Path(option).exists()
     place, name = split_assignment(option, "--table", "FILE or PLACE=FILE") if is_placed else ("", option)
     path = Path(name.removeprefix("@") if place else name)
     given.files.append(file_and_sheet(path)[0])
     file = read_table(path, dialect, date1904=binder.model.contents.settings.date1904)
-    found = table_files.matches(binder.model, binder.marks, file, binder.field(place).area if place else None)
+    found = table_files.matches(binder, file, binder.field(place).area if place else None, renamed)
     match = table_files.chosen(binder.model, file, found, "Name a cell of one, as in --table Sheet1!B4=FILE.")
     if any(match.table.header.overlap(other.header) for other in given.tables):
         raise InputError(f"{file.name}: another --table fills the same table. Put all its columns in one file.")
-    given.tables.append(table_files.fill(binder.model, file, match, spared))
+    given.tables.append(table_files.fill(binder, file, match, spared))
     given.notices.extend(given.tables[-1].notices)
+    return match.header
 
 
 def _names_a_file(text: str, field: Field) -> bool:

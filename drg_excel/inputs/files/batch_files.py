@@ -6,7 +6,6 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.files.batch_header import BatchColumn, Header
-from drg_excel.inputs.reading.headings import is_total
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import split_values, trimmed
 
@@ -16,10 +15,11 @@ class BatchFile:
         """Reads the file through, so that damage to it shows before any work is done. Raises InputError."""
         self.table, self._header = table, Header(table, binder, carried, renamed)
         self.columns, layout = self._header.columns, self._header.layout
-        self._first = next(layout.rows(), None)
-        if self._first is None:
+        if next(layout.rows(), None) is None:
             raise InputError(f"{table.name}: there are no rows below the header.")
-        self._body = layout.body(self._is_footer, most_footers=1)
+        targets = [column.field.targets[0] for column in self.columns if column.field]
+        saved = binder.model.contents.saved
+        self._body = layout.body({label for one in targets for label in (saved(one.cell), *one.choices)})
         self.row_count = self._body.row_count
         self.notices = [*table.notices, *self._header.notices, *self._body.notices]
         self._singles = [(one.field.name, one.position) for one in self.columns if one.field and one.field.is_cell]
@@ -70,8 +70,3 @@ class BatchFile:
             if trimmed(fields[position]):
                 hint = " A field that holds a comma needs quotation marks." if self.table.delimiter == "," else ""
                 raise InputError(f"{fields[position]!r:.60}, in column {position + 1}, has no heading.{hint}")
-
-    def _is_footer(self, row: Row) -> bool:
-        position = row.filled.index(row.label)
-        is_input = any(one.position == position and one.field and one.field.holds_text for one in self.columns)
-        return is_total(row.label) and not is_input and row != self._first

@@ -5,15 +5,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from drg_excel.addresses import Area, Cell, parse_cell
+from drg_excel.addresses import Cell, parse_cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
-from drg_excel.inputs.reading.headings import name_in, nearest_name
+from drg_excel.inputs.reading.headings import folded, is_remarks, name_in, nearest_name, without_brackets
 from drg_excel.inputs.reading.layout import best_header
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric, trimmed
-from drg_excel.notices import notice
+from drg_excel.inputs.reading.units import unit_in, unit_stops
+from drg_excel.notices import Notice, notice
 
 _ID_HEADING = (
     r"(?i)#|no\.?|(.*[ _-])?id|(sample|serial|scenario|case|run|row|item)([ _-]?(id|no\.?|number|name))?|name|label"
@@ -41,23 +42,25 @@ class Header:
     def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
         """`renamed` gives the input's name for a heading. Raises InputError."""
         self._binder = binder
-        self._carried = {_folded(heading) for heading in carried}
-        self._renamed = {_folded(heading): name for heading, name in renamed.items()}
+        self._carried = {folded(heading) for heading in carried}
+        self._renamed = {folded(heading): name for heading, name in renamed.items()}
         if (layout := best_header(table, self._likeness_to_a_header)) is None:
             raise InputError(f"{table.name}: the file is empty.")
         self.layout, self._row, self._where = layout, layout.header, layout.where
-        self.notices = layout.title_notices(self._names_an_input)
+        self.notices = layout.title_stops(self._names_an_input)
         for heading in (*carried, *renamed):
-            if _folded(heading) not in map(_folded, self._row.filled):
+            if folded(heading) not in map(folded, self._row.filled):
                 raise InputError(f"{self._where}: there is no column {heading!r}.")
+        self._refuse_strays()
         self.columns = self._read_columns()
         self._check_columns()
+        self.notices += self._unit_stops()
 
     def _names_an_input(self, row: Row) -> bool:
         return len(row.filled) > 1 and any(name_in(self._binder.model, text) for text in row.filled)
 
     def _is_unclaimed(self, heading: str) -> bool:
-        return _folded(heading) not in self._carried and _folded(heading) not in self._renamed
+        return folded(heading) not in self._carried and folded(heading) not in self._renamed
 
     def _likeness_to_a_header(self, row: Row) -> tuple[int, ...]:
         """Rank a row without numbers by the inputs that it names. Defined names count first: S12 may be a value."""
@@ -71,13 +74,13 @@ class Header:
 
     def _named(self, heading: str) -> tuple[str | None, int | None]:
         """The input that a heading names and, for one such as Readings[2], which of its cells."""
-        model, heading = self._binder.model, self._renamed.get(_folded(heading), heading)
+        model, heading = self._binder.model, self._renamed.get(folded(heading), heading)
         if name := name_in(model, heading):
             return name, None
-        found = re.fullmatch(_NUMBERED, heading)
+        found = re.fullmatch(_NUMBERED, heading) or re.fullmatch(_NUMBERED, without_brackets(heading))
         if found and (name := name_in(model, found[1])):
             return name, int(found[2] or found[3] or found[4]) - 1
-        return None, None
+        return name_in(model, without_brackets(heading)), None
 
     def _read_columns(self) -> list[BatchColumn]:
         headings = [trimmed(heading) for heading in self._row.fields]
@@ -108,19 +111,9 @@ class Header:
     ) -> BatchColumn:
         name, member = self._named(heading)
         where = f"{self._where}, column {position + 1}"
-        if _folded(heading) in self._carried:
-            return BatchColumn(heading, position)
-        if name is None:
-            self._refuse_unless_id(heading, where)
+        if name is None or folded(heading) in self._carried:
             return BatchColumn(heading, position)
         field = self._binder.field(Typed(name, where))
-        if parse_cell(name) and not self._is_read(field.area):  # R1 may as well be the first of some readings
-            self.notices.append(
-                notice(
-                    "unread-address",
-                    f"{where}: {heading} is taken as a cell's address, but no formula reads that cell.",
-                )
-            )
         field = next((other.field for other in before if other.field and other.field.area == field.area), field)
         if member is None and (field.is_cell or repeats[name] > 1):
             member = 0 if field.is_cell else sum(other.field is field for other in before)
@@ -128,25 +121,43 @@ class Header:
             raise InputError(f"{where}: {heading} is beyond {name}, whose cells count from 1 to {field.area.size}.")
         return BatchColumn(heading, position, field, member)
 
-    def _is_read(self, area: Area) -> bool:
-        return any(area.overlap(read) for block in self._binder.model.blocks for read in block.precedents)
-
-    def _refuse_unless_id(self, heading: str, where: str) -> None:
-        meant = self._renamed.get(_folded(heading), heading)
-        nearest = nearest_name(self._binder.model, meant)
-        if meant != heading or not re.fullmatch(_ID_HEADING, heading):
+    def _refuse_strays(self) -> None:
+        """Only an id or remarks are carried without being asked for. Raises InputError that lists all the others."""
+        strays = []
+        for position, heading in enumerate(self._row.filled):
+            meant = self._renamed.get(folded(heading), heading)
+            if not meant or folded(heading) in self._carried or self._named(heading)[0]:
+                continue
+            nearest = nearest_name(self._binder.model, meant)
+            if meant != heading or not (re.fullmatch(_ID_HEADING, heading) or is_remarks(heading)):
+                hint = f"; did you mean {nearest}?" if nearest else ""
+                strays.append((heading, f"{meant!r} (column {position + 1}{hint})"))
+            elif nearest and folded(nearest).startswith(folded(heading)[:6]) and self._is_for_text(nearest):
+                advice = f'Give --column "{heading}={nearest}" to enter it, or --carry "{heading}" to pass it on.'
+                self.notices.append(notice("unknown-column", f"{self._where}: {heading} may be {nearest}. {advice}"))
+        if strays:
+            first = strays[0][0]
             raise InputError(
-                f"{where}: the workbook has no name or cell {meant!r}."
-                + (f" Did you mean {nearest}?" if nearest else "")
-                + f' To pass the column on, give --carry "{heading}"; to enter it, --column "{heading}=NAME".'
+                f"{self._where}: the workbook has no name or cell {', '.join(text for _, text in strays)}."
+                f' To pass a column on, give --carry "{first}"; to enter it, --column "{first}=NAME".'
             )
-        if nearest and _folded(nearest).startswith(_folded(heading)[:6]):
-            self.notices.append(
-                notice(
-                    "column-ignored",
-                    f'{where}: {heading} sets no cell. If it should, give --column "{heading}={nearest}".',
-                )
-            )
+
+    def _is_for_text(self, name: str) -> bool:
+        return name_in(self._binder.model, name) is not None and self._binder.field(name).holds_text
+
+    def _unit_stops(self) -> list[Notice]:
+        claims = []
+        for column in self.columns:
+            if column.field and not column.field.holds_text:
+                heading, at = re.sub(r"\[\d+\]|\(\d+\)", "", column.heading), column.position
+                area = column.cell.area if column.cell and column.field.is_grid else column.field.area
+                texts = (row.fields[at] for row in self.layout.rows() if at < len(row.fields))
+                if heading != without_brackets(heading) or column.field.targets[0].expects is float:
+                    claims.append(self._binder.unit_claim(self._where, heading, area, texts))
+        is_stated = any(
+            any(unit_in(claim.heading)) and not name_in(self._binder.model, claim.heading) for claim in claims
+        )
+        return unit_stops(claims) if is_stated else []
 
     def _check_columns(self) -> None:
         setters: dict[object, BatchColumn] = {}
@@ -162,7 +173,3 @@ class Header:
             setters[column.cell or column.field] = column
         if not self.columns:
             raise InputError(f"{self._where}: the header names no column.")
-
-
-def _folded(heading: str) -> str:
-    return re.sub(r"[\s_]+", " ", trimmed(heading)).casefold()

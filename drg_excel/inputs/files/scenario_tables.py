@@ -7,14 +7,16 @@ from functools import partial
 
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
-from drg_excel.inputs.reading.headings import name_in, nearest_name
-from drg_excel.inputs.reading.layout import TableLayout, first_header
+from drg_excel.inputs.binding.binder import Binder
+from drg_excel.inputs.reading.headings import bare, is_remarks, name_in, nearest_name, without_brackets
+from drg_excel.inputs.reading.layout import TableLayout, above_header, first_header
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import Typed, looks_numeric
-from drg_excel.notices import notice
+from drg_excel.inputs.reading.units import unit_stops, with_unit
 
 _NAME_HEADINGS = {"name", "input", "cell", "parameter", "key", "variable", "address"}
 _VALUE_HEADINGS = {"value", "values"}
+_UNIT_HEADINGS = {"unit", "units"}
 
 
 def inputs_in(table: Table, model: Model | None) -> dict[str, object]:
@@ -22,32 +24,23 @@ def inputs_in(table: Table, model: Model | None) -> dict[str, object]:
     layout = first_header(table, lambda row: _has_name_and_value(row) or not _is_title(row, is_name, model))
     if layout is None:
         if pairs := [row for row in table if len(row.filled) > 1]:
-            _note_titles(table, pairs)
             return _down(table, pairs, model)  # so that the first unknown name is refused as such
         raise InputError(f"{table.name}: no inputs are found. Write a name and a value on each row.")
-    _note_titles(table, layout.titles())
     header, rows = layout.header, list(layout.rows())
     if _has_name_and_value(header):
         if not rows:
             raise InputError(f"{table.name}: there are no rows below the header.")
-        return _down(table, rows, model, [heading.lower() for heading in header.filled])
+        return _down(table, rows, model, header.filled)
     if _is_header([header, *rows], is_name):
-        return _across(layout, rows, model)
+        return _across(layout, model)
+    # A title of two fields may be a misspelt name and its text.
+    table.notices += [above_header(table, row) for row in layout.titles() if len(row.filled) > 1]
     return _down(table, [header, *rows], model)
 
 
 def _has_name_and_value(row: Row) -> bool:
-    headings = {heading.lower() for heading in row.filled}
+    headings = set(map(bare, row.filled))
     return bool(_NAME_HEADINGS & headings and _VALUE_HEADINGS & headings)
-
-
-def _note_titles(table: Table, titles: list[Row]) -> None:
-    """A title of several fields may be a misspelt name and its text."""
-    table.notices += [
-        notice("above-header", f"{table.where(row)}: {row.filled[0]!r} is taken as a title, and sets no cell.")
-        for row in titles
-        if len(row.filled) > 1
-    ]
 
 
 def _could_be_name(text: str) -> bool:
@@ -55,7 +48,11 @@ def _could_be_name(text: str) -> bool:
 
 
 def _is_name(model: Model, text: str) -> bool:
-    return name_in(model, text) is not None
+    return _name_of(model, text) is not None
+
+
+def _name_of(model: Model, text: str) -> str | None:
+    return name_in(model, text) or name_in(model, without_brackets(text))
 
 
 def _is_title(row: Row, is_name: Callable[[str], bool], model: Model | None) -> bool:
@@ -81,10 +78,13 @@ def _is_header(rows: list[Row], is_name: Callable[[str], bool]) -> bool:
 
 
 def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str] | None = None) -> dict[str, object]:
-    """More values on a row fill a range, and so do further rows without a name. Columns such as "unit" are notes."""
+    """More values on a row fill a range, and so do further rows without a name. Other columns are notes."""
     headings = headings or ["name", "value"]
-    name_column = next(index for index, heading in enumerate(headings) if heading in _NAME_HEADINGS)
-    start = next(index for index, heading in enumerate(headings) if heading in _VALUE_HEADINGS)
+    name_column = next(index for index, heading in enumerate(headings) if bare(heading) in _NAME_HEADINGS)
+    start = next(index for index, heading in enumerate(headings) if bare(heading) in _VALUE_HEADINGS)
+    unit_columns = [index for index, heading in enumerate(headings) if bare(heading) in _UNIT_HEADINGS]
+    common_unit = headings[start].removeprefix(without_brackets(headings[start]))
+    stated: dict[str, str] = {}
     stop = next((index for index, heading in enumerate(headings) if index > start and heading), None)
     grids: dict[str, list[list[Typed]]] = {}
     for row in rows:
@@ -93,36 +93,57 @@ def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str
         if name.startswith("#"):
             continue
         if name:
-            _add(grids, name, model, table.where(row))
+            unit = "".join(fields[at] for at in unit_columns if at < len(fields))
+            stated[_add(grids, name, model, table.where(row))] = with_unit(name + common_unit, unit)
         elif not grids:
             raise InputError(f"{table.name}, line {row.line}: the row has no name.")
         next(reversed(grids.values())).append(fields[start:stop] or [Typed("", table.where(row))])
-    return {name: _simplest(grid) for name, grid in grids.items()}
+    return _checked(table, grids, stated, model)
 
 
-def _across(layout: TableLayout, rows: list[Row], model: Model | None) -> dict[str, object]:
+def _across(layout: TableLayout, model: Model | None) -> dict[str, object]:
     """More rows fill ranges, a column each."""
     table, header = layout.table, layout.header
-    if len(rows) > 1:
-        table.notices += layout.gap_notices(rows)
+    body = layout.body()
+    rows = list(body.rows())
+    table.notices += [*body.notices, *layout.gap_stops(rows if rows[1:] else [])]
     grids: dict[str, list[list[Typed]]] = {}
+    stated: dict[str, str] = {}
     columns = itertools.zip_longest(table.typed(header), *map(table.typed, rows), fillvalue=Typed("", table.name))
     for name, *values in columns:
         while len(values) > 1 and not values[-1]:
             values.pop()
+        if model and is_remarks(name) and not _is_name(model, name):
+            continue
         if name:
-            _add(grids, name, model, name.where)
+            stated[_add(grids, name, model, name.where)] = name
             next(reversed(grids.values())).extend([value] for value in values)
         elif stray := next(filter(None, values), None):
             raise InputError(f"{stray.where}: {stray!r} has no name above it.")
+    return _checked(table, grids, stated, model)
+
+
+def _checked(
+    table: Table, grids: dict[str, list[list[Typed]]], stated: dict[str, str], model: Model | None
+) -> dict[str, object]:
+    """Return the inputs. `stated` has each name with its unit, which is held against the sheet's."""
+    if model and any(heading != without_brackets(heading) for heading in stated.values()):
+        binder = Binder(model)
+        claims = [
+            binder.unit_claim(table.name, stated[name], binder.field(name).area, itertools.chain(*grid))
+            for name, grid in grids.items()
+            if not binder.field(name).holds_text
+        ]
+        table.notices += unit_stops(claims, one_quantity=False)
     return {name: _simplest(grid) for name, grid in grids.items()}
 
 
-def _add(grids: dict[str, list[list[Typed]]], name: str, model: Model | None, where: str) -> None:
-    name = (model and name_in(model, name)) or name
+def _add(grids: dict[str, list[list[Typed]]], name: str, model: Model | None, where: str) -> str:
+    name = (model and _name_of(model, name)) or name
     if name.upper() in map(str.upper, grids):
         raise InputError(f"{where}: {name} is given twice.")
     grids[Typed(name, where)] = []
+    return name
 
 
 def _simplest(grid: list[list[Typed]]) -> object:

@@ -1,18 +1,22 @@
 """Fill a table of the workbook from a file by its headings. Every column finds its place, or none is entered."""
 
 import itertools
+import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from drg_excel.addresses import Area, Cell
+from drg_excel.cells import NUMBER
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.sheet_tables import Role, SheetTable, TableColumn, TableFinder
-from drg_excel.inputs.reading.headings import bare, is_statistic, places_of
-from drg_excel.inputs.reading.layout import TableLayout, best_header, top_rows
+from drg_excel.inputs.reading.headings import bare, folded, is_remarks, places_of
+from drg_excel.inputs.reading.layout import TableLayout, best_header, summaries_among, top_rows
 from drg_excel.inputs.reading.tables import Row, Table
-from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, read_number
+from drg_excel.inputs.reading.typed import NO_VALUE, Notation, TableColumnName, Typed, looks_numeric, read_number
+from drg_excel.inputs.reading.units import is_unit, unit_in, unit_stops, with_unit
 from drg_excel.notices import Notice, notice
 from drg_excel.wording import counted
 
@@ -24,6 +28,8 @@ class TableMatch(NamedTuple):
     header: Row
     places: dict[int, int]
     """By the position of a field, that of its column in the table."""
+    headings: list[str]
+    """The file's, as the user has renamed them."""
 
     @property
     def columns(self) -> list[TableColumn]:
@@ -40,11 +46,22 @@ class Filling(NamedTuple):
     summary: str
     notices: list[Notice]
 
+    def telling_of(self, kept: Iterable[Notice]) -> "Filling":
+        """Add to the summary which other inputs keep their values, since those may be the last job's."""
+        sentences = [one.message[0].upper() + one.message[1:] for one in kept]
+        return self._replace(summary=" ".join([self.summary, *sentences]))
 
-def matches(model: Model, marks: Sequence[Area], file: Table, place: Area | None = None) -> list[TableMatch]:
-    """The tables of inputs that have the most of the file's headings; with a `place`, of those that reach into it."""
-    finder, rows = TableFinder(model, marks), top_rows(file)
-    words = [set(map(bare, row.filled)) - {""} for row in rows]
+
+def matches(
+    binder: Binder, file: Table, place: Area | None = None, renamed: Mapping[str, str] | None = None
+) -> list[TableMatch]:
+    """The tables of inputs that have the most of the file's headings; with a `place`, of those that reach into it.
+
+    `renamed` gives the sheet's heading or name for one of the file's.
+    """
+    finder, rows = TableFinder(binder.model, binder.marks), top_rows(file)
+    meant = {folded(heading): name for heading, name in (renamed or {}).items()}
+    words = [{bare(meant.get(folded(text), text)) for text in row.filled} - {""} for row in rows]
     called = finder.cells_called(set().union(*words))
     ranks: dict[tuple[int, int], list[dict[Cell, str]]] = defaultdict(list)
     for position, own in enumerate(words):
@@ -58,9 +75,10 @@ def matches(model: Model, marks: Sequence[Area], file: Table, place: Area | None
         header = rows[position]
         tables = [table for hits in candidates for table in finder.tables_under(hits, words[position])]
         if tables := [table for table in tables if place is None or place.overlap(table.area.span(table.header))]:
-            fields = _headings(file, header)
+            fields = [meant.get(folded(text), text) for text in _headings(file, header)]
             found = [
-                TableMatch(one, header, places_of(fields, [own.headings for own in one.columns])) for one in tables
+                TableMatch(one, header, places_of(fields, [own.headings for own in one.columns]), fields)
+                for one in tables
             ]
             most = max(len(match.places) for match in found)
             return [match for match in found if len(match.places) == most]
@@ -75,7 +93,7 @@ def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) ->
             raise InputError(f"{file.name}: the file is empty.")
         raise InputError(
             f"{file.name}, line {first.line}: no table of inputs has headings such as {', '.join(first.filled)!r:.80}."
-            " Begin the file with the headings that the sheet has."
+            ' Begin the file with the headings that the sheet has, or give --column "HEADING=NAME".'
         )
     found = [match for match in found if match.is_complete] or found
     if len(found) > 1:
@@ -84,13 +102,14 @@ def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) ->
     return found[0]
 
 
-def fill(model: Model, file: Table, match: TableMatch, spared: Collection[Area] = ()) -> Filling:
+def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area] = ()) -> Filling:
     """The rest of the table is emptied, but for columns within the `spared` areas. Raises InputError."""
-    table, header, places = match
+    model, (table, header, places, _) = binder.model, match
     address = model.contents.address(table.area)
-    rows, notices = _rows_below(file, header)
-    if rows[1:] and any(units := [column.unit for column in match.columns]) and _are_units(rows[0], places, units):
-        rows = rows[1:]
+    labels = {
+        model.contents.saved(cell) for one in table.columns if one.role is Role.FIXED for cell in one.area.cells()
+    }
+    rows, headings, notices = _rows_below(file, header, labels, {column.unit for column in match.columns})
     _refuse_strays(file, match, rows, address)
     if len(rows) > table.room:
         raise InputError(
@@ -100,29 +119,58 @@ def fill(model: Model, file: Table, match: TableMatch, spared: Collection[Area] 
     values = dict(
         zip(places.values(), zip(*(_fields_at(file, row, places) for row in rows), strict=True), strict=False)
     )
+    notices += _unit_stops(binder, file.where(header), match, headings, values)
     inputs: dict[str, object] = {}
     emptied = []
     for place, column in enumerate(table.columns):
         if column.role in (Role.FIXED, Role.CALCULATED):
             _refuse_changes(model, column, values.get(place, ()))
         elif place in values:
-            inputs[Typed(column.name, file.name)] = list(values[place])
-            notices += _words_among_numbers(values[place]) if model.contents.saved(column.area.first) is None else []
+            inputs[TableColumnName(column.name, file.name)] = list(values[place])
+            if column.role is Role.INPUT and binder.field(column.name).targets[0].expects is None:
+                notices += _words_among_numbers(values[place])
         elif column.area not in map(column.area.overlap, spared) and not _is_row_numbers(model, column):
-            inputs[Typed(column.name, file.name)] = []
-            if column.role is Role.INPUT and _has_values(model, column.area):
+            inputs[TableColumnName(column.name, file.name)] = []
+            if column.role is Role.INPUT and _has_numbers(model, column.area) and not binder.holds_an_example:
                 emptied.append(column.headings[0])
     if emptied:
-        notices.append(
-            notice(
-                "column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, whose cells are emptied."
-            )
-        )
+        cause = "whose numbers would be emptied. Add it, or give its values with --set."
+        notices.append(notice("column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, {cause}"))
     summary = f"{file.name}: the table at {address} is filled with {counted(len(rows), 'row')}."
     return Filling(inputs, table.header, summary, notices)
 
 
-def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) -> tuple[_Values, list[Notice]] | None:
+def _unit_stops(
+    binder: Binder, where: str, match: TableMatch, headings: list[str], values: Mapping[int, Sequence[Typed]]
+) -> list[Notice]:
+    """Hold the headings of the numbers against the sheet's, and against the table's own column of units."""
+    claims, units = [], set[str]()
+    for position, place in match.places.items():
+        column, texts = match.table.columns[place], values[place]
+        if any(bare(heading) in ("unit", "units") for heading in column.headings):
+            units.update(filter(None, texts))
+        elif column.role is not Role.NOTE and any(map(looks_numeric, texts)):
+            claim = binder.unit_claim(where, headings[position], column.area, texts)
+            # Reading (1) is the sheet's Reading 1, and states no unit.
+            is_numbered = re.search(r"[(\[]\d+[)\]]$", claim.heading) and bare(claim.heading) != bare(
+                column.headings[0]
+            )
+            if not is_numbered:
+                claims.append(
+                    claim if any(unit_in(claim.sheet_heading)) else claim._replace(sheet_heading=column.headings[0])
+                )
+    stops = unit_stops(claims)
+    for unit in sorted(units):
+        unstated = (claim for claim in claims if not unit_in(claim.sheet_heading).symbol)
+        stops = stops or unit_stops(
+            [one._replace(sheet_heading=with_unit(one.sheet_heading or "Unit", unit)) for one in unstated]
+        )
+    return stops
+
+
+def rows_by_heading(
+    binder: Binder, area: Area, file: Table, headings: list[list[str]], *, is_text: bool
+) -> tuple[_Values, list[Notice]] | None:
     """For a range that the user has chosen, whose columns have these headings. None if position alone will do.
 
     The rows have None where the file has no such column. Raises InputError.
@@ -141,23 +189,57 @@ def rows_by_heading(file: Table, headings: list[list[str]], *, is_text: bool) ->
             f"{file.name}, line {header.line}: the columns are not in the sheet's order, and {strays[0]!r} is none of"
             f" its headings ({', '.join(texts[0] for texts in headings if texts)}). Rename or remove that column."
         )
-    rows, notices = _rows_below(file, header)
-    if not is_in_order:
-        notices.append(notice("columns-reordered", f"{file.name}: its columns are placed by their headings."))
-    notices += [notice("column-ignored", f"{file.name}: the column {text!r} is left out.") for text in strays]
+    rows, stated, notices = _rows_below(file, header)
+    notices += [
+        notice("column-ignored", f"{file.name}: the column {text!r} is left out.")
+        for text in strays
+        if not is_remarks(text)
+    ]
+    claims = []
+    for position, column in places.items():
+        texts = [_fields_at(file, row, [position])[0] for row in rows]
+        if any(map(looks_numeric, texts)):
+            cells = area._replace(left=area.left + column, right=area.left + column)
+            claims.append(binder.unit_claim(file.where(header), stated[position], cells, texts))
+    notices += unit_stops(claims)
     by_column = (dict(zip(places.values(), _fields_at(file, row, places), strict=True)) for row in rows)
     return [[fields.get(column) for column in range(len(headings))] for fields in by_column], notices
 
 
-def _rows_below(file: Table, header: Row) -> tuple[list[Row], list[Notice]]:
-    """Return the rows of values, and notices of what is left out. Raises InputError."""
-    layout = TableLayout(file, header, keeps_empty_rows=True)
-    body = layout.body(lambda row: is_statistic(row.label))
+def _rows_below(
+    file: Table, header: Row, labels: Collection[object] = (), units: Collection[str] = ()
+) -> tuple[list[Row], list[str], list[Notice]]:
+    """Return the rows of values, the headings with any row of units joined to them, and the stops.
+
+    `labels` and `units` are the sheet's own. Raises InputError.
+    """
+    layout, headings = TableLayout(file, header, keeps_empty_rows=True), _headings(file, header)
+    stops = layout.title_stops()
+    if row := _row_of_units(layout, units):
+        headings = list(map(with_unit, headings, [*row.filled, *[""] * len(headings)]))
+        layout = layout._replace(header=header._replace(line=row.line))
+    body = layout.body(labels)
     if not (rows := list(body.rows())):
         raise InputError(f"{file.name}: no values are found below the headings.")
     if wider := next((row for row in rows if len(row.filled) > len(header.fields)), None):
         raise InputError(f"{file.name}, line {wider.line}: it has more fields than there are headings.")
-    return rows, [*file.notices, *layout.title_notices(), *layout.gap_notices(rows), *body.notices]
+    stops += [*layout.gap_stops(rows), *body.notices, *summaries_among(file, rows, labels)]
+    last = rows[-1]
+    if len(last.filled) == 1 < min(len(row.filled) for row in (header, rows[0])) and not looks_numeric(last.label):
+        cause = "has no values. Remove it, if it is a closing remark."
+        stops.append(notice("footer", f"{file.where(last)}: the last row, {last.label!r:.60}, {cause}"))
+    return rows, headings, [*file.notices, *dict.fromkeys(stops)]
+
+
+def _row_of_units(layout: TableLayout, units: Collection[str]) -> Row | None:
+    """The first row below the header, if it holds only units, one of which stands above a number."""
+    first, second, *_ = [*itertools.islice((row for row in layout.rows() if row.filled), 2), None, None]
+    if first is None or second is None:
+        return None
+    known = {unit.strip("()[]") for unit in units} | NO_VALUE
+    are_units = all(is_unit(text) or text.strip("()[]") in known for text in first.filled)
+    pairs = zip(first.filled, second.filled, strict=False)
+    return first if are_units and any(text not in NO_VALUE and looks_numeric(below) for text, below in pairs) else None
 
 
 def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
@@ -175,20 +257,22 @@ def _headings(file: Table, header: Row) -> list[str]:
     return headings
 
 
-def _are_units(row: Row, places: dict[int, int], units: list[str]) -> bool:
-    fields = dict(enumerate(row.filled))
-    return all(fields.get(at, "").strip("()[]") == unit.strip("()[]") for at, unit in zip(places, units, strict=True))
-
-
 def _refuse_strays(file: Table, match: TableMatch, rows: list[Row], address: str) -> None:
-    header = match.header
-    used = {at for row in (header, *rows) for at, text in enumerate(row.filled) if text}
-    if strays := sorted(used - set(match.places)):
-        (heading,) = _fields_at(file, header, strays[:1])
+    """Remarks need no place, and nor does a column that the user has renamed to nothing."""
+    header, written = match.header, _headings(file, match.header)
+    used = {at for row in rows for at, text in enumerate(row.filled) if text not in NO_VALUE}
+    used |= {at for at, text in enumerate(header.filled) if text}
+    strays = [
+        f"{written[at]!r:.40} (column {at + 1})" if written[at] else f"column {at + 1}"
+        for at in sorted(used - set(match.places))
+        if not is_remarks(match.headings[at]) and (match.headings[at] or not written[at])
+    ]
+    if strays:
         known = ", ".join(one.headings[0] for one in match.table.columns if one.role in (Role.INPUT, Role.NOTE))
         raise InputError(
-            f"{file.name}, line {header.line}, column {strays[0] + 1}: {repr(heading) if heading else 'this column'}"
-            f" has no place in the table at {address} ({known}). Rename or remove it. Nothing is entered."
+            f"{file.where(header)}: the table at {address} ({known}) has no place for {', '.join(strays)}."
+            ' Give --column "HEADING=NAME" to place a column, or --column "HEADING=" to leave it out.'
+            " Nothing is entered."
         )
 
 
@@ -196,16 +280,18 @@ def _refuse_changes(model: Model, column: TableColumn, texts: Sequence[Typed]) -
     """A column that takes no input may come along if it is empty or, as row numbers are, the same as the sheet's."""
     for cell, text in zip(column.area.cells(), texts, strict=False):
         saved = model.contents.saved(cell)
-        if text and (column.role is Role.CALCULATED or saved not in (text, read_number(text, Notation.POINT))):
+        if text not in NO_VALUE and (
+            column.role is Role.CALCULATED or saved not in (text, read_number(text, Notation.POINT))
+        ):
             raise InputError(
                 f"{text.where}: {column.headings[0]} ({model.contents.address(cell)}) is {column.role.value}."
-                " Remove that column. Nothing is entered."
+                ' Remove that column, or give --column "HEADING=". Nothing is entered.'
             )
 
 
 def _words_among_numbers(texts: Sequence[Typed]) -> list[Notice]:
     """An empty template cannot show that a column is one of numbers, and AVERAGE would skip these in silence."""
-    filled = list(filter(None, texts))
+    filled = [text for text in texts if text not in NO_VALUE]
     words = [text for text in filled if not looks_numeric(text)]
     is_numeric = 2 * len(words) <= len(filled)
     return [
@@ -215,9 +301,9 @@ def _words_among_numbers(texts: Sequence[Typed]) -> list[Notice]:
     ]
 
 
-def _has_values(model: Model, area: Area) -> bool:
+def _has_numbers(model: Model, area: Area) -> bool:
     stored = model.contents.sheets[area.sheet].columns.get(area.left)
-    return stored is not None and any(stored.kinds[area.top : area.bottom + 1])
+    return stored is not None and NUMBER in stored.kinds[area.top : area.bottom + 1]
 
 
 def _is_row_numbers(model: Model, column: TableColumn) -> bool:

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
 
-from drg_excel import limits
+from drg_excel import cells, limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.errors import InputError, Refusal
 from drg_excel.inputs.binding.targets import serial_number
@@ -17,6 +18,7 @@ from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.container.package import COMPOUND_FILE
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.safeguards import Safeguards
+from drg_excel.xlsx.reading.styles import is_percentage
 
 _WITH_SHEET = r"(?is)(.+?\.xls[xmb]?)#(.+)"
 _FORMATS_LITERALS = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm'
@@ -90,13 +92,18 @@ class Worksheet(Table):
         ]
         if not filled:
             raise InputError(f"{path}: no visible sheet holds anything.")
-        first, *others = (sheets[index].name for index in filled)
+        first = sheets[filled[0]].name
+        others = [
+            sheets[index].name
+            for index in filled[1:]
+            if any(cells.NUMBER in column.kinds for column in sheets[index].columns.values())
+        ]
         if others:
             self.notices.append(
                 notice(
                     "sheet-assumed",
-                    f"{path}: only the sheet {first} is read, not {', '.join(others)}."
-                    f' To choose, give "{path}#{others[0]}".',
+                    f"{path}: the values may be on the sheet {first}, or on {', '.join(others)}."
+                    f' To choose, give "{path}#{first}".',
                 )
             )
         return filled[0]
@@ -116,16 +123,21 @@ class Worksheet(Table):
         if not objection and contents.settings.manual_calculation:
             objection = "calculation is set to manual"
         if sheet.formulas and objection:
-            yield notice("stale-table", f"{self.name}: its formulas' saved results are used, though {objection}.")
+            yield notice(
+                "stale-table",
+                f"{self.name}: its formulas' saved results may be out of date: {objection}. Recalculate it in Excel.",
+            )
         if hidden := [row.line for row in self if row.line in sheet.hidden_rows]:
             yield notice(
-                "hidden-rows", f"{self.name}, line {hidden[0]}: hidden rows are read too ({len(hidden):,} in all)."
+                "hidden-rows",
+                f"{self.name}, line {hidden[0]}: hidden rows may or may not be meant ({len(hidden):,} in all)."
+                " Show or delete them.",
             )
         for area in sheet.merged:
             if area.height > 1 and isinstance(contents.saved(area.first), float):
                 yield notice(
                     "merged-number",
-                    f"{self.name}: {area.a1} is merged, so only its first row has the number. The others are empty.",
+                    f"{self.name}: {area.a1} is merged, so only its first row has the number. Give each row its own.",
                 )
 
     def _read(self) -> list[list[str]]:
@@ -133,7 +145,7 @@ class Worksheet(Table):
         whole = Area(0, 1, 1, max((rows[-1] for rows in used.values()), default=1), max(used, default=1))
         if whole.size > limits.CELLS:
             raise InputError(f"{self.name}: {whole.a1} is in use, which is more than {limits.CELLS:,} cells. Split it.")
-        formats = self._clock_formats(whole)
+        formats = self._format_kinds(whole)
         table = [[""] * whole.width for _ in range(whole.height)]
         for index, rows in used.items():
             column = self._sheet.columns[index]
@@ -146,8 +158,8 @@ class Worksheet(Table):
                 table[row - 1][index - 1] = text.upper() if isinstance(value, bool) else text
         return table
 
-    def _clock_formats(self, whole: Area) -> dict[Cell, str]:
-        """Only its format tells that a number is a date or a time."""
+    def _format_kinds(self, whole: Area) -> dict[Cell, str]:
+        """Only its format tells that a number is a date, a time or a percentage."""
         try:
             styles = Safeguards(self._contents).sheet(self._index).styles
         except Refusal as refusal:
@@ -160,11 +172,14 @@ class Worksheet(Table):
         return formats
 
     def _spelt(self, number: float, kind: str) -> str:
-        if kind and (moment := self._moment(number, kind)) is not None:
+        if kind in ("date", "time") and (moment := self._moment(number, kind)) is not None:
             return str(moment)
         text = repr(number + self._date_shift if kind == "date" and number >= 1 else number).removesuffix(".0")
-        may_be_thousands = self.notation.decimal != "." and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text)
-        return f"{text}0" if may_be_thousands else text
+        if kind == "percentage":
+            text = f"{Decimal(text).scaleb(2):f}"
+        if self.notation.decimal != "." and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
+            text += "0"  # or the point might separate thousands
+        return f"{text}%" if kind in ("percentage", "percent sign") else text
 
     def _moment(self, serial: float, kind: str) -> Moment | None:
         """None unless it gives back every bit of the number."""
@@ -178,7 +193,9 @@ class Worksheet(Table):
 
 
 def _kind_of(number_format: str) -> str:
-    """Either "date" or "time", or empty for any other number."""
+    """One of "date", "time", "percentage" and "percent sign", which is only appended. Empty for any other number."""
+    if "%" in number_format:
+        return "percentage" if is_percentage(number_format) else "percent sign"
     if number_format.startswith("built-in"):
         return "date" if re.fullmatch(_EAST_ASIAN_DATES, number_format) else ""
     letters = set(re.sub(_FORMATS_LITERALS, "", number_format.lower()))

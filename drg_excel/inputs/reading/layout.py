@@ -2,15 +2,16 @@
 
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
+from drg_excel.inputs.reading.footers import agreements, is_extreme_label, is_summary_label
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import looks_numeric
-from drg_excel.notices import NoteCode, Notice, notice
+from drg_excel.notices import Notice, notice
 from drg_excel.wording import named_few
 
-_ROWS_SEARCHED = 50
+_ROWS_SEARCHED, _MOST_FOOTERS = 50, 12
 
 
 class TableLayout(NamedTuple):
@@ -33,12 +34,12 @@ class TableLayout(NamedTuple):
         above = itertools.takewhile(lambda row: row.line <= self.header.line, self.table)
         return [row for row in above if row != self.header]
 
-    def title_notices(self, is_suspect: Callable[[Row], bool] = lambda _: False) -> list[Notice]:
-        """Report the titles that may be data: those with a number, as wide as the header, or otherwise suspect."""
+    def title_stops(self, is_suspect: Callable[[Row], bool] = lambda _: False) -> list[Notice]:
+        """Stop at the titles that may be data: as wide as the header and with numbers, or otherwise suspect."""
         return [
-            notice("above-header", f"{self.table.where(row)}: this is above the header, and sets no cell.")
+            above_header(self.table, row)
             for row in self.titles()
-            if any(map(looks_numeric, row.filled)) or 1 < len(row.filled) == len(self.header.filled) or is_suspect(row)
+            if is_suspect(row) or (len(row.filled) == len(self.header.filled) and _is_mostly_numbers(row))
         ]
 
     def rows(self) -> Iterator[Row]:
@@ -49,32 +50,42 @@ class TableLayout(NamedTuple):
         line = self.header.line
         return itertools.dropwhile(lambda row: row.line <= line, rows)
 
-    def body(self, is_footer: Callable[[Row], bool], most_footers: int | None = None) -> "TableBody":
-        """Read the table through, and set its footers apart. With `most_footers`, only so many rows are held."""
-        if self.table.is_bare:
-            return TableBody(self, sum(1 for _ in self.rows()), [])
-        ending = deque(enumerate(self.rows(), 1), maxlen=most_footers)
-        row_count = ending[-1][0] if ending else 0
-        footers: list[Notice] = []
-        for _, row in reversed(ending):
-            if row.filled and not is_footer(row):
-                break
-            row_count -= 1
-            if row.filled:
-                footers.insert(0, left_out("footer", "a footer", self.table, row))
-        return TableBody(self, row_count, footers)
+    def body(self, known_labels: Collection[object] = ()) -> "TableBody":
+        """Read the table through, and leave out the last rows that are labelled as its summary, and are.
 
-    def gap_notices(self, rows: list[Row]) -> list[Notice]:
-        """Report the empty lines that these rows of values leave out, since each may be a missing reading."""
-        above = [self.header] if self.header.fields else self.titles()
-        taken = {row.line for row in rows}
-        between = range(above[-1].line + 1 if above else 1, max(taken, default=0))
-        lines = [str(row.line) for row in self.table.all_rows() if row.line in between and row.line not in taken]
-        if not lines:
+        `known_labels` are those that the workbook itself has for data.
+        """
+        ending = deque(enumerate(self.rows(), 1), maxlen=_MOST_FOOTERS)
+        row_count = ending[-1][0] if ending else 0
+        labelled: list[tuple[int, Row]] = []
+        for number, row in () if self.table.is_bare else reversed(ending):
+            is_labelled = is_summary_label(row.label) or is_extreme_label(row.label)
+            if row.filled and (number == 1 or not is_labelled or row.label in known_labels):
+                break
+            row_count = number - 1
+            if row.filled:
+                labelled.insert(0, (number, row))
+        stops = []
+        for number, row in labelled:
+            agreed = agreements(row, itertools.islice(self.rows(), row_count), self.table.notation)
+            if not all(agreed) or not (agreed or is_summary_label(row.label)):
+                row_count = number
+                if any(agreed) or is_summary_label(row.label):
+                    stops.append(doubtful_footer(self.table, row))
+        return TableBody(self, row_count, stops)
+
+    def gap_stops(self, rows: list[Row]) -> list[Notice]:
+        """Stop at empty lines within a single column, where a spreadsheet saves a missing reading as just that."""
+        if any(len(row.fields) > 1 for row in rows) or not rows:
             return []
-        places = named_few(lines, 5)
-        what = f"lines {places}: these empty lines are" if lines[1:] else f"line {places}: this empty line is"
-        return [notice("empty-row", f"{self.table.name}, {what} skipped, so the values below move up.")]
+        taken, above = {row.line for row in rows}, [self.header] if self.header.fields else self.titles()
+        between = range(above[-1].line + 1 if above else rows[0].line, rows[-1].line)
+        lines = [row.line for row in self.table.all_rows() if row.line in between and row.line not in taken]
+        is_double_spaced = len(rows) > 2 and {row.line - 1 for row in rows[1:]} <= set(lines)
+        if not lines or is_double_spaced:
+            return []
+        cause = "an empty line may be a missing value. Remove it, or write - there."
+        return [notice("empty-row", f"{self.table.name}, line {named_few(list(map(str, lines)), 5)}: {cause}")]
 
 
 class TableBody(NamedTuple):
@@ -83,7 +94,7 @@ class TableBody(NamedTuple):
     layout: TableLayout
     row_count: int
     notices: list[Notice]
-    """One for each footer."""
+    """A stop for each of the last rows that may be a footer. Those are kept."""
 
     def rows(self) -> Iterator[Row]:
         return itertools.islice(self.layout.rows(), self.row_count)
@@ -105,5 +116,25 @@ def first_header(table: Table, is_header: Callable[[Row], object]) -> TableLayou
     return next((TableLayout(table, row) for row in table if is_header(row)), None)
 
 
-def left_out(code: NoteCode, what: str, table: Table, row: Row) -> Notice:
-    return notice(code, f"{table.where(row)}: {row.label!r} is taken as {what}, and left out.")
+def above_header(table: Table, row: Row) -> Notice:
+    cause = "stands above the header, where it sets no cell. Move or remove it."
+    return notice("above-header", f"{table.where(row)}: {', '.join(row.filled)!r:.60} {cause}")
+
+
+def summaries_among(table: Table, rows: list[Row], known_labels: Collection[object] = ()) -> list[Notice]:
+    """Stop at each row of values, other than the first, that is labelled as a summary: it may be a subtotal."""
+    return [
+        doubtful_footer(table, row) for row in rows[1:] if is_summary_label(row.label) and row.label not in known_labels
+    ]
+
+
+def doubtful_footer(table: Table, row: Row) -> Notice:
+    return notice(
+        "footer",
+        f"{table.where(row)}: {row.label!r:.60} may be data or a footer: it does not end the table with that summary"
+        " of the rows above. Remove a footer, or give data another label.",
+    )
+
+
+def _is_mostly_numbers(row: Row) -> bool:
+    return 2 * sum(map(looks_numeric, row.filled)) > len(row.filled)

@@ -19,6 +19,7 @@ from drg_excel.options import Options
 _DELIMITERS = "\t;,|"
 _SAMPLE_LINES = 200
 _DECLARATION = r'(?i)\s*"?sep=(.)"?[,;\t ]*\s*'
+_FENCE = r"\s*```\w*\s*"  # around a table that was copied from Markdown
 _LONE_DECIMAL = r"\s*[-+−]?[\d.]+,\d+(?:[eE][-+]?\d+)? ?%?\s*"
 
 
@@ -135,7 +136,7 @@ class TextTable(Table):
                         raise csv.Error
                     if declaration and "".join(fields).strip():
                         declaration = False
-                    elif fields != ["\x1a"]:  # how DOS ends a file
+                    elif len(fields) != 1 or not re.fullmatch(rf"\x1a|{_FENCE}", fields[0]):  # DOS ends a file so
                         yield Row(line, fields)
                     line = reader.line_num + 1
             except csv.Error:

@@ -28,6 +28,8 @@ _LOOK_ALIKES = str.maketrans(
     | dict(zip("’％＋，．０１２３４５６７８９", "'%+,.0123456789", strict=True))
 )
 _WORDS: dict[str, bool | ExcelError] = {"TRUE": True, "FALSE": False} | {code: ExcelError(code) for code in ERROR_CODES}
+NO_VALUE = frozenset(["", "-", "–", "—", "--", "---"])
+"""What people write in a table where there is no number."""
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
 
@@ -67,6 +69,10 @@ class Typed(str):
 
 class Quoted(Typed):
     """A string of JSON or TOML: text, unless its cell is one for a number or a truth value."""
+
+
+class TableColumnName(Typed):
+    """The name or address of cells that were found by their heading, so that it cannot be a slip."""
 
 
 def trimmed(text: str) -> str:
@@ -115,6 +121,12 @@ def looks_numeric(text: str) -> bool:
     return read_number(text, Notation.POINT) is not None
 
 
+def has_percent_sign(text: str) -> bool:
+    """True of a number such as 2.5 %."""
+    found = _match_number(text)
+    return found is not None and found["unit"] == "%"
+
+
 def notation_of(texts: Iterable[str], *, semicolons: bool = False) -> Notation:
     """What the numbers among the texts show. Semicolons between fields are a sign of decimal commas."""
     marks = {_decimal_mark(found) for found in map(_match_number, filter(looks_numeric, set(texts))) if found}
@@ -145,7 +157,7 @@ def split_values(text: str, notation: Notation, *, is_text: bool = False) -> lis
 
 
 def _match_number(text: str) -> re.Match[str] | None:
-    text = trimmed(text).translate(_LOOK_ALIKES)
+    text = trimmed(text).translate(_LOOK_ALIKES).removeprefix("±").removeprefix("+/-")
     if text.startswith("(") and text.endswith(")"):  # as accountants write a negative number
         text = "-" + text[1:-1]
     elif text.endswith("-"):

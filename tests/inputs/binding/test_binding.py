@@ -28,7 +28,7 @@ def test_a_python_value_becomes_what_a_cell_holds(gauge, given, held):
 
 
 def test_a_date_follows_the_workbooks_date_system():
-    book = load_cells({"A1": 0}, properties='date1904="1"')
+    book = load_cells({"A1": 0, "B1": "=A1"}, properties='date1904="1"')
     assert book.calculate({"A1": datetime.date(1904, 1, 2)})["A1"] == 1
 
 
@@ -50,7 +50,7 @@ def test_what_no_cell_can_hold_is_refused(gauge, given):
     [
         *[("Sample_id", text, text) for text in ("007", "1E3", "1,500", "TRUE", "2026-01-02", "'tis")],
         *[("Spare", "007", 7.0), ("Spare", "'007", "007"), ("Spare", "=A1", "=A1"), ("Reading", " ", None)],
-        *[("Rule", " gUARDED", "Guarded"), ("Strict", "no", False), ("Strict", "0", False), ("Reading", "5%", 0.05)],
+        *[("Rule", " gUARDED", "Guarded"), ("Strict", "no", False), ("Strict", "0", False), ("Reading", "±5", 5.0)],
     ],
 )
 def test_the_cell_decides_what_typed_text_is(gauge, name, text, held):
@@ -102,14 +102,15 @@ def test_an_input_that_another_would_undo_is_refused(gauge, inputs):
     assert "both set" in next(gauge.calculate_many([inputs])).problem
 
 
-def test_text_in_an_unused_cell_of_a_range_of_numbers_gives_a_warning(gauge):
-    assert "'n/a' is entered as text" in gauge.calculate({"Grid": [[1], [2], ["n/a"]]}, ["Total"]).warnings[0]
+def test_text_in_an_unused_cell_of_a_range_of_numbers_is_a_stop(gauge):
+    with pytest.raises(InputError, match="'n/a' is not a number"):
+        gauge.calculate({"Grid": [[1], [2], ["n/a"]]}, ["Total"])
 
 
-def test_overwriting_a_formula_and_text_for_a_number_give_warnings(gauge):
-    result = gauge.calculate({"Worst": 30, "Reading": "3"}, ["Verdict"])
+def test_overwriting_a_formula_and_allowed_text_for_a_number_are_on_the_record(gauge):
+    result = gauge.allowing(["text-for-number"]).calculate({"Worst": 30, "Reading": "3"}, ["Verdict"])
     assert result["Verdict"] == "FAIL"
     assert list(result.warnings) == [
         "Worst overwrites the formula in Sheet1!B1.",
-        "Reading (Sheet1!A1): '3' is entered as text, where the workbook has a number.",
+        "Reading (Sheet1!A1): '3' is not a number, and the cell is one for a number.",
     ]

@@ -104,17 +104,17 @@ def test_what_is_written_is_read_back_to_the_same_cells(model):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "rows", "warnings"),
+    ("name", "text", "rows"),
     [
-        ("Grid", "1.5,2\n3,4\n", [[1.5, 2], [3, 4]], 0),
-        ("Grid", "Run 7\n\nfirst;second\n1,5;2\n\n3;4\n;\n", [[1.5, 2], [3, 4]], 3),
-        ("Grid", "point,r1,r2\nlow,1,2\nhigh,3,\n", [[1, 2], [3, None]], 2),
-        ("Grid", "1,2\n,\n3,4\n", [[1, 2], [None, None], [3, 4]], 1),
-        ("Repeats", "1,5\n2,25\n", [[1.5], [2.25]], 0),
-        ("Repeats", "1,2,3\n", [[1], [2], [3]], 0),
-        ("Labels", "Labels\nMeter A\n007\n", [["Meter A"], ["007"]], 1),
+        ("Grid", "1.5,2\n3,4\n", [[1.5, 2], [3, 4]]),
+        ("Grid", "Run 7\n\nfirst;second\n1,5;2\n\n3;4\n;\n", [[1.5, 2], [3, 4]]),
+        ("Grid", "point,r1,r2\nlow,1,2\nhigh,3,\n", [[1, 2], [3, None]]),
+        ("Grid", "1,2\n,\n3,4\n", [[1, 2], [None, None], [3, 4]]),
+        ("Repeats", "1,5\n2,25\n", [[1.5], [2.25]]),
+        ("Repeats", "1,2,3\n", [[1], [2], [3]]),
+        ("Labels", "Labels\nMeter A\n007\n", [["Meter A"], ["007"]]),
     ],
 )
-def test_a_table_fills_a_range_and_says_what_it_leaves_out(model, name, text, rows, warnings):
-    values, said = read_range(text.encode(), Binder(model).field(name))
-    assert (Binder(model).plain({name: values})[name], len(said)) == (rows, warnings)
+def test_a_table_fills_a_range_without_its_titles_and_labels(model, name, text, rows):
+    values, said = read_range(text.encode(), Binder(model), Binder(model).field(name))
+    assert (Binder(model).plain({name: values})[name], said) == (rows, [])

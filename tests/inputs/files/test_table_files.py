@@ -113,23 +113,23 @@ def test_what_stands_beside_and_below_the_table_stays(calc):
     outcome = calc(cells, TWO_ROWS)
     assert outcome[:2] == (0, 107)
     assert "keep the workbook's values: Sheet1!C4 (2), Sheet1!B7 (100)." in outcome.err
-    assert calc(cells, TWO_ROWS, "--strict")[:2] == (2, None)
     assert calc(cells, TWO_ROWS, "--strict", "--set", "C4=1", "--set", "B7=0")[:2] == (0, 3.5)
 
 
-def test_a_column_that_the_file_lacks_is_emptied_unless_it_is_given(calc):
+def test_a_column_that_the_file_lacks_is_a_stop_unless_it_is_given(calc):
     outcome = calc(PLAIN, "Reading\n5\n")
-    assert (outcome.out, "no column for Load (kN), whose cells are emptied" in outcome.err) == (5, True)
+    assert (outcome.code, "no column for Load (kN), whose numbers would be emptied" in outcome.err) == (2, True)
+    assert calc(PLAIN, "Reading\n5\n", "--allow", "column-emptied").out == 5
     assert calc(PLAIN, "Reading\n5\n", "--set", "A4:A6=2", "--strict")[:2] == (0, 3)
 
 
 @pytest.mark.parametrize(
     ("cells", "text", "message"),
     [
-        (PLAIN, "Load,Raeding\n1,2\n", "line 1, column 2: 'Raeding' has no place in the table at Sheet1!A4:B6"),
-        (PLAIN, "Load (lbf),Reading\n1,2\n", "'Load (lbf)' has no place"),
-        (PLAIN, "Load,Reading,Reading\n1,2,3\n", "column 3: 'Reading' has no place"),
-        (PLAIN, ",Load,Reading\n0,1,2\n", "column 1: this column has no place"),
+        (PLAIN, "Load,Raeding\n1,2\n", "A4:B6 (Load (kN), Reading) has no place for 'Raeding' (column 2)"),
+        (PLAIN, "Load (lbf),Reading\n1,2\n", "'Load (lbf)' is not in the unit"),
+        (PLAIN, "Load,Reading,Reading\n1,2,3\n", "no place for 'Reading' (column 3)"),
+        (PLAIN, ",Load,Reading\n0,1,2\n", "no place for column 1"),
         (PLAIN, "Load,Reading\n1,2,3\n", "line 2: it has more fields"),
         (PLAIN, "Load,Reading\n", "no values"),
         (PLAIN, "1,2\n", "no table of inputs has headings such as '1, 2'"),
@@ -150,11 +150,18 @@ def test_nothing_is_entered_unless_everything_has_its_place(calc, cells, text, m
 
 
 @pytest.mark.parametrize(
-    ("text", "line"), [("1,2\n" + TWO_ROWS, 1), (TWO_ROWS + "Mean,151.75\n", 4), (TWO_ROWS.replace("5\n", "5\n\n"), 3)]
+    "text", [TWO_ROWS + "Mean,151.75\n", TWO_ROWS.replace("5\n", "5\n\n"), f"```csv\n{TWO_ROWS}```"]
 )
-def test_a_line_that_is_left_out_is_named(calc, text, line):
+def test_a_true_footer_and_lines_without_data_are_left_out(calc, text):
+    assert calc(PLAIN, text, "--strict")[:2] == (0, 3.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"), [("1,2\n" + TWO_ROWS, 1), (TWO_ROWS + "Mean,150\n", 4), (TWO_ROWS + "End", 4)]
+)
+def test_a_line_that_may_be_data_is_a_stop(calc, text, line):
     outcome = calc(PLAIN, text)
-    assert (outcome.out, f"lab.csv, line {line}: " in outcome.err) == (3.5, True)
+    assert (outcome.code, f"lab.csv, line {line}: " in outcome.err) == (2, True)
 
 
 def test_one_of_two_like_tables_is_chosen_by_a_cell(calc):

@@ -53,18 +53,20 @@ def test_a_formula_without_a_saved_result_is_refused(batch, tmp_path):
     assert "in.xlsx: Sheet1!A3: the formula has no saved result" in outcome.err
 
 
-def test_of_several_sheets_the_first_is_read_unless_one_is_named(batch, tmp_path):
+def test_of_several_sheets_with_numbers_one_must_be_named(batch, tmp_path):
     file = write_workbook(tmp_path / "in.xlsx", {"A1": "x", "A2": 1.0, "Lot 2!C3": "x", "Lot 2!C4": 2.0})
     outcome, rows = batch(file)
-    assert (rows[0]["Same"], "only the sheet Sheet1 is read, not Lot 2" in outcome.err) == (1, True)
-    assert batch(file, "--strict")[0].code == 2
+    assert (rows, "may be on the sheet Sheet1, or on Lot 2" in outcome.err) == ([], True)
+    assert batch(write_workbook(tmp_path / "notes.xlsx", {"A1": "x", "A2": 1.0, "Notes!A1": "Dry"}))[0].code == 0
     assert batch(f"{file}#lot 2", "--strict")[1][0]["Same"] == 2
     assert "It has Sheet1, Lot 2" in batch(f"{file}#Lot 3")[0].err
 
 
-def test_hidden_rows_are_read_with_a_warning(batch, tmp_path):
-    outcome, rows = batch(column(tmp_path / "in.xlsx", [1.0, 2.0], hidden=[3]))
-    assert (len(rows), "line 3: hidden rows are read too" in outcome.err) == (2, True)
+def test_hidden_rows_are_read_only_if_allowed(batch, tmp_path):
+    file = column(tmp_path / "in.xlsx", [1.0, 2.0], hidden=[3])
+    outcome, rows = batch(file)
+    assert (outcome.code, rows, "line 3: hidden rows" in outcome.err) == (2, [], True)
+    assert len(batch(file, "--allow", "hidden-rows")[1]) == 2
 
 
 @pytest.fixture
