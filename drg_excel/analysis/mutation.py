@@ -1,22 +1,25 @@
-"""Show that the comparison can fail: make one formula 1 % wrong, recalculate, and see whether a difference appears."""
+"""Measure what a protocol's cases are worth: corrupt one formula, recalculate, and see whether any case fails."""
 
 import hashlib
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
-from drg_excel import cells
-from drg_excel.addresses import Cell
+from drg_excel.addresses import Area
+from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.evaluate.lanes import Value
+from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.model.formulas import Formula
+from drg_excel.engine.model.planning import plan_for
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, packed
-from drg_excel.results.status import Verdict
-from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.results.protocol import CaseResult
+from drg_excel.results.status import Status
+from drg_excel.verify.protocol.execution import is_met
+from drg_excel.verify.protocol.format import ProtocolCase
+from drg_excel.xlsx.contents import FormulaKind
 
 FACTOR = 1.01
 PER_SHEET = 10
@@ -24,93 +27,69 @@ PER_SHEET = 10
 
 @dataclass
 class Mutant:
-    cell: Cell
+    block: Block
+    is_reached: bool = False
+    """True if a result that some passing case expects may rest on it."""
     caught: bool = False
-    excuse: str = ""
-    """Why it went unnoticed."""
 
 
-def choose_mutants(comparison: Comparison, seed: int, drawn: Sequence[Mutant] = ()) -> list[Mutant]:
-    """Formulas that give a number other than 0, and do not differ already, to fill up those `drawn` from each sheet.
+def choose_mutants(model: Model, seed: int) -> list[Mutant]:
+    """Draw distinct formulas from each sheet. Unlike a random generator's, the draw is the same in every Python."""
 
-    Copies are drawn only once each formula has had a turn.
-    """
-    calculation, taken = comparison.calculation, Counter(mutant.cell.sheet for mutant in drawn)
-    barred = {one.cell for one in drawn} | {record.cell for record in comparison.records(Verdict.DIFFERS)}
-    by_sheet: dict[int, dict[Formula, list[Cell]]] = defaultdict(lambda: defaultdict(list))
-    for block in calculation.model.blocks:
-        if taken[block.area.sheet] < PER_SHEET:
-            candidates = [cell for cell in _numeric_cells(calculation, block) if cell not in barred]
-            by_sheet[block.area.sheet][block.formula] += candidates
+    def lot(block: Block) -> bytes:
+        return hashlib.sha256(f"{seed} {block.area.sheet} {block.area.top} {block.area.left}".encode()).digest()
 
-    def lot(cell: Cell) -> bytes:
-        """Unlike a random generator's, this draw is the same in every version of Python."""
-        return hashlib.sha256(f"{seed} {cell.sheet} {cell.row} {cell.column}".encode()).digest()
-
-    chosen: list[Cell] = []
-    for sheet, formulas in by_sheet.items():
-        queues = [sorted(copies, key=lot)[:PER_SHEET] for copies in formulas.values() if copies]
-        draws = sorted((turn, lot(max(queue)), cell) for queue in queues for turn, cell in enumerate(queue))
-        chosen += [cell for _, _, cell in draws[: PER_SHEET - taken[sheet]]]
-    return [Mutant(cell) for cell in sorted(chosen)]
+    by_sheet: dict[int, dict[Formula, Block]] = defaultdict(dict)
+    for block in sorted(model.blocks, key=lot):
+        if len(by_sheet[block.area.sheet]) < PER_SHEET:
+            by_sheet[block.area.sheet].setdefault(block.formula, block)
+    drawn = (block for formulas in by_sheet.values() for block in formulas.values())
+    return [Mutant(block) for block in sorted(drawn, key=lambda block: block.area)]
 
 
-def try_mutant(comparison: Comparison, mutant: Mutant) -> None:
-    """It is caught if more cells differ than before. Only values count, not the formula's changed text."""
-    calculation = _with_corrupted(comparison.calculation, mutant.cell)
-    before = comparison.counts[Verdict.DIFFERS]
-    if calculation and Comparison(calculation, comparison.reference).counts[Verdict.DIFFERS] > before:
-        mutant.caught, mutant.excuse = True, ""
-    elif not mutant.excuse:
-        mutant.excuse = _excuse(comparison, mutant.cell)
+def try_mutants(calculator: Calculator, mutants: Iterable[Mutant], case: ProtocolCase, result: CaseResult) -> None:
+    """Mark those that make the case fail. A case that does not pass anyway notices nothing."""
+    if result.status is not Status.PASSED:
+        return
+    areas = calculator.outputs.areas_for(tuple(case.expect))
+    plan, calculation = plan_for(calculator.model, areas, ()), calculator.baseline().calculate(result.cells, areas)
+    reads_anything = any(block.formula.shape.info.has_dynamic_references for block in plan)
+    for mutant in mutants:
+        if not mutant.caught and (reads_anything or mutant.block in plan):
+            corrupted = _with_corrupted(calculation, mutant.block, plan.get(mutant.block, mutant.block.area))
+            corrupted.follow(plan, areas)
+            mutant.is_reached, mutant.caught = True, not is_met(calculator, corrupted, case)
 
 
-def _numeric_cells(calculation: Calculation, block: Block) -> list[Cell]:
-    sheet, top, _, bottom, _ = block.area
-    return [
-        cell
-        for index, column in calculation.store.columns_in(block.area)
-        for offset in np.flatnonzero(column.kind_array[top : bottom + 1] == cells.NUMBER).tolist()
-        if (cell := Cell(sheet, top + offset, index)) not in calculation.sheets.inputs and calculation.store.peek(cell)
-    ]
-
-
-def _with_corrupted(calculation: Calculation, cell: Cell) -> Calculation | None:
-    """The workbook recalculated with that formula's numbers 1 % larger. None if the formula is never calculated."""
+def _with_corrupted(calculation: Calculation, block: Block, part: Area) -> Calculation:
+    """Return a calculation in which these cells are wrong, and their readers are still to be calculated."""
     model, sheets = calculation.model, calculation.sheets
-    block, _ = sheets.owner(cell)
-    if cell in sheets.inputs or cell in calculation.taken_as_saved or calculation.store.kind(cell) != cells.NUMBER:
-        return None
-    try:
-        value = _scaled(calculation.evaluate(model.compile(block, model.compiler(calculation.arithmetic)), cell))
-    except Unsupported:
-        return None
+    calculation.settle([part])
+    own = [cell for cell in part.cells() if cell not in sheets.inputs]
+    values = {cell: calculation.store.peek(cell) for cell in own}
+    if block.formula.kind is not FormulaKind.PLAIN:
+        code = model.compile(block, model.compiler(calculation.arithmetic))
+        try:
+            values = {cell: calculation.evaluate(code, cell) for cell in own}
+        except Unsupported:
+            return calculation
     # No input has changed, so a volatile reader keeps its saved value, and does not differ for that reason.
     twin = calculation.with_inputs({}, set())
-    readers = model.dependents.of(
-        [sheets.extent(cell) or cell.area], sheets.filled_by, model.dependents.with_dynamic_references
-    )
-    twin.sheets.reopen(reader for reader in readers if not _is_in_a_loop(calculation, reader))
+    readers = model.dependents.of(sheets.filled_by(block), sheets.filled_by, model.dependents.with_dynamic_references)
+    twin.sheets.reopen(reader for reader in readers if not any(map(reader.area.holds, calculation.iterated)))
     with twin.running():
-        twin.sheets.write(block, cell, value)
+        for cell, value in values.items():
+            twin.sheets.write(block, cell, _corrupted(value))
     twin.store.forget_ranges()
-    twin.complete()
     return twin
 
 
-def _scaled(value: Value) -> Value:
-    """Text in an array is left alone: multiplied, it would become an error, which any comparison catches."""
+def _corrupted(value: Value) -> Value:
+    """A number grows by 1 %, a truth value is reversed, and a text gains a character."""
     if isinstance(value, Array):
-        return Array(packed([_scaled(member) for member in value.flat()]).reshape(value.stored_shape), value.shape)
+        return Array(packed([_corrupted(member) for member in value.flat()]).reshape(value.stored_shape), value.shape)
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, str):
+        return value and f"{value}?"
     return value * FACTOR if isinstance(value, float) else value
-
-
-def _is_in_a_loop(calculation: Calculation, block: Block) -> bool:
-    return any(map(block.area.holds, calculation.iterated))
-
-
-def _excuse(comparison: Comparison, cell: Cell) -> str:
-    record = comparison.record(cell)
-    if record is None or record.verdict in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED):
-        return f"the cell is not compared: {record.reason if record else 'an input replaces it'}"
-    return "the change stays inside a waiver"

@@ -58,10 +58,10 @@ class WorkbookCopy(NamedTuple):
         return Calculator(Model(contents, self.now, self.define, self.locale, self.opened_at), live=self.is_live)
 
 
-def open_calculator(path: Path, options: Options) -> "Calculator":
+def open_calculator(path: Path, options: Options, opened_at: datetime | None = None) -> "Calculator":
     """Read a workbook. Raises InputError."""
     define = None if options.define is None else DefinitionFile.read(as_path(options.define))
-    return Calculator(Model(read_workbook(path), options.moment, define, options.locale))
+    return Calculator(Model(read_workbook(path), options.moment, define, options.locale, opened_at))
 
 
 class Calculator:

@@ -13,9 +13,23 @@ from drg_excel.files import WORKBOOK_SUFFIXES
 from drg_excel.notices import Notice, notice
 from drg_excel.options import Options
 from drg_excel.progress import ProgressDisplay, no_progress
+from drg_excel.results.status import Stops
 from drg_excel.results.verification import Unreadable, Verification
 
-_CHECKED = (".xlsx", ".xlsm", ".xls")
+_CHECKED = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlsb", ".xls")
+_OTHER_SPREADSHEETS = (
+    ".xlt",
+    ".xla",
+    ".xlm",
+    ".xlw",
+    ".ots",
+    ".fods",
+    ".sxc",
+    ".numbers",
+    ".gnumeric",
+    ".et",
+    ".gsheet",
+)
 # Excel's lock file beside an open workbook, and the attributes that macOS leaves on a shared drive.
 _COMPANIONS = ("~$", "._")
 
@@ -25,6 +39,8 @@ class FoundBook(NamedTuple):
     is_from_folder: bool = False
     problem: str = ""
     """Set for a folder that gave no workbooks, which must not go unnoticed among those that pass."""
+    is_skipped: bool = False
+    """True for a spreadsheet in a folder whose format is not read."""
 
 
 def find_books(arguments: Sequence[str], tell: Callable[[Notice], None]) -> Iterator[FoundBook]:
@@ -32,9 +48,11 @@ def find_books(arguments: Sequence[str], tell: Callable[[Notice], None]) -> Iter
     for name in (name for pattern in arguments for name in _matching(pattern)):
         is_folder = bool(name) and os.path.isdir(name)  # noqa: PTH112 - Path.is_dir raises where access is denied
         if is_folder and not shipped.name_of(name):
-            yield from _below(Path(name), tell) or [
-                FoundBook(name, True, "there is no .xlsx, .xlsm or .xls file in this folder")
-            ]
+            yield from (books := _below(Path(name)))
+            if all(book.is_skipped for book in books):
+                yield FoundBook(
+                    name, True, f"there is no {', '.join(_CHECKED[:-1])} or {_CHECKED[-1]} file in this folder"
+                )
             continue
         if is_folder:
             tell(
@@ -74,6 +92,9 @@ def verify_books(
 
 
 def _verify(book: FoundBook, options: Options, arguments: Mapping[str, Any], progress: ProgressDisplay) -> Verification:
+    if book.is_skipped:
+        message = "this format is not checked. Save it as .xlsx, move it, or give --allow file-skipped."
+        return Verification(book.name, [], skipped=Stops.among([notice("file-skipped", message)], options))
     try:
         if book.problem:
             raise InputError(f"{book.name}: {book.problem}.")
@@ -96,7 +117,7 @@ def _matching(pattern: str) -> list[str]:
     return [book for book in found if not Path(book).name.startswith(_COMPANIONS)] or [pattern]
 
 
-def _below(top: Path, tell: Callable[[Notice], None]) -> list[FoundBook]:
+def _below(top: Path) -> list[FoundBook]:
     """In the same order on every system. Links are followed, but no folder is entered twice."""
     books: list[FoundBook] = []
     entered: set[Path] = set()
@@ -115,10 +136,8 @@ def _below(top: Path, tell: Callable[[Notice], None]) -> list[FoundBook]:
                 continue
             if path.suffix.lower() in _CHECKED:
                 books.append(FoundBook(str(path), True))
-            elif path.suffix.lower() in WORKBOOK_SUFFIXES:
-                tell(
-                    notice("file-skipped", f"{path} is not checked: of a folder, only .xlsx, .xlsm and .xls files are.")
-                )
+            elif path.suffix.lower() in (*WORKBOOK_SUFFIXES, *_OTHER_SPREADSHEETS):
+                books.append(FoundBook(str(path), True, is_skipped=True))
     return books
 
 

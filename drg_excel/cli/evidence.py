@@ -30,6 +30,7 @@ def evidence(
     uncertainty: Annotated[
         Path | None, typer.Option(metavar="MODEL", help="The inputs' distributions, to add the results' uncertainty.")
     ] = None,
+    now: arguments.Now = None,
     strict: arguments.Strict = False,
     allow: arguments.Allow = None,
     define: arguments.Define = None,
@@ -48,14 +49,15 @@ def evidence(
     """Write a package of evidence for an assessor, or re-check one.
 
     The package holds the workbook, its references, a record of every cell, a manifest of hashes and a report to
-    print and sign. A scenario goes with the golden of its name; without one, the exact values are its reference.
+    print and sign. A scenario goes with the golden of its name; without one, the exact values are its reference,
+    which alone earn no pass.
     With --protocol it holds the intended use, the requirements and the test cases too.
 
     Exit codes when writing: those of verify; the package is written unless the code is 2.
     With --check: 0 the package is intact and confirmed, whatever it concludes; 1 it is not; 2 it is no package.
     """
     if check and not any(
-        (book, out, goldens, scenarios, protocol, previous, uncertainty, strict, allow, define, locale)
+        (book, out, goldens, scenarios, protocol, previous, uncertainty, now, strict, allow, define, locale)
     ):
         checked = check_evidence(check, digest, progress=progress)
         warn(*checked.notices)
@@ -64,7 +66,14 @@ def evidence(
     if check or digest or not (book and out):
         raise InputError("write either `drg-excel evidence BOOK --out DIR` or `drg-excel evidence --check DIR`.")
     workbook = arguments.open_book(
-        book, strict=strict, allow=allow or (), define=define, locale=locale, decimal=decimal, encoding=encoding
+        book,
+        now=now,
+        strict=strict,
+        allow=allow or (),
+        define=define,
+        locale=locale,
+        decimal=decimal,
+        encoding=encoding,
     )
     written = workbook.evidence(
         out,

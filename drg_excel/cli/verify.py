@@ -69,7 +69,7 @@ def verify(
 ) -> None:
     """Recalculate every formula, and compare it with the result that Excel saved.
 
-    For a folder, every .xlsx, .xlsm and .xls file below it is checked, and the report ends with a line for each.
+    For a folder, every workbook and template below it is checked, and the report ends with a line for each.
     With --golden, the golden's values are the reference, and --set and --inputs say which scenario a CSV holds.
     With --protocol, each of its cases is calculated too, and must give the values that it expects.
     With no BOOK, every shipped workbook is checked against its goldens and its protocol.

@@ -11,20 +11,31 @@ from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from drg_excel.errors import InputError
 from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.version import __version__
 
-FORMAT, VERSION = "drg-excel evidence", 2
-"""Version 1 is the same without `locale`, `cases`, `define`, `protocol`, `previous` and `uncertainty`."""
+FORMAT, VERSION = "drg-excel evidence", 3
+"""Version 2 lacks `clock`, `now`, `allow` and `allowed`, and concludes by `older_rules`.
+
+Version 1 also lacks `locale`, `cases`, `define`, `protocol`, `previous` and `uncertainty`.
+"""
 MANIFEST, REPORT, FINDINGS, EVALUATION = "manifest.json", "report.html", "findings.csv", "uncertainty.json"
 UNSEALED = "x" * 64
 """Stands for the package's digest in the report until that is known: the digest covers the report too."""
 _LIBRARIES = ("numpy", "scipy", "mpmath", "jinja2")
 
 ManifestEntries: TypeAlias = dict[str, Any]
+
+
+def _readable(moment: str) -> str:
+    datetime.fromisoformat(moment)
+    return moment
+
+
+IsoTime: TypeAlias = Annotated[str, AfterValidator(_readable)]
 
 
 class _Part(BaseModel):
@@ -63,7 +74,13 @@ class Manifest(_Part):
 
     format: Literal["drg-excel evidence"]
     version: Annotated[int, Field(ge=1, le=VERSION)]
-    created: str
+    created: IsoTime
+    clock: IsoTime | None = None
+    """The computer's local time, for formulas whose moment neither `now` nor the saved results give."""
+    now: IsoTime | None = None
+    allow: list[str] = []
+    allowed: list[str] = []
+    """Those of `allow` that overruled a stop."""
     environment: EnvironmentEntry
     workbook: WorkbookEntry
     digits: Annotated[int, Field(ge=FEWEST_DIGITS, le=MOST_DIGITS)]
@@ -87,6 +104,10 @@ class Manifest(_Part):
     def entries(self) -> ManifestEntries:
         """As the file holds them."""
         return self.model_dump(exclude_unset=True)
+
+    @property
+    def has_older_rules(self) -> bool:
+        return self.version < 3
 
     @property
     def paths(self) -> set[str]:

@@ -5,11 +5,12 @@ from enum import Enum, auto
 
 from drg_excel.addresses import Area, parse_cell
 from drg_excel.engine.run.calculation import Calculation
-from drg_excel.evidence.records import RecordRow, value_in
+from drg_excel.evidence.records import RecordRow, inert, value_in
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.results.status import TOLERANCE, Verdict
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.agreement import values_agree
+from drg_excel.verify.compare.fingerprint import FIRST_RELEASES_TABLE
 from drg_excel.verify.compare.oracle import NOISE_FACTOR
 
 # The oracle's last digits differ by platform, and are all that is left where terms cancel exactly.
@@ -43,6 +44,8 @@ def match_of(
     recorded: RecordRow | None, now: RecordRow | None, *, is_rounded: bool = False, is_volatile: bool = False
 ) -> RecordMatch:
     """Either is None where only the other calculation has a result. The reason's wording is free to change."""
+    if now and now.verdict == Verdict.DIFFERS and (recorded is None or recorded.verdict != Verdict.DIFFERS):
+        return RecordMatch.FALSE  # no release or platform excuses a record that hides a difference
     if recorded is None:
         return RecordMatch.EXPLICABLE if now and now.verdict in _UNCOMPARED else RecordMatch.FALSE
     if now is None:
@@ -57,8 +60,8 @@ def match_of(
         return RecordMatch.FALSE
     if _is_near(ours, ours_now) and _is_near(exact, exact_now) and _class_of(recorded) == _class_of(now):
         return RecordMatch.CONFIRMED
-    if (recorded.verdict, now.verdict) == (Verdict.TAKEN_AS_SAVED, Verdict.DIFFERS) and not is_volatile:
-        return RecordMatch.FALSE  # that verdict passes, and only a volatile or linked formula can have it
+    if recorded.verdict == Verdict.TAKEN_AS_SAVED and not is_volatile:
+        return RecordMatch.FALSE  # that verdict may pass, and only a volatile or linked formula can have it
     if recorded.verdict in _UNCOMPARED:  # the record claims nothing, and a later release may calculate more
         return RecordMatch.EXPLICABLE
     if now.verdict in _UNCOMPARED:  # a later release may tie a difference to what it cannot calculate
@@ -106,6 +109,8 @@ def _same_formula(recorded: RecordRow, now: RecordRow) -> bool:
     """A later release may spell the same formula otherwise."""
     if recorded.formula == now.formula:
         return True
+    if recorded.formula == inert(FIRST_RELEASES_TABLE):
+        return now.formula.startswith(inert("=TABLE("))
     row, column = parse_cell(now.cell) or (1, 1)
     try:
         spellings = {unparse(parse(one.formula[2:], row, column), as_shown=True).upper() for one in (recorded, now)}

@@ -14,7 +14,9 @@ from drg_excel.evidence.manifest import PackageRun
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes, scenario_files
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.results.comparison import ReferenceSource, Waiver
+from drg_excel.results.status import Stops
 from drg_excel.verify.checks import golden_for, goldens_for
+from drg_excel.verify.compare.links import linked_files
 from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden.reading import scenario_name
@@ -50,6 +52,8 @@ class PackagePlan(NamedTuple):
     runs: list[PackageRun]
     extras: dict[str, str]
     """The paths of the definitions, the protocol, the last revision and the model, by their key in the manifest."""
+    stops: Stops
+    """Those about the scenarios' inputs, which were allowed."""
 
 
 def as_recorded(options: EvidenceOptions, verifier: Verifier) -> Verifier:
@@ -63,7 +67,10 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
     model, writer = verifier.model, PackageWriter(folder)
     contents = model.contents
     workbook = writer.put("workbook", contents.path.name, contents.package)
-    pairs = _pairs(options)
+    for linked in linked_files(model):
+        if writer.put("workbook", linked.name, linked.read_bytes()) != f"workbook/{linked.name}":
+            raise InputError(f"{linked}: not every system can store this name. Rename the linked workbook.")
+    pairs, doubts = _pairs(options), []
     if options.protocol and contents.provenance.objection and not pairs:
         pairs = [(shipped.DEFAULT_SCENARIO, None, None)]
     runs = []
@@ -75,6 +82,10 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
         if scenario:
             read = read_scenario(scenario, model=model, dialect=verifier.dialect)
             inputs = verifier.binder.plain(read.inputs)
+            if options.scenarios:  # and not a shipped workbook's own, some of which are bad on purpose
+                notices = verifier.binder.bind_recorded(read.inputs).notices
+                doubts += [one for one in notices if one.kind == "stop"]
+                verifier.options.refuse_stops(doubts)
             scenario_copy = writer.put("scenarios", f"{name}.json", scenario_bytes(inputs, read.description))
         if golden:
             reference = golden_for(verifier, golden)
@@ -97,7 +108,9 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
         "previous": previous and writer.put("previous", previous.contents.path.name, previous.contents.package),
         "uncertainty": (source := options.uncertainty) and writer.put("uncertainty", source.name, source.read_bytes()),
     }
-    return PackagePlan(workbook, runs, {key: path for key, path in extras.items() if path})
+    return PackagePlan(
+        workbook, runs, {key: path for key, path in extras.items() if path}, Stops.among(doubts, verifier.options)
+    )
 
 
 def _run(name: str, records: str, golden: str | None, scenario: str | None) -> PackageRun:

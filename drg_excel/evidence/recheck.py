@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -13,19 +14,22 @@ from drg_excel.evidence import manifest as manifests
 from drg_excel.evidence.evaluation import evaluated, matches
 from drg_excel.evidence.manifest import EVALUATION, MANIFEST, REPORT, Manifest, PackageRun
 from drg_excel.evidence.matching import RecordMatch, match_of, rounded_areas
+from drg_excel.evidence.older_rules import known_changes, older_status
 from drg_excel.evidence.plan import reference_of
 from drg_excel.evidence.record_set import RecordSet
 from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
 from drg_excel.evidence.report import HEADLINES
-from drg_excel.evidence.report_data import package_conclusion
-from drg_excel.notices import notice
+from drg_excel.evidence.report_data import is_own_word, package_conclusion
+from drg_excel.evidence.rounding import lost_digits, waive_lost_digits
+from drg_excel.notices import Notice, notice
 from drg_excel.options import Options
 from drg_excel.progress import ProgressDisplay
-from drg_excel.results.comparison import conclusion_of, status_of
+from drg_excel.results.comparison import Origin, Tally, conclusion_of, status_of
 from drg_excel.results.evidence import EvidenceCheck
-from drg_excel.results.status import Change, Conclusion, Status, Verdict
+from drg_excel.results.status import Change, Conclusion, Status, Stops, Verdict
 from drg_excel.results.uncertainty import Evaluation
 from drg_excel.verify.checks import run_protocol
+from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.wording import shortened
 
@@ -75,7 +79,7 @@ def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay)
         files=len(manifest.files),
         records=recalculation.counts.total(),
         remarks=recalculation.remarks,
-        notices=notices,
+        notices=[*notices, *recalculation.notices],
     )
 
 
@@ -119,7 +123,12 @@ class _Recalculation:
         self._first: RecordSet | None = None
         self._first_rows: dict[tuple[str, str], RecordRow] = {}
         self._changes: dict[Change, None] = {}
-        self._statuses: list[Status] = []
+        self._older_statuses: list[Status] = []
+        self._todays_statuses: list[Status] = []
+        self._origins: list[Origin] = []
+        self._stops: list[Stops] = []
+        self._error_values: Counter[str] = Counter()
+        self.notices: list[Notice] = []
         self.counts: Counter[str] = Counter()
         """The records, by verdict."""
         self.faults: list[str] = []
@@ -127,30 +136,54 @@ class _Recalculation:
 
     def confirm(self) -> Conclusion | None:
         """Return what the records conclude, or None if they cannot be calculated again."""
+        manifest, folder, older = self._manifest, self._folder, self._manifest.has_older_rules
+        try:
+            verifier = self._verifier()
+            execution = run_protocol(verifier, folder / manifest.protocol) if manifest.protocol else None
+            as_made = run_protocol(verifier, execution.file, older_rules=True) if execution and older else execution
+            evaluation = self._evaluation(verifier, folder / manifest.uncertainty) if manifest.uncertainty else None
+            for number, run in enumerate(manifest.runs, start=1):
+                reference = reference_of(run, folder, verifier)
+                comparison = verifier.compare(reference, digits=manifest.digits, older_rules=older)
+                with self._progress(f"Confirming {run.name} ({number} of {len(manifest.runs)})", None):
+                    self._confirm_run(run, comparison)
+        except InputError as problem:
+            self.faults.append(str(problem))
+            return None
+        self._stops.append(Stops.among(evaluation.notices if evaluation else (), verifier.options))
+        # What was allowed of the scenarios' inputs is no longer seen in their copies.
+        self._stops.append(Stops(allowed=tuple(Notice(code, "stop", "") for code in manifest.allowed)))
+        stops = Stops.total([*self._stops, execution.stops if execution else Stops()])
+        tally = Tally({verdict: self.counts[verdict] for verdict in Verdict}, error_values=self._error_values)
+        compared = conclusion_of(Status.worst(self._todays_statuses), tally, self._changes)
+        own_word = is_own_word(self._origins, execution)
+        conclusion = today = package_conclusion(compared, execution, evaluation, own_word=own_word).beside(stops)
+        if older:
+            compared = conclusion_of(Status.worst(self._older_statuses), tally, known_changes(self._changes))
+            conclusion = package_conclusion(compared, as_made, evaluation, own_word=False)
+            if today.status is not conclusion.status:
+                message = (
+                    f"it was made under an earlier release's rules. Today's would conclude {today.status.word.upper()}"
+                )
+                self.notices.append(notice("older-rules", f"{message}: make a new package. {stops}".strip()))
+        self.faults += self._false_claims(conclusion.status, as_made.tally if as_made else {}, stops)
+        return conclusion
+
+    def _verifier(self) -> Verifier:
+        """With the clock as it stood when the package was made, so that none expires."""
         manifest, folder = self._manifest, self._folder
         options = Options(
+            now=datetime.fromisoformat(manifest.now) if manifest.now else None,
             define=folder / manifest.define if manifest.define else None,
             locale=manifest.locale,
             decimal=manifest.csv.decimal,
             encoding=manifest.csv.encoding,
             strict=manifest.strict,
+            allow=manifest.allow,
         )
-        try:
-            verifier = Verifier(open_calculator(folder / manifest.workbook.file, options), options, self._progress)
-            execution = run_protocol(verifier, folder / manifest.protocol) if manifest.protocol else None
-            evaluation = self._evaluation(verifier, folder / manifest.uncertainty) if manifest.uncertainty else None
-            for number, run in enumerate(manifest.runs, start=1):
-                record_set = RecordSet(verifier.compare(reference_of(run, folder, verifier), digits=manifest.digits))
-                with self._progress(f"Confirming {run.name} ({number} of {len(manifest.runs)})", None):
-                    self._confirm_run(run, record_set)
-        except InputError as problem:
-            self.faults.append(str(problem))
-            return None
-        counts = {verdict: self.counts[verdict] for verdict in Verdict}
-        compared = conclusion_of(Status.worst(self._statuses), counts, self._changes)
-        conclusion = package_conclusion(compared, execution, evaluation)
-        self.faults += self._false_claims(conclusion.status, execution.tally if execution else {})
-        return conclusion
+        clock = datetime.fromisoformat(manifest.clock or manifest.created).replace(tzinfo=None)
+        calculator = open_calculator(folder / manifest.workbook.file, options, clock)
+        return Verifier(calculator, options, self._progress)
 
     def _evaluation(self, verifier: Verifier, source: Path) -> Evaluation:
         if EVALUATION not in self._manifest.files:
@@ -160,14 +193,29 @@ class _Recalculation:
             self.faults.append(f"{EVALUATION}: its figures are not those of a new evaluation")
         return now
 
-    def _confirm_run(self, run: PackageRun, record_set: RecordSet) -> None:
-        recorded, comparison, abridged = self._rows(run), record_set.comparison, run.abridged
+    def _confirm_run(self, run: PackageRun, comparison: Comparison) -> None:
+        recorded, abridged, older = self._rows(run), run.abridged, self._manifest.has_older_rules
+        if not older:
+            waive_lost_digits(comparison)
+        elif (fingerprint := comparison.reference.fingerprint) and fingerprint.facts is not None:
+            raise InputError(f"{MANIFEST}: it claims an earlier version than that of {run.golden}")
+        record_set = RecordSet(comparison)
         counts = Counter(row.verdict for row in recorded.values())
+        identical = (row.reference for row in recorded.values() if row.verdict == Verdict.IDENTICAL)
+        errors = Counter(value for value in identical if value.startswith("#"))
         self.counts += counts
+        self._error_values += errors
         self._changes |= dict.fromkeys(comparison.changes)
+        self._origins.append(comparison.reference.origin)
+        self._stops.append(comparison.stops)
         as_written = {verdict: counts[verdict] for verdict in Verdict}
         as_written[Verdict.IDENTICAL] += bool(abridged)  # more was compared, and stands under the first run
-        self._statuses.append(status_of(as_written, changed=comparison.formulas_changed, strict=comparison.strict))
+        self._older_statuses.append(older_status(as_written, comparison.changes, strict=self._manifest.strict))
+        tally = Tally(as_written, error_values=errors)
+        if older:  # today more may be calculated, and lost digits alone are no failure
+            differing = comparison.counts[Verdict.DIFFERS] - len(list(lost_digits(comparison)))
+            tally = comparison.tally()._replace(counts=comparison.counts | {Verdict.DIFFERS: differing})
+        self._todays_statuses.append(status_of(tally, comparison.changes, comparison.stops))
         if self._first is None:
             self._first, self._first_rows = record_set, dict(recorded)
         else:
@@ -218,11 +266,13 @@ class _Recalculation:
         line = f"{run.records}: {'!'.join(place)}: " + ("; ".join(gaps) or f"it has no {'record' if now else 'result'}")
         (self.remarks if is_excused else self.faults).append(line)
 
-    def _false_claims(self, status: Status, cases: dict[str, int]) -> Iterator[str]:
+    def _false_claims(self, status: Status, cases: dict[str, int], stops: Stops) -> Iterator[str]:
         manifest, counts = self._manifest, {verdict.value: self.counts[verdict] for verdict in Verdict}
         if (manifest.status, manifest.counts, manifest.cases) != (status.name.lower(), counts, cases):
             yield f"{MANIFEST}: its counts or its conclusion are not those of the records"
         claims = _CLAIM.findall((self._folder / REPORT).read_text(encoding="utf-8", errors="replace"))
         true = {"status": HEADLINES[status]} | {word: f"{count:,}" for word, count in (counts | cases).items()}
+        if allowed := sorted({one.code for one in stops.allowed}):
+            true["allowed"] = ", ".join(allowed)
         if sorted(claims) != sorted(true.items()):
             yield f"{REPORT}: its counts or its conclusion are not those of the records"

@@ -19,7 +19,7 @@ from drg_excel.evidence.report_data import ReportData
 from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED
 from drg_excel.inputs import overview
 from drg_excel.reports.html import render_report
-from drg_excel.results.comparison import changed_constants
+from drg_excel.results.comparison import changed_constants, what_changed
 from drg_excel.results.status import TOLERANCE, Status
 from drg_excel.wording import shortened, shown
 
@@ -56,6 +56,9 @@ def report_bytes(report_data: ReportData, manifest: Manifest) -> bytes:
         "workbook_name": model.contents.path.name,
         "model_name": PurePosixPath(manifest.uncertainty or "").name,
         "status": report_data.conclusion.status,
+        "is_own_word": report_data.is_own_word,
+        "stops": report_data.stops,
+        "what_changed": what_changed(summary.changes),
         "contents": model.contents,
         "counts": summary.total.counts,
         "changed_constants": changed_constants(summary.changes),

@@ -1,5 +1,6 @@
 """All that a report tells, as it is gathered while the package is written."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ from drg_excel.analysis.mutation import Mutant
 from drg_excel.engine.model import Model
 from drg_excel.evidence.summary import RecordSummary
 from drg_excel.inputs import overview
+from drg_excel.results.comparison import Origin, ReferenceSource
 from drg_excel.results.difference import Difference
 from drg_excel.results.findings import Finding
 from drg_excel.results.protocol import ProtocolResult
-from drg_excel.results.status import Conclusion
+from drg_excel.results.status import Conclusion, Status, Stops
 from drg_excel.results.uncertainty import Evaluation
 from drg_excel.values import Scalar
 
@@ -39,13 +41,37 @@ class ReportData:
     """The main ones, in the first run."""
     findings: list[Finding] = field(default_factory=list)
     mutants: list[Mutant] = field(default_factory=list)
+    other_stops: list[Stops] = field(default_factory=list)
+    """Those of the scenario files and of the evaluation."""
+    moment: str = ""
+    """What NOW gave in the first run, if a formula reads the clock."""
+
+    @property
+    def stops(self) -> Stops:
+        return Stops.total(
+            [*self.summary.stops, *self.other_stops, self.execution.stops if self.execution else Stops()]
+        )
+
+    @property
+    def is_own_word(self) -> bool:
+        return is_own_word((outcome.origin for outcome in self.summary.outcomes), self.execution)
 
     @property
     def conclusion(self) -> Conclusion:
-        return package_conclusion(self.summary.conclusion, self.execution, self.evaluation)
+        joint = package_conclusion(self.summary.conclusion, self.execution, self.evaluation, own_word=self.is_own_word)
+        return joint.beside(self.stops)
+
+
+def is_own_word(origins: Iterable[Origin], execution: ProtocolResult | None) -> bool:
+    """True if there is nothing to compare with but our own oracle, which reads every formula as we do."""
+    return execution is None and all(origin.source is ReferenceSource.ORACLE for origin in origins)
 
 
 def package_conclusion(
-    compared: Conclusion, execution: ProtocolResult | None, evaluation: Evaluation | None
+    compared: Conclusion, execution: ProtocolResult | None, evaluation: Evaluation | None, *, own_word: bool
 ) -> Conclusion:
-    return Conclusion.joint([compared, *(part.conclusion for part in (execution, evaluation) if part)])
+    parts = [compared, *(part.conclusion for part in (execution, evaluation) if part)]
+    if own_word:
+        advice = "Save the workbook in Excel, or give a golden from Excel or a protocol."
+        parts.append(Conclusion(Status.INCOMPLETE, f"the only reference is drg-excel's own oracle. {advice}"))
+    return Conclusion.joint(parts)

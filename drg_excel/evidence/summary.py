@@ -11,7 +11,8 @@ from drg_excel.evidence.record_set import RecordSet
 from drg_excel.notices import Notice
 from drg_excel.results.cells import CellRecord, Off
 from drg_excel.results.comparison import Origin, Tally, Waiver, conclusion_of
-from drg_excel.results.status import TOLERANCE, Change, Conclusion, Status, Verdict
+from drg_excel.results.status import TOLERANCE, Change, Conclusion, Status, Stops, Verdict
+from drg_excel.values import ExcelError
 from drg_excel.verify.compare.comparison import Comparison
 
 LISTED = 25
@@ -66,6 +67,8 @@ class RecordSummary:
         """Each with the runs that declare it."""
         self.changes: dict[Change, None] = {}
         self.notices: dict[Notice, None] = {}
+        self.stops: list[Stops] = []
+        self.error_values: Counter[str] = Counter()
         self._losses: dict[object, tuple[str, CellRecord]] = {}
 
     @property
@@ -73,8 +76,12 @@ class RecordSummary:
         return Status.worst(outcome.status for outcome in self.outcomes)
 
     @property
+    def tally(self) -> Tally:
+        return Tally(self.total.counts, error_values=self.error_values)
+
+    @property
     def conclusion(self) -> Conclusion:
-        return conclusion_of(self.status, self.total.counts, self.changes, self.outcomes[0].origin.objection)
+        return conclusion_of(self.status, self.tally, self.changes, self.outcomes[0].origin.objection)
 
     @property
     def inexact(self) -> int:
@@ -93,6 +100,8 @@ class RecordSummary:
             error = record.relative_error if record.verdict in _MEASURED else None
             self.total.add(record.verdict, error)
             self.sheets[record.sheet].add(record.verdict, error)
+            if record.verdict is Verdict.IDENTICAL and isinstance(record.reference, ExcelError):
+                self.error_values[record.reference.code] += 1
             if error is not None:
                 self.spread[bisect_left(ERROR_BOUNDS, error)] += 1
             if record.off and record.exact is not None:
@@ -118,6 +127,7 @@ class RecordSummary:
                     self.causes.append((run.name, record))
         self.changes |= dict.fromkeys(comparison.changes)
         self.notices |= dict.fromkeys(comparison.notices)
+        self.stops.append(comparison.stops)
         for waiver in comparison.reference.waivers:
             self.waivers[waiver].append(run.name)
 

@@ -22,16 +22,20 @@ from drg_excel.evidence.record_set import RecordSet
 from drg_excel.evidence.records import RecordRow, inert, row_of, write_table
 from drg_excel.evidence.report import report_bytes
 from drg_excel.evidence.report_data import MainResult, ReportData, Revision
+from drg_excel.evidence.rounding import waive_lost_digits
 from drg_excel.evidence.summary import LISTED
 from drg_excel.files import check_folder
+from drg_excel.functions.rules.formats import format_value
 from drg_excel.inputs import overview
 from drg_excel.inputs.files.scenario_files import read_scenario
+from drg_excel.notices import distinct
 from drg_excel.options import Options
 from drg_excel.results.evidence import Evidence
-from drg_excel.results.findings import Finding
-from drg_excel.results.status import Verdict
+from drg_excel.results.findings import Finding, FindingKind
+from drg_excel.results.status import Stops, Verdict
 from drg_excel.verify.checks import run_protocol
 from drg_excel.verify.compare.verifier import Verifier
+from drg_excel.verify.protocol.format import read_protocol
 
 _RECORDS_A_TICK = 1000
 
@@ -44,9 +48,11 @@ def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) ->
     data = _gather_data(verifier, options)
     with _drafting(target) as folder:
         plan = gather(options, verifier, data.revision.model if data.revision else None, folder)
+        data.other_stops.append(plan.stops)
         recorder = _Recorder(options, verifier, data, folder)
         for number, run in enumerate(plan.runs, start=1):
             recorder.record(run, f"{run.name} ({number} of {len(plan.runs)})")
+        data.findings.sort(key=lambda found: list(FindingKind).index(found.kind))
         write_table(folder / FINDINGS, Finding._fields, ([*map(inert, found)] for found in data.findings))
         if data.evaluation:
             (folder / EVALUATION).write_bytes(evaluation_bytes(data.evaluation))
@@ -62,7 +68,8 @@ def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) ->
         mutants=len(data.mutants),
         mutants_caught=sum(mutant.caught for mutant in data.mutants),
         findings=len(data.findings),
-        notices=list(data.summary.notices),
+        notices=distinct([*data.summary.notices, *data.stops.standing, *data.stops.allowed]),
+        stops=data.stops,
     )
 
 
@@ -78,7 +85,16 @@ def _gather_data(verifier: Verifier, options: EvidenceOptions) -> ReportData:
     with verifier.progress("Tracing the branches", None):
         coverage = CoverageTracker(verifier.model, (case.cells for case in (execution.cases if execution else ())))
     evaluation = evaluated(verifier, options.uncertainty, options.seed) if options.uncertainty else None
-    return ReportData(verifier.model, execution, revision, coverage, evaluation)
+    data = ReportData(verifier.model, execution, revision, coverage, evaluation)
+    if evaluation:
+        data.other_stops.append(Stops.among(evaluation.notices, verifier.options))
+    if execution:
+        data.mutants = mutation.choose_mutants(verifier.model, options.seed)
+        with verifier.progress("Corrupting formulas", len(execution.cases)) as advance:
+            for case, result in zip(read_protocol(execution.file).cases, execution.cases, strict=True):
+                mutation.try_mutants(verifier.calculator, data.mutants, case, result)
+                advance(1)
+    return data
 
 
 class _Recorder:
@@ -99,6 +115,7 @@ class _Recorder:
         with self._progress(f"Reading the reference for {label}", None):
             reference = reference_of(run, self._folder, self._verifier)
         comparison = self._verifier.compare(reference, digits=self._options.digits)
+        losses = waive_lost_digits(comparison)
         record_set = RecordSet(comparison)
         if self._first is not None:
             record_set.abridge(self._first, record_set.large_sheets)
@@ -108,10 +125,12 @@ class _Recorder:
             with self._progress("Looking for faults in the workbook", None):
                 self._report_data.results = self._main_results(comparison.calculation)
                 self._report_data.findings = findings.find_all(comparison.calculation)
+                self._report_data.moment = _moment(comparison.calculation)
+        known = {found[:2] for found in self._report_data.findings} if losses else set()
+        self._report_data.findings += [found for found in losses if found[:2] not in known]
         if entered := comparison.calculation.sheets.inputs:
             with self._progress(f"Tracing the branches in {label}", None):
                 self._report_data.coverage.add(entered)
-        self._try_mutants(record_set, label)
 
     def _main_results(self, calculation: Calculation) -> list[MainResult]:
         execution = self._report_data.execution
@@ -131,27 +150,30 @@ class _Recorder:
 
             write_table(self._folder / run.records, RecordRow._fields, rows())
 
-    def _try_mutants(self, record_set: RecordSet, label: str) -> None:
-        """An empty template has few numbers to corrupt, so its scenarios supply the rest."""
-        self._report_data.mutants += mutation.choose_mutants(
-            record_set.comparison, self._options.seed, self._report_data.mutants
-        )
-        waiting = [mutant for mutant in self._report_data.mutants if not mutant.caught and mutant.cell in record_set]
-        with self._progress(f"Corrupting formulas in {label}", len(waiting)) as advance:
-            for mutant in waiting:
-                mutation.try_mutant(record_set.comparison, mutant)
-                advance(1)
+
+def _moment(calculation: Calculation) -> str:
+    if calculation.clock.now is None or not calculation.model.clock_blocks:
+        return ""
+    with calculation.running():
+        return format_value(calculation.clock.now, "yyyy-mm-dd hh:mm")
 
 
 def _manifest(
     settings: Options, options: EvidenceOptions, plan: PackagePlan, data: ReportData, created: datetime
 ) -> Manifest:
     model, summary = data.model, data.summary
-    optional = {"locale": model.locale, "cases": data.execution and data.execution.tally, **plan.extras}
+    optional: dict[str, object] = {
+        "locale": model.locale,
+        "cases": data.execution and data.execution.tally,
+        **plan.extras,
+    }
+    optional |= {"now": model.now and model.now.isoformat(), "allow": sorted(settings.allow)}
+    optional |= {"allowed": sorted({one.code for one in data.stops.allowed})}
     entries = {
         "format": manifest.FORMAT,
         "version": manifest.VERSION,
         "created": created.isoformat(),
+        "clock": model.opened_at.isoformat(),
         "environment": manifest.environment(),
         "workbook": {"file": plan.workbook, "name": model.contents.path.name},
         "digits": options.digits,

@@ -12,7 +12,7 @@ from drg_excel.results.difference import Difference, Move, by_kind
 from drg_excel.results.explanation import Explanation, ExplanationNode
 from drg_excel.results.inspection import InspectedCells, Inspection
 from drg_excel.results.protocol import ProtocolResult
-from drg_excel.results.status import Change, Status, Verdict
+from drg_excel.results.status import Change, Status, Stops, Verdict
 from drg_excel.results.verification import Unreadable, Verification
 from drg_excel.wording import plain
 
@@ -35,16 +35,21 @@ def verification_data(verification: Verification, limit: int) -> JsonObject:
     else:
         constants = _constants(verification.changes)[:limit]
         data |= {"counts": verification.counts, "changed_constants": constants, "scenarios": scenarios}
-    return data | _outcome(verification.status) | notices_data(verification.notices)
+    data |= _outcome(verification.status, verification.stops) | {"error_values": verification.tally.error_values}
+    if verification.skipped:
+        data["status"] = "skipped"
+    return data | notices_data(verification.notices)
 
 
 def _reference(comparison: ComparisonResult | Unreadable, limit: int) -> JsonObject:
-    data = {"scenario": comparison.scenario or None} | _outcome(comparison.status)
+    stops = Stops() if isinstance(comparison, Unreadable) else comparison.stops
+    data = {"scenario": comparison.scenario or None} | _outcome(comparison.status, stops)
     if isinstance(comparison, Unreadable):
         return data | {"counts": dict.fromkeys(Verdict, 0), "error": comparison.error}
     origin, changes = comparison.origin, comparison.changes or ()
     data |= {
         "counts": comparison.counts,
+        "error_values": comparison.tally.error_values,
         "reference": {
             "source": origin.source,
             "producer": origin.producer or None,
@@ -88,8 +93,16 @@ def _constants(changes: Iterable[Change]) -> list[str]:
     return list(dict.fromkeys(change.place for change in changes if change.kind == "constant"))
 
 
-def _outcome(status: Status) -> JsonObject:
-    return {"status": status.name.lower(), "exit_code": status.value}
+def _outcome(status: Status, stops: Stops) -> JsonObject:
+    return {"status": status.name.lower(), "exit_code": status.value, **stops_data(stops)}
+
+
+def stops_data(stops: Stops) -> JsonObject:
+    return {"stops": _codes(stops.standing), "allowed": _codes(stops.allowed)}
+
+
+def _codes(notices: Iterable[Notice]) -> list[str]:
+    return list(dict.fromkeys(one.code for one in notices))
 
 
 def _records(records: Iterable[CellRecord]) -> list[JsonObject]:
@@ -130,6 +143,7 @@ def _protocol(protocol: ProtocolResult) -> JsonObject:
             "source": case.source,
             "requirements": case.requirements,
             **notices_data(case.notices),
+            **stops_data(case.stops),
             "remark": case.gap,
             "results": [step._asdict() | {"status": step.status.word} for step in case.steps],
         }
@@ -150,7 +164,7 @@ def difference_data(found: Difference, limit: int) -> JsonObject:
         "version": VERSION,
         "old": found.old,
         "new": found.new,
-        **_outcome(found.status),
+        **_outcome(found.status, found.stops),
         "differs": found.status is Status.DIFFERENT,
         "change_count": len(found.changes),
         "changes": changes(found.changes),

@@ -35,7 +35,7 @@ def difference_lines(found: Difference, limit: int) -> Iterator[str]:
 
 def _conclusion(found: Difference) -> Iterator[str]:
     if found.status is Status.DIFFERENT:
-        changed = _tally([*found.changes, *(found.safeguards if found.counts_safeguards else ())]) or "nothing typed"
+        changed = _tally([*found.changes, *found.safeguards]) or "nothing typed"
         yield f"DIFFERENT: {changed} changed; {counted(found.move_count, 'result')} moved."
     elif found.status is Status.INCOMPLETE:
         yield "INCOMPLETE: no difference in what could be compared."
@@ -43,8 +43,10 @@ def _conclusion(found: Difference) -> Iterator[str]:
         yield "SAME: no input, formula or name has changed, and no result has moved."
     if found.uncalculated:
         yield f"{counted(found.uncalculated, 'result')} could not be compared."
-    if found.safeguards and not found.counts_safeguards:
-        yield f"Changed, but counted only with --strict: {_tally(found.safeguards)}."
+    if found.safeguards and found.status is not Status.DIFFERENT:
+        yield f"Changed: {_tally(found.safeguards)}."
+    if found.stops.standing or found.stops.allowed:
+        yield str(found.stops)
 
 
 def _tally(changes: Sequence[Change]) -> str:

@@ -10,12 +10,13 @@ from drg_excel.reports.comparison import described, reason_line
 from drg_excel.reports.verification import shortcomings
 from drg_excel.results.comparison import ComparisonResult
 from drg_excel.results.protocol import ProtocolResult
-from drg_excel.results.status import Status, Verdict
+from drg_excel.results.status import Status, Stops, Verdict
 from drg_excel.results.verification import Unreadable, Verification
 from drg_excel.wording import counted
 
 _LISTED = 50
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_TAGS = {Status.PASSED: "", Status.DIFFERENT: "failure", Status.INCOMPLETE: "error"}
 _TOTALS = {"tests": ".//testcase", "failures": ".//failure", "errors": ".//error"}
 
 
@@ -30,22 +31,32 @@ class _Case(NamedTuple):
 def junit_bytes(verifications: Iterable[Verification]) -> bytes:
     root = Element("testsuites", name="drg-excel verify")
     for verification in verifications:
+        if verification.skipped:
+            root.append(_suite(verification.book, "", _stop_cases(verification.skipped), verification.skipped))
         if verification.protocol:
-            root.append(_suite(verification.book, "protocol", _protocol_cases(verification.protocol)))
+            root.append(
+                _suite(
+                    verification.book, "protocol", _protocol_cases(verification.protocol), verification.protocol.stops
+                )
+            )
         for one in verification.references:
             if isinstance(one, Unreadable):
-                root.append(_suite(verification.book, one.scenario, [_Case("(reading)", "error", one.error)]))
+                root.append(_suite(verification.book, one.scenario, [_Case("(reading)", "error", one.error)], Stops()))
             else:
-                root.append(_suite(verification.book, one.scenario, _cases(one), one.reference))
+                root.append(_suite(verification.book, one.scenario, _cases(one), one.stops, one.reference))
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(_with_totals(root), encoding="utf-8", xml_declaration=True)) + b"\n"
 
 
-def _suite(book: str, scenario: str, cases: Iterable[_Case], reference: str = "") -> Element:
+def _suite(book: str, scenario: str, cases: Iterable[_Case], stops: Stops, reference: str = "") -> Element:
     name = _text(f"{book} [{scenario}]" if scenario else book)
     element = Element("testsuite", name=name)
-    if reference:
-        SubElement(SubElement(element, "properties"), "property", name="reference", value=_text(reference))
+    properties = [("reference", reference)] if reference else []
+    properties += [("allowed", code) for code in dict.fromkeys(one.code for one in stops.allowed)]
+    if properties:
+        SubElement(element, "properties").extend(
+            Element("property", name=key, value=_text(text)) for key, text in properties
+        )
     for case in cases:
         entry = SubElement(element, "testcase", classname=name, name=_text(case.name))
         if case.tag:
@@ -66,14 +77,22 @@ def _cases(comparison: ComparisonResult) -> Iterator[_Case]:
     if comparison.changes is not None:
         lines = [f"{kind} {place}: was {old}, now {new}" for kind, place, old, new in comparison.changes[:_LISTED]]
         yield _Case("(formulas)", "failure" if comparison.has_changed else "", str(comparison.conclusion), lines)
-    if comparison.status is Status.INCOMPLETE and not comparison.counts[Verdict.UNCHECKED]:
+    # Changed constants are listed with the formulas.
+    yield from (case for case in _stop_cases(comparison.stops) if case.name != "(constants-changed)")
+    is_explained = comparison.counts[Verdict.UNCHECKED] or comparison.stops.standing
+    if comparison.status is Status.INCOMPLETE and not is_explained:
         yield _Case("(coverage)", "error", str(comparison.conclusion))
 
 
+def _stop_cases(stops: Stops) -> Iterator[_Case]:
+    for stop in stops.standing:
+        yield _Case(f"({stop.code})", _TAGS[Stops((stop,)).status], stop.message)
+    yield from (_Case(f"({stop.code})", "skipped", f"allowed by the user: {stop.message}") for stop in stops.allowed)
+
+
 def _protocol_cases(protocol: ProtocolResult) -> Iterator[_Case]:
-    tags = {Status.PASSED: "", Status.DIFFERENT: "failure", Status.INCOMPLETE: "error"}
     for case in protocol.cases:
-        yield _Case(case.id, tags[case.status], case.status.word, shortcomings(case))
+        yield _Case(case.id, _TAGS[case.status], case.status.word, shortcomings(case))
     if not protocol.cases or protocol.untested:
         yield _Case("(requirements)", "error", protocol.conclusion.text)
 

@@ -62,8 +62,9 @@ def evidence_lines(evidence: Evidence) -> Iterator[str]:
     yield str(evidence.conclusion)
     if evidence.branches:
         yield f"The cases and scenarios reach {evidence.branches_reached:,} of {evidence.branches:,} branches."
-    corrupted = counted(evidence.mutants, "formula")
-    yield f"Of {corrupted} corrupted by 1 %, the comparison caught {evidence.mutants_caught:,}."
+    if evidence.mutants:
+        corrupted = counted(evidence.mutants, "formula")
+        yield f"Of {corrupted} corrupted on purpose, the protocol's cases noticed {evidence.mutants_caught:,}."
     yield f"{counted(evidence.findings, 'finding')} about the workbook."
     yield from ("", f"Report: {evidence.report}", f"Digest: {evidence.digest}")
     yield f"Keep the digest in the laboratory's records, apart from the package. {_ABOUT_HASHES}"
@@ -74,10 +75,11 @@ def evidence_check_lines(check: EvidenceCheck, *, digest_was_given: bool) -> Ite
         yield f"FAILED: {check.folder} is not the package that was made."
         yield from indented(first_lines(check.faults, _FAULTS_SHOWN))
         return
-    if check.remarks:
-        yield f"Made by {check.made_by}, which explains these:"
-        yield from (*indented(first_lines(check.remarks, _FAULTS_SHOWN)), "")
     files, records = counted(check.files, "file"), counted(check.records, "record")
-    yield f"CONFIRMED: {files} unchanged, and {records} borne out by recalculation."
-    yield from (f"The package concludes: {check.conclusion}", "", f"Digest: {check.digest}")
+    yield f"CONFIRMED: the package concludes {check.conclusion}"
+    yield f"{files} unchanged, and {records} borne out by recalculation."
+    if check.remarks:
+        yield from ("", f"Made by {check.made_by}, which explains these:")
+        yield from indented(first_lines(check.remarks, _FAULTS_SHOWN))
+    yield from ("", f"Digest: {check.digest}")
     yield f"{'It is the one given' if digest_was_given else 'Compare it with the one on record'}. {_ABOUT_HASHES}"

@@ -7,9 +7,9 @@ from drg_excel.reports.comparison import SHOWN, findings
 from drg_excel.reports.layout import indented, section, table
 from drg_excel.results.comparison import NOT_COMPARED, ComparisonResult, Tally
 from drg_excel.results.protocol import CaseResult, ProtocolResult
-from drg_excel.results.status import TOLERANCE, Status, Verdict
+from drg_excel.results.status import TOLERANCE, Status, Stops, Verdict
 from drg_excel.results.verification import Verification
-from drg_excel.wording import counted, error_size, shortened, shown
+from drg_excel.wording import counted, error_size, sentences, shortened, shown
 
 _LONGEST_SOURCE = 70
 
@@ -17,7 +17,7 @@ _LONGEST_SOURCE = 70
 def verification_lines(verification: Verification, limit: int = SHOWN) -> Iterator[str]:
     """Yield the report. There is none if the only reference could not be used."""
     comparisons = verification.comparisons
-    if len(verification.references) == len(verification.errors) == 1:
+    if verification.skipped or len(verification.references) == len(verification.errors) == 1:
         return
     yield verification.book
     if len(verification.references) > 1:
@@ -42,6 +42,8 @@ def message_lines(verification: Verification) -> Iterator[str]:
         where = f"{verification.book} [{comparison.scenario}]" if comparison.scenario else verification.book
         yield from (f"{where}: {notice}" for notice in comparison.notices)
     yield from verification.errors
+    if verification.skipped:
+        yield from (f"{verification.book}: {notice}" for notice in verification.notices)
 
 
 def shortcomings(case: CaseResult) -> Iterator[str]:
@@ -54,27 +56,35 @@ def shortcomings(case: CaseResult) -> Iterator[str]:
             yield f"{name}: {remark}"
     if case.gap:
         yield case.gap
+    yield from map(str, case.stops.standing)
 
 
 def inventory(verifications: Sequence[Verification]) -> list[str]:
     """Return a line for each workbook."""
-    return table([[one.status.word.upper(), one.book, _in_brief(one)] for one in verifications])
+    return table([[_word(one).upper(), one.book, _in_brief(one)] for one in verifications])
 
 
 def tally_line(verifications: Sequence[Verification]) -> str:
-    statuses = sorted(Counter(one.status for one in verifications).items())
-    outcomes = ", ".join(f"{count} {status.word}" for status, count in statuses)
-    line = f"{counted(len(verifications), 'workbook')}: {outcomes}."
+    words = Counter(map(_word, sorted(verifications, key=lambda one: (bool(one.skipped), one.status))))
+    line = (
+        f"{counted(len(verifications), 'workbook')}: {', '.join(f'{count} {word}' for word, count in words.items())}."
+    )
     altered = dict.fromkeys(one.book for one in verifications if any(kind == "constant" for kind, *_ in one.changes))
-    return f"{line} Constants changed in {', '.join(altered)}." if altered else line
+    changed = f"Constants changed in {', '.join(altered)}." if altered else ""
+    return sentences([line, changed, str(Stops.total([one.stops for one in verifications]))])
+
+
+def _word(verification: Verification) -> str:
+    return "skipped" if verification.skipped else verification.status.word
 
 
 def _in_brief(verification: Verification) -> str:
-    counts = verification.counts
-    sizes = {"differing": counts[Verdict.DIFFERS], "agreeing": counts[Verdict.IDENTICAL] + counts[Verdict.WITHIN]}
-    sizes |= {verdict: counts[verdict] for verdict in Verdict if verdict in NOT_COMPARED}
+    tally = verification.tally
+    sizes = {"differing": tally.counts[Verdict.DIFFERS], "agreeing": tally.agreeing}
+    sizes |= {"with the same error value": tally.error_count}
+    sizes |= {verdict: tally.counts[verdict] for verdict in Verdict if verdict in NOT_COMPARED}
     cells = ", ".join(f"{size:,} {word}" for word, size in sizes.items() if size)
-    return "; ".join(filter(None, [cells, _remark(verification)])) or "no formulas"
+    return "; ".join(filter(None, [cells, _remark(verification), str(verification.stops)])) or "no formulas"
 
 
 def _remark(verification: Verification) -> str:
@@ -123,9 +133,12 @@ def _table(heading: str, rows: list[tuple[str, Tally]]) -> list[str]:
         return []
     total = Tally.total([tally for _, tally in rows])
     verdicts = [verdict for verdict in Verdict if verdict not in NOT_COMPARED or total.counts[verdict]]
-    lines = [[heading, *(verdict.capitalize() for verdict in verdicts), "Largest error"]]
+    errors = ["Same error"] if total.error_values else []
+    lines = [[heading, *(verdict.capitalize() for verdict in verdicts), *errors, "Largest error"]]
     for name, tally in [*rows, ("All", total)] if len(rows) > 1 else rows:
-        lines.append([name, *(f"{tally.counts[verdict]:,}" for verdict in verdicts), _largest_error(tally)])
+        counts = {**tally.counts, Verdict.IDENTICAL: tally.counts[Verdict.IDENTICAL] - tally.error_count}
+        sizes = [*(counts[verdict] for verdict in verdicts), *(tally.error_count for _ in errors)]
+        lines.append([name, *(f"{size:,}" for size in sizes), _largest_error(tally)])
     return ["", *table(lines, right=range(1, len(lines[0])))]
 
 

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from drg_excel.notices import Notice
 from drg_excel.results.cells import Cause, CellRecord, Group, Off
-from drg_excel.results.status import TOLERANCE, Change, Conclusion, Outcome, Status, Verdict
+from drg_excel.results.status import TOLERANCE, Change, Conclusion, Outcome, Status, Stops, Verdict
 from drg_excel.wording import counted, named_few, sentences, shortened
 
 NOT_COMPARED = (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED, Verdict.WAIVED)
 """The verdicts that come with a reason."""
+CONSTANT_KINDS = ("constant", "link")
+"""The changes since a golden that `--allow constants-changed` overrules."""
 _CONSTANTS_NAMED, _LONGEST_CONSTANT = 5, 30
 
 
@@ -63,12 +65,24 @@ class Tally(NamedTuple):
     """The largest relative error among the numbers that were compared, unless waived."""
     differs_in_kind: bool = False
     """True if some difference is not between two numbers, and so has no relative error."""
+    error_values: Mapping[str, int] = {}
+    """How many of the identical cells hold each error value, such as #DIV/0!."""
 
     @classmethod
     def total(cls, parts: Sequence["Tally"]) -> "Tally":
         counts = {verdict: sum(part.counts[verdict] for part in parts) for verdict in Verdict}
         largest = max((part.largest_error for part in parts if part.largest_error is not None), default=None)
-        return cls(counts, largest, any(part.differs_in_kind for part in parts))
+        errors = sum((Counter(part.error_values) for part in parts), Counter[str]())
+        return cls(counts, largest, any(part.differs_in_kind for part in parts), errors)
+
+    @property
+    def error_count(self) -> int:
+        return sum(self.error_values.values())
+
+    @property
+    def agreeing(self) -> int:
+        """An error value that meets the same error value shows no calculation to be right, and is not counted."""
+        return self.counts[Verdict.IDENTICAL] + self.counts[Verdict.WITHIN] - self.error_count
 
 
 class SheetResult(NamedTuple):
@@ -122,6 +136,7 @@ class ComparisonResult(Outcome):
     oracle: OracleResult | None
     second_opinion: SecondOpinion | None
     notices: Sequence[Notice]
+    stops: Stops
 
     @property
     def tally(self) -> Tally:
@@ -140,29 +155,25 @@ class ComparisonResult(Outcome):
 
     @property
     def conclusion(self) -> Conclusion:
-        return conclusion_of(self.status, self.counts, self.changes or (), self.origin.objection)
+        return conclusion_of(self.status, self.tally, self.changes or (), self.origin.objection).beside(self.stops)
 
 
-def status_of(counts: Mapping[Verdict, int], *, changed: bool, strict: bool) -> Status:
-    if counts[Verdict.DIFFERS] or changed:
+def status_of(tally: Tally, changes: Iterable[Change], stops: Stops) -> Status:
+    """A changed constant and a formula taken as saved count through their stops, which the user may allow."""
+    if tally.counts[Verdict.DIFFERS] or any(change.kind not in CONSTANT_KINDS for change in changes):
         return Status.DIFFERENT
-    compared = counts[Verdict.IDENTICAL] + counts[Verdict.WITHIN] + counts[Verdict.WAIVED]
-    has_gaps = counts[Verdict.UNCHECKED] or (strict and counts[Verdict.TAKEN_AS_SAVED])
-    return Status.PASSED if compared and not has_gaps else Status.INCOMPLETE
+    is_whole = (tally.agreeing or tally.counts[Verdict.WAIVED]) and not tally.counts[Verdict.UNCHECKED]
+    return Status.worst([Status.PASSED if is_whole else Status.INCOMPLETE, stops.status])
 
 
-def conclusion_of(
-    status: Status, counts: Mapping[Verdict, int], changes: Iterable[Change], objection: str = ""
-) -> Conclusion:
+def conclusion_of(status: Status, tally: Tally, changes: Iterable[Change], objection: str = "") -> Conclusion:
     changes = list(changes)
-    return Conclusion(
-        status, sentences([_outcome(status, Counter(counts), changes, objection), changed_constants(changes)])
-    )
+    return Conclusion(status, sentences([_outcome(status, tally, changes, objection), changed_constants(changes)]))
 
 
 def changed_constants(changes: Iterable[Change]) -> str:
     """Name them in a sentence, if there are any. A raised limit moves no result until it matters."""
-    constants = [change for change in changes if change.kind == "constant"]
+    constants = [change for change in changes if change.kind in CONSTANT_KINDS]
     if not constants:
         return ""
     named = [
@@ -173,22 +184,36 @@ def changed_constants(changes: Iterable[Change]) -> str:
     return f"{counted(len(constants), 'constant')} changed since the golden was recorded: {listed}."
 
 
-def _outcome(status: Status, counts: Counter[Verdict], changes: Sequence[Change], objection: str) -> str:
-    agreeing, differing = counts[Verdict.IDENTICAL] + counts[Verdict.WITHIN], counts[Verdict.DIFFERS]
-    others = [f"{counts[verdict]:,} {verdict}" for verdict in NOT_COMPARED if counts[verdict]]
-    tally = ", ".join([f"{_cells_that(agreeing, 'agree')} to {TOLERANCE:g}", *others])
+def _outcome(status: Status, tally: Tally, changes: Sequence[Change], objection: str) -> str:
+    counts, differing = tally.counts, tally.counts[Verdict.DIFFERS]
+    parts = [f"{_cells_that(tally.agreeing, 'agree')} to {TOLERANCE:g}"]
+    if tally.error_values:
+        named = ", ".join(f"{count:,} {code}" for code, count in sorted(tally.error_values.items()))
+        parts.append(f"{tally.error_count:,} with the same error value ({named})")
+    parts += [f"{counts[verdict]:,} {verdict}" for verdict in NOT_COMPARED if counts[verdict]]
+    cells = ", ".join(parts)
     if status is Status.UNREADABLE:
-        return f"a file could not be used. Elsewhere, {tally}, {differing:,} differing."
+        return f"a file could not be used. Elsewhere, {cells}, {differing:,} differing."
     if differing:
-        return f"{_cells_that(differing, 'differ')}; {tally}."
+        return f"{_cells_that(differing, 'differ')}; {cells}."
     if status is Status.DIFFERENT:
-        changed = "constants" if all(change.kind == "constant" for change in changes) else "formulas or names"
-        return f"{changed} have changed, though no value differs; {tally}."
+        return f"{what_changed(changes)} have changed, though no value differs; {cells}."
     if objection:
         return "nothing was compared. Open and save the file in Excel, or give --golden."
-    if status is Status.INCOMPLETE:
-        return f"no difference, but {'not every cell' if agreeing else 'nothing'} was compared; {tally}."
-    return f"{tally}."
+    if status is Status.INCOMPLETE and not tally.agreeing:
+        return f"no difference, but nothing{' but error values' if tally.error_values else ''} was compared; {cells}."
+    if status is Status.INCOMPLETE and (counts[Verdict.UNCHECKED] or counts[Verdict.TAKEN_AS_SAVED]):
+        return f"no difference, but not every cell was compared; {cells}."
+    return f"{cells}."
+
+
+def what_changed(changes: Iterable[Change]) -> str:
+    """Say what fails a check in which no value differs. With no change since a golden, that is a stale link."""
+    kinds = {change.kind for change in changes}
+    if kinds & {"formula", "name"}:
+        return "formulas or names"
+    others = sorted(kinds.difference(CONSTANT_KINDS))
+    return " and ".join(f"{kind}s" for kind in others) or ("constants" if kinds else "linked values")
 
 
 def _cells_that(count: int, verb: str) -> str:

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from drg_excel.notices import Notice
-from drg_excel.results.status import Change, Outcome, Status
+from drg_excel.results.status import Change, Outcome, Status, Stops
 from drg_excel.values import Scalar
 
 
@@ -36,10 +36,9 @@ class Difference(Outcome):
     old: str
     new: str
     changes: Sequence[Change]
-    """Of the kinds sheet, setting, table, rows, link, input, formula, name and label."""
+    """Of the kinds sheet, setting, table, rows, link, input, formula, name, macro result and label."""
     safeguards: Sequence[Change]
     """Of the kinds validation, protection, format and macro."""
-    counts_safeguards: bool
     moves: Sequence[Move]
     """The largest first, and no more than were asked for."""
     named_moves: Sequence[Move]
@@ -52,6 +51,7 @@ class Difference(Outcome):
     notes: Sequence[str]
     """On rows or columns that seem to have been inserted or deleted."""
     notices: Sequence[Notice]
+    stops: Stops
 
 
 def by_kind(changes: Sequence[Change]) -> dict[str, list[Change]]:

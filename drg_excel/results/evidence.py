@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drg_excel.notices import Notice
-from drg_excel.results.status import Conclusion, Outcome, Status
+from drg_excel.results.status import Conclusion, Outcome, Status, Stops
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,8 +20,10 @@ class Evidence(Outcome):
     branches_reached: int
     mutants: int
     mutants_caught: int
+    """How many of the corrupted formulas made a case of the protocol fail."""
     findings: int
     notices: Sequence[Notice]
+    stops: Stops
 
 
 @dataclass(frozen=True, kw_only=True)

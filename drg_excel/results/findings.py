@@ -12,6 +12,7 @@ class FindingKind(StrEnum):
     ODD_FORMULA = "odd formula in a run of copies"
     TEXT_NUMBER = "number stored as text"
     TIE = "comparison that rounding decides"
+    LOST_DIGITS = "formula that loses digits"
     UNSORTED = "approximate lookup in unsorted data"
     UNREAD_INPUT = "input that nothing reads"
     ERROR_VALUE = "error value"

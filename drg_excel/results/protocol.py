@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.notices import Notice
-from drg_excel.results.status import Conclusion, Status
+from drg_excel.results.status import Conclusion, Status, Stops
 from drg_excel.values import Scalar
 from drg_excel.wording import counted
 
@@ -34,11 +34,12 @@ class CaseResult(NamedTuple):
     notices: Sequence[Notice]
     gap: str
     """Why it cannot pass, even if every step does."""
+    stops: Stops
 
     @property
     def status(self) -> Status:
         of_steps = Status.worst(step.status for step in self.steps)
-        return Status.worst([of_steps, Status.INCOMPLETE]) if self.gap else of_steps
+        return Status.worst([of_steps, self.stops.status, Status.INCOMPLETE if self.gap else Status.PASSED])
 
 
 class ProtocolResult(NamedTuple):
@@ -60,6 +61,10 @@ class ProtocolResult(NamedTuple):
     @property
     def status(self) -> Status:
         return Status.worst([*(case.status for case in self.cases), *map(self.status_of, self.requirements)])
+
+    @property
+    def stops(self) -> Stops:
+        return Stops.total([case.stops for case in self.cases])
 
     @property
     def tally(self) -> dict[str, int]:

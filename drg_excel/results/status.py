@@ -1,12 +1,14 @@
 """What may be said of a cell and of a whole check."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum, StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
+from drg_excel.notices import Notice, allowed_line, distinct
 from drg_excel.wording import capitalised, sentences
 
 TOLERANCE = 1e-12
+_FAILING_STOPS = ("constants-changed", "safeguards-changed", "stale-link")
 
 
 class Verdict(StrEnum):
@@ -40,6 +42,41 @@ class Status(IntEnum):
         return max(statuses, key=lambda status: status.gravity, default=cls.INCOMPLETE)
 
 
+class _StopRule(Protocol):
+    """The user's `Options`, which results may not import."""
+
+    def stops_among(self, notices: Iterable[Notice]) -> list[Notice]: ...
+
+    def allowed_among(self, notices: Iterable[Notice]) -> list[Notice]: ...
+
+
+class Stops(NamedTuple):
+    """The notices that keep a check from passing, and those that would have, had the user not allowed them."""
+
+    standing: tuple[Notice, ...] = ()
+    allowed: tuple[Notice, ...] = ()
+
+    @classmethod
+    def among(cls, notices: Sequence[Notice], options: _StopRule) -> "Stops":
+        return cls(distinct(options.stops_among(notices)), distinct(options.allowed_among(notices)))
+
+    @classmethod
+    def total(cls, parts: Sequence["Stops"]) -> "Stops":
+        standing = distinct(one for part in parts for one in part.standing)
+        return cls(standing, distinct(one for part in parts for one in part.allowed))
+
+    @property
+    def status(self) -> Status:
+        """A stop that tells of a difference fails the check. Any other leaves it incomplete."""
+        if any(one.code in _FAILING_STOPS for one in self.standing):
+            return Status.DIFFERENT
+        return Status.INCOMPLETE if self.standing else Status.PASSED
+
+    def __str__(self) -> str:
+        codes = ", ".join(dict.fromkeys(one.code for one in self.standing))
+        return sentences([codes and f"Stopped by: {codes}.", allowed_line(self.allowed)])
+
+
 class Outcome:
     """The base of every result that has a status."""
 
@@ -69,6 +106,10 @@ class Conclusion(NamedTuple):
         """Join those of several checks, the gravest first."""
         first, *others = sorted(parts, key=lambda part: -part.status.gravity)
         return cls(first.status, sentences([first.text, *(capitalised(part.text) for part in others)]))
+
+    def beside(self, stops: Stops) -> "Conclusion":
+        """Add what stopped the check, and what the user allowed."""
+        return Conclusion(Status.worst([self.status, stops.status]), sentences([self.text, str(stops)]))
 
     def __str__(self) -> str:
         return f"{'ERROR' if self.status is Status.UNREADABLE else self.status.word.upper()}: {self.text}"

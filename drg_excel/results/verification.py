@@ -8,7 +8,7 @@ from drg_excel.notices import Notice, distinct
 from drg_excel.results.comparison import ComparisonResult, Tally, conclusion_of
 from drg_excel.results.display import html_table
 from drg_excel.results.protocol import CaseResult, ProtocolResult
-from drg_excel.results.status import Change, Conclusion, Outcome, Status, Verdict
+from drg_excel.results.status import Change, Conclusion, Outcome, Status, Stops, Verdict
 
 
 class Unreadable(NamedTuple):
@@ -28,11 +28,15 @@ class Verification(Outcome):
     references: Sequence[ComparisonResult | Unreadable]
     """One for the saved results, or one for each golden."""
     protocol: ProtocolResult | None = None
+    skipped: Stops | None = None
+    """Set for a spreadsheet in a folder that was not read."""
     status: Status = field(init=False)
 
     def __post_init__(self) -> None:
         parts = [*self.references, self.protocol] if self.protocol else self.references
-        object.__setattr__(self, "status", Status.worst(part.status for part in parts))
+        object.__setattr__(
+            self, "status", self.skipped.status if self.skipped else Status.worst(part.status for part in parts)
+        )
 
     @property
     def comparisons(self) -> list[ComparisonResult]:
@@ -44,8 +48,17 @@ class Verification(Outcome):
         return [one.error for one in self.references if isinstance(one, Unreadable)]
 
     @property
+    def tally(self) -> Tally:
+        return Tally.total([one.tally for one in self.comparisons])
+
+    @property
     def counts(self) -> Mapping[Verdict, int]:
-        return Tally.total([one.tally for one in self.comparisons]).counts
+        return self.tally.counts
+
+    @property
+    def stops(self) -> Stops:
+        parts = [self.skipped, self.protocol and self.protocol.stops, *(one.stops for one in self.comparisons)]
+        return Stops.total([part for part in parts if part])
 
     @property
     def changes(self) -> list[Change]:
@@ -54,6 +67,8 @@ class Verification(Outcome):
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        if self.skipped:
+            return (*self.skipped.standing, *self.skipped.allowed)
         parts: list[CaseResult | ComparisonResult] = [
             *(self.protocol.cases if self.protocol else ()),
             *self.comparisons,
@@ -62,14 +77,14 @@ class Verification(Outcome):
 
     @property
     def conclusion(self) -> Conclusion:
-        parts = []
+        parts = [Conclusion(self.status, "the file was skipped.")] if self.skipped else []
         if self.references:
             status = Status.worst(one.status for one in self.references)
             objection = next((one.origin.objection for one in self.comparisons), "")
-            parts.append(conclusion_of(status, self.counts, self.changes, objection))
+            parts.append(conclusion_of(status, self.tally, self.changes, objection))
         if self.protocol:
             parts.append(self.protocol.conclusion)
-        return Conclusion.joint(parts)
+        return Conclusion.joint(parts).beside(self.stops)
 
     def __repr__(self) -> str:
         return f"<Verification of {self.book}. {self.conclusion}>"

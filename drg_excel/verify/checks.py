@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from drg_excel import shipped
 from drg_excel.errors import InputError
-from drg_excel.notices import Notice, notice
+from drg_excel.notices import Notice, distinct, notice
 from drg_excel.results.cells import CellRecord
 from drg_excel.results.comparison import ComparisonResult, ReferenceSource
 from drg_excel.results.protocol import ProtocolResult
@@ -52,12 +52,12 @@ def goldens_for(shipped_name: str | None, given: Sequence[Path]) -> list[Path]:
     return [file for path in given for file in golden_files(path)]
 
 
-def run_protocol(verifier: Verifier, path: Path) -> ProtocolResult:
+def run_protocol(verifier: Verifier, path: Path, *, older_rules: bool = False) -> ProtocolResult:
     from drg_excel.verify.protocol.execution import execute  # pydantic is slow to import
     from drg_excel.verify.protocol.format import read_protocol
 
     with verifier.progress(f"Calculating the cases of {path.name}", None):
-        return execute(read_protocol(path), verifier.calculator, strict=verifier.options.strict)
+        return execute(read_protocol(path), verifier.calculator, verifier.options, older_rules=older_rules)
 
 
 def golden_for(verifier: Verifier, path: Path) -> ReferenceValues:
@@ -85,7 +85,8 @@ def _compare(verifier: Verifier, golden: Path | None, request: VerifyRequest) ->
             raise InputError(f"{golden}: an oracle golden holds all its inputs. For others, record another golden.")
         reference = reference.with_inputs(verifier.binder.plain(request.inputs))
     comparison = verifier.compare(reference, digits=request.digits)
-    comparison.notices[:0] = request.input_notices
+    entered = verifier.binder.bind_recorded(request.inputs).notices
+    comparison.notices = list(distinct([*request.input_notices, *entered, *comparison.notices]))
     if advice := verifier.advice_on_locale(comparison):
         comparison.notices.append(advice)
         comparison.locale_helps = True

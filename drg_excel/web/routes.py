@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, abort, current_app, g, request
 
 from drg_excel.book import Book
-from drg_excel.reports.as_json import JsonObject, explanation_data, notices_data
+from drg_excel.reports.as_json import JsonObject, explanation_data, notices_data, stops_data
 from drg_excel.reports.comparison import findings
 from drg_excel.web import bodies
 from drg_excel.web.bodies import AnyBody, Body, read_body, required
@@ -56,6 +56,7 @@ def verification(name: str) -> JsonObject:
         "sheets": {sheet: result.tally.counts for sheet, result in comparison.sheets.items()},
         "findings": "\n".join(findings(comparison)).strip(),
         **notices_data(comparison.notices),
+        **stops_data(comparison.stops),
     }
 
 

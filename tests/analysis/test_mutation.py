@@ -1,62 +1,36 @@
 import pytest
 from internals import verifier_of
-from workbooks import Formula, dynamic, write_workbook
+from workbooks import dynamic, write_workbook
 
-from drg_excel.analysis.mutation import PER_SHEET, choose_mutants, try_mutant
-from drg_excel.verify.compare import agreement as agreement
+from drg_excel.analysis.mutation import PER_SHEET, choose_mutants, try_mutants
+from drg_excel.verify.checks import run_protocol
+from drg_excel.verify.protocol.format import read_protocol
 
-GRID = {f"A{row}": Formula("=ROW()/3", row / 3) for row in range(1, 101)}
-
-
-@pytest.fixture
-def tried(tmp_path):
-    def try_all(cells, seed=1):
-        comparison = verifier_of(write_workbook(tmp_path / "book.xlsx", cells)).compare()
-        mutants = choose_mutants(comparison, seed)
-        for mutant in mutants:
-            try_mutant(comparison, mutant)
-        return {comparison.model.contents.address(mutant.cell): mutant for mutant in mutants}
-
-    return try_all
+MANY = {f"A{row}": f"=SQRT({row})" for row in range(1, 41)}
+GAUGE = {"A1": 3.0, "B1": "=A1*2", "B2": '=IF(B1<100,"PASS","FAIL")', "B3": "=B1>0", "B4": "=A1+1"}
+GAUGE |= {"C1": dynamic("={1;2}*A1"), "D1": "=SUM(_xlfn.ANCHORARRAY(C1))"}
 
 
-def test_each_sheet_and_each_distinct_formula_has_its_turn(tried):
-    mutants = tried(GRID | {"C1": Formula("=1+1", 2.0), "Other!A1": Formula("=2+2", 4.0)})
-    assert len(mutants) == PER_SHEET + 1
-    assert {"Sheet1!C1", "Other!A1"} <= mutants.keys()
-    assert all(mutant.caught for mutant in mutants.values())
+def test_each_sheet_has_its_turn_and_the_seed_decides_the_sample(tmp_path):
+    model = verifier_of(write_workbook(tmp_path / "book.xlsx", MANY | {"Other!A1": "=2+2"})).model
+    assert len(choose_mutants(model, 1)) == PER_SHEET + 1
+    assert choose_mutants(model, 1) == choose_mutants(model, 1) != choose_mutants(model, 2)
 
 
-def test_the_seed_decides_the_sample(tried):
-    assert tried(GRID, seed=1).keys() == tried(GRID, seed=1).keys() != tried(GRID, seed=2).keys()
-
-
-def test_a_blunt_comparison_catches_nothing(tried, monkeypatch):
-    monkeypatch.setattr(agreement, "TOLERANCE", 0.02)
-    with_text = {"Other!A1": dynamic('={1;"n/a";TRUE}', 1.0, "A1:A3"), "Other!A2": "n/a", "Other!A3": True}
-    assert not any(mutant.caught for mutant in tried(GRID | with_text).values())
-
-
-def test_what_is_missed_is_explained(tried):
-    cells = {"A1": Formula("=1-1", 0.0), "A2": "=1+2", "A3": Formula("=RAND()+A1", 0.5), "A4": Formula("=A3*2", 1.0)}
-    excuses = {address: mutant.excuse for address, mutant in tried(cells).items() if not mutant.caught}
-    assert excuses == {
-        "Sheet1!A2": "the cell is not compared: the file holds no result for it",
-        "Sheet1!A3": "the cell is not compared: it draws a random number",
-    }
-
-
-def test_a_dependent_can_catch_it(tried):
-    assert tried({"A1": "=1+2", "B1": Formula("=A1*2", 6.0)})["Sheet1!A1"].caught
-
-
-def test_the_scenarios_of_an_empty_template_supply_its_mutants(run, tmp_path):
-    assert (
-        "Of 20 formulas corrupted by 1 %, the comparison caught 20."
-        in run("evidence", "certificate", "--out", tmp_path / "e").out
-    )
-
-
-def test_a_difference_that_was_there_before_catches_nothing(tried):
-    mutants = tried({"A1": Formula("=1+2", 4.0), "A2": "=2*A1"})
-    assert [(address, mutant.caught) for address, mutant in mutants.items()] == [("Sheet1!A2", False)]
+@pytest.mark.parametrize(
+    ("expect", "reached", "caught"),
+    [
+        ("B1 = 8", {"B1"}, {"B1"}),
+        ("B1 = { value = 8, within = 0.1 }", {"B1"}, set()),
+        ('B2 = "PASS", B3 = true', {"B1", "B2", "B3"}, {"B2", "B3"}),
+        ("D1 = 12", {"C1", "D1"}, {"C1", "D1"}),
+        ("B1 = 9", set(), set()),
+    ],
+)
+def test_a_case_notices_only_what_moves_a_result_beyond_its_expectation(tmp_path, expect, reached, caught):
+    verifier, path = verifier_of(write_workbook(tmp_path / "book.xlsx", GAUGE)), tmp_path / "protocol.toml"
+    path.write_text(f'[[case]]\nid = "T1"\ninputs = {{ A1 = 4 }}\nexpect = {{ {expect} }}', encoding="utf-8")
+    mutants = choose_mutants(verifier.model, 1)
+    try_mutants(verifier.calculator, mutants, *read_protocol(path).cases, *run_protocol(verifier, path).cases)
+    assert {mutant.block.area.a1 for mutant in mutants if mutant.caught} == caught
+    assert {mutant.block.area.a1 for mutant in mutants if mutant.is_reached} - {"C1"} == reached - {"C1"}

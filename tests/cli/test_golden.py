@@ -72,6 +72,7 @@ def test_a_formula_that_loses_digits_fails_against_its_oracle_golden(bench, run)
 
 def test_no_digits_are_blamed_where_the_oracle_no_longer_gives_the_goldens_value(bench):
     bench.record({"A1": "=DATE(2020,1,1)"})
+    bench.golden.write_text(bench.golden.read_text("utf-8").replace("golden 3", "golden 2"), "utf-8")  # no settings
     write_workbook(bench.book, {"A1": "=DATE(2020,1,1)"}, NAMES, properties='date1904="1"')
     (cause,) = bench.verify()["causes"]
     assert cause["reason"].startswith("the oracle no longer gives the golden's value")

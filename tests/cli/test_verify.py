@@ -86,7 +86,7 @@ COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(504)
     [
         (None, "Check the name"),
         (lambda data: data[:-200], "cut short"),
-        (lambda _: COMPOUND_FILE + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (lambda _: COMPOUND_FILE + "EncryptedPackage".encode("utf-16-le"), "Get a fresh copy"),
         (lambda _: COMPOUND_FILE + "Workbook".encode("utf-16-le"), "Get a fresh copy"),
         (lambda _: b"a,b\n1,2\n", ".xlsx"),
     ],

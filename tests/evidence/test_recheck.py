@@ -148,6 +148,9 @@ def test_last_bits_may_differ(run, package):
         (("1", "2", "2", "1", "differs"), ("1", "", "", "", "unchecked"), RecordMatch.EXPLICABLE),
         (("1", "1", "1", "0", "identical"), ("1", "", "", "", "unchecked"), RecordMatch.FALSE),
         (("1", "1", "1", "0", "identical"), ("1", "2", "2", "1", "differs"), RecordMatch.FALSE),
+        (("1", "", "", "", "unchecked"), ("1", "2", "2", "1", "differs"), RecordMatch.FALSE),
+        (("4e-17", "4e-17", "0", "0", "identical"), ("4e-17", "8e-17", "0", "1", "differs"), RecordMatch.FALSE),
+        (("1", "1", "", "", "taken as saved"), ("1", "", "", "", "unchecked"), RecordMatch.FALSE),
         ((*OFF_BY_ONE, "within"), (*OFF_BY_ONE, "differs"), RecordMatch.FALSE),
     ],
 )
@@ -155,7 +158,7 @@ def test_another_release_may_calculate_more_or_keep_other_noise_but_not_undo_an_
     assert match_of(*(RecordRow("Sheet1", "A1", "'=B1", *fields, "") for fields in (recorded, now))) is match
 
 
-def test_another_release_may_have_taken_as_saved_what_reads_the_clock(run, tmp_path):
+def test_no_release_may_have_taken_a_difference_as_saved(run, tmp_path):
     cells = {"A1": Formula("=TODAY()", 45000), "B1": Formula("=TODAY()-44990", 11), "C1": Formula("=1+1", 2)}
     package = tmp_path / "package"
     assert run("evidence", write_workbook(tmp_path / "book.xlsx", cells), "--out", package).code == 1
@@ -165,7 +168,7 @@ def test_another_release_may_have_taken_as_saved_what_reads_the_clock(run, tmp_p
     edit(package / "report.html", '"taken as saved">1', '"taken as saved">2')
     counts = manifest_of(package)["counts"] | {"differs": 0, "taken as saved": 2}
     reseal(package, status="passed", counts=counts, environment={"program": "drg-excel 0.1.0", "platform": "other"})
-    assert run("evidence", "--check", package).code == 0
+    assert "Sheet1!B1" in faults(run, package)
 
 
 def test_a_path_in_the_manifest_never_leads_outside(run, package, book):
@@ -187,7 +190,7 @@ def test_a_link_is_not_followed(run, package, book):
 
 
 def test_a_newer_format_and_a_folder_that_is_no_package_are_refused(run, package):
-    edit(package / "manifest.json", '"version": 2', '"version": 99')
+    edit(package / "manifest.json", '"version": 3', '"version": 99')
     for folder, words in ((package, "Install a newer"), (package / "records", "no evidence package")):
         outcome = run("evidence", "--check", folder)
         assert (outcome.code, words in outcome.err) == (2, True)

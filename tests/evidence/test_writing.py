@@ -46,7 +46,7 @@ def test_the_manifest_has_the_hash_of_every_other_file(package, book):
     manifest = json.loads(found.pop("manifest.json"))
     assert manifest["files"] == {name: hashlib.sha256(data).hexdigest() for name, data in found.items()}
     assert found["workbook/book.xlsx"] == book.read_bytes()
-    assert manifest["version"] == 2
+    assert manifest["version"] == 3
     assert {"numpy", "scipy", "mpmath"} <= manifest["environment"]["libraries"].keys()
     assert manifest["digest"] in Page(package).text
 
@@ -160,9 +160,8 @@ def test_a_scenario_without_a_golden_has_the_waivers_of_the_first(run, tmp_path)
     waivers.write_text('[[waiver]]\narea = "Sheet1!B1"\nbound = 1e-15\nreason = "It cancels."', encoding="utf-8")
     run("golden", book, "--source", "oracle", "--waivers", waivers, "--out", golden)
     options = [part for name in "ab" for part in ("--inputs", scenario(tmp_path, name, {"Sheet1!A1": 3e-10}))]
-    assert run("evidence", book, *options, "--out", tmp_path / "bare").code == 1
     assert run("evidence", book, *options, "--golden", golden, "--out", tmp_path / "package").code == 0
-    assert rows(tmp_path / "package" / "records" / "a.csv")["B1"]["verdict"] == "waived"
+    assert rows(tmp_path / "package" / "records" / "a.csv")["B1"]["reason"] == "It cancels."
 
 
 def test_a_later_scenario_records_only_what_moves_on_a_large_sheet(run, tmp_path):

@@ -41,3 +41,26 @@ def test_an_evidence_package_of_version_2(run, tmp_path):
     outcome = run("evidence", "--check", tmp_path)
     assert outcome.code == 0
     assert "2 cases: 2 passed. The uncertainty of 1 result is evaluated." in outcome.out
+
+
+def test_a_package_is_confirmed_by_its_own_rules_with_a_note(run, tmp_path):
+    """It passed on a raised limit, a random draw, a typed-over verdict and a quoted "0" for 0.4."""
+    zipfile.ZipFile("lenient-package.zip").extractall(tmp_path)
+    outcome = run("evidence", "--check", tmp_path)
+    assert outcome.out.startswith("CONFIRMED: the package concludes PASSED")
+    assert "would conclude FAILED" in outcome.err
+
+
+def test_the_first_release_did_not_record_what_a_data_table_reads(run, tmp_path):
+    assert run("verify", "data-table.xlsx", "--golden", "data-table.golden").code == 0
+    zipfile.ZipFile("data-table-package.zip").extractall(tmp_path)
+    assert run("evidence", "--check", tmp_path).code == 0
+
+
+def test_a_golden_and_a_package_of_version_3(run, tmp_path):
+    outcome = run("verify", "../0.2.0/linked.xlsx", "--golden", "../0.2.0/version-3.golden", "--json")
+    assert (outcome.code, json.loads(outcome.out)["counts"]["identical"]) == (0, 3)
+    zipfile.ZipFile("../0.2.0/package-3.zip").extractall(tmp_path)
+    first = run("evidence", "--check", tmp_path).out.splitlines()[0]
+    assert first.startswith("CONFIRMED: the package concludes PASSED")
+    assert first.endswith("Allowed by the user: constants-changed.")

@@ -17,23 +17,16 @@ from drg_excel.inputs.binding.input_cells import mentioned_areas
 from drg_excel.inputs.overview import find_inputs, find_outputs
 from drg_excel.notices import notice
 from drg_excel.results.difference import Difference, Gap, Move
-from drg_excel.results.status import Change, Status
+from drg_excel.results.status import Change, Status, Stops
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import result_cells
+from drg_excel.verify.compare.facts import SETTINGS, changed_order, macro_results
 from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, changed_names
-from drg_excel.verify.compare.unrepeatable import unrepeatable_areas
+from drg_excel.verify.compare.unrepeatable import not_repeatable, unrepeatable_areas
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.wording import shown
+from drg_excel.wording import counted, shown
 
-_SETTINGS = {
-    "date1904": "1904 date system",
-    "manual_calculation": "manual calculation",
-    "precision_as_displayed": "precision as displayed",
-    "iterate": "iterative calculation",
-    "iterate_count": "maximum iterations",
-    "iterate_delta": "maximum change",
-}
 _RANDOM = "it follows from the clock or a random number, with no saved value"
 
 
@@ -54,7 +47,8 @@ class _Revision:
         singles = (item for item in (*inputs, *self._outputs) if item.area.size == 1)
         self.names = {self._moved(item.area).first: item.name for item in singles}
         common = {sheet.name: sheets[number] for sheet, number in zip(self.model.contents.sheets, numbers, strict=True)}
-        formulas, names = verifier.fingerprint
+        self.macro_results = {self._moved(cell.area).first: one for cell, one in macro_results(self.model).items()}
+        formulas, names, _ = verifier.fingerprint
         self.fingerprint = Fingerprint({(common[sheet], area): one for (sheet, area), one in formulas.items()}, names)
 
     def named_results(self) -> Iterator[tuple[str, str, Scalar]]:
@@ -91,6 +85,7 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
     revisions = Revisions(old.model.contents, new.model.contents, partners)
     changes = [
         *_changed_sheets(was, now, partners),
+        *changed_order([partners.get(name, name) for name in before], after),
         *_changed_settings(was, now),
         *changed_tables(revisions),
         *changed_rows(revisions),
@@ -98,6 +93,7 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
         *(change for change in constants if change.kind == "input"),
         *_changed_formulas(was, now, sheets),
         *changed_names(was.fingerprint, now.fingerprint),
+        *_changed_macro_results(was, now, sheets),
         *(change for change in constants if change.kind == "label"),
     ]
     places = Places(was.results, now.results)
@@ -111,24 +107,28 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
         for cell in [places.cell(position)]
     ]
     notes = list(shifts(_constants_given_up(was, now), _constants_given_up(now, was), sheets))
-    safeguards, notices = [], []
+    safeguards, notices = [], not_repeatable(new.model, now.calculation.taken_as_saved)
     try:
         safeguards = changed_safeguards(revisions)
     except Refusal as damage:
         message = f"validation, protection, number formats and macros were not compared: {damage}"
         notices.append(notice("safeguards-unread", message))
-    named, strict = _named_moves(was, now), old.options.strict or new.options.strict
-    if changes or moved.any() or named or (strict and safeguards):
+    if safeguards:
+        message = f"{counted(len(safeguards), 'safeguard')} changed."
+        if "safeguards-changed" not in old.options.allow:
+            message += " If this is meant, give --allow safeguards-changed."
+        notices.append(notice("safeguards-changed", message))
+    named, stops = _named_moves(was, now), Stops.among(notices, old.options)
+    if changes or moved.any() or named:
         status = Status.DIFFERENT
     else:
-        status = Status.INCOMPLETE if unknown.any() or (strict and notices) else Status.PASSED
+        status = Status.worst([Status.INCOMPLETE if unknown.any() else Status.PASSED, stops.status])
     return Difference(
         status=status,
         old=names[0],
         new=names[1],
         changes=changes,
         safeguards=safeguards,
-        counts_safeguards=strict,
         moves=moves,
         named_moves=named,
         move_count=int(moved.sum()),
@@ -136,6 +136,7 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
         gaps=_gaps(was, now, places, unknown, sheets, limit),
         notes=notes,
         notices=notices,
+        stops=stops,
     )
 
 
@@ -172,7 +173,7 @@ def _changed_sheets(was: _Revision, now: _Revision, partners: Mapping[str, str])
 
 
 def _changed_settings(was: _Revision, now: _Revision) -> Iterator[Change]:
-    for field, words in _SETTINGS.items():
+    for field, words in SETTINGS.items():
         old, new = (getattr(side.model.contents.settings, field) for side in (was, now))
         if old != new:
             yield Change("setting", words, shown(old), shown(new))
@@ -193,6 +194,13 @@ def _changed_constants(was: _Revision, now: _Revision, sheets: list[str]) -> Ite
         name, address = now.names.get(cell), _address(sheets, cell)
         texts = (None if value is None else _in_full(value) for value in (old.at(position), new.at(position)))
         yield Change("input" if is_read[position] else "label", f"{name} ({address})" if name else address, *texts)
+
+
+def _changed_macro_results(was: _Revision, now: _Revision, sheets: list[str]) -> Iterator[Change]:
+    """Both revisions are calculated with the same supplied functions, so a changed macro shows only in these."""
+    for cell, new in now.macro_results.items():
+        if (type(old := was.macro_results.get(cell, new)), old) != (type(new), new):
+            yield Change("macro result", _address(sheets, cell), _in_full(old), _in_full(new))
 
 
 def _constants_given_up(side: _Revision, other: _Revision) -> dict[Cell, Scalar]:

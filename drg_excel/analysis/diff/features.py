@@ -10,6 +10,7 @@ from drg_excel.analysis.diff.layers import Layer, changed_areas
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.formula.printer import literal
 from drg_excel.results.status import Change
+from drg_excel.verify.compare.facts import changed_facts, linked_names, table_facts
 from drg_excel.wording import named_few
 from drg_excel.xlsx.contents import Contents, ExcelTable, Link, Sheet, Validation
 from drg_excel.xlsx.reading.safeguards import Safeguards, SheetSafeguards
@@ -38,7 +39,7 @@ class Revisions(NamedTuple):
 def changed_tables(revisions: Revisions) -> Iterator[Change]:
     before, after = _tables(revisions.old, revisions.partners), _tables(revisions.new, {})
     for key, (table, _) in (before | after).items():
-        was, now = (_table_facts(*side[key]) if key in side else {} for side in (before, after))
+        was, now = (table_facts(*side[key]) if key in side else {} for side in (before, after))
         for aspect in was if was and now else [""]:
             if was.get(aspect) != now.get(aspect):
                 yield Change("table", table.name + aspect, was.get(aspect), now.get(aspect))
@@ -49,15 +50,6 @@ def _tables(contents: Contents, renamed: Mapping[str, str]) -> dict[str, tuple[E
         table.name.upper(): (table, renamed.get(sheet.name, sheet.name))
         for sheet in contents.sheets
         for table in sheet.tables
-    }
-
-
-def _table_facts(table: ExcelTable, sheet: str) -> dict[str, str]:
-    return {
-        "": f"{quote_sheet(sheet)}!{table.area.a1}",
-        ", columns": ", ".join(map(literal, table.columns)),
-        ", header rows": str(table.header_rows),
-        ", totals rows": str(table.totals_rows),
     }
 
 
@@ -84,6 +76,7 @@ def changed_links(revisions: Revisions) -> Iterator[Change]:
         before, after = ({sheet.name: _kept_values(sheet) for sheet in link.sheets} for link in (old, new))
         for name in before | after:
             yield from _changed_cells("link", f"[{number}]{name}", before.get(name, []), after.get(name, []))
+    yield from changed_facts(linked_names(revisions.old), linked_names(revisions.new))
 
 
 def _kept_values(sheet: Sheet) -> Layer[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,18 +12,20 @@ from drg_excel.addresses import Cell, quote_sheet
 from drg_excel.engine.grids import Grid, Mask
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.notices import Notice, notice
-from drg_excel.options import DEFAULT_DIGITS
+from drg_excel.options import DEFAULT_DIGITS, Options
 from drg_excel.results.cells import DIGITS_OF_A_DOUBLE, LOSES_DIGITS, CellRecord, Group, digits_lost
-from drg_excel.results.comparison import ReferenceSource, Tally, status_of
-from drg_excel.results.status import Change, Status, Verdict
+from drg_excel.results.comparison import CONSTANT_KINDS, ReferenceSource, Tally, status_of
+from drg_excel.results.status import Change, Status, Stops, Verdict
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.agreement import values_agree
-from drg_excel.verify.compare.causes import downstream, inherited
+from drg_excel.verify.compare.causes import inherited
 from drg_excel.verify.compare.cell_verdicts import VERDICTS, CellVerdicts
 from drg_excel.verify.compare.exact_cells import exact_twin, rounded, value_in
 from drg_excel.verify.compare.oracle import OracleVerdicts
 from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.second_opinion import Opinion
+from drg_excel.verify.compare.unrepeatable import not_repeatable
+from drg_excel.wording import counted
 
 _NO_LONGER_EXACT = (
     "the oracle no longer gives the golden's value: a table, hidden row or setting has changed, or the oracle has"
@@ -37,51 +39,58 @@ class Comparison:
         self,
         calculation: Calculation,
         reference: ReferenceValues,
-        changes: Sequence[Change] = (),
-        notices: Sequence[Notice] = (),
+        changes: Sequence[Change],
+        notices: Sequence[Notice],
+        options: Options,
         *,
-        strict: bool = False,
+        older_rules: bool = False,
     ) -> None:
         self.calculation, self.reference, self.model = calculation, reference, calculation.model
         self.changes = list(changes)
         """How the formulas, names and constants differ from those that the golden was made with."""
-        self.strict = strict
-        """If set, neither a changed constant nor a value taken as saved passes."""
+        self._options = options
         self.locale_helps = False
         """True once other regional settings are found to remove differences."""
         self.ruling: OracleVerdicts | None = None
         self.opinion: Opinion | None = None
-        self.judged = CellVerdicts(calculation, reference)
+        self.judged = CellVerdicts(calculation, reference, has_changed=bool(changes), older_rules=older_rules)
         self._sheets = list(reference.sheet_numbers(self.model))
-        unused = [
-            notice("unused-waiver", f"the waiver for {waiver.area} names no cells of this workbook.")
-            for waiver in self.judged.unused_waivers
-        ]
-        self.notices = [*notices, *unused]
-        if calculation.unsupported and not changes and self._differing:
-            self._tie_to_loops()
+        self.notices = [*notices, *self._own_notices()]
 
-    def _tie_to_loops(self) -> None:
-        """Excel leaves a loop and its readers half calculated, so a cell that differs only below one is not checked."""
-        calculation, judged = self.calculation, self.judged
-        loops = [
-            cell
-            for cell in calculation.unsupported
-            if cell in calculation.circular and calculation.store.kind(cell) != cells.UNSUPPORTED
-        ]
-        tied = downstream(calculation, loops, self._anchors(self._differing))
-        for cell in downstream(calculation, self._differing.keys() - tied, self._anchors(tied)):
-            del tied[cell]
-        for cell, source in tied.items():
-            cause = f"{self._address(source)}, which cannot be calculated: {calculation.unsupported[source]}"
-            position = self._differing.pop(cell)
-            judged.verdicts[position], judged.calculated[position] = VERDICTS.index(Verdict.UNCHECKED), False
-            judged.reasons[position] = f"it differs, but rests on the saved value of {cause}"
+    def _own_notices(self) -> Iterator[Notice]:
+        if constants := [change.place for change in self.changes if change.kind in CONSTANT_KINDS]:
+            message = f"the golden was recorded with other values in {counted(len(constants), 'cell')}."
+            if "constants-changed" not in self._options.allow:
+                message += " If this is meant, as in a filled-in copy, give --allow constants-changed."
+            yield notice("constants-changed", message, constants[0])
+        if not self.reference.origin.objection:
+            yield from not_repeatable(self.model, self.calculation.taken_as_saved)
+        for waiver in self.judged.unused_waivers:
+            yield notice("unused-waiver", f"the waiver for {waiver.area} names no cells of this workbook.")
+        if not self.judged.having(Verdict.DIFFERS).any():  # the rest only explain a difference
+            return
+        if self.model.contents.settings.manual_calculation and not self.reference.files:
+            yield notice(
+                "manual-calculation",
+                "calculation is set to manual, so the saved results may be out of date. Press F9 in Excel, and save.",
+            )
+        if self.calculation.iterated:
+            first = self._address(min(self.calculation.iterated))
+            message = (
+                f"{first} is in a circular reference. It was iterated again, so it may differ from the reference by"
+                " about the workbook's maximum change."
+            )
+            yield notice("iterated", message, first)
 
     def add_exact(self, exact: Calculation) -> None:
         self.ruling = OracleVerdicts(
-            self.judged, self.calculation, exact, self.reference, self._anchors(self._differing)
+            self.judged, self.calculation, exact, self.reference, self.judged.anchors(self._differing)
         )
+
+    def waive(self, cell: Cell, reason: str) -> None:
+        """Accept a difference. Call it before anything is counted."""
+        position = self._differing.pop(cell)
+        self.judged.verdicts[position], self.judged.reasons[position] = VERDICTS.index(Verdict.WAIVED), reason
 
     def add_second_opinion(self, values: Grid) -> None:
         self.opinion = Opinion(self.judged, values)
@@ -105,13 +114,18 @@ class Comparison:
         return self.counts[Verdict.IDENTICAL] + self.counts[Verdict.WITHIN]
 
     @property
-    def formulas_changed(self) -> bool:
-        """In a strict check, the constants that they read count as part of them."""
-        return any(self.strict or change.kind != "constant" for change in self.changes)
+    def stops(self) -> Stops:
+        return Stops.among(self.notices, self._options)
+
+    @property
+    def has_changed(self) -> bool:
+        """True if a change since the golden fails the check."""
+        allowed = CONSTANT_KINDS if "constants-changed" in self._options.allow else ()
+        return any(change.kind not in allowed for change in self.changes)
 
     @property
     def status(self) -> Status:
-        return status_of(self.counts, changed=self.formulas_changed, strict=self.strict)
+        return status_of(self.tally(), self.changes, self.stops)
 
     def tally(self, sheet: str | None = None) -> Tally:
         """Count the cells of one sheet, or of all."""
@@ -123,7 +137,10 @@ class Comparison:
         differs = verdicts == VERDICTS.index(Verdict.DIFFERS)
         measured = errors[np.isin(verdicts, _COMPARED) & ~np.isnan(errors)]
         counts = self.counts if sheet is None else self.counts_by_sheet[sheet]
-        return Tally(counts, float(measured.max()) if len(measured) else None, bool(np.isnan(errors[differs]).any()))
+        is_error = (verdicts == VERDICTS.index(Verdict.IDENTICAL)) & (self.judged.ours.kinds[part] == cells.ERROR)
+        error_values = Counter(error.code for error in self.judged.ours.objects[part][is_error])
+        largest = float(measured.max()) if len(measured) else None
+        return Tally(counts, largest, bool(np.isnan(errors[differs]).any()), error_values)
 
     def records(self, *verdicts: Verdict, sheet: str | None = None) -> Iterator[CellRecord]:
         """In reading order; by default all."""
@@ -142,7 +159,7 @@ class Comparison:
         seen: Counter[object] = Counter()
 
         def earlier_copies(position: int) -> int:
-            block = self.model.index.at(self.anchor(self.judged.places.cell(position)))
+            block = self.model.index.at(self.judged.anchor(self.judged.places.cell(position)))
             seen[block] += 1
             return seen[block]
 
@@ -181,29 +198,16 @@ class Comparison:
         return f"{quote_sheet(self._sheets[cell.sheet])}!{cell.a1}"
 
     @cached_property
-    def _spill_anchors(self) -> dict[Cell, Cell]:
-        return {cell: anchor for anchor, area in self.calculation.sheets.spills.items() for cell in area.cells()}
-
-    def anchor(self, cell: Cell) -> Cell:
-        """The cell whose formula fills this one."""
-        block = self.model.index.at(cell)
-        return self._spill_anchors.get(cell) or (block.anchor_of(cell) if block else cell)
-
-    def _anchors(self, chosen: Iterable[Cell]) -> dict[Cell, Cell]:
-        return {cell: self.anchor(cell) for cell in chosen}
-
-    @cached_property
     def _differing(self) -> dict[Cell, int]:
-        places = self.judged.places
-        return {places.cell(one): one for one in places.in_reading_order(self.judged.having(Verdict.DIFFERS))}
+        return self.judged.positions(self.judged.having(Verdict.DIFFERS))
 
     @cached_property
     def _inherited(self) -> dict[Cell, Cell]:
-        return inherited(self.calculation, self._anchors(self._differing))
+        return inherited(self.calculation, self.judged.anchors(self._differing))
 
     def _record(self, position: int) -> CellRecord:
         judged, cell = self.judged, self.judged.places.cell(position)
-        formula = self.model.formula_text(self.anchor(cell))
+        formula = self.model.formula_text(self.judged.anchor(cell))
         verdict = VERDICTS[judged.verdicts.item(position)]
         measured = verdict not in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED)
         record = CellRecord(
@@ -248,7 +252,7 @@ class Comparison:
             return "if the CSV's text looks garbled, name its code page with --encoding"
         if record.cell in self._inherited:
             return f"it follows from {self._address(self._inherited[record.cell])}"
-        if self.anchor(record.cell) in self.calculation.iterated:
+        if self.judged.anchor(record.cell) in self.calculation.iterated:
             return "it is in an iterated loop, whose result depends on where the iteration starts"
         return ""
 

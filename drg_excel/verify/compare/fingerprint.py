@@ -12,10 +12,15 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.formulas import Formula
 from drg_excel.formula import FormulaSyntaxError, parse, tree, unparse
 from drg_excel.results.status import Change
+from drg_excel.verify.compare.facts import Facts, facts_of
+from drg_excel.xlsx.contents import FormulaKind
 
 _TEXT_OR_OTHER = re.compile(r'("[^"]*")|[^"]+')
 # Excel adds and drops such names as it likes: print areas, filters, and markers of newer functions.
 _EXCELS_OWN = "_XL"
+FIRST_RELEASES_TABLE = "=TABLE()"
+"""The first release did not record a data table's input cells."""
+_KINDS = {FormulaKind.FIXED_ARRAY: "Ctrl+Shift+Enter", FormulaKind.DYNAMIC: "dynamic array"}
 
 
 class FormulaPrint(NamedTuple):
@@ -23,12 +28,19 @@ class FormulaPrint(NamedTuple):
     """The same for every copy of a formula. Another release may work out another: see `_is_same`."""
     text: str
     """As Excel shows it in the first cell."""
+    kind: str = ""
+    """Empty unless it is an array formula."""
 
 
 class Fingerprint(NamedTuple):
     formulas: dict[tuple[str, Area], FormulaPrint]
     """By the sheet's name and a rectangle of copies, whose own sheet number is always 0."""
     names: dict[str, FormulaPrint]
+    facts: Facts | None = None
+    """None from a golden before version 3, which holds no formula's kind either."""
+
+    def without_kinds(self) -> "Fingerprint":
+        return Fingerprint({key: one._replace(kind="") for key, one in self.formulas.items()}, self.names)
 
 
 def fingerprint(model: Model) -> Fingerprint:
@@ -39,14 +51,16 @@ def fingerprint(model: Model) -> Fingerprint:
         if block.formula not in digests:
             digests[block.formula] = _digest(_shown(block.formula.node, block.formula.text))
         text = f"={model.formula_text(block.area.first)}"
-        formulas[sheets[block.area.sheet], block.area._replace(sheet=0)] = FormulaPrint(digests[block.formula], text)
+        formulas[sheets[block.area.sheet], block.area._replace(sheet=0)] = FormulaPrint(
+            digests[block.formula], text, _KINDS.get(block.formula.kind, "")
+        )
     names = {}
     for (sheet, key), defined in model.names.defined.items():
         if not key.startswith(_EXCELS_OWN):
             owner = "" if sheet is None else f"{quote_sheet(sheets[sheet])}!"
             text = _shown(defined.node, defined.stored.text)
             names[owner + defined.stored.name] = FormulaPrint(_digest(text), f"={text}")
-    return Fingerprint(formulas, dict(sorted(names.items())))
+    return Fingerprint(formulas, dict(sorted(names.items())), facts_of(model))
 
 
 def changed_names(old: Fingerprint, new: Fingerprint) -> Iterator[Change]:
@@ -77,15 +91,22 @@ def changed_formulas(
             found and _text_for(members[0], found, first[sheet, found])
             for found, first in zip(sides, firsts, strict=True)
         ]
+        if sides[0] and sides[1] and sides[0].kind != sides[1].kind:
+            texts = [
+                f"{text} ({(side and side.kind) or 'no array formula'})"
+                for text, side in zip(texts, sides, strict=True)
+            ]
         yield sheet, members, Change("formula", place, *texts)
 
 
 @lru_cache(maxsize=4096)
 def _is_same(was: FormulaPrint, now: FormulaPrint, written_for: Cell) -> bool:
     """A release may print formulas otherwise than the one that recorded a golden, so the old text is read anew."""
+    if was.kind != now.kind:
+        return False
     if was.digest == now.digest:
         return True
-    if was.text == "=TABLE()":  # the first release did not record a data table's input cells
+    if was.text == FIRST_RELEASES_TABLE:
         return now.text.startswith("=TABLE(")
     try:
         return _digest(unparse(parse(was.text[1:], written_for.row, written_for.column), as_shown=True)) == now.digest

@@ -19,7 +19,7 @@ def folded_causes(comparison: Comparison) -> list[Cause]:
     judged = comparison.judged
     copies: dict[object, list[Cell]] = defaultdict(list)
     for cell, position in comparison.arising.items():
-        block = comparison.model.index.at(comparison.anchor(cell))
+        block = comparison.model.index.at(judged.anchor(cell))
         copies[cell.sheet, block and block.formula, judged.reasons[position]].append(cell)
 
     def gravity(cell: Cell) -> float:

@@ -19,7 +19,7 @@ from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.steps import steps_from
 
 # A program that is further than this from the exact value has more likely calculated something else.
-_LARGEST_INACCURACY = 1e-6
+LARGEST_INACCURACY = 1e-6
 # Where a formula loses digits, two programs keep noise of about the same size.
 NOISE_FACTOR = 100
 
@@ -31,14 +31,14 @@ def is_beyond_rounding(reference: Scalar, ours: Scalar, exact: Scalar, doubles: 
     if not (isinstance(reference, float) and isinstance(ours, float) and isinstance(exact, float)):
         return True
     gap = abs(reference - exact)
-    if gap <= max(_LARGEST_INACCURACY * abs(exact), NOISE_FACTOR * abs(ours - exact)):
+    if gap <= max(LARGEST_INACCURACY * abs(exact), NOISE_FACTOR * abs(ours - exact)):
         return False
     # Where terms cancel, one side may be left with 0 and the other with a trace of them.
     vanishes = min(abs(reference), abs(exact)) <= TOLERANCE * gap
-    return not (vanishes and gap <= TOLERANCE * _largest_read(doubles, anchor))
+    return not (vanishes and gap <= TOLERANCE * largest_read(doubles, anchor))
 
 
-def _largest_read(calculation: Calculation, anchor: Cell) -> float:
+def largest_read(calculation: Calculation, anchor: Cell) -> float:
     largest = 0.0
     for area in calculation.model.precedents(anchor):
         rows = slice(area.top, area.bottom + 1)

@@ -40,7 +40,7 @@ def summarise(comparison: Comparison, scenario: str, listed: int) -> ComparisonR
         supplied=supplied_functions(comparison.model),
         sheets={name: _sheet(comparison, name) for name in comparison.counts_by_sheet},
         changes=None if reference.fingerprint is None else comparison.changes,
-        has_changed=comparison.formulas_changed,
+        has_changed=comparison.has_changed,
         cause_count=comparison.cause_count,
         causes=first(comparison.causes()),
         folded_causes=folded_causes(comparison),
@@ -49,6 +49,7 @@ def summarise(comparison: Comparison, scenario: str, listed: int) -> ComparisonR
         oracle=oracle,
         second_opinion=second_opinion,
         notices=comparison.notices,
+        stops=comparison.stops,
     )
 
 

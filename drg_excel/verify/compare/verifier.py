@@ -9,6 +9,7 @@ from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.grids import Grid, Places, saved_grid
 from drg_excel.engine.model import Model
+from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.saved_results import SavedResults
@@ -16,20 +17,28 @@ from drg_excel.errors import InputError
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.binding.binder import Binding
-from drg_excel.inputs.binding.input_cells import mentioned_areas
 from drg_excel.inputs.reading.tables import dialect_of
-from drg_excel.notices import Notice, notice
+from drg_excel.notices import Notice
 from drg_excel.options import Options
 from drg_excel.progress import Advance, ProgressDisplay, no_progress
 from drg_excel.results.comparison import ReferenceSource
 from drg_excel.results.status import Change, Verdict
 from drg_excel.values import Scalar
-from drg_excel.verify.compare.agreement import agreement
+from drg_excel.verify.compare.agreement import agreement, values_agree
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, changed_names, fingerprint
+from drg_excel.verify.compare.facts import changed_facts, changed_order, macro_results
+from drg_excel.verify.compare.fingerprint import (
+    FIRST_RELEASES_TABLE,
+    Fingerprint,
+    changed_formulas,
+    changed_names,
+    fingerprint,
+)
 from drg_excel.verify.compare.golden_as_saved import as_saved_results
+from drg_excel.verify.compare.links import link_notices
 from drg_excel.verify.compare.locales import better_locale
 from drg_excel.verify.compare.reference import ReferenceValues, saved_reference
+from drg_excel.xlsx.contents import FormulaKind
 
 
 class Verifier:
@@ -53,9 +62,8 @@ class Verifier:
         return better_locale(comparison, lambda locale: self._under(model.define, locale).compare(reference))
 
     def _under(self, define: DefinitionFile | None, locale: str | None) -> "Verifier":
-        return Verifier(
-            Calculator(Model(self.model.contents, self.model.now, define, locale)), self.options, self.progress
-        )
+        model = Model(self.model.contents, self.model.now, define, locale, self.model.opened_at)
+        return Verifier(Calculator(model), self.options, self.progress)
 
     @cached_property
     def fingerprint(self) -> Fingerprint:
@@ -64,24 +72,38 @@ class Verifier:
     @cached_property
     def constants(self) -> Grid:
         """Those that some formula may read."""
-        saved, blocks = saved_grid(self.model.contents), self.model.blocks
-        places = Places(saved)
-        read = places.inside(mentioned_areas(self.model)) | any(
-            block.formula.info.has_dynamic_references for block in blocks
-        )
-        return places.grid(places.values(saved), read & ~places.inside(block.footprint for block in blocks))
+        return self._read_by(self.model.blocks)
 
-    def compare(self, reference: ReferenceValues | None = None, *, digits: int | None = None) -> Comparison:
-        """By default with the workbook's saved results. With `digits`, the oracle rules on every cell as well."""
+    def _read_by(self, blocks: Collection[Block]) -> Grid:
+        saved = saved_grid(self.model.contents)
+        places = Places(saved)
+        read = places.inside({area for block in blocks for area in block.precedents}) | any(
+            block.formula.shape.info.has_dynamic_references for block in blocks
+        )
+        return places.grid(places.values(saved), read & ~places.inside(block.footprint for block in self.model.blocks))
+
+    def compare(
+        self, reference: ReferenceValues | None = None, *, digits: int | None = None, older_rules: bool = False
+    ) -> Comparison:
+        """By default with the workbook's saved results. With `digits`, the oracle rules on every cell as well.
+
+        `older_rules` gives cells their verdicts as release 0.1.0 did, to confirm its evidence.
+        """
         reference = reference or saved_reference(self.model)
         if (recorded := self.as_recorded(reference)) is not self:
-            return recorded.compare(reference, digits=digits)
+            return recorded.compare(reference, digits=digits, older_rules=older_rules)
         binding = self._bind(reference)
         constants = dict(self._changed_constants(reference, binding.cells))
         calculation = self._calculate_for(reference, binding.cells, constants, DOUBLES)
-        notices = [*binding.notices, *self._notices(reference, calculation)]
-        changes = [*self._changed_formulas(reference, binding.cells), *constants.values()]
-        comparison = Comparison(calculation, reference, changes, notices, strict=self.options.strict)
+        # The reference values were calculated from these very inputs, so no doubt about their meaning is left.
+        notices = [one for one in binding.notices if one.kind == "note"]
+        notices += link_notices(self.model, self.model.volatile_blocks)
+        changes = [
+            *self._changed_formulas(reference, binding.cells),
+            *self._changed_macros(reference),
+            *constants.values(),
+        ]
+        comparison = Comparison(calculation, reference, changes, notices, self.options, older_rules=older_rules)
         if digits is not None:
             exact = self._calculate_for(reference, binding.cells, constants, Arithmetic(digits))
             with self.progress("Comparing with the exact values", None):
@@ -133,12 +155,32 @@ class Verifier:
             return baseline.calculate(inputs, progress=progress)
 
     def _changed_formulas(self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar]) -> Iterator[Change]:
-        if reference.fingerprint is None:
+        if (old := reference.fingerprint) is None:
             return
-        contents = self.model.contents
+        contents, new = self.model.contents, self.fingerprint
+        if old.facts is None:
+            new = new.without_kinds()
         entered = [(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs]
-        yield from (change for _, _, change in changed_formulas(reference.fingerprint, self.fingerprint, entered))
-        yield from changed_names(reference.fingerprint, self.fingerprint)
+        yield from (change for _, _, change in changed_formulas(old, new, entered))
+        yield from changed_names(old, new)
+        yield from changed_order(reference.sheets, [sheet.name for sheet in contents.sheets])
+        yield from changed_facts(old.facts or {}, new.facts or {})
+
+    def _changed_macros(self, reference: ReferenceValues) -> Iterator[Change]:
+        """Supplied functions stand for the macros only while they give what the macros last gave."""
+        define, contents = self.model.define, self.model.contents
+        if not define or not reference.files:
+            return
+        if reference.define:
+            yield from changed_facts(_definitions(reference.define), _definitions(define))
+        if not (saved := macro_results(self.model)) or contents.provenance.objection:
+            return
+        ours, results = self.calculate({}, checking=True).store, reference.aligned(reference.results, self.model)
+        for cell, value in saved.items():
+            recorded = results[cell.sheet, cell.column][cell.row] if (cell.sheet, cell.column) in results else None
+            if not values_agree(ours.peek(cell), value) and not values_agree(recorded, value):
+                was = None if recorded is None else literal(recorded)
+                yield Change("macro result", contents.address(cell), was, literal(value))
 
     def _changed_constants(
         self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar]
@@ -147,6 +189,10 @@ class Verifier:
             return
         contents = self.model.contents
         old_grid, new_grid = reference.aligned(reference.constants, self.model), self.constants
+        if any(one.text == FIRST_RELEASES_TABLE for one in reference.fingerprint.formulas.values()):
+            new_grid = self._read_by(
+                [one for one in self.model.blocks if one.formula.kind is not FormulaKind.DATA_TABLE]
+            )
         places = Places(old_grid, new_grid)
         old, new = places.values(old_grid), places.values(saved_grid(contents))
         for position in places.in_reading_order(~agreement(new, old).identical):
@@ -155,22 +201,6 @@ class Verifier:
                 was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
                 yield cell, Change("constant", contents.address(cell), was, now)
 
-    def _notices(self, reference: ReferenceValues, calculation: Calculation) -> Iterator[Notice]:
-        contents = self.model.contents
-        if contents.settings.manual_calculation and not reference.files:
-            yield notice(
-                "manual-calculation",
-                "calculation is set to manual, so the saved results may be out of date. Press F9 in Excel, and save.",
-            )
-        if (define := self.model.define) and reference.define and define.text != reference.define.text:
-            yield notice(
-                "definitions-differ", f"{define.name} differs from the definitions that the golden was recorded with."
-            )
-        if calculation.iterated:
-            first = contents.address(min(calculation.iterated))
-            yield notice(
-                "iterated",
-                f"{first} is in a circular reference. It was iterated again, so it may differ from the reference by"
-                " about the workbook's maximum change.",
-                first,
-            )
+
+def _definitions(file: DefinitionFile) -> dict[tuple[str, str], str]:
+    return {("supplied function", one.name.upper()): one.stored for one in file.definitions()}

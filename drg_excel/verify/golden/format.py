@@ -8,8 +8,8 @@ import re
 from drg_excel.values import ExcelError, Scalar
 
 SIGNATURE = "drg-excel golden"
-VERSIONS = ("1", "2")
-"""The second adds `now`, `locale` and `define`."""
+VERSIONS = ("1", "2", "3")
+"""The second adds `now`, `locale` and `define`; the third `fact`, and the kinds of formulas."""
 EMPTY = "empty"
 """A cell that the base golden fills, and this one does not."""
 

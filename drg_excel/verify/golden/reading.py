@@ -139,7 +139,9 @@ class _Parser:
         )
 
     def _read(self, lines: list[str]) -> None:
-        self._check_version(lines[0].removeprefix(SIGNATURE).strip())
+        self._check_version(version := lines[0].removeprefix(SIGNATURE).strip())
+        if version not in VERSIONS[:2]:
+            self._fingerprint = self._fingerprint._replace(facts={})
         if lines[-1].strip() != "end":
             raise InputError(f'{self._path}: this golden is cut short: its last line is not "end". Restore it.')
         for number, line in enumerate(lines[1:-1], start=2):
@@ -189,6 +191,8 @@ class _Parser:
                 self._waivers.append(waiver_of(*fields))
             case "name", [str(name), str(digest), str(text)]:
                 self._fingerprint.names[name] = FormulaPrint(digest, text)
+            case "fact", [str(kind), str(place), str(text)] if self._fingerprint.facts is not None:
+                self._fingerprint.facts[kind, place] = text
             case "formulas", [str(sheet)]:
                 self._read_cell_line = partial(self._read_formula, sheet)
             case "constants" | "results", [str(sheet)]:
@@ -202,9 +206,11 @@ class _Parser:
 
     def _read_formula(self, sheet: str, address: str, rest: str) -> None:
         area, (digest, text) = parse_area(address, 0), rest.split(None, 1)
-        if area is None or area.size > limits.CELLS:
-            raise ValueError(address)
-        self._fingerprint.formulas[sheet, area] = FormulaPrint(digest, str(value_of(text)))
+        match fields_of(text):
+            case [str(formula), *kind] if area and area.size <= limits.CELLS and len(kind) <= 1:
+                self._fingerprint.formulas[sheet, area] = FormulaPrint(digest, formula, *map(str, kind))
+            case _:
+                raise ValueError(address)
 
     def _read_value(self, entries: Entries, sheet: int, address: str, text: str) -> None:
         if (place := parse_cell(address)) is None:

@@ -21,7 +21,8 @@ _NEUTRAL_HEADER = b"\0\0\0\0\0\xff"
 def golden_bytes(reference: ReferenceValues, *, base: Path | None = None) -> bytes:
     """The same reference always gives the same bytes. With a `base` golden, only what differs from that is written."""
     below = None if base is None else read_golden(base)
-    lines = [f"{SIGNATURE} {VERSIONS[-1]}", *_heading(reference)]
+    is_older = reference.fingerprint is not None and reference.fingerprint.facts is None  # as read from an old golden
+    lines = [f"{SIGNATURE} {VERSIONS[1 if is_older else -1]}", *_heading(reference)]
     if base and below:
         if below.fingerprint != reference.fingerprint or len(below.files) > 1:
             raise InputError(f"{base}: a base must be a whole golden of the same formulas.")
@@ -54,16 +55,18 @@ def _heading(reference: ReferenceValues) -> Iterator[str]:
 
 
 def _formulas(reference: ReferenceValues) -> Iterator[str]:
-    formulas, names = reference.fingerprint or ({}, {})
-    if names:
+    formulas, names, facts = reference.fingerprint or ({}, {}, None)
+    if names or facts:
         yield ""
+    for (kind, place), text in (facts or {}).items():
+        yield f"fact {quoted(kind)} {quoted(place)} {quoted(text)}"
     for name, found in names.items():
         yield f"name {quoted(name)} {quoted(found.digest)} {quoted(found.text)}"
     current = None
     for (sheet, area), found in formulas.items():
         if sheet != current:
             yield from ("", f"formulas {quoted(current := sheet)}")
-        yield f"{area.a1} {found.digest} {quoted(found.text)}"
+        yield f"{area.a1} {found.digest} {quoted(found.text)}" + (f" {quoted(found.kind)}" if found.kind else "")
 
 
 def _cells(section: str, reference: ReferenceValues, grid: Grid, below: Grid) -> Iterator[str]:

@@ -1,53 +1,114 @@
 """Calculate a protocol's cases, and judge each result, case and requirement."""
 
 from collections.abc import Iterator
+from enum import Enum, auto
 from itertools import zip_longest
 from typing import Any
 
-from drg_excel.addresses import Cell
+from drg_excel.addresses import Area, Cell
 from drg_excel.batch.calculator import Calculator
 from drg_excel.batch.outputs import unsupported_in
+from drg_excel.engine.model.planning import Plan, plan_for
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
+from drg_excel.formula import tree
 from drg_excel.inputs.binding.binder import Binder, Binding
-from drg_excel.notices import notice
+from drg_excel.notices import Notice, distinct, notice
+from drg_excel.options import Options
 from drg_excel.results.protocol import CaseResult, ProtocolResult, ProtocolStep
-from drg_excel.results.status import Status
+from drg_excel.results.status import Status, Stops
 from drg_excel.values import Scalar
+from drg_excel.verify.compare.links import link_notices
+from drg_excel.verify.compare.unrepeatable import not_repeatable
 from drg_excel.verify.protocol.expectations import Expected
 from drg_excel.verify.protocol.format import Protocol, ProtocolCase
 from drg_excel.wording import counted
 
 _A_CONSTANT = "it is not calculated: the cell holds no formula, or an input replaces it"
+_A_COPY = "it is not calculated: it only shows a cell that holds no formula, or whose formula an input replaces"
 
 
-def execute(protocol: Protocol, calculator: Calculator, *, strict: bool = False) -> ProtocolResult:
-    """Raises InputError if a case does not fit the workbook. Under `strict`, a case with a warning does not pass."""
-    results = [_result(protocol, case, calculator, strict) for case in protocol.cases]
+class _Basis(Enum):
+    """Where a result's value comes from."""
+
+    FORMULA = auto()
+    INPUT_SHOWN = auto()
+    """A formula such as =B2, which shows one of the case's inputs."""
+    CONSTANT_SHOWN = auto()
+    EMPTY = auto()
+    """An unused cell of a range."""
+    CONSTANT = auto()
+
+
+def execute(
+    protocol: Protocol, calculator: Calculator, options: Options, *, older_rules: bool = False
+) -> ProtocolResult:
+    """Raises InputError if a case does not fit the workbook. `older_rules` are those of release 0.1.0."""
+    results = [_result(protocol, case, calculator, options, older_rules) for case in protocol.cases]
     areas = dict.fromkeys(calculator.outputs.area_of(name) for case in protocol.cases for name in case.expect)
     return ProtocolResult(
         protocol.path, protocol.document._asdict(), protocol.requirements, results, [area for area in areas if area]
     )
 
 
-def _result(protocol: Protocol, case: ProtocolCase, calculator: Calculator, strict: bool) -> CaseResult:
-    names, outputs = tuple(case.expect), calculator.outputs
-    path, where = f"{calculator.model.contents.path}: ", f"{protocol.path}, case {case.id}: "
+def is_met(calculator: Calculator, calculation: Calculation, case: ProtocolCase) -> bool:
+    """True unless the calculation gives some value that the case does not expect."""
+    steps = (step for name, wanted in case.expect.items() for step, _ in _steps(calculator, calculation, name, wanted))
+    return all(step.status is not Status.DIFFERENT for step in steps)
+
+
+def _result(
+    protocol: Protocol, case: ProtocolCase, calculator: Calculator, options: Options, older_rules: bool
+) -> CaseResult:
+    names, outputs, model = tuple(case.expect), calculator.outputs, calculator.model
+    path, where = f"{model.contents.path}: ", f"{protocol.path}, case {case.id}: "
+    expect = case.expect
+    if older_rules:
+        expect = {name: [one.to_its_last_digit() for one in wanted] for name, wanted in expect.items()}
     try:
         cells, notices = _entered(case, calculator.binder)
         calculation = calculator.baseline().calculate(cells, outputs.areas_for(names))
-        judged = [step for name in names for step in _steps(calculator, calculation, name, case.expect[name])]
+        judged = [step for name in names for step in _steps(calculator, calculation, name, expect[name])]
     except InputError as problem:
         raise InputError(where + str(problem).removeprefix(path).removeprefix(where)) from None
     notices += outputs.caveats(calculation, names)
-    gap = ""
-    if all(is_constant for _, is_constant in judged):
-        gap = "it expects nothing that is calculated"
-    elif strict and notices:
-        gap = "it has a warning, and the check is strict"
-    steps = [step._replace(remark=_A_CONSTANT) if is_constant else step for step, is_constant in judged]
-    notices = [one._replace(message=one.message.removeprefix(where)) for one in notices]
-    return CaseResult(case.id, case.requirements, case.source, case.inputs, case.invalid, cells, steps, notices, gap)
+    idle = {_Basis.CONSTANT, _Basis.EMPTY} if older_rules else set(_Basis) - {_Basis.FORMULA}
+    gap = "it expects nothing that is calculated" if all(basis in idle for _, basis in judged) else ""
+    if older_rules:
+        steps, stops = [step for step, _ in judged], Stops(tuple(notices)) if options.strict else Stops()
+    else:
+        plan = plan_for(model, outputs.areas_for(names), ())
+        if not gap and cells and calculation.sheets.affected_by(cells).isdisjoint(plan):
+            gap = "" if "unread-address" in options.allow else "none of its inputs reaches a result that it expects"
+        notices += _doubts(case, calculator, calculation, plan, notices)
+        notices = [one._replace(message=one.message.removeprefix(where)) for one in distinct(notices)]
+        steps, stops = [_earned(step, basis) for step, basis in judged], Stops.among(notices, options)
+    return CaseResult(
+        case.id, case.requirements, case.source, case.inputs, case.invalid, cells, steps, notices, gap, stops
+    )
+
+
+def _earned(step: ProtocolStep, basis: _Basis) -> ProtocolStep:
+    """A value that was typed shows nothing by being as expected."""
+    remark = {_Basis.CONSTANT: _A_CONSTANT, _Basis.CONSTANT_SHOWN: _A_COPY}.get(basis)
+    return step._replace(status=Status.worst([step.status, Status.INCOMPLETE]), remark=remark) if remark else step
+
+
+def _doubts(
+    case: ProtocolCase, calculator: Calculator, calculation: Calculation, plan: Plan, known: list[Notice]
+) -> list[Notice]:
+    """Return the notices about inputs that nothing reads, and about saved values that the results rest on."""
+    model, notices = calculator.model, []
+    is_known = any(one.code == "unread-address" for one in known)
+    for name in () if case.invalid or is_known or model.dependents.with_dynamic_references else case.inputs:
+        area = calculator.binder.field(name).area
+        if not model.dependents.of([area], lambda _: ()) and not any(model.index.within(area)):
+            message = f"no formula reads the input {name}, so the case shows nothing about it."
+            notices.append(Notice("unread-address", "stop", message, model.contents.address(area.first)))
+    reads_anything = any(block.formula.shape.info.has_dynamic_references for block in plan)
+    blocks = {block for block in model.volatile_blocks if reads_anything or block in plan}
+    saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
+    return [*notices, *not_repeatable(model, saved), *link_notices(model, blocks)]
 
 
 def _entered(case: ProtocolCase, binder: Binder) -> Binding:
@@ -69,8 +130,8 @@ def _entered(case: ProtocolCase, binder: Binder) -> Binding:
 
 def _steps(
     calculator: Calculator, calculation: Calculation, name: str, wanted: list[Expected]
-) -> Iterator[tuple[ProtocolStep, bool]]:
-    """Yield each step, and whether its value is a constant. Cells of a range beyond the list must be empty."""
+) -> Iterator[tuple[ProtocolStep, _Basis]]:
+    """Yield each step, and where its value comes from. Cells of a range beyond the list must be empty."""
     found, area = calculator.outputs.read(calculation, name), calculator.outputs.area_of(name)
     values: list[Any] = [value for row in found for value in row] if isinstance(found, list) else [found]
     if area and len(wanted) > area.size:
@@ -86,8 +147,30 @@ def _steps(
             label = name if len(values) == len(wanted) == 1 else f"{name}[{position + 1}]"
             is_saved = any(one.overlap(place) for place in ([cell.area] if cell else mentioned) for one in saved)
             step = _step(calculation, label, expected or Expected(""), value, is_saved)
-            is_typed = cell is not None and (cell in calculation.sheets.inputs or not _is_calculated(calculation, cell))
-            yield step, step.status is not Status.INCOMPLETE and (is_typed or not read)
+            if step.status is Status.INCOMPLETE or (cell is None and read):
+                yield step, _Basis.FORMULA
+            elif cell is None or area is None:
+                yield step, _Basis.CONSTANT
+            else:
+                yield step, _basis(calculation, cell, area, value)
+
+
+def _basis(calculation: Calculation, cell: Cell, area: Area, value: Scalar) -> _Basis:
+    model, inputs = calculation.model, calculation.sheets.inputs
+    if cell in inputs or not _is_calculated(calculation, cell):
+        return _Basis.EMPTY if value is None and area.size > 1 and cell not in inputs else _Basis.CONSTANT
+    seen = set()
+    while cell not in seen and cell not in inputs and (block := model.index.at(cell)):
+        seen.add(cell)
+        is_reference = isinstance(block.formula.node, tree.Range | tree.Name) and not block.formula.info.functions
+        nodes = [defined.node for defined in block.formula.info.names]
+        shown = model.precedents(cell) if is_reference and all(isinstance(one, tree.Range) for one in nodes) else ()
+        if len(shown) != 1 or shown[0].size > 1:
+            return _Basis.FORMULA
+        cell = shown[0].first
+    if cell in inputs:
+        return _Basis.CONSTANT_SHOWN if model.index.at(cell) else _Basis.INPUT_SHOWN
+    return _Basis.FORMULA if _is_calculated(calculation, cell) else _Basis.CONSTANT_SHOWN
 
 
 def _step(calculation: Calculation, name: str, expected: Expected, value: Scalar, is_saved: bool) -> ProtocolStep:

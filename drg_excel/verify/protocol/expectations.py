@@ -44,6 +44,10 @@ class Expected(NamedTuple):
             return self.given.upper() == ("" if value is None else str(value).upper())
         return not isinstance(value, ExcelError) and values_agree(value, self.given)
 
+    def to_its_last_digit(self) -> "Expected":
+        """Read a quoted "0" as release 0.1.0 did."""
+        return self._replace(near=_to_its_digits(self.given)) if isinstance(self.given, str) else self
+
     def __str__(self) -> str:
         if self.near is None:
             return str(self.given) if isinstance(self.given, Moment) else shown(self.given)
@@ -60,7 +64,10 @@ def expected_values(given: Any) -> list[Expected]:
                 raise InputError("within cannot be negative.")
             return [Expected(float(value), Near(Decimal(repr(value)), Decimal(repr(within))))]
         case str():
-            return [Expected(given, _to_its_digits(given))]
+            near = _to_its_digits(given)
+            if near and near.value == 0 and near.within >= Decimal("0.5"):  # "0" has no digit to be rounded to
+                near = near._replace(within=Decimal(0))
+            return [Expected(given, near)]
         case bool() | datetime.date() | datetime.time():
             return [Expected(given)]
         case _ if _is_number(given):

@@ -115,8 +115,8 @@ def test_what_can_move_a_result_counts_though_none_has_moved(diff, old, new, cha
         ),
     ],
 )
-def test_a_safeguard_is_listed_and_counts_only_when_strict(diff, old, new, change):
-    assert (diff(old, new), diff(old, new, "--strict")) == ((0, [change]), (1, [change]))
+def test_a_safeguard_is_listed_and_counts_unless_allowed(diff, old, new, change):
+    assert (diff(old, new, "--allow", "safeguards-changed"), diff(old, new)) == ((0, [change]), (1, [change]))
 
 
 def test_another_password_is_listed_but_its_hash_is_not(diff):
@@ -161,19 +161,24 @@ def rewritten(source, target, part, old, new):
     return source, target
 
 
-def test_the_conclusion_names_what_only_strict_counts(run, tmp_path):
+def test_the_conclusion_names_the_safeguards(run, tmp_path):
     locked = ("xl/workbook.xml", b"<bookViews>", b'<workbookProtection lockStructure="1"/><bookViews>')
     books = rewritten(write(tmp_path / "old.xlsx", nothing), tmp_path / "new.xlsx", *locked)
     out = run("diff", *books).out
     assert "  workbook: (none) -> structure locked\n" in out
-    assert out.endswith("moved. Changed, but counted only with --strict: 1 protection setting.\n")
-    assert run("diff", *books, "--strict").out.endswith("DIFFERENT: 1 protection setting changed; 0 results moved.\n")
+    assert "DIFFERENT: 1 protection setting changed; 0 results moved." in out
+    allowed = run("diff", *books, "--allow", "safeguards-changed").out
+    assert allowed.endswith("moved. Changed: 1 protection setting. Allowed by the user: safeguards-changed.\n")
 
 
-def test_damaged_styles_are_named_and_are_no_strict_pass(run, tmp_path):
+def test_damaged_styles_are_named_and_are_no_pass(run, tmp_path):
     books = rewritten(write(tmp_path / "old.xlsx", nothing), tmp_path / "new.xlsx", "xl/styles.xml", b"</fonts>", b"")
     outcome = run("diff", *books)
-    assert (outcome.code, "xl/styles.xml" in outcome.err, run("diff", *books, "--strict").code) == (0, True, 3)
+    assert (outcome.code, "xl/styles.xml" in outcome.err, run("diff", *books, "--allow", "safeguards-unread").code) == (
+        3,
+        True,
+        0,
+    )
 
 
 EDGES = st.tuples(st.integers(1, 5), st.integers(1, 5)).map(sorted)

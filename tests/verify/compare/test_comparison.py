@@ -139,12 +139,14 @@ def test_a_difference_outweighs_an_unchecked_cell(compare):
     assert compare({"A1": "=1", "A2": Formula("=1", 2.0)}).result.status is Status.DIFFERENT
 
 
-def test_manual_calculation_and_iteration_are_mentioned(compare):
-    comparison = compare({"A1": Formula("=MIN(A1+1,3)", 3.0)}, calculation='calcMode="manual" iterate="1"')
+def test_manual_calculation_and_iteration_are_mentioned_where_they_may_explain_a_difference(compare):
+    settings = 'calcMode="manual" iterate="1"'
+    assert not compare({"A1": Formula("=MIN(A1+1,3)", 3.0)}, calculation=settings).result.notices
+    comparison = compare({"A1": Formula("=MIN(A1+1,3)", 2.0)}, calculation=settings)
     manual, iterated = (one.message for one in comparison.result.notices)
     assert "manual" in manual
     assert "Sheet1!A1 is in a circular reference" in iterated
-    assert comparison.result.status is Status.PASSED
+    assert comparison.result.status is Status.DIFFERENT
 
 
 LOSSY = (math.exp(1e-10) - 1) / 1e-10

@@ -104,7 +104,7 @@ def test_a_checkout_or_an_editor_on_windows_does_no_harm(verifier, tmp_path, enc
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("golden 1", "golden 3", "Install a newer drg-excel"),
+        ("golden 1", "golden 4", "Install a newer drg-excel"),
         ("\nend\n", "\n", "cut short"),
         ("A4 TRUE", "A4 nan", r"line \d+: cannot read 'A4 nan'"),
         ("A4 TRUE", "A4", "cannot read 'A4'"),

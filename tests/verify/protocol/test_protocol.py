@@ -74,12 +74,54 @@ def test_an_unsupported_result_is_no_pass(verify, tmp_path):
 
 @pytest.mark.parametrize(
     ("expect", "code"),
-    [("A1 = 0.25", 3), ("A2 = 0.5", 3), ('"A1#" = [0.25, 0.5]', 3), ("Draws = [0.25, 0.5]", 3), ("B1 = 1", 0)],
+    [("A1 = 0.25", 3), ("A2 = 0.5", 3), ('"A1#" = [0.25, 0.5]', 3), ("Draws = [0.25, 0.5]", 3), ("B1 = 1", 3)],
 )
 def test_no_cell_of_a_spill_that_is_taken_as_saved_passes(verify, tmp_path, expect, code):
     cells = {"A1": dynamic("=_xlfn.RANDARRAY(2)", 0.25, "A1:A2"), "A2": 0.5, "B1": Formula("=A2*2", 1.0)}
     book = write_workbook(tmp_path / "draws.xlsx", cells, {"Draws": "_xlfn.ANCHORARRAY(Sheet1!$A$1)"})
     assert verify(f"{CASE}expect = {{ {expect} }}", book=book).code == code
+
+
+GAUGE = {
+    "A1": 10.02,
+    "A2": Formula("=A1-10", 10.02 - 10),
+    "A3": Formula('=IF(ABS(A2)<=0.05,"PASS","FAIL")', "PASS"),
+    "A4": Formula("=A3", "PASS"),
+    "A5": Formula("=A1", 10.02),
+}
+
+
+@pytest.mark.parametrize(
+    ("changed", "case", "code"),
+    [
+        ({}, 'inputs = { A1 = 9 }\nexpect = { A2 = -1, A3 = "FAIL", A4 = "FAIL", A5 = 9 }', 0),
+        ({"A3": "PASS"}, 'inputs = { A1 = 10.01 }\nexpect = { A2 = "0.010", A3 = "PASS" }', 3),
+        ({"A3": "PASS"}, 'inputs = { A1 = 10.01 }\nexpect = { A2 = "0.010", A4 = "PASS" }', 3),
+        ({"A3": "PASS"}, 'inputs = { A1 = 10.01 }\nexpect = { "A2:A3" = ["0.010", "PASS"] }', 3),
+        ({"A3": "PASS"}, 'inputs = { A1 = 9 }\nexpect = { A3 = "FAIL" }', 1),
+        ({"A2": 0.02}, 'inputs = { A1 = 10.01 }\nexpect = { A3 = "PASS" }', 3),
+        ({}, 'inputs = { A1 = 9, A3 = "FAIL" }\nexpect = { A2 = -1, A3 = "FAIL" }', 3),
+        ({}, 'inputs = { A1 = 9, A3 = "FAIL" }\nexpect = { A2 = -1, A4 = "FAIL" }', 3),
+        ({}, "inputs = { A1 = 9 }\nexpect = { A5 = 9 }", 3),
+        ({}, 'inputs = { C1 = 99 }\nexpect = { A3 = "PASS" }', 3),
+        ({}, 'inputs = { A1 = 10, C1 = 99 }\nexpect = { A3 = "PASS" }', 3),
+        ({"C1": 1.0}, 'inputs = { A1 = 10, Spare = 99 }\nexpect = { A3 = "PASS" }', 3),
+        ({}, 'inputs = { A1 = 10.4 }\nexpect = { A2 = "0" }', 1),
+        ({}, 'inputs = { A1 = 10 }\nexpect = { A2 = "0" }', 0),
+        ({}, 'inputs = { A1 = 10.04 }\nexpect = { A2 = "0.0" }', 0),
+    ],
+)
+def test_a_case_passes_only_on_what_is_calculated_from_its_inputs(verify, tmp_path, changed, case, code):
+    book = write_workbook(tmp_path / "gauge.xlsx", GAUGE | changed, {"Spare": "Sheet1!$C$1"})
+    assert verify(CASE + case, "--junit", tmp_path / "junit.xml", book=book).code == code
+    junit = (tmp_path / "junit.xml").read_text(encoding="utf-8")
+    assert ("<failure" in junit, "<error" in junit) == (code == 1, code == 3)
+
+
+def test_an_unread_input_can_be_allowed_on_the_record(verify, tmp_path):
+    case = CASE + 'inputs = { A1 = 10, C1 = 99 }\nexpect = { A3 = "PASS" }'
+    result = verify(case, "--allow", "unread-address", book=write_workbook(tmp_path / "gauge.xlsx", GAUGE))
+    assert (result.code, result.out.endswith("Allowed by the user: unread-address.\n")) == (0, True)
 
 
 def test_a_named_constant_alone_is_no_pass(verify, tmp_path):
