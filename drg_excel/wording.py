@@ -52,10 +52,14 @@ def percent(change: float | None) -> str:
 
 
 def shown(value: Scalar) -> str:
-    """With every digit, and with text in quotes."""
+    """With every digit, and with text in quotes. A character that looks like a space or like nothing is named."""
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
-    return "(empty)" if value is None else shortened(literal(value))
+    return "(empty)" if value is None else shortened("".join(map(_visible, literal(value))))
+
+
+def _visible(character: str) -> str:
+    return character if character.isprintable() else f"<U+{ord(character):04X}>"
 
 
 def as_text(value: Any) -> str:

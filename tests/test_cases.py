@@ -35,7 +35,7 @@ def answers(cases):
     for number, case in enumerate(cases, 1):
         inputs = {address: content(value) for address, value in case["cells"].items() if value is not None}
         cells |= {f"Sheet{number}!{cell}": value for cell, value in (inputs | {"Z1": dynamic(case["formula"])}).items()}
-    result = load_cells(cells).calculate()
+    result = load_cells(cells, locale="en-US").calculate()
     for number, case in enumerate(cases, 1):
         rows = case["expect"] if isinstance(case["expect"], list) else [[case["expect"]]]
         yield [

@@ -163,9 +163,9 @@ def write_workbook(
     return path
 
 
-def load_cells(cells, names=None, **options):
+def load_cells(cells, names=None, *, locale=None, **options):
     with tempfile.TemporaryDirectory() as folder:
-        return drg_excel.load(write_workbook(Path(folder) / "book.xlsx", cells, names, **options))
+        return drg_excel.load(write_workbook(Path(folder) / "book.xlsx", cells, names, **options), locale=locale)
 
 
 def evaluate(formula, cells=None, names=None, *, digits=None, **options):

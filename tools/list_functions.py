@@ -13,6 +13,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import drg_excel.engine.evaluate.forms  # noqa: F401  (declares IF, LET and the like)
 from drg_excel.engine.evaluate.compiler import FORMS
 from drg_excel.files import write_atomically
+from drg_excel.formula.tree import TRIMMING
 from drg_excel.functions.declaring.declare import FUNCTIONS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "functions.md"
@@ -45,13 +46,15 @@ CUBESETCOUNT, CUBEVALUE, GETPIVOTDATA |
 without such a setting |
 | They describe the machine | INFO |
 | Excel's method is not published | FORECAST.ETS, FORECAST.ETS.CONFINT, FORECAST.ETS.SEASONALITY, FORECAST.ETS.STAT |
-| Not built | EUROCONVERT, which is an add-in's; FILTERXML |
+| Not built | EUROCONVERT, which is an add-in's |
 
 Some arguments of other functions are unsupported too, most of them because Excel's result is not known.
 
 | Function | Unsupported |
 |---|---|
-| CELL | No reference; "filename"; "address" of another sheet; the types that describe formatting |
+| CELL | No reference; "filename"; "address" of another sheet; "format" of a currency other than $, of a date in \
+another order than Microsoft lists, or under a locale that is not English |
+| FILTERXML | A path that may visit more than 100,000,000 nodes |
 | DSUM and its kin | A criterion that is a formula to calculate for each record; empty text as a criterion for numbers |
 | GROUPBY, PIVOTBY | Several functions, or one of two arguments; generated headers; blanks or errors in a field; \
 several fields sorted by value; in PIVOTBY, several column fields or columns of values |
@@ -84,7 +87,7 @@ def _argument(parameter: inspect.Parameter) -> str:
 
 
 def _rows() -> Iterator[tuple[str, str]]:
-    for function in set(FUNCTIONS.values()):
+    for function in {function for name, function in FUNCTIONS.items() if name not in TRIMMING}:
         yield _row(function.names, function.kernel, skipped=function.needs_host)
     for name, build in FORMS.items():
         yield _row((name,), build, skipped=2)
@@ -98,7 +101,7 @@ def page() -> str:
         f"## {group.capitalize()}\n\n| Function | Result |\n|---|---|\n" + "\n".join(rows) + "\n"
         for group, rows in groups.items()
     ]
-    return "\n".join([INTRODUCTION.format(count=len(FUNCTIONS) + len(FORMS)), *tables, LEFT_OUT])
+    return "\n".join([INTRODUCTION.format(count=len(FUNCTIONS.keys() - TRIMMING) + len(FORMS)), *tables, LEFT_OUT])
 
 
 if __name__ == "__main__":

@@ -183,7 +183,9 @@ class SingleResult(Result):
 
         check_writable(self._workspace.contents)
         whole = self._whole()
-        return write_results(self._workspace.contents, self._bound.cells, whole.store.peek, whole.sheets.spills)
+        return write_results(
+            self._workspace.contents, self._bound.cells, whole.store.peek, whole.sheets.spills, whole.sheets.blocked
+        )
 
     def printout(self, sheets: Sequence[int]) -> "Printout":
         """What was allowed, what the results rest on, and those that are missing, head the first page."""

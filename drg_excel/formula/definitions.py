@@ -8,7 +8,8 @@
     )
 
 A definition starts in the first column with `NAME =`, and may be any formula: a LAMBDA, a number, an array constant.
-A comment starts with "#" and a space, but the "#" of A1# is the spill operator.
+A comment starts with "#" and a space, but the "#" of A1# is the spill operator. So is that of Data# where the line ends
+or an operator follows.
 """
 
 import re
@@ -18,9 +19,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drg_excel.errors import InputError
+from drg_excel.formula.tree import TRIMMING
 
 _START = re.compile(r"([^\W\d][\w.]*)\s*=(.*)")
-_TEXT_OR_COMMENT = re.compile(r"""("[^"]*"|'[^']*'!|\b[A-Za-z]{1,3}\$?[0-9]+#)|#(?:\s.*|$)""")
+_SPILL = r"\b[A-Za-z]{1,3}\$?[0-9]+#|(?:\b[^\W\d][\w.]*|\))#(?=\s*(?:[-+*/^&=<>%,:)#]|$))"
+_TEXT_OR_COMMENT = re.compile(rf"""("[^"]*"|'[^']*'!|{_SPILL})|#(?:\s.*|$)""")
+_CORNER = r"(?:\$?[A-Za-z]{1,3}\$?[0-9]*|\$?[0-9]+)"
+_TEXT_OR_TRIMMED = re.compile(
+    rf""""[^"]*"|(?<![\w.$])((?:(?:'[^']*')+!|[\w.]+!)?{_CORNER})(\.:\.?|:\.)({_CORNER})|'[^']*'"""
+)
 _OPTIONAL = re.compile(r"(?<![\w\]\[])\[(\w+)\](?=\s*,)")
 _TEXT_OR_WORD = re.compile(rf"\"[^\"]*\"|'[^']*'|{_OPTIONAL.pattern}|(?<![\w.!$\[])([\w.]+)")
 _MOST_BYTES = 1_000_000
@@ -34,14 +41,18 @@ class Definition(NamedTuple):
 
     @property
     def stored(self) -> str:
-        """With an optional parameter, [x], spelt as a workbook stores it."""
+        """With an optional parameter, [x], and a trimmed range, A1:.A9, spelt as a workbook stores them."""
         optional = {name.upper() for name in _OPTIONAL.findall(self.formula)}
 
         def spelt(found: re.Match[str]) -> str:
             is_used = found[2] and found[2].upper() in optional
             return f"_xlop.{found[1]}" if found[1] else f"_xlpm.{found[2]}" if is_used else found[0]
 
-        return _TEXT_OR_WORD.sub(spelt, self.formula).strip()
+        def trimmed(found: re.Match[str]) -> str:
+            function = next((name for name, sign in TRIMMING.items() if sign == found[2]), None)
+            return f"_xlfn.{function}({found[1]}:{found[3]})" if function else found[0]
+
+        return _TEXT_OR_TRIMMED.sub(trimmed, _TEXT_OR_WORD.sub(spelt, self.formula)).strip()
 
 
 class DefinitionFile(NamedTuple):

@@ -42,6 +42,10 @@ class _Printer:
                 return _sheet_prefix(node.sheet) + _table_range(node)
             case tree.Name():
                 return _sheet_prefix(node.sheet) + self._name(node.spelling)
+            case tree.Call(tree.Name(function=name), (tree.Range() as cells,)) if (
+                self._as_shown and name in tree.TRIMMING
+            ):
+                return _sheet_prefix(cells.sheet) + self._range(cells).replace(":", tree.TRIMMING[name])
             case tree.Call(callee, arguments):
                 return f"{self.text(callee)}({','.join([self.text(argument) for argument in arguments])})"
             case tree.Unary(operator, operand):

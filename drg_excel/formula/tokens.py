@@ -38,6 +38,7 @@ _TOKEN = re.compile(
       | (?: '(?P<quoted>(?:[^']|'')++)'!
           | (?P<sheet>(?:\[[^\[\]]+\])?(?:(?!{_CELL}:){_LETTER}++(?::{_LETTER}++)?)?)! )?
         (?: (?P<range>{RANGE})(?!{_LETTER}|[(!\[])
+          | (?P<called>(?=[A-Z]*\$){_CELL})(?=\()
           | (?P<error>{_ERROR})(?:(?<=REF!)(?:\#REF!|{RANGE}(?!{_LETTER})|{_WORD}|\[{_SPECIFIER}\]))?
           | (?P<table>{_WORD})?\[(?P<specifier>{_SPECIFIER})\]
           | (?P<word>{_WORD}) )
@@ -85,6 +86,8 @@ def _meaning(match: re.Match[str], row: int, column: int) -> tuple[str, object]:
     sheet = match["quoted"].replace("''", "'") if match["quoted"] else match["sheet"]
     if match["range"]:
         return "operand", read_range(match["range"], sheet, row, column)
+    if match["called"]:
+        return "operand", Name(match["called"], sheet)
     if match["word"] is None:
         return "operand", _table_range(match["table"] or "", match["specifier"], sheet)
     if sheet is None and match["word"].upper() in ("TRUE", "FALSE") and not match.string.startswith("(", match.end()):

@@ -99,6 +99,10 @@ class Name:
         return _FILE_PREFIXES.sub("", self.spelling.upper())
 
 
+TRIMMING = {"_TRO_LEADING": ".:", "_TRO_TRAILING": ":.", "_TRO_ALL": ".:."}
+"""The functions that a file stores in place of these operators."""
+
+
 @dataclass(slots=True)
 class Call:
     callee: "Node"

@@ -1,6 +1,7 @@
 """A comparison's findings in plain lines, for a terminal, a test failure or a JUnit file."""
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import zip_longest
 
 from drg_excel.addresses import Cell
 from drg_excel.reports.layout import section
@@ -35,6 +36,13 @@ def reason_line(group: Group) -> str:
     return f"{named_few(group.examples, len(group.examples), group.size)}: {group.reason}"
 
 
+def _first_difference(reference: str, ours: str) -> str:
+    """Two texts may look the same, or differ only where they are cut short."""
+    at = next(at for at, (one, other) in enumerate(zip_longest(reference, ours)) if one != other)
+    theirs, own = (f"U+{ord(text[at]):04X}" if text[at:] else "the end" for text in (reference, ours))
+    return f"the texts part at character {at + 1}: {theirs} in the reference, {own} in ours"
+
+
 def described(record: CellRecord) -> list[str]:
     values = {"reference": record.reference, "ours": record.ours}
     values |= {"exact": record.exact} if record.off else {}
@@ -44,6 +52,8 @@ def described(record: CellRecord) -> list[str]:
         del lines[0]
     notes = [f"relative error {error_size(record.relative_error)}"] if record.relative_error else []
     notes += filter(None, [record.reason if record.verdict is Verdict.DIFFERS else "", _who_is_off(record)])
+    if isinstance(record.reference, str) and isinstance(record.ours, str) and record.reference != record.ours:
+        notes.append(_first_difference(record.reference, record.ours))
     lines += ["; ".join(notes)] if notes else []
     if record.exact_step not in (None, record.exact):
         lines.append(f"from the reference's own precedents, this formula's exact value is {shown(record.exact_step)}")

@@ -96,8 +96,11 @@ def _displaces_a_copy(model: Model, block: Block, cell: Cell, end: Cell, way: _W
     if min(cell.row, cell.column) < 1 or own is block.formula or not _intrudes(model, cell, way):
         return False
     read_by_end, read_by_copy = (set(model.inspector.areas(block.formula.info, one.area)) for one in (end, cell))
-    if any(area.holds(cell) for area in read_by_end):
+    read_by_run = list(model.inspector.areas(block.formula.info, block.area))
+    if any(area.holds(cell) for area in read_by_run):
         return False
+    if any(map(block.area.overlap, read_by_copy)) and not any(map(block.area.overlap, read_by_run)):
+        return False  # the data have run out, and a copy would take the run's results for more
     data = [area for area in read_by_copy - read_by_end if not area.overlap(block.area.span(cell.area))]
     if own:
         read = model.inspector.areas(own.info, cell.area)

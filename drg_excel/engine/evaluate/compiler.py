@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
 
-from drg_excel.addresses import Area
+from drg_excel.addresses import Area, parse_cell
 from drg_excel.engine.evaluate import lotus, operators, references, reuse
 from drg_excel.engine.evaluate.calls.arguments import single_positions
 from drg_excel.engine.evaluate.calls.functions import Caller
@@ -26,7 +26,7 @@ from drg_excel.formula import FormulaSyntaxError, tree
 from drg_excel.functions.declaring.declare import FUNCTIONS, Function
 from drg_excel.functions.declaring.operands import OMITTED, Array
 from drg_excel.functions.declaring.parameters import Each
-from drg_excel.values import NAME, ExcelError, Failure, Scalar
+from drg_excel.values import NAME, REF, ExcelError, Failure, Scalar
 
 StepWatcher: TypeAlias = Callable[[EvalContext, str, Value], None]
 Form = TypeVar("Form", bound=Callable[..., Code])
@@ -80,6 +80,7 @@ def _in_slot(slot: int, arithmetic: Arithmetic) -> Code:
 
 # Those of Excel's functions that are not built, and that a file stores with no prefix.
 _EXCELS_OTHERS = re.compile(r"(CUBE|GET\.).+|GETPIVOTDATA|ASC|DBCS|JIS|PHONETIC|INFO|CALL|REGISTER\.ID|RTD|EVALUATE")
+_CELL_CALLED = tree.Constant(ExcelError(REF, "a cell is called as if it were a function"))
 _SUMMARY_POSITION = {"GROUPBY": 2, "PIVOTBY": 3}
 _SUMMARIES = frozenset({"SUM", "AVERAGE", "MEDIAN", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT"})
 
@@ -107,6 +108,8 @@ def unsupported(reason: str, kind: type[Unsupported] = Unsupported) -> Code:
 def callee_of(name: tree.Name, names: Names, sheet: int | None) -> Function | NamedFormula | Callable[..., Code] | None:
     """What a name means when it is called, unless it is a variable."""
     defined = names.find(name, sheet)
+    if not (defined or names.has_macros or name.function in FUNCTIONS) and parse_cell(name.spelling):
+        return lambda compiler, context, *_: compiler.value(_CELL_CALLED, context)
     if name.sheet is not None or (defined and defined.is_lambda):
         return defined
     return FORMS.get(name.function) or FUNCTIONS.get(name.function) or defined

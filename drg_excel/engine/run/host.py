@@ -14,12 +14,15 @@ from drg_excel.engine.evaluate.names import is_external
 from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.store import NotReady
 from drg_excel.engine.run.sheets import Sheets
-from drg_excel.errors import Unrepeatable, Unsupported
+from drg_excel.errors import Refusal, Unrepeatable, Unsupported
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.formula.showing import as_in_formula_bar
 from drg_excel.functions.declaring.operands import Array, Lambda, Operand, Reference
+from drg_excel.functions.declaring.parameters import CellFormatting
+from drg_excel.functions.rules.regions import region
 from drg_excel.values import CALC, REF, ExcelError, Failure, Scalar
 from drg_excel.xlsx.contents import FormulaKind
+from drg_excel.xlsx.reading.styles import styles_of
 
 # The operators @ and #, tables and links are stored in another form than they are shown in.
 _SHOWN_OTHERWISE = re.compile(r"_xlfn\.(?:SINGLE|ANCHORARRAY|_TRO_)|\[")
@@ -122,8 +125,18 @@ class PlaceHost:
         run = next(run for run in self._model.contents.sheets[cell.sheet].formulas if run.area.holds(anchor))
         if isinstance(block.formula.node, FormulaSyntaxError) or _SHOWN_OTHERWISE.search(run.text):
             raise Unsupported("FORMULATEXT cannot tell how Excel shows this formula")
-        text = "=" + as_in_formula_bar(run.text, run.origin[1:], anchor[1:])
+        text = "=" + as_in_formula_bar(run.text, run.origin[1:], anchor[1:], region().decimal, region().list_separator)
         return f"{{{text}}}" if run.kind in (FormulaKind.FIXED_ARRAY, FormulaKind.DATA_TABLE) else text
+
+    def formatting(self, cell: Cell) -> CellFormatting:
+        if cell.sheet >= len(self._model.contents.sheets):
+            raise Unsupported("CELL asks for the formatting of another workbook")
+        try:
+            styles = styles_of(self._model.contents)
+            style, width = styles.of(cell), styles.sheet(cell.sheet).column_width(cell.column)
+        except Refusal as refusal:
+            raise Unsupported(f"CELL cannot read the formatting: {refusal}") from None
+        return CellFormatting(style.number_format, style.is_regional_date, styles.alignment(cell), style.locked, *width)
 
     def sheet_names(self) -> list[str]:
         return [sheet.name for sheet in self._model.contents.sheets]

@@ -46,6 +46,24 @@ def trim_range(host: Host, array: RawTable, trim_rows: Integer = 3, trim_columns
     return part_of(region, rows, columns)
 
 
+@function("_TRO_LEADING")
+def trim_leading(host: Host, cells: RawTable) -> RangeOperand:
+    """How a file stores A1.:A9."""
+    return trim_range(host, cells, 1, 1)
+
+
+@function("_TRO_TRAILING")
+def trim_trailing(host: Host, cells: RawTable) -> RangeOperand:
+    """How a file stores A1:.A9."""
+    return trim_range(host, cells, 2, 2)
+
+
+@function("_TRO_ALL")
+def trim_all(host: Host, cells: RawTable) -> RangeOperand:
+    """How a file stores A1.:.A9."""
+    return trim_range(host, cells)
+
+
 @function("CHOOSEROWS", rearranges=True)
 def choose_rows(array: Table, row: Table, *more: Table) -> Array:
     """The rows with the given numbers. A negative number counts from the end."""

@@ -7,7 +7,7 @@ A `Whole` parameter takes an array or a reference as it is. `Number | None = Non
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Annotated, Protocol, TypeAlias
+from typing import Annotated, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +64,16 @@ StrictNumbers = Annotated[Doubles, Each(coercion.to_strict_number, ranges=False)
 Flags = Annotated[NDArray[np.bool_], Each(coercion.to_logical)]
 
 
+class CellFormatting(NamedTuple):
+    number_format: str
+    is_regional_date: bool
+    alignment: str
+    locked: bool
+    width: int
+    """Of its column, in characters."""
+    has_default_width: bool
+
+
 class Host(Protocol):
     """The workbook, as seen from the formula's cell. A function gets it by making it its first parameter."""
 
@@ -86,6 +96,8 @@ class Host(Protocol):
 
     def formula_text(self, cell: Cell) -> str | None:
         """As the formula bar shows it; None if the cell holds no formula."""
+
+    def formatting(self, cell: Cell) -> CellFormatting: ...
 
     def sheet_names(self) -> list[str]: ...
 

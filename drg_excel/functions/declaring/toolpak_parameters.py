@@ -23,12 +23,12 @@ def number_that(holds: Callable[[float], bool], cause: str, *, cut: bool = False
     return Each(coerce, ranges=False)
 
 
-def _to_strict_text(value: Scalar) -> str:
+def to_strict_text(value: Scalar) -> str:
     if isinstance(value, bool):
         raise Failure(VALUE, "a truth value stands where a text is needed")
     return to_text(value)
 
 
-StrictText = Annotated[str, Each(_to_strict_text, ranges=False)]
+StrictText = Annotated[str, Each(to_strict_text, ranges=False)]
 Positive = Annotated[float, number_that(lambda number: number > 0, "an argument that must be positive is not")]
 NotNegative = Annotated[float, number_that(lambda number: number >= 0, "an argument is negative")]

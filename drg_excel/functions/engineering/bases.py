@@ -3,13 +3,16 @@
 from typing import Annotated, Final
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import StrictNumber
-from drg_excel.functions.declaring.toolpak_parameters import StrictText, number_that
-from drg_excel.values import NUM, Failure
+from drg_excel.functions.declaring.parameters import Each
+from drg_excel.functions.declaring.toolpak_parameters import StrictText, number_that, to_strict_text
+from drg_excel.functions.rules.coercion import to_strict_number, unchanged
+from drg_excel.values import NUM, Failure, Scalar
 
 _LONGEST: Final = 10
 _FORMATS: Final = {2: "b", 8: "o", 16: "X"}
 _Places = Annotated[int, number_that(lambda places: 1 <= places < 11, "the places are not from 1 to 10", cut=True)]
+# Excel judges the places first, so the number is converted in the function's body.
+_Unjudged = Annotated[Scalar, Each(unchanged, ranges=False)]
 
 
 def _read(digits: str, base: int) -> int:
@@ -28,21 +31,21 @@ def _written(number: int, base: int, places: int | None) -> str:
 
 
 @function("DEC2BIN", empty_is_default=True)
-def to_binary(number: StrictNumber, places: _Places | None = None) -> str:
+def to_binary(number: _Unjudged, places: _Places | None = None) -> str:
     """A whole number in binary."""
-    return _written(int(number), 2, places)
+    return _written(int(to_strict_number(number)), 2, places)
 
 
 @function("DEC2OCT", empty_is_default=True)
-def to_octal(number: StrictNumber, places: _Places | None = None) -> str:
+def to_octal(number: _Unjudged, places: _Places | None = None) -> str:
     """A whole number in octal."""
-    return _written(int(number), 8, places)
+    return _written(int(to_strict_number(number)), 8, places)
 
 
 @function("DEC2HEX", empty_is_default=True)
-def to_hexadecimal(number: StrictNumber, places: _Places | None = None) -> str:
+def to_hexadecimal(number: _Unjudged, places: _Places | None = None) -> str:
     """A whole number in hexadecimal."""
-    return _written(int(number), 16, places)
+    return _written(int(to_strict_number(number)), 16, places)
 
 
 @function("BIN2DEC")
@@ -52,15 +55,15 @@ def from_binary(digits: StrictText) -> int:
 
 
 @function("BIN2OCT", empty_is_default=True)
-def binary_to_octal(digits: StrictText, places: _Places | None = None) -> str:
+def binary_to_octal(digits: _Unjudged, places: _Places | None = None) -> str:
     """A binary number in octal."""
-    return _written(_read(digits, 2), 8, places)
+    return _written(_read(to_strict_text(digits), 2), 8, places)
 
 
 @function("BIN2HEX", empty_is_default=True)
-def binary_to_hexadecimal(digits: StrictText, places: _Places | None = None) -> str:
+def binary_to_hexadecimal(digits: _Unjudged, places: _Places | None = None) -> str:
     """A binary number in hexadecimal."""
-    return _written(_read(digits, 2), 16, places)
+    return _written(_read(to_strict_text(digits), 2), 16, places)
 
 
 @function("OCT2DEC")
@@ -70,15 +73,15 @@ def from_octal(digits: StrictText) -> int:
 
 
 @function("OCT2BIN", empty_is_default=True)
-def octal_to_binary(digits: StrictText, places: _Places | None = None) -> str:
+def octal_to_binary(digits: _Unjudged, places: _Places | None = None) -> str:
     """An octal number in binary."""
-    return _written(_read(digits, 8), 2, places)
+    return _written(_read(to_strict_text(digits), 8), 2, places)
 
 
 @function("OCT2HEX", empty_is_default=True)
-def octal_to_hexadecimal(digits: StrictText, places: _Places | None = None) -> str:
+def octal_to_hexadecimal(digits: _Unjudged, places: _Places | None = None) -> str:
     """An octal number in hexadecimal."""
-    return _written(_read(digits, 8), 16, places)
+    return _written(_read(to_strict_text(digits), 8), 16, places)
 
 
 @function("HEX2DEC")
@@ -88,12 +91,12 @@ def from_hexadecimal(digits: StrictText) -> int:
 
 
 @function("HEX2BIN", empty_is_default=True)
-def hexadecimal_to_binary(digits: StrictText, places: _Places | None = None) -> str:
+def hexadecimal_to_binary(digits: _Unjudged, places: _Places | None = None) -> str:
     """A hexadecimal number in binary."""
-    return _written(_read(digits, 16), 2, places)
+    return _written(_read(to_strict_text(digits), 16), 2, places)
 
 
 @function("HEX2OCT", empty_is_default=True)
-def hexadecimal_to_octal(digits: StrictText, places: _Places | None = None) -> str:
+def hexadecimal_to_octal(digits: _Unjudged, places: _Places | None = None) -> str:
     """A hexadecimal number in octal."""
-    return _written(_read(digits, 16), 8, places)
+    return _written(_read(to_strict_text(digits), 16), 8, places)

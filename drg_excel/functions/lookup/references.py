@@ -7,7 +7,7 @@ from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.near_whole import NearInteger
 from drg_excel.functions.declaring.operands import OMITTED, Array, Lambda, Operand, Reference, check_size
 from drg_excel.functions.declaring.parameters import Cells, Host, Integer, Logical, Number, Raw, Text
-from drg_excel.functions.declaring.range_parts import RawTable
+from drg_excel.functions.declaring.range_parts import RawTable, part_of
 from drg_excel.functions.rules.coercion import not_error
 from drg_excel.values import NA, REF, VALUE, ExcelError, Failure, Scalar
 
@@ -51,7 +51,7 @@ def index(table: RawTable, row: NearInteger, column: NearInteger | None = None, 
         return Reference((Area(source.sheet, *corners),))
     if bottom - top == right - left == 1:
         return source.at(top, left)
-    return Array(source.unclipped().data[top:bottom, left:right])
+    return part_of(source, range(top, bottom), range(left, right))
 
 
 @function("OFFSET", empty_is_default=True)

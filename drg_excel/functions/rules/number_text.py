@@ -6,7 +6,7 @@ from typing import Final
 
 from drg_excel.functions.rules.arithmetic import fifteen_digits
 from drg_excel.functions.rules.date_text import read_moment
-from drg_excel.functions.rules.regions import CONVENTIONS, NO_BREAK_SPACE, UNITED_STATES, Region
+from drg_excel.functions.rules.regions import CONVENTIONS, UNITED_STATES, Region
 
 SIGNIFICANT_DIGITS: Final = 15
 _LONGEST_PLAIN: Final = 20
@@ -80,9 +80,9 @@ def number_in(region: Region, text: str) -> float | None:
 
 def with_point(region: Region, text: str) -> str:
     """With the separators of the United States. A point or comma that is none of the region's spoils the number."""
-    if region.group == NO_BREAK_SPACE:
-        text = re.sub(r"(?<=\d)[ \u202f](?=\d{3})", NO_BREAK_SPACE, text)
-    return text.translate(str.maketrans({".": "?", ",": "?", region.decimal: ".", region.group: ","}))
+    signs = {".": "?", ",": "?", region.decimal: "."} | dict.fromkeys(region.group_signs.replace(" ", ""), ",")
+    text = text.translate(str.maketrans(signs))
+    return re.sub(r"(?<=\d) (?=\d{3})", ",", text) if " " in region.group_signs else text
 
 
 def _read_number(found: re.Match[str]) -> float | None:

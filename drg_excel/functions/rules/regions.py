@@ -25,6 +25,15 @@ class Region(NamedTuple):
     date_separator: str
     language: Language
 
+    @property
+    def group_signs(self) -> str:
+        """Its separator of thousands with those that look the same, which vary with the version of Windows."""
+        return next((signs for signs in (" \u00a0\u202f", "'\u2019") if self.group in signs), self.group)
+
+    @property
+    def list_separator(self) -> str:
+        return "," if self.language is ENGLISH else ";"
+
 
 ENGLISH: Final = Language(
     "ydh",
@@ -88,14 +97,14 @@ REGIONS: Final = {
     "en-US": UNITED_STATES,
     "en-GB": Region(".", ",", "dmy", "/", ENGLISH),
     "de-DE": Region(",", ".", "dmy", ".", GERMAN),
-    "de-CH": Region(".", "\u2019", "dmy", ".", GERMAN),
+    "de-CH": Region(".", "'", "dmy", ".", GERMAN),
     "fr-FR": Region(",", NO_BREAK_SPACE, "dmy", "/", _FRENCH),
     "es-ES": Region(",", ".", "dmy", "/", _SPANISH),
     "it-IT": Region(",", ".", "dmy", "/", _ITALIAN),
     "nl-NL": Region(",", ".", "dmy", "-", _DUTCH),
     "pt-PT": Region(",", NO_BREAK_SPACE, "dmy", "/", _PORTUGUESE),
     "pt-BR": Region(",", ".", "dmy", "/", _PORTUGUESE),
-    "sv-SE": Region(",", NO_BREAK_SPACE, "ymd", "-", _SWEDISH),
+    "sv-SE": Region(",", " ", "ymd", "-", _SWEDISH),
 }
 _MOST_AMBIGUOUS: Final = 3
 

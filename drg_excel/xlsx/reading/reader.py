@@ -161,7 +161,7 @@ def refuse_to_replace(target: Path) -> None:
     if target.suffix.lower() not in WORKBOOK_SUFFIXES or not target.is_file() or not target.stat().st_size:
         return
     with suppress(Refusal, OSError):
-        package = open_package(target.read_bytes())
+        package = Package(target.read_bytes())  # we write no other format, and no password is asked for
         if package.optional_tree(package.properties_part()).first("Application").text.startswith(OUR_NAME):
             return
     raise InputError(f"{target}: {OUR_NAME} did not write this workbook. Choose another name, or add --force.")

@@ -1,7 +1,6 @@
 """What a sheet declares besides its cells: tables, data validation, merged cells, filters and its rules."""
 
 import re
-from bisect import bisect_right
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, parse_area
 from drg_excel.xlsx.container.budget import Damage
@@ -19,20 +18,14 @@ def add_features(sheet: Sheet, index: int, root: Element, package: Package) -> N
     sheet.validations = [rule for rule in rules if rule.areas]
     merged = (_area(merge.get("ref"), index) for merge in root.all("mergeCells", "mergeCell"))
     sheet.merged = [area for area in merged if area and area.size > 1]
-    sheet.filtered_rows = _filtered_rows(sorted(sheet.hidden_rows), root, tables)
+    sheet.filtered_rows = set(sheet.hidden_rows) if _is_filtered(root, tables) else set()
     sheet.lotus_evaluation = root.first("sheetPr").flag("transitionEvaluation")
 
 
-def _filtered_rows(hidden: list[int], root: Element, tables: list[Element]) -> set[int]:
-    """While a sheet is in filter mode, as an advanced filter also leaves it, all its hidden rows count as filtered."""
-    if root.first("sheetPr").flag("filterMode"):
-        return set(hidden)
-    filtered: set[int] = set()
-    for owner in (root, *tables):
-        area = _area(owner.first("autoFilter").get("ref"), 0)
-        if area and any(column.children for column in owner.all("autoFilter", "filterColumn")):
-            filtered.update(hidden[bisect_right(hidden, area.top) : bisect_right(hidden, area.bottom)])
-    return filtered
+def _is_filtered(root: Element, tables: list[Element]) -> bool:
+    """While any filter is on, its own, a table's or an advanced one, all of a sheet's hidden rows count as filtered."""
+    columns = (column for owner in (root, *tables) for column in owner.all("autoFilter", "filterColumn"))
+    return root.first("sheetPr").flag("filterMode") or any(column.children for column in columns)
 
 
 def _table(table: Element, sheet: int) -> ExcelTable:

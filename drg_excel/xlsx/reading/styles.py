@@ -1,5 +1,6 @@
 """Each cell's style: its number format and its lock. It is read on request, since few calculations need any."""
 
+import math
 import re
 from array import array
 from bisect import bisect_left
@@ -54,6 +55,10 @@ class CellStyle(NamedTuple):
         return "General" if code.lower() in ("", "general") else code
 
     @property
+    def is_regional_date(self) -> bool:
+        return self.own_format is None and self.format_id in _REGIONAL_FORMATS
+
+    @property
     def format_code(self) -> str:
         """The code by which to show a value. It is General where none is known."""
         if self.own_format is None:
@@ -85,11 +90,16 @@ class WorkbookStyles:
         self.links = self.package.relationships(self.package.workbook_part())
         self.root = self.package.optional_tree(related(self.links, "styles"))
         own = {entry.integer("numFmtId", -1): entry.get("formatCode") for entry in self.root.all("numFmts", "numFmt")}
-        self.by_number = [_cell_style(entry, own) for entry in self.root.all("cellXfs", "xf")] or [CellStyle()]
+        self._entries = self.root.all("cellXfs", "xf")
+        self.by_number = [_cell_style(entry, own) for entry in self._entries] or [CellStyle()]
         self._sheets, self._read = contents.readable_sheets, dict[int, SheetStyles]()
 
     def of(self, cell: Cell) -> CellStyle:
         return self.by_number[self.sheet(cell.sheet).number_at(cell.row, cell.column)]
+
+    def alignment(self, cell: Cell) -> str:
+        number = self.sheet(cell.sheet).number_at(cell.row, cell.column)
+        return self._entries[number].first("alignment").get("horizontal") if self._entries else ""
 
     def sheet(self, index: int) -> "SheetStyles":
         if index not in self._read:
@@ -126,6 +136,20 @@ class SheetStyles:
             if run.column == column and row <= run.bottom:
                 return run.number
         return self._rows.get(row, self._columns.get(column, 0))
+
+    def column_width(self, column: int) -> tuple[int, bool]:
+        """In whole characters as Excel counts them, and whether it is the sheet's default."""
+        group = next((group for columns, group in self.column_groups if column in columns), Element())
+        usual = self.root.first("sheetFormatPr")
+        stored = group.get("width") or usual.get("defaultColWidth")
+        is_default = not (group.flag("customWidth") or group.flag("hidden"))
+        if group.flag("hidden") or not re.fullmatch(r"[0-9]{1,3}(\.[0-9]*)?", stored):
+            return 0 if group.flag("hidden") else usual.integer("baseColWidth", 8), is_default
+        # The stored width includes a margin, and is a whole number of pixels over the width of a digit.
+        width = float(stored)
+        digit = next((pixels for pixels in (7, 8, 6, 9, 10, 11) if -width * pixels % 1 < pixels / 256), 7)
+        margin = (2 * math.ceil(digit / 4) + 1) / digit
+        return math.floor(max(width - margin, width / (1 + margin)) + 0.5), is_default
 
     @cached_property
     def areas(self) -> list[tuple[Area, CellStyle]]:

@@ -1,9 +1,11 @@
 """Store #SPILL!, #CALC! and the other newer errors as Excel does: #VALUE! in the cell, and the code in rich data."""
 
 import posixpath
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from drg_excel.values import ERROR_CODES, VALUE
+from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
+from drg_excel.values import ERROR_CODES, SPILL, VALUE
 from drg_excel.xlsx.container.markup import Element
 from drg_excel.xlsx.container.metadata import read_metadata
 from drg_excel.xlsx.container.package import related
@@ -64,24 +66,38 @@ def stored_code(code: str) -> str:
     return code if code in _CLASSIC else VALUE
 
 
-def declare_rich_errors(draft: Draft, workbook: str, codes: set[str]) -> dict[str, str]:
-    """The `vm` attribute for each of the codes that needs one. Those that the file lacks are added to it."""
+def declare_rich_errors(
+    draft: Draft, workbook: str, codes: Mapping[Cell, str], blocked: Mapping[Cell, Area]
+) -> dict[Cell, str]:
+    """The `vm` attribute for each of the cells whose error needs one. Those that the file lacks are added to it."""
+    errors = {cell: _fields(code, blocked.get(cell)) for cell, code in codes.items() if code in _NEWER}
     existing = read_metadata(draft.original, draft.original.relationships(workbook)).errors
-    indices = {code: index for index, code in reversed(existing.items()) if code in _NEWER}
-    missing = [code for code in _NEWER if code in codes and code not in indices]
+    indices = {_fields(code, None): index for index, code in reversed(existing.items())}
+    missing = sorted(set(errors.values()) - indices.keys())
     if missing:
         structures, values, metadata = (_ensure(draft, workbook, kind) for kind in (_STRUCTURES, _VALUES, _METADATA))
         _ensure(draft, workbook, _VALUE_TYPES)
         with draft.edit(structures) as editor:
-            keys = '<{0}s t="_error"><{0}k n="errorType" t="i"/><{0}k n="subType" t="i"/></{0}s>'
-            structure = _extend(editor, editor.root, "s", [keys.format(editor.root.prefix)])
+            prefix, shapes = editor.root.prefix, sorted({tuple(dict(fields)) for fields in missing})
+            keys = ("".join(f'<{prefix}k n="{key}" t="i"/>' for key in shape) for shape in shapes)
+            first = _extend(editor, editor.root, "s", [f'<{prefix}s t="_error">{one}</{prefix}s>' for one in keys])
         with draft.edit(values) as editor:
-            value = '<{0}rv s="{1}"><{0}v>{2}</{0}v><{0}v>0</{0}v></{0}rv>'
-            items = [value.format(editor.root.prefix, structure, ERROR_CODES.index(code)) for code in missing]
+            prefix, items = editor.root.prefix, []
+            for fields in missing:
+                numbers = "".join(f"<{prefix}v>{number}</{prefix}v>" for _, number in fields)
+                items.append(f'<{prefix}rv s="{first + shapes.index(tuple(dict(fields)))}">{numbers}</{prefix}rv>')
             first_value = _extend(editor, editor.root, "rv", items)
         first_index = _add_metadata(draft, metadata, range(first_value, first_value + len(missing)))
-        indices |= {code: str(index) for index, code in enumerate(missing, first_index)}
-    return indices
+        indices |= {fields: str(index) for index, fields in enumerate(missing, first_index)}
+    return {cell: indices[fields] for cell, fields in errors.items()}
+
+
+def _fields(code: str, wanted: Area | None) -> tuple[tuple[str, int], ...]:
+    """With a spill that other cells block, Excel stores how far it would reach."""
+    kind = "errorType", ERROR_CODES.index(code)
+    if code != SPILL or wanted is None or wanted.bottom > LAST_ROW or wanted.right > LAST_COLUMN:
+        return kind, ("subType", 0)
+    return ("colOffset", wanted.width - 1), kind, ("rwOffset", wanted.height - 1), ("subType", 1)
 
 
 def _ensure(draft: Draft, workbook: str, kind: _PartKind) -> str:

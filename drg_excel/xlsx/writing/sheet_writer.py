@@ -31,7 +31,9 @@ class StoredFormula(NamedTuple):
 
 
 class SheetWriter(CellScanner):
-    def __init__(self, part: str, index: int, changes: Changes, rich_errors: Mapping[str, str], budget: Budget) -> None:
+    def __init__(
+        self, part: str, index: int, changes: Changes, rich_errors: Mapping[Cell, str], budget: Budget
+    ) -> None:
         super().__init__(part, budget)
         self.index, self.changes, self.rich_errors = index, changes, rich_errors
         self.xml = b""
@@ -87,6 +89,8 @@ class SheetWriter(CellScanner):
         dropped = ("t", "vm", "cm") if is_constant else ("t", "vm")
         attributes = {"r": cell.a1} | {name: value for name, value in stored.items() if name not in dropped}
         content = self._value(self.changes.values[cell], is_constant, attributes)
+        if cell in self.rich_errors:
+            attributes["vm"] = self.rich_errors[cell]
         if formula and is_constant:
             self.removed_formula = True
         elif formula:
@@ -118,8 +122,6 @@ class SheetWriter(CellScanner):
             attributes["t"], text = "b", str(int(value))
         elif isinstance(value, ExcelError):
             attributes["t"], text = "e", stored_code(value.code)
-            if value.code in self.rich_errors:
-                attributes["vm"] = self.rich_errors[value.code]
         else:
             text = number_text(value)
         return f"<{prefix}v>{text}</{prefix}v>"

@@ -25,10 +25,12 @@ def write_results(
     inputs: Mapping[Cell, Scalar],
     value_at: Callable[[Cell], Scalar],
     extents: Mapping[Cell, Area],
+    blocked: Mapping[Cell, Area] | None = None,
 ) -> bytes:
     """The workbook's file with `inputs` as constants, and `value_at` in every formula cell and array member.
 
     `extents` gives the cells that each spilling formula now fills; one that is absent fills only its own.
+    `blocked` gives those that a formula would fill if they were free.
     """
     check_writable(contents)
     constants = {cell: _storable(value) for cell, value in inputs.items()}
@@ -38,7 +40,7 @@ def write_results(
         plan_changes(contents, sheet, constants, lambda cell: _storable(value_at(cell)), extents)
         for sheet in range(len(contents.sheets))
     ]
-    return _patch(contents, changes, signed=True)
+    return _patch(contents, changes, blocked or {}, signed=True)
 
 
 def write_inputs(contents: Contents, inputs: Mapping[Cell, Scalar]) -> bytes:
@@ -47,7 +49,7 @@ def write_inputs(contents: Contents, inputs: Mapping[Cell, Scalar]) -> bytes:
     constants = {cell: _storable(value) for cell, value in inputs.items()}
     extents = {run.area.first: run.extent for sheet in contents.sheets for run in sheet.formulas if run.extent}
     changes = [plan_changes(contents, at, constants, lambda _: None, extents) for at in range(len(contents.sheets))]
-    return _patch(contents, changes, signed=False)
+    return _patch(contents, changes, {}, signed=False)
 
 
 def check_writable(contents: Contents) -> None:
@@ -67,9 +69,9 @@ def _storable(value: Scalar) -> Scalar:
     return number if math.isfinite(number) else ExcelError(NUM)
 
 
-def _patch(contents: Contents, changes: list[Changes], *, signed: bool) -> bytes:
+def _patch(contents: Contents, changes: list[Changes], blocked: Mapping[Cell, Area], *, signed: bool) -> bytes:
     try:
-        draft = _drafted(contents, changes)
+        draft = _drafted(contents, changes, blocked)
         if signed:
             sign(draft)
         return draft.to_bytes()
@@ -77,12 +79,12 @@ def _patch(contents: Contents, changes: list[Changes], *, signed: bool) -> bytes
         raise InputError(f"{contents.path}: {refusal}") from None
 
 
-def _drafted(contents: Contents, changes: list[Changes]) -> Draft:
+def _drafted(contents: Contents, changes: list[Changes], blocked: Mapping[Cell, Area]) -> Draft:
     package = open_package(contents.package)
     draft, workbook = Draft(package), package.workbook_part()
     values = {cell: value for of_sheet in changes for cell, value in of_sheet.values.items()}
-    codes = {value.code for value in values.values() if isinstance(value, ExcelError) and not value.unsupported}
-    rich_errors = declare_rich_errors(draft, workbook, codes)
+    codes = {cell: one.code for cell, one in values.items() if isinstance(one, ExcelError) and not one.unsupported}
+    rich_errors = declare_rich_errors(draft, workbook, codes, blocked)
     calculation_chain = related(package.relationships(workbook), "calcChain")
     for index, sheet in enumerate(contents.sheets):
         if changes[index].values:

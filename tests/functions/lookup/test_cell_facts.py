@@ -21,7 +21,7 @@ def test_facts(formula, expected):
     assert evaluate("=" + formula, CELLS) == expected
 
 
-@pytest.mark.parametrize("arguments", ['"row"', '"filename",A1', '"format",B2', '"width",B2', '"address",Other!B2'])
+@pytest.mark.parametrize("arguments", ['"row"', '"filename",A1', '"address",Other!B2'])
 def test_what_the_cells_do_not_tell_is_unsupported(arguments):
     assert evaluate(f"=IFERROR(CELL({arguments}),0)", CELLS).unsupported
 

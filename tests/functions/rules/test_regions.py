@@ -39,7 +39,7 @@ def result_of(folder, formula, locale):
         ("de-DE", 'TEXT(-1234.567,"[Rot]#.##0,00"" Stk.""")', "-1.234,57 Stk."),
         ("fr-FR", 'TEXT(1234.5,"# ##0,0")', "1\u00a0234,5"),
         ("it-IT", 'TEXT(0.00015,"0,0E+00")&TEXT("a.b","@")&TEXT(1.5,"Standard")', "1,5E-04a.b1,5"),
-        ("de-CH", "FIXED(1234.5,1)", "1\u2019234.5"),
+        ("de-CH", "FIXED(1234.5,1)", "1'234.5"),
         ("de-DE", 'NUMBERVALUE("1.000,5")+NUMBERVALUE("0.25",".")', 1000.75),
         ("de-DE", 'IMSUM("1,5+i",1)', "2,5+i"),
     ],

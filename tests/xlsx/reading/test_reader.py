@@ -121,7 +121,7 @@ def test_tables_and_the_rows_that_their_filters_hide_are_read(load):
     )
     sheet = load(members).sheets[0]
     assert sheet.tables == [ExcelTable("Loads", Area(0, 1, 1, 4, 2), ("Force\nkN", "U"), 1, 1)]
-    assert (sheet.hidden_rows, sheet.filtered_rows) == ({2, 9}, {2})
+    assert (sheet.hidden_rows, sheet.filtered_rows) == ({2, 9}, {2, 9})  # as Excel's saved SUBTOTALs show
 
 
 def test_rows_hidden_under_a_filter_that_selects_nothing_are_not_filtered(load):

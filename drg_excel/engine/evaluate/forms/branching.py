@@ -65,10 +65,12 @@ class Choice:
             if selector.ndim == 1:
                 return self._on_lanes(place, variables, selector)
             if selector.shape[:2] == (1, 1):
+                if selector.dtype == object and ExcelError in map(type, selector[0, 0]):
+                    raise CannotVectorize
                 return self._on_lanes(place, variables, selector[0, 0])
             return self._by_element(place, variables, selector)
         if isinstance(selector, Array):
-            if selector.size > 1:
+            if selector.size > 1 or (not selector.from_cells and without_lambdas(selector).first_error()):
                 return self._by_element(place, variables, selector)
             selector = without_lambdas(selector).at(0, 0)
         picked = self._picked(selector)

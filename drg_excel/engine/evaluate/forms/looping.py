@@ -55,6 +55,13 @@ class _Grid:
             return array_of(data.ravel().tolist(), data.shape)
         return data if data.ndim == 3 else Array(data)
 
+    def line(self, rows: range, columns: range) -> Value:
+        """A row or a column. That of one error value is an array still, which COLUMNS and its kin can measure."""
+        part = self.part(rows, columns)
+        if type(part) is np.ndarray and part.ndim == 1 and part.dtype == object and ExcelError in map(type, part):
+            raise CannotVectorize
+        return Array.single(part) if isinstance(part, ExcelError) else part
+
     def elements(self) -> Iterator[Value]:
         height, width = self.shape
         return (self.part(range(row, row + 1), range(at, at + 1)) for row in range(height) for at in range(width))
@@ -223,7 +230,7 @@ def by_row(compiler: Compiler, context: CompileContext, array: tree.Node, functi
 
     def run(place: EvalContext, function: Lambda, operands: list[Value]) -> Value:
         height, width = (grid := _Grid(place, operands[0])).shape
-        rows = [grid.part(range(row, row + 1), range(width)) for row in range(height)]
+        rows = [grid.line(range(row, row + 1), range(width)) for row in range(height)]
         return _array(place, [_element(place, invoke(place, function, [row])) for row in rows], (height, 1))
 
     return _loop(compiler, context, (array, function), run)
@@ -235,7 +242,7 @@ def by_column(compiler: Compiler, context: CompileContext, array: tree.Node, fun
 
     def run(place: EvalContext, function: Lambda, operands: list[Value]) -> Value:
         height, width = (grid := _Grid(place, operands[0])).shape
-        columns = [grid.part(range(height), range(column, column + 1)) for column in range(width)]
+        columns = [grid.line(range(height), range(column, column + 1)) for column in range(width)]
         return _array(place, [_element(place, invoke(place, function, [column])) for column in columns], (1, width))
 
     return _loop(compiler, context, (array, function), run)

@@ -7,24 +7,30 @@ from typing import Final
 from drg_excel.functions.rules.coercion import to_number, to_text
 from drg_excel.functions.rules.formats.sections import parse_format
 from drg_excel.functions.rules.formats.tokens import unsupported
-from drg_excel.functions.rules.regions import ENGLISH, GERMAN, NO_BREAK_SPACE, Region
+from drg_excel.functions.rules.regions import ENGLISH, GERMAN, Region
 from drg_excel.values import Scalar
 
-_PIECE: Final = r"""(?isx) (?P<kept>"[^"]*"?|[\\_*].|\[\$[^]]*]|am/pm|a/p) | (?P<general>general|standard|standaard)
-    | (?P<colour>\[(?!(?P<elapsed>\w)(?P=elapsed)*])\w+]) | (?P<gap>(?<=[0\#?])\ (?=[0\#?]{3})) | ."""
+_LOCAL_GENERAL: Final = "standaa?rd|est[aá]ndar|geral|generale|allmänt"
+_PIECE: Final = rf"""(?isx) (?P<kept>"[^"]*"?|[\\_*].|\[\$[^]]*]|am/pm|a/p) | (?P<general>{_LOCAL_GENERAL}|general)
+    | (?P<colour>\[(?!(?P<elapsed>\w)(?P=elapsed)*])\w+]) | (?P<gap>(?<=[0\#?])\ (?=[0\#?]{{3}})) | ."""
 _LITERAL: Final = r'"[^"]*"?|[\\_*].|\[[^]]*]'
 _FOREIGN: Final = r"(?i)[0#],(?:[0#]{1,2}|[0#]{4,})(?![0#])|\b(?:jj|jjjj|tt|aa|aaaa|gg|åå|åååå)\b"
+_FOREIGN_SIGNS: Final = rf"\b(?:{_LOCAL_GENERAL})\b|#['\u2019]##"
 # A literal point or comma goes through formatting as a character of no meaning, so that only true separators change.
 _HIDDEN: Final = str.maketrans(".,", "\ufdd0\ufdd1")
 
 
 @lru_cache(maxsize=1024)
 def looks_foreign(code: str) -> bool:
-    """True of a code such as 0,00 or TT.MM.JJJJ."""
-    return re.search(_FOREIGN, re.sub(_LITERAL, "", code)) is not None
+    """True of a code such as 0,00, TT.MM.JJJJ or Standard."""
+    return re.search(f"{_FOREIGN}|{_FOREIGN_SIGNS}", re.sub(_LITERAL, "", code)) is not None
 
 
 def format_in(region: Region, value: Scalar, code: str) -> str:
+    # Of the separators that look alike, the author's computer had the one in the code. Anyone may type a space.
+    typed = re.search(rf"(?<=[0#?])[{region.group_signs}](?=[0#?]{{3}})", code)
+    if typed and typed[0] != " ":
+        region = region._replace(group=typed[0])
     number_format = parse_format(_as_stored(region, code))
     if isinstance(value, str | bool):
         return with_separators(region, number_format.show_text(to_text(value).translate(_HIDDEN)))
@@ -52,7 +58,7 @@ def _as_stored(region: Region, code: str) -> str:
             return {"kept": text.translate(_HIDDEN), "general": "General", "colour": ""}[piece.lastgroup]
         if text == region.decimal and (not is_moment or code[piece.end() :].startswith("0")):
             return "."
-        if not is_moment and (text == region.group or (piece["gap"] and region.group == NO_BREAK_SPACE)):
+        if not is_moment and text in region.group_signs and (text != " " or piece["gap"]):
             return ","
         if text.lower() in letters:
             return letters[text.lower()]
