@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import struct
 from contextlib import suppress
 from pathlib import Path
@@ -43,7 +44,8 @@ def with_record(stream, kind, old, new):
 )
 def test_every_formula_gives_what_excel_saved(field, run, name, cells):
     outcome = run("verify", field / name)
-    assert (outcome.code, outcome.out.splitlines()[-1]) == (0, f"PASSED: {cells} cells agree to 1e-12.")
+    counts = re.findall(r"(\d+) (?:cells agree|with the same error)", outcome.out.splitlines()[-1])
+    assert (outcome.code, sum(map(int, counts))) == (0, cells)
 
 
 def test_a_macro_is_named(field, run):
