@@ -1,21 +1,49 @@
 """Find the workbooks, scenarios and goldens that come with the program."""
 
 import difflib
+import hashlib
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from drg_excel.errors import InputError
 
 DEFAULT_SCENARIO = "default"
 """The workbook with the inputs that it is saved with."""
+EXAMPLE_SCENARIO = "example"
+"""The baseline of a workbook that ships empty."""
 GOLDEN_SUFFIX = ".golden"
 RELEASED_SHA256 = {
-    "calibration": ["d860d4cf01aaed5bbe3881af47eed1b69963045b83f430abba2c18d58fa07bd5"],
-    "channel": ["05474a17aabf28174cc921d9cb7a022560f5522e3c3a2072b0fd1836c696ff90"],
-    "conformity": ["acac915efc0ca74c800de1a023be8542554261f2d6e67866b3cc7fd3276d8cf2"],
-    "decision-rules": ["fce42d534fcc83186ae9e63de1c05550fef51a65c9b70448d931e861ac66a4ae"],
+    "calibration": [
+        "731b4ee6213ef917d8c4e5dfced19236065acc9925e55ef6c5cbc0bdb0cb51b7",
+        "d860d4cf01aaed5bbe3881af47eed1b69963045b83f430abba2c18d58fa07bd5",
+    ],
+    "certificate": ["b3e4be8db0465608072e5951490fafb7eef23e9da75ea274fdcb8a0dc8b154ea"],
+    "channel": [
+        "8cde31c6406afcdd986f60e98737c79eec256669eb63ab0082ff8bd918c6e8c2",
+        "05474a17aabf28174cc921d9cb7a022560f5522e3c3a2072b0fd1836c696ff90",
+    ],
+    "conformity": [
+        "d061cafed66f066a51c99bc70f18699168fa220990400f1f0a5df1721bdddbb4",
+        "acac915efc0ca74c800de1a023be8542554261f2d6e67866b3cc7fd3276d8cf2",
+    ],
+    "decision-rules": [
+        "249dddc208d49af2f553d8da9316a071ff3fd9a39cc6d244c6ad3a67e4a69aeb",
+        "fce42d534fcc83186ae9e63de1c05550fef51a65c9b70448d931e861ac66a4ae",
+    ],
 }
 """Of earlier releases, newest first. Their inputs stand in the same cells, so what the page kept for them holds."""
+# The formulas of the same files, as `is_golden_of_earlier_release` sums up what their goldens record.
+_RELEASED_FORMULAS = {
+    "calibration": ["c4a206cad59946a7", "356d2bb93dbac10d"],
+    "certificate": ["b0fb64f381326d86"],
+    "channel": ["0cea41fd001bd797", "1b27a0ceb5dc5a2e"],
+    "conformity": ["fe632b9e3d81b527", "34d6f242829b8b42"],
+    "decision-rules": ["2d378d8a95fa46a3", "7d58d803c3917892"],
+}
+_ONCE_HELD_THEIR_EXAMPLE = ("calibration", "channel", "conformity")
+# How the releases in which they did began a scenario file that they saved. An empty description is now left out.
+_EARLIER_HEADER = b'{\n  "format": "drg-excel scenario",\n  "version": 1,\n  "description": "",\n'
 
 # A wheel carries the folders inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
@@ -77,3 +105,19 @@ def golden(name: str, scenario: str = DEFAULT_SCENARIO) -> Path:
     plain = _GOLDENS / name / f"{scenario}{GOLDEN_SUFFIX}"
     compressed = plain.with_name(f"{plain.name}.gz")
     return compressed if compressed.is_file() else plain
+
+
+def is_golden_of_earlier_release(name: str, digests: Iterable[str]) -> bool:
+    """Tell whether a golden was recorded from the shipped workbook as an earlier release had it.
+
+    `digests` are those of the formulas and names in the golden's fingerprint. If the workbook's differ from them, it
+    has been revised since.
+    """
+    summary = hashlib.sha256(" ".join(sorted(set(digests))).encode()).hexdigest()[:16]
+    return summary in _RELEASED_FORMULAS.get(name, [])
+
+
+def example_beneath(name: str, scenario: bytes) -> Path | None:
+    """The example to enter beneath a scenario file that an earlier release saved as changes to it, or None."""
+    is_earlier = name in _ONCE_HELD_THEIR_EXAMPLE and scenario.replace(b"\r\n", b"\n").startswith(_EARLIER_HEADER)
+    return scenarios(name)[EXAMPLE_SCENARIO] if is_earlier else None

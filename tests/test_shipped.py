@@ -14,6 +14,7 @@ from drg_excel.xlsx import read_workbook
 from tools.build_goldens import build
 
 ROOT = Path(__file__).parents[1]
+RELEASED = ROOT / "tests/reference_workbook/conformity/released"
 
 
 def test_verify_alone_passes_every_shipped_workbook_and_scenario(run):
@@ -55,3 +56,23 @@ def test_a_file_wins_over_a_shipped_name_and_a_folder_does_not(tmp_path, monkeyp
     Path("decision-rules").mkdir()
     assert shipped.workbook_path("conformity") == Path("conformity")
     assert shipped.workbook_path("decision-rules") == ROOT / "reference_workbook/built/decision-rules.xlsx"
+
+
+def test_a_golden_of_an_earlier_release_is_known_and_todays_is_not():
+    def digests(path):
+        fingerprint = read_golden(path).fingerprint
+        return [one.digest for one in (*fingerprint.formulas.values(), *fingerprint.names.values())]
+
+    earlier = digests(RELEASED / "default.golden.gz")
+    assert shipped.is_golden_of_earlier_release("conformity", earlier)
+    assert not shipped.is_golden_of_earlier_release("conformity", earlier[1:])
+    assert not shipped.is_golden_of_earlier_release("channel", earlier)
+    assert not shipped.is_golden_of_earlier_release("conformity", digests(shipped.golden("conformity")))
+
+
+def test_only_a_scenario_that_an_earlier_release_saved_needs_the_example_beneath_it():
+    saved, example = (RELEASED / "saved-by-the-page.json").read_bytes(), shipped.scenarios("conformity")["example"]
+    assert shipped.example_beneath("conformity", saved) == example
+    assert shipped.example_beneath("certificate", saved) is None
+    assert shipped.example_beneath("conformity", example.read_bytes()) is None
+    assert shipped.example_beneath("conformity", b'{"Measured_value": 465}') is None

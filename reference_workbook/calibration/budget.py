@@ -28,6 +28,7 @@ from reference_workbook.kit import (
 )
 from reference_workbook.kit.checks import (
     choice,
+    entered,
     holds_other_than_numbers,
     is_not_among,
     not_negative,
@@ -47,23 +48,14 @@ DIVISORS = {
     "ADC counts": "SQRT(12)",
 }
 COVERAGE_BASES = ("k = 2", "Student's t")
-PRESSURE_BUDGET = {
-    "Reference calibrator": 0.02,
-    "Repeatability": 0.012,
-    "Residual of the model": 0.006,
-    "Hysteresis": 0.009,
-    "Temperature, over the operating range": 0.014,
-    "Installed tap and impulse line": 0.018,
-    "ADC resolution": 1,
-}
 
 
 def add_to(book: Book) -> None:
     tab = book.tab(
-        "Budget", widths={"A": 5, "B": 39, "C": 17, "D": 13, "E": 8, "F:G": 11, "H:J": 12, "K:L": 10, "M": 36}
+        "Budget", widths={"A": 5, "B": 39, "C": 17, "D": 15, "E": 8, "F:G": 13, "H:J": 15, "K:L": 11, "M": 36}
     )
     tab.at("A1", label_span=2)
-    tab.title("Uncertainty budget and guard band", "The contributors are taken as independent.")
+    tab.marked_title("Uncertainty budget and guard band", "The contributors are taken as independent.")
     input_check(tab)
     contributors(tab)
     expanded_uncertainty(tab)
@@ -79,6 +71,7 @@ def input_check(tab: Tab) -> None:
         ("COUNT(Budget_values) = 0", "Budget_values needs at least one contributor."),
         ("MAX(Budget_contributions) = 0", "Budget_values cannot all contribute zero."),
         choice("Coverage_basis", COVERAGE_BASES),
+        *entered("Reference_row", "Decision_limit"),
         *numbers("Coverage_probability", "Reference_row", "Decision_limit", "Guard_multiplier"),
         (
             "OR(Coverage_probability < 0.5, Coverage_probability >= 1)",
@@ -98,21 +91,19 @@ def contributors(tab: Tab) -> None:
     divisor = ", ".join(f"{quoted(distribution)}, {divisor}" for distribution, divisor in DIVISORS.items())
     standard = '[@value] * IF([@distribution] = "ADC counts", ADC_step_in_units, 1) / [@divisor]'
     contribution = "[@standard] * IF(ISNUMBER([@sensitivity]), ABS([@sensitivity]), 1)"
-    distributions = [*["normal"] * 6, "ADC counts"]
     tab.section("Step 5. Contributors")
     tab.table(
         row_numbers(MOST_ROWS),
-        Column("Contributor", "name", values=list(PRESSURE_BUDGET), rule=any_text(60), name="Budget_names"),
-        Column("Value", "value", values=list(PRESSURE_BUDGET.values()), rule=at_least(0), name="Budget_values"),
+        Column("Contributor", "name", rule=any_text(60), name="Budget_names", align="left"),
+        Column("Value", "value", rule=at_least(0), name="Budget_values"),
         Column(
             "Distribution",
             "distribution",
-            values=distributions,
             rule=one_of(*DIVISORS),
             name="Budget_distributions",
             align="center",
         ),
-        Column("k", "k", values=[2], rule=above(0), name="Budget_coverage_factors"),
+        Column("k", "k", rule=above(0), name="Budget_coverage_factors"),
         Column("Sensitivity", "sensitivity", rule=any_number(), name="Budget_sensitivities"),
         Column("Degrees of freedom", "freedom", rule=at_least(1), name="Budget_degrees_of_freedom"),
         Column(
@@ -172,7 +163,13 @@ def contributor_check() -> Column:
 
 def expanded_uncertainty(tab: Tab) -> None:
     tab.section("Combined and expanded uncertainty")
-    tab.input("Row of the reference standard", "Reference_row", 1, whole_number(1, MOST_ROWS), note="For the release")
+    tab.input(
+        "Row of the reference standard",
+        "Reference_row",
+        None,
+        whole_number(1, MOST_ROWS),
+        note="Its number in the table above",
+    )
     tab.input("Coverage factor from", "Coverage_basis", COVERAGE_BASES[0], one_of(*COVERAGE_BASES))
     note, at_two = "Two-sided", ('Coverage_basis = "k = 2"', "at k = 2")
     tab.input(
@@ -202,14 +199,14 @@ def expanded_uncertainty(tab: Tab) -> None:
 
 def guard_band(tab: Tab) -> None:
     tab.section("Step 6. Guard band")
-    tab.input("Largest value allowed", "Decision_limit", 8, any_number(), unit=UNIT)
+    tab.input("Largest value allowed", "Decision_limit", None, any_number(), unit=UNIT)
     note = "1 makes the guard band equal to U. Settle it before looking at results."
     tab.input("Guard band, as a multiple of U", "Guard_multiplier", 1, at_least(0), note=note)
     guard = BUDGET("Guard_multiplier * Expanded_uncertainty")
     tab.result("Guard band g", guard, UNCERTAINTY, name="Guard_band", unit=UNIT)
     limit = BUDGET("DIFFERENCE(Decision_limit, Guard_band)")
     tab.result("Acceptance limit", limit, QUANTITY, name="Accept_upper", unit=UNIT, note="From the unrounded U")
-    tab.input("A reported value (optional)", "Reported_value", 7.99, optional(any_number()), unit=UNIT)
+    tab.input("A reported value (optional)", "Reported_value", None, optional(any_number()), unit=UNIT)
     decision = """IF(NOT(ISNUMBER(Reported_value)), "",
         IF(Release_decision = "NOT RELEASED", "NOT RELEASED",
         IF(Reported_value > Accept_upper, "REJECT",
@@ -218,4 +215,3 @@ def guard_band(tab: Tab) -> None:
     tab.result(
         "Decision on that value", verdict(decision), name="Reported_decision", colours=VERDICT_COLOURS, note=note
     )
-    tab.warning("=Example_inputs", lines=3)

@@ -35,7 +35,7 @@ from reference_workbook.kit.checks import (
 
 MOST_POINTS = 30
 OUTPUT_KINDS = ("automatic", "response", "correction")
-IS_CORRECTION = 'Calibration!$K$51 = "correction"'
+IS_CORRECTION = 'Output_kind = "correction"'
 RESIDUAL = "0.000000"
 COEFFICIENT = "[>=0.001]0.0######;[<=-0.001]-0.0######;0.00000E+00"
 SLOPE_UNIT = '=IFERROR(Output_unit & "/" & Unit, "")'
@@ -47,7 +47,7 @@ def add_to(book: Book) -> None:
         widths={"A": 5, "B:G": 13.5, "H": 32, "I": 2, "J": 32, "K": 15, "L": 9, "M": 29, "N": 2, "O:S": 13.5},
     )
     tab.at("A1", through="M", label_span=2)
-    tab.title("Calibration line", "The model is y = b + m (x − x₀), with x the reference and y the output.")
+    tab.marked_title("Calibration line", "The model is y = b + m (x − x₀), with x the reference and y the output.")
     input_check(tab)
     tab.at("A5", through="H")
     table = points(tab)
@@ -69,7 +69,11 @@ def input_check(tab: Tab) -> None:
         bad_row("Point_checks", "Reference_values and Output_values"),
         ("Point_count < 3", "Reference_values and Output_values need at least 3 points, for a line and its scatter."),
         ("MIN(Reference_values) = MAX(Reference_values)", "Reference_values cannot all be the same."),
-        choice("Output_kind", OUTPUT_KINDS),
+        *only_if("NOT(ISBLANK(Output_kind))", choice("Output_kind", OUTPUT_KINDS)),
+        (
+            'AND(OR(Output_kind = "automatic", Output_kind = ""), IFERROR(TRIM(Output_unit) = TRIM(Unit), TRUE))',
+            "Set Output_kind to response or correction: outputs in the unit of the measurand could be either.",
+        ),
         (
             'AND(Output_kind = "correction", IFERROR(Output_unit <> Unit, TRUE))',
             "A correction is in the unit of the measurand, so Output_unit must be the same as Unit.",
@@ -97,12 +101,11 @@ def points(tab: Tab) -> Table:
     from_endpoints = """ABOVE_LINE(DIFFERENCE([@x], Lowest_reference), DIFFERENCE([@y], Lowest_output),
                                    Reference_span, Output_span)"""
     from_fit = "[@endpoint] - Mean_residual - Slope_correction * (DIFFERENCE([@x], Lowest_reference) - Mean_distance)"
-    outputs = [0.503, 1.302, 2.101, 2.899, 3.701, 4.498]
     tab.section("Step 2. Calibration points, in any order")
     return tab.table(
         row_numbers(MOST_POINTS),
-        Column("Reference x", "x", values=range(0, 11, 2), rule=any_number(), name="Reference_values"),
-        Column("Output y", "y", values=outputs, rule=any_number(), name="Output_values"),
+        Column("Reference x", "x", rule=any_number(), name="Reference_values"),
+        Column("Output y", "y", rule=any_number(), name="Output_values"),
         calculated("Endpoint line", "", "DIFFERENCE([@y], [@endpoint])", QUANTITY, "Endpoint_outputs"),
         calculated("Its residual", "endpoint", from_endpoints, RESIDUAL, "Endpoint_residuals"),
         calculated("Least-squares line", "", "[@y] - [@fit]", QUANTITY, "Fit_outputs"),
@@ -223,7 +226,7 @@ def use_of_the_line(tab: Tab) -> None:
     extrapolated = f'IF(OR({x} < Lowest_reference, {x} > Highest_reference), "Outside the calibrated range", "")'
     output = line_at(x, f"Endpoint_intercept + Endpoint_slope * DIFFERENCE({x}, Fit_origin)")
     tab.section("Using the least-squares line (optional)")
-    tab.input("At this reference", x, 8, optional(any_number()), unit=UNIT, note=given(x, extrapolated))
+    tab.input("At this reference", x, None, optional(any_number()), unit=UNIT, note=given(x, extrapolated))
     tab.result("the line predicts", given(x, output), QUANTITY, name="Predicted_output", unit=OUTPUT_UNIT)
     tab.result(
         "with a standard uncertainty of",
@@ -233,7 +236,7 @@ def use_of_the_line(tab: Tab) -> None:
         unit=OUTPUT_UNIT,
         note="Of the line, not of a new reading",
     )
-    tab.input("This output", "Output_reading", 2.5, optional(any_number()), unit=OUTPUT_UNIT)
+    tab.input("This output", "Output_reading", None, optional(any_number()), unit=OUTPUT_UNIT)
     inverse = 'IF(Fit_slope = 0, "no slope", Fit_origin + (Output_reading - Fit_intercept) / Fit_slope)'
     tab.result("stands for", given("Output_reading", inverse), QUANTITY, name="Converted_reading", unit=UNIT)
 
@@ -243,8 +246,8 @@ def converter(tab: Tab) -> None:
         return FIT(f'IF(ISNUMBER(ADC_bits), {formula}, "no ADC")')
 
     tab.section("Step 4. ADC resolution (leave both empty if there is no ADC)")
-    tab.input("Resolution", "ADC_bits", 16, optional(whole_number(1, 64)), unit="bits")
-    tab.input("Width of the input range", "ADC_range", 5, optional(above(0)), unit=OUTPUT_UNIT)
+    tab.input("Resolution", "ADC_bits", None, optional(whole_number(1, 64)), unit="bits")
+    tab.input("Width of the input range", "ADC_range", None, optional(above(0)), unit=OUTPUT_UNIT)
     tab.result("One count", with_adc("ADC_range / 2^ADC_bits"), "0.00E+00", name="ADC_step", unit=OUTPUT_UNIT)
     step = with_adc(f"IF({IS_CORRECTION}, ADC_step, ADC_step / ABS(Endpoint_slope))")
     note = "By the endpoint slope"
@@ -252,15 +255,10 @@ def converter(tab: Tab) -> None:
 
 
 def output_kind(tab: Tab) -> None:
-    # A divider's output has the unit and the small slope of a correction too, but it follows its line closely.
-    looks_like_correction = """AND(IFERROR(Output_unit = Unit, FALSE), ABS(Fit_slope) < 0.1,
-                                   4 * Max_fit_residual > ABS(Fit_slope) * Reference_span)"""
-    kind = f'IF(Output_kind = "automatic", IF({looks_like_correction}, "correction", "response"), Output_kind)'
     tab.section("What the output is")
-    tab.input("The output y is a", "Output_kind", OUTPUT_KINDS[0], one_of(*OUTPUT_KINDS))
-    tab.result("It is taken as a", FIT(kind), at="K51")
+    tab.input("The output y is a", "Output_kind", OUTPUT_KINDS[0], optional(one_of(*OUTPUT_KINDS)))
+    tab.result("It is taken as a", FIT(f'IF({IS_CORRECTION}, "correction", "response")'))
     tab.note(
         "The residual of a response is divided by the slope. That of a correction, as in GUM H.3, is in the unit of "
-        "the measurand already. Automatic takes y as a correction if it has that unit, a slope under 0.1, and a "
-        "residual of over a quarter of the line's rise."
+        "the measurand already. Automatic serves only where y has another unit, and so must be a response."
     )

@@ -8,8 +8,6 @@ from reference_workbook.calibration.common import (
     check_tab,
     row_check,
 )
-from reference_workbook.calibration.fit import IS_CORRECTION
-from reference_workbook.calibration.system import DATES
 from reference_workbook.calibration.validation import VOIDING_TRIGGERS, WARNING_TRIGGERS, YES_IS_BAD
 from reference_workbook.kit import WARNING, Book, Column, Tab, a_date, any_text, one_of, quoted, row_numbers
 from reference_workbook.kit.checks import (
@@ -35,13 +33,10 @@ def open_issues(kind: str) -> str:
 
 NO_TRACEABILITY = """="Traceability is missing"
     & IF(OR(Traceability_gap = "none", System_check <> "OK"), "", ": " & Traceability_gap) & "." """
-FAR_POINT = """="A calibration point is further from the line than U"
-    & IF(IFERROR(AND(Output_kind = "automatic", Output_unit = Unit, ABS(Fit_slope) < 0.1), FALSE),
-         " (if the outputs are corrections, set Output_kind)", "") & "." """
 BARS_TO_RELEASE = {
     "U is above the required uncertainty.": 'Uncertainty_result = "FAIL"',
     "An installed error is above U.": 'Validation_result = "FAIL"',
-    FAR_POINT: "Max_fit_residual_in_units > Expanded_uncertainty",
+    "A calibration point is further from the line than U.": "Max_fit_residual_in_units > Expanded_uncertainty",
     "The decision limit is outside the calibrated range.": (
         "OR(Decision_limit < Lowest_reference, Decision_limit > Highest_reference)"
     ),
@@ -62,9 +57,6 @@ WARNINGS = {
     "A corrective issue is open.": f"{open_issues('corrective')} > 0",
     "The required range is not all calibrated.": "OR(Lowest_reference > Range_lower, Highest_reference < Range_upper)",
     "A calibration point is further from the endpoint line than U.": "Max_residual_in_units > Expanded_uncertainty",
-    "The outputs were taken as corrections: set Output_kind to confirm it.": (
-        f'AND(Output_kind = "automatic", {IS_CORRECTION})'
-    ),
     "An installed check is outside the calibrated range.": (
         "OR(MIN(Check_references) < Lowest_reference, MAX(Check_references) > Highest_reference)"
     ),
@@ -77,7 +69,7 @@ WARNINGS = {
 def add_to(book: Book) -> None:
     tab = book.tab("Issues", widths={"A": 5, "B": 16, "C": 48, "D": 16, "E": 9, "F": 16, "G": 12, "H": 36})
     tab.at("A1", label_span=2)
-    tab.title("Issue log and release decision")
+    tab.marked_title("Issue log and release decision")
     check_tab(tab, ISSUES, bad_row("Issue_row_checks", "the issue log"))
     issue_log(tab)
     decision(tab)
@@ -122,10 +114,9 @@ def findings(tab: Tab, heading: str, conditions: dict[str, str]) -> str:
 
 def decision(tab: Tab) -> None:
     tab.section("Release decision")
-    example_bar, example_warning = left_from_example(tab)
-    bars = findings(tab, "Bars to release", BARS_TO_RELEASE | example_bar)
+    bars = findings(tab, "Bars to release", BARS_TO_RELEASE)
     limitations = findings(tab, "Limits to a release", LIMITATIONS)
-    warnings = findings(tab, "Warnings, which leave the decision as it is", WARNINGS | example_warning)
+    warnings = findings(tab, "Warnings, which leave the decision as it is", WARNINGS)
     tab.skip()
     tab.result("Bars", CHECKED(bars), name="Release_bars", span=6, lines=2)
     tab.result("Warnings", CHECKED(warnings), name="Release_warnings", colours={"": WARNING}, span=6, lines=3)
@@ -137,31 +128,3 @@ def decision(tab: Tab) -> None:
         "U meets the requirement, the installed errors are within U, the reference is traceable, "
         & "and no blocking or conditional issue is open.")"""
     tab.result("Reason", CHECKED(reason, otherwise="Input_check"), name="Release_reason", span=6, lines=2)
-    example_inputs(tab)
-
-
-def left_from_example(tab: Tab) -> tuple[dict[str, str], dict[str, str]]:
-    """A bar and a warning, for another system's points beside evidence that is never the example's by chance."""
-    unit, points, budget, checks, certificate = (
-        tab.examples[name].is_unchanged
-        for name in ("Unit", "Output_values", "Budget_values", "Check_readings", "Reference_certificate")
-    )
-    bar = "The budget or the installed checks are still the example's, which are in another unit."
-    warning = "The budget, the installed checks or the certificate are still the example's."
-    return (
-        {bar: f"AND(NOT({points}), NOT({unit}), OR({budget}, {checks}))"},
-        {warning: f"AND(NOT({points}), OR({budget}, {checks}, {certificate}))"},
-    )
-
-
-def example_inputs(tab: Tab) -> None:
-    whole = tab.examples.whole
-    counts_adc = 'COUNTIF(Budget_distributions, "ADC counts") > 0'
-    tab.example_inputs(
-        *("System_name", "Measurand", "Unit", "Range_upper", "Required_uncertainty", "Operating_conditions"),
-        *("Boundary_settings", "Boundary_exclusions", "Reference_standard", "Reference_certificate", *DATES),
-        *(whole("Reference_values"), "Output_values", ("ADC_bits ADC_range", counts_adc)),
-        *("Budget_values", ("Budget_distributions", counts_adc), "Budget_coverage_factors"),
-        *("Decision_limit", "Reported_value", whole("Check_references"), "Check_readings", "Action_threshold"),
-        lines=4,
-    )

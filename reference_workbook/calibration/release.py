@@ -9,6 +9,7 @@ from reference_workbook.calibration.validation import MOST_CHECKS, TRIGGERS, YES
 from reference_workbook.kit import Book, Column, Tab, quoted
 from reference_workbook.kit.checks import (
     CHECKED,
+    marked_statement,
 )
 from reference_workbook.kit.tables import entry, quote
 
@@ -18,24 +19,17 @@ IN_UNITS = '& " " & Unit'
 def add_to(book: Book) -> None:
     tab = book.tab("Release", widths={"A:H": 16})
     tab.at("A1", label_span=2)
-    tab.title("Release of a measuring system")
+    tab.marked_title("Release of a measuring system")
     line(tab, "System", 'System_name & ""')
     tab.result("Decision", "=Release_decision", colours=VERDICT_COLOURS, span=6)
     tab.result("Reason", "=Release_reason", span=6, lines=3)
-    warnings(tab)
+    tab.warning(CHECKED("Release_warnings", otherwise='""'), lines=3)
     for deliverable in (boundary, reference, calibration, budget, decision_rule, validation, issues_and_statement):
         deliverable(tab)
 
 
 def line(tab: Tab, label: str, formula: str, format: str = "General", lines: int = 1) -> None:
     tab.result(label, CHECKED(formula), format, span=6, lines=lines)
-
-
-def warnings(tab: Tab) -> None:
-    """This page is signed, so it names only those of the example's values that cannot be the user's by chance."""
-    budget = tab.examples.whole("Budget_values")
-    examples = tab.examples.sentence(["Reference_certificate", "Output_values", budget, "Check_readings"])
-    tab.warning(f'=TRIM(IF(Input_check = "OK", Release_warnings, "") & " " & {examples.removeprefix("=")})', lines=3)
 
 
 def like_u(value: str) -> str:
@@ -62,7 +56,7 @@ def boundary(tab: Tab) -> None:
     boxes = []
     for place in range(1, CHAIN_LENGTH + 1):
         element = entry("Boundary_elements", place)
-        heading = f"{place}  →" if place < CHAIN_LENGTH else str(place)
+        heading = f'=IF({element} = "", "", "{"→  " if place > 1 else ""}{place}")'
         boxes.append(Column(heading, values=[f'={element} & ""'], align="center", lines=3))
     tab.note("Inside the boundary, from the measurand to the reported value:")
     tab.table(*boxes)
@@ -191,6 +185,6 @@ def issues_and_statement(tab: Tab) -> None:
            & "ends this release. " & IF({HAS_FEW_DEGREES}, {quoted(FEW_DEGREES)}, ""))
         & " " & Release_warnings)"""
     tab.skip()
-    tab.result("Statement", CHECKED.statement(statement), name="Release_statement", span=6, lines=6)
+    tab.result("Statement", marked_statement(statement), name="Release_statement", span=6, lines=6)
     line(tab, "Decided on", "Release_date", DATE)
     tab.signatures("Name", "Signature", span=6)

@@ -13,6 +13,7 @@ from reference_workbook.kit import BAD, Book, Column, Tab, above, any_number, ro
 from reference_workbook.kit.checks import (
     CHECKED,
     blank_if,
+    entered,
     numbers,
     positive,
     truth_values,
@@ -43,12 +44,13 @@ YES_IS_BAD = {"YES": BAD}
 def add_to(book: Book) -> None:
     tab = book.tab("Validation", widths={"A": 5, "B:C": 19, "D:E": 18, "F": 34})
     tab.at("A1", label_span=3)
-    tab.title("Installed validation and triggers", "A bench calibration cannot show what the installation adds.")
+    tab.marked_title("Installed validation and triggers", "A bench calibration cannot show what the installation adds.")
     check_tab(
         tab,
         VALIDATION,
         bad_row("Check_row_checks", "Check_references and Check_readings"),
         ("COUNT(Check_references) = 0", "Check_references and Check_readings need at least one check."),
+        *entered("Action_threshold"),
         *numbers("Action_threshold"),
         *positive("Action_threshold"),
         *truth_values(*EVENTS),
@@ -63,8 +65,8 @@ def installed_checks(tab: Tab) -> None:
     tab.section("Step 7. Independent checks of the installed system")
     tab.table(
         row_numbers(MOST_CHECKS),
-        Column("Reference", "reference", values=[1, 5, 8], rule=any_number(), name="Check_references"),
-        Column("Reported", "reading", values=[1.012, 4.984, 8.026], rule=any_number(), name="Check_readings"),
+        Column("Reference", "reference", rule=any_number(), name="Check_references"),
+        Column("Reported", "reading", rule=any_number(), name="Check_readings"),
         Column("Error", "error", error, format=QUANTITY, name="Check_errors"),
         Column("Within U", "", blank_if('[@check] = ""', within), name="Check_results", colours=VERDICT_COLOURS),
         row_check(
@@ -78,7 +80,6 @@ def installed_checks(tab: Tab) -> None:
     tab.result("Largest error, in size", largest, QUANTITY, name="Max_installed_error", unit=UNIT)
     passed = verdict('IF(Max_installed_error <= Expanded_uncertainty, "PASS", "FAIL")')
     tab.result("Every error is within U", passed, name="Validation_result", colours=VERDICT_COLOURS)
-    tab.warning(tab.examples.sentence(["Check_readings", "Budget_values"]))
 
 
 def triggers(tab: Tab) -> None:
@@ -87,7 +88,7 @@ def triggers(tab: Tab) -> None:
     for name, label in EVENTS.items():
         tab.input(label, name, False, true_or_false)
     note = "Above normal scatter, and below U"
-    tab.input("Action threshold for an installed error", "Action_threshold", 0.04, above(0), unit=UNIT, note=note)
+    tab.input("Action threshold for an installed error", "Action_threshold", None, above(0), unit=UNIT, note=note)
     tab.section("Recalibration triggers")
     effects = ["Warning" if trigger in WARNING_TRIGGERS else "No release" for trigger in TRIGGERS]
     raised = [CHECKED(f'IF({condition}, "YES", "no")') for condition in TRIGGERS.values()]

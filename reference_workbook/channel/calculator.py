@@ -23,23 +23,23 @@ class Effect(NamedTuple):
 class Calculator:
     def __init__(self, tab: Tab, heading: str, check_name: str) -> None:
         self._tab, self._check_name = tab, check_name
-        self.numbers: list[str] = []
+        self._numbers: list[str] = []
         self._choices: list[Problem] = []
         tab.section(heading)
 
-    def number(self, label: str, name: str, value: float, rule: Rule, unit: str, note: str = "") -> None:
-        self.numbers.append(name)
-        self._tab.input(label, name, value, optional(rule), unit=unit, note=note)
+    def number(self, label: str, name: str, rule: Rule, unit: str, note: str = "") -> None:
+        self._numbers.append(name)
+        self._tab.input(label, name, None, optional(rule), unit=unit, note=note)
 
-    def choice(self, label: str, name: str, choices: Sequence[str], note: str = "") -> None:
-        """The first choice is the default."""
+    def choice(self, label: str, name: str, choices: Sequence[str], note: str = "", default: str | None = None) -> None:
+        """Only a choice of method has a default. A fact about the channel has none."""
         self._choices.append(choice(name, choices))
-        self._tab.input(label, name, choices[0], optional(one_of(*choices)), unit=" ", note=note)
+        self._tab.input(label, name, default, optional(one_of(*choices)), unit=" ", note=note)
 
     def check(self, *problems: Problem) -> None:
         """That each input so far is a number or a known choice, and then these."""
-        is_unused = f"COUNTA({', '.join(self.numbers)}) = 0"
-        all_problems = (*numbers(*self.numbers), *self._choices, *problems)
+        is_unused = f"COUNTA({', '.join(self._numbers)}) = 0"
+        all_problems = (*numbers(*self._numbers), *self._choices, *problems)
         block_check(self._tab, self._check_name, is_unused, *all_problems, span=3)
 
     def value(self, formula: str) -> str:

@@ -16,10 +16,10 @@ VERDICTS = {"PASS": GOOD, "FAIL": BAD}
 
 
 def write(tab: Tab) -> None:
-    tab.title(
+    tab.marked_title(
         "Instrument effects",
-        "A term takes one of these results by naming it under “Or calculated”. Empty a block's numbers if you do "
-        "not need it. The figures are illustrative.",
+        "A term takes one of these results by naming it under “Or calculated”."
+        " Leave a block empty if you do not need it.",
     )
     repeat_input_check(tab)
     drift(tab)
@@ -30,10 +30,16 @@ def write(tab: Tab) -> None:
 
 def drift(tab: Tab) -> None:
     block = Calculator(tab, "Drift over the calibration interval", "Drift_check")
-    block.number("Specified drift", "Drift_specified", 0.2, at_least(0), "%", "Of span or of URL, as its term says")
-    block.number("Specified over", "Drift_interval", 12, above(0), "months")
-    block.number("Calibration interval", "Calibration_interval", 22.5, above(0), "months", "Include any grace period")
-    block.choice("Method", "Drift_method", ("linear", "SRSS"), "SRSS needs plant data that show independent periods")
+    block.number("Specified drift", "Drift_specified", at_least(0), "%", "Of span or of URL, as its term says")
+    block.number("Specified over", "Drift_interval", above(0), "months")
+    block.number("Calibration interval", "Calibration_interval", above(0), "months", "Include any grace period")
+    block.choice(
+        "Method",
+        "Drift_method",
+        ("linear", "SRSS"),
+        "SRSS needs plant data that show independent periods",
+        default="linear",
+    )
     block.check(*not_negative("Drift_specified"), *positive("Drift_interval", "Calibration_interval"))
     # 2.1 / 0.7 is a little over 3 in binary, and must not count as four periods.
     periods = "MAX(1, ROUNDUP(ROUND(Calibration_interval / Drift_interval, 9), 0))"
@@ -46,13 +52,11 @@ def drift(tab: Tab) -> None:
 
 def temperature(tab: Tab) -> None:
     block = Calculator(tab, "Ambient temperature effect", "Temperature_check")
+    block.number("Sensitivity", "Temperature_sensitivity", at_least(0), "%", "Of span or of URL, as its term says")
+    block.number("For a change of", "Temperature_step", above(0), "°C")
+    block.number("Temperature at calibration", "Calibration_temperature", any_number(), "°C")
     block.number(
-        "Sensitivity", "Temperature_sensitivity", 0.15, at_least(0), "%", "Of span or of URL, as its term says"
-    )
-    block.number("For a change of", "Temperature_step", 28, above(0), "°C")
-    block.number("Temperature at calibration", "Calibration_temperature", 21, any_number(), "°C")
-    block.number(
-        "Operating temperature", "Operating_temperature", 49, any_number(), "°C", "The furthest from that, hot or cold"
+        "Operating temperature", "Operating_temperature", any_number(), "°C", "The furthest from that, hot or cold"
     )
     block.check(*not_negative("Temperature_sensitivity"), *positive("Temperature_step"))
     effect = "Temperature_sensitivity * ABS(Operating_temperature - Calibration_temperature) / Temperature_step"
@@ -62,8 +66,8 @@ def temperature(tab: Tab) -> None:
 def readability(tab: Tab) -> None:
     block = Calculator(tab, "Readability of the indicator", "Readability_check")
     block.choice("Indicator", "Indicator_type", ("analog", "digital"))
-    block.number("Minor division, or resolution", "Indicator_division", 0.5, above(0), "scale units")
-    block.number("Span of the scale", "Indicator_span", 50, above(0), "scale units")
+    block.number("Minor division, or resolution", "Indicator_division", above(0), "scale units")
+    block.number("Span of the scale", "Indicator_span", above(0), "scale units")
     block.check(
         *positive("Indicator_division", "Indicator_span"),
         ("Indicator_division > Indicator_span", "Indicator_division cannot exceed Indicator_span."),
@@ -74,11 +78,11 @@ def readability(tab: Tab) -> None:
 
 def test_equipment(tab: Tab) -> None:
     block = Calculator(tab, "Measuring and test equipment (M&TE)", "MTE_check")
-    block.number("Accuracy of the instrument", "Instrument_accuracy", 0.25, above(0), "% span", "The one calibrated")
-    block.number("M&TE reference accuracy", "MTE_reference_accuracy", 0.1, above(0), "% span")
-    block.number("M&TE calibration uncertainty", "MTE_calibration_uncertainty", 0.025, at_least(0), "% span")
-    block.number("M&TE readability", "MTE_readability", 0.01, at_least(0), "% span")
-    block.number("Accuracy of the reference standard", "Standard_accuracy", 0.02, above(0), "% span", "For the M&TE")
+    block.number("Accuracy of the instrument", "Instrument_accuracy", above(0), "% span", "The one calibrated")
+    block.number("M&TE reference accuracy", "MTE_reference_accuracy", above(0), "% span")
+    block.number("M&TE calibration uncertainty", "MTE_calibration_uncertainty", at_least(0), "% span")
+    block.number("M&TE readability", "MTE_readability", at_least(0), "% span")
+    block.number("Accuracy of the reference standard", "Standard_accuracy", above(0), "% span", "For the M&TE")
     block.check(
         *positive("Instrument_accuracy", "MTE_reference_accuracy", "Standard_accuracy"),
         *not_negative("MTE_calibration_uncertainty", "MTE_readability"),
@@ -91,4 +95,3 @@ def test_equipment(tab: Tab) -> None:
     ):
         verdict = block.value(f'IF(ROUND({ratio}, 12) <= 1, "PASS", "FAIL")')
         tab.result(label, verdict, name=name, unit=" ", note=note, colours=VERDICTS)
-    tab.warning(tab.examples.sentence(block.numbers), lines=2)

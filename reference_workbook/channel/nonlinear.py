@@ -37,12 +37,6 @@ WIDTHS = {"A": 11, "B": 26, "C:I": 14, "J": 28}
 TRANSFERS = ("square root", "logarithmic", "none")
 BASES = ("span", "reading")
 KINDS = ("random", *BIASES)
-DOWNSTREAM = [
-    ("Square-root extractor", 0.25, 2, "random"),
-    ("Flow indicator accuracy", 0.75, 3, "random"),
-    ("Flow indicator readability", 0.5, 2, "random"),
-    ("Output scaling", 0.1, 2, "unknown bias"),
-]
 DOWNSTREAM_ROWS = 8
 TENTHS = range(0, 101, 10)
 
@@ -52,7 +46,7 @@ def value(formula: str) -> str:
 
 
 def write(tab: Tab) -> None:
-    tab.title(
+    tab.marked_title(
         "Through a non-linear module",
         '="The terms of the channel are upstream of this module. Condition: " & IFERROR(Condition, "") & "."',
     )
@@ -67,7 +61,6 @@ def write(tab: Tab) -> None:
     points = propagation(tab, list(TENTHS), "Propagated")
     tab.section("At the operating point")
     propagation(tab, [value("Operating_point")], "Operating")
-    tab.warning(tab.examples.sentence([("Downstream_values", 'Nonlinear_check = "OK"')]))
     notes(tab)
     chart(tab, points)
     tab.at(f"A{check_row}", label_span=2)
@@ -76,15 +69,15 @@ def write(tab: Tab) -> None:
 
 def module(tab: Tab) -> None:
     tab.section("The module")
-    tab.input("Transfer function", "Transfer_function", TRANSFERS[0], one_of(*TRANSFERS), note="none: a linear channel")
+    tab.input("Transfer function", "Transfer_function", "none", one_of(*TRANSFERS), note="none: a linear channel")
     note, unused = (
         "Of a logarithmic module's range",
         ('Transfer_function <> "logarithmic"', "by this transfer function"),
     )
-    tab.input("Decades", "Decades", 3, optional(between(1, 12)), note=note, ignored=unused)
+    tab.input("Decades", "Decades", None, optional(between(1, 12)), note=note, ignored=unused)
     note = "reading: the percentages are of the input reading, as a radiation detector's often are"
     tab.input("Upstream terms are a share of", "Upstream_basis", BASES[0], one_of(*BASES), note=note)
-    tab.input("Operating point", "Operating_point", 25, between(0, 100), note="% of the output span")
+    tab.input("Operating point", "Operating_point", None, optional(between(0, 100)), note="% of the output span")
     offset = value('IF(Transfer_function = "logarithmic", 100 / (10 ^ Decades - 1), 0)')
     tab.result("Reading at the bottom of the range", offset, name="Input_offset", note="% of the input span")
 
@@ -97,7 +90,6 @@ def downstream_terms(tab: Tab) -> Table:
         return f'IF(Nonlinear_check = "OK", {formula}, "")'
 
     is_empty = "COUNTBLANK([@name:kind]) = 4"
-    names, values, sigmas, kinds = zip(*DOWNSTREAM, strict=True)
     problems = [
         ('TRIM([@name]) = ""', "needs a name."),
         ("NOT(ISNUMBER([@value]))", "needs a number."),
@@ -109,10 +101,10 @@ def downstream_terms(tab: Tab) -> Table:
     tab.section("Downstream terms, in % of the output span")
     table = tab.table(
         row_numbers(DOWNSTREAM_ROWS),
-        Column("Term", "name", values=names, rule=any_text(60), name="Downstream_names"),
-        Column("Value", "value", values=values, rule=any_number(), name="Downstream_values"),
-        Column("Sigma", "sigma", values=sigmas, rule=above(0), name="Downstream_sigmas", align="center"),
-        Column("Kind", "kind", values=kinds, rule=one_of(*KINDS), name="Downstream_kinds"),
+        Column("Term", "name", rule=any_text(60), name="Downstream_names", align="left"),
+        Column("Value", "value", rule=any_number(), name="Downstream_values"),
+        Column("Sigma", "sigma", rule=above(0), name="Downstream_sigmas", align="center"),
+        Column("Kind", "kind", rule=one_of(*KINDS), name="Downstream_kinds", align="left"),
         derived("Random, 2σ", "random", f'IF([@kind] = "random", {size}, 0)', SIZE),
         derived("Bias +", "up", f"BIAS_UP([@kind], {size})", SIGNED),
         derived("Bias −", "down", f"BIAS_DOWN([@kind], {size})", SIGNED),
@@ -170,7 +162,7 @@ def notes(tab: Tab) -> None:
 def chart(tab: Tab, points: Table) -> None:
     def plotted(heading: str, key: str) -> Column:
         cell = points.at(key)
-        return Column(heading, key, f"=IF(ISNUMBER({cell}), {cell}, NA())", format=SIGNED, faint=True)
+        return Column(heading, key, f"=IF(ISNUMBER({cell}), {cell}, 0)", format='+0.000;-0.000;"–"', faint=True)
 
     tab.section("Chart")
     top = tab.row

@@ -21,10 +21,10 @@ STANDARD_GRAVITY = 9.80665
 
 
 def write(tab: Tab) -> None:
-    tab.title(
+    tab.marked_title(
         "Process effects",
         "An error is the indication less the true value. A term takes one as a signed bias by naming it under “Or "
-        "calculated”. Empty a block's numbers if you do not need it. The figures are illustrative.",
+        "calculated”. Leave a block empty if you do not need it.",
     )
     repeat_input_check(tab)
     level(tab)
@@ -48,16 +48,13 @@ def level_error(height: str) -> str:
 
 def level(tab: Tab) -> None:
     block = Calculator(tab, "Level by differential pressure, when densities change", "Level_check")
-    block.number("Distance between the taps", "Tap_distance", 4, above(0), "m", "The span of the level")
-    block.number("True level", "True_level", 1.2, at_least(0), "m", "Above the lower tap")
-    for state, words, (liquid, vapour, leg) in (
-        ("calibration", "at calibration", (740, 36.5, 991)),
-        ("actual", "in service", (758, 30.8, 962)),
-    ):
-        block.number(f"Liquid {words}", f"Liquid_density_{state}", liquid, above(0), "kg/m³")
-        block.number(f"Vapour {words}", f"Vapour_density_{state}", vapour, at_least(0), "kg/m³")
+    block.number("Distance between the taps", "Tap_distance", above(0), "m", "The span of the level")
+    block.number("True level", "True_level", at_least(0), "m", "Above the lower tap")
+    for state, words in (("calibration", "at calibration"), ("actual", "in service")):
+        block.number(f"Liquid {words}", f"Liquid_density_{state}", above(0), "kg/m³")
+        block.number(f"Vapour {words}", f"Vapour_density_{state}", at_least(0), "kg/m³")
         note = "For a dry leg, repeat the vapour's density"
-        block.number(f"Reference leg {words}", f"Leg_density_{state}", leg, at_least(0), "kg/m³", note)
+        block.number(f"Reference leg {words}", f"Leg_density_{state}", at_least(0), "kg/m³", note)
     block.check(
         *positive("Tap_distance"),
         ("OR(True_level < 0, True_level > Tap_distance)", "True_level must be from 0 to Tap_distance."),
@@ -83,9 +80,9 @@ def level(tab: Tab) -> None:
 def flow(tab: Tab) -> None:
     block = Calculator(tab, "Flow by differential pressure (DP), when the density changes", "Flow_check")
     block.choice("Flow indicated", "Flow_basis", ("volumetric", "mass"))
-    block.number("True flow", "True_flow", 100, between(0, 100), "% flow span", "The error is greatest at full flow")
-    block.number("Design density", "Design_density", 838, above(0), "kg/m³", "For which the element was sized")
-    block.number("Density in service", "Actual_density", 833, above(0), "kg/m³")
+    block.number("True flow", "True_flow", between(0, 100), "% flow span", "The error is greatest at full flow")
+    block.number("Design density", "Design_density", above(0), "kg/m³", "For which the element was sized")
+    block.number("Density in service", "Actual_density", above(0), "kg/m³")
     block.check(within("True_flow", 0, 100), *positive("Design_density", "Actual_density"))
     change = """IF(Flow_basis = "volumetric",
         (Actual_density - Design_density) / Design_density, (Design_density - Actual_density) / Actual_density)"""
@@ -99,12 +96,12 @@ def flow(tab: Tab) -> None:
 
 def line(tab: Tab) -> None:
     block = Calculator(tab, "Line loss and head, between the point of interest and the tap", "Line_check")
-    block.number("Pressure span", "Pressure_span", 2000, above(0), "kPa")
+    block.number("Pressure span", "Pressure_span", above(0), "kPa")
     block.number(
-        "Friction loss on the way to the tap", "Line_loss", 12, any_number(), "kPa", "Negative if the tap is upstream"
+        "Friction loss on the way to the tap", "Line_loss", any_number(), "kPa", "Negative if the tap is upstream"
     )
-    block.number("Height of the tap above the point", "Tap_height", 3, any_number(), "m", "Negative if below it")
-    block.number("Density of the fluid", "Line_density", 998, above(0), "kg/m³", "Its limiting value")
+    block.number("Height of the tap above the point", "Tap_height", any_number(), "m", "Negative if below it")
+    block.number("Density of the fluid", "Line_density", above(0), "kg/m³", "Its limiting value")
     block.check(*positive("Pressure_span", "Line_density"))
     head = f"-Line_density * {STANDARD_GRAVITY} * Tap_height / 1000"
     note = "Two terms, so that one is never set against the other"

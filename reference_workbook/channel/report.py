@@ -3,21 +3,21 @@
 from reference_workbook.channel.effects import VERDICTS
 from reference_workbook.channel.vocabulary import CONDITIONS, MODULE_ROWS, SIGNED, SIZE, TERM_ROWS
 from reference_workbook.kit import Tab, Table
-from reference_workbook.kit.checks import CHECKED
+from reference_workbook.kit.checks import CHECKED, marked_statement
 from reference_workbook.kit.tables import quote
 
-WIDTHS = {"A": 34, "B": 9, "C:E": 15, "F": 11, "G": 17}
+WIDTHS = {"A": 34, "B": 9, "C:E": 15, "F": 13, "G": 17}
 
 
 def write(tab: Tab) -> None:
-    tab.title("Instrument channel uncertainty report")
+    tab.marked_title("Instrument channel uncertainty report")
     result(tab)
     conditions(tab)
     modules(tab)
     tab.section("Authorisation")
     tab.signatures("Prepared by, and date", "Checked by, and date", "Signature", span=6)
     table = terms(tab)
-    tab.print_setup(f"A1:G{table.bottom}", heading_rows=range(table.top - 2, table.top))
+    tab.print_setup(f"A1:G{table.bottom}")
 
 
 def result(tab: Tab) -> None:
@@ -27,12 +27,12 @@ def result(tab: Tab) -> None:
             IF(size = 0, "0", "+" & WRITTEN_LIKE({plus}, size, 2) & " / −" & WRITTEN_LIKE(-{minus}, size, 2)))"""
 
     statement = f""" "In the " & LOWER(Condition) & " condition, the uncertainty of the channel at 2 sigma is "
-        & {pair("")} & " % of span, or " & TRIM({pair("_units")} & " " & Engineering_unit) & "." """
-    tab.result("Channel", CHECKED('Channel_name & ""'), span=6)
+        & {pair("")} & " % of span"
+        & IF(Engineering_unit = "", "", ", or " & {pair("_units")} & " " & Engineering_unit) & "." """
+    tab.result("Channel", CHECKED('IF(Channel_name = "", "not identified", Channel_name & "")'), span=6)
     tab.result("Calibrated span", CHECKED('Calibrated_span & " " & Engineering_unit'), span=6)
-    tab.result("Statement", CHECKED.statement(statement), span=6, lines=2)
+    tab.result("Statement", marked_statement(statement), name="Channel_statement", span=6, lines=2)
     tab.result("Test equipment", "=Equipment_verdict", colours=VERDICTS, span=6)
-    tab.warning("=Example_inputs", lines=6)
 
 
 def conditions(tab: Tab) -> None:

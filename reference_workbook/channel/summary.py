@@ -1,9 +1,7 @@
 """Channel: the loop, its modules, and its uncertainty in each condition."""
 
 from reference_workbook.channel.checks import failed, filled_but_not_positive, first_bad_row, row_check
-from reference_workbook.channel.default_loop import MODULES
 from reference_workbook.channel.effects import VERDICTS
-from reference_workbook.channel.leftovers import watched
 from reference_workbook.channel.terms import EFFECTS
 from reference_workbook.channel.vocabulary import CONDITIONS, MODULE_ROWS, SIGNED, SIZE
 from reference_workbook.channel.working import Steps
@@ -11,6 +9,7 @@ from reference_workbook.kit import Chart, Column, Tab, Table, above, any_text, o
 from reference_workbook.kit.checks import (
     CHECKED,
     choice,
+    entered,
     numbers,
     positive,
     texts,
@@ -24,17 +23,16 @@ UNIT_FORMAT = "+0.000#;-0.000#;0.000"
 
 def write(tab: Tab, steps: Steps) -> None:
     tab.print_setup(one_page=True)
-    tab.title(
+    tab.marked_title(
         "Instrument channel uncertainty",
-        "Shaded cells are inputs. List the modules here and their terms on the next tab. The loop that this workbook "
-        "opens with is illustrative: its figures describe no real plant or instrument.",
+        "Shaded cells are inputs. List the modules here and their terms on the next tab.",
     )
-    tab.at("A4", label_span=2)
+    tab.at("A3", label_span=2)
+    tab.example_switch(tab.true_or_false("I"))
     channel(tab)
     check_row = tab.row
     tab.skip()
     headline(tab)
-    example_row = tab.row
     conditions = by_condition(tab, steps)
     modules = module_list(tab)
     by_module(tab, modules, steps)
@@ -43,15 +41,13 @@ def write(tab: Tab, steps: Steps) -> None:
     tab.chart(Chart("Channel uncertainty", "Condition", "Error (% span)", series, kind="bar"), rows=16)
     tab.at(f"A{check_row}", label_span=2)
     input_check(tab, modules)
-    tab.at(f"A{example_row}")
-    tab.example_inputs(*watched(tab.examples), lines=7)
 
 
 def channel(tab: Tab) -> None:
     tab.section("Channel")
-    tab.input("Name", "Channel_name", "Feedwater orifice differential pressure (illustrative)", any_text(80), span=6)
-    tab.input("Calibrated span", "Calibrated_span", 50, above(0), note="Upper range value less lower range value")
-    tab.input("Engineering unit", "Engineering_unit", "kPa", any_text(12))
+    tab.input("Name", "Channel_name", None, any_text(80), span=6)
+    tab.input("Calibrated span", "Calibrated_span", None, above(0), note="Upper range value less lower range value")
+    tab.input("Engineering unit", "Engineering_unit", None, any_text(12))
     tab.input("Condition", "Condition", CONDITIONS[0], one_of(*CONDITIONS))
 
 
@@ -95,7 +91,6 @@ def by_condition(tab: Tab, steps: Steps) -> Table:
 
 
 def module_list(tab: Tab) -> Table:
-    names, spans, limits, units = zip(*MODULES, strict=True)
     problems = [
         ('TRIM([@name]) = ""', "needs a name."),
         (filled_but_not_positive("[@span]"), "needs a span above zero."),
@@ -109,10 +104,10 @@ def module_list(tab: Tab) -> Table:
     tab.section("Modules")
     table = tab.table(
         row_numbers(MODULE_ROWS, name="Module_numbers"),
-        Column("Module", "name", values=names, rule=any_text(40), name="Module_names"),
-        Column("Span", "span", values=spans, rule=above(0), name="Module_spans"),
-        Column("URL", "limit", values=limits, rule=above(0), name="Module_URLs"),
-        Column("Unit", "unit", values=units, rule=any_text(12), name="Module_units", align="center"),
+        Column("Module", "name", rule=any_text(40), name="Module_names", align="left"),
+        Column("Span", "span", rule=above(0), name="Module_spans"),
+        Column("URL", "limit", rule=above(0), name="Module_URLs"),
+        Column("Unit", "unit", rule=any_text(12), name="Module_units", align="center"),
         row_check("Module", IS_EMPTY, problems, span=3),
     )
     tab.name("Module_table", f"B{table.top}:E{table.bottom}")
@@ -147,6 +142,7 @@ def input_check(tab: Tab, modules: Table) -> None:
     blocks = dict.fromkeys(effect.check for effect in EFFECTS.values())
     tab.input_check(
         *texts("Channel_name", "Engineering_unit"),
+        *entered("Calibrated_span"),
         *numbers("Calibrated_span"),
         *positive("Calibrated_span"),
         choice("Condition", CONDITIONS),

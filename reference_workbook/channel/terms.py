@@ -2,7 +2,6 @@
 
 from reference_workbook.channel import effects, process
 from reference_workbook.channel.checks import filled_but_not_positive, first_bad_row, repeat_input_check, row_check
-from reference_workbook.channel.default_loop import TERMS, Term
 from reference_workbook.channel.vocabulary import APPLIES_IN, KINDS, MODULE_ROWS, ROLES, SIZE, TERM_ROWS, UNITS
 from reference_workbook.channel.working import Steps, own
 from reference_workbook.kit import (
@@ -19,10 +18,10 @@ from reference_workbook.kit import (
 )
 from reference_workbook.kit.checks import CHECKED, Problem, is_among, is_not_among
 
-INPUT_WIDTHS = {"A": 5, "B": 29, "C:D": 9, "E": 14, "F": 17, "G": 8, "H": 14, "I": 10, "J:K": 18, "L": 44}
+INPUT_WIDTHS = {"A": 5, "B": 29, "C:D": 10, "E": 14, "F": 19, "G": 8, "H": 14, "I": 10, "J:K": 18, "L": 44}
 WIDTHS = INPUT_WIDTHS | {"M": 10, "N": 16, "O": 10, "P": 60}
 EFFECTS = effects.EFFECTS | process.EFFECTS
-IS_EMPTY = f"COUNTBLANK([@name:supersedes]) = {len(Term._fields)}"
+IS_EMPTY = "COUNTBLANK([@name:supersedes]) = 11"
 SIGN_PROBLEM = (
     f"AND(N([@value]) < 0, {is_not_among('[@kind]', ['negative bias', 'signed bias'])})",
     "cannot be negative.",
@@ -42,7 +41,7 @@ NOTES = [
 
 def write(tab: Tab, steps: Steps) -> None:
     tab.print_setup(landscape=True, one_page=True)
-    tab.title("Uncertainty terms", "Shaded cells are inputs. The loop and its figures are illustrative.")
+    tab.marked_title("Uncertainty terms", "Shaded cells are inputs.")
     repeat_input_check(tab)
     check_row = tab.row
     tab.skip()
@@ -66,8 +65,7 @@ def module_key() -> str:
 
 def inputs() -> list[Column]:
     def column(heading: str, key: str, name: str, rule: Rule) -> Column:
-        values = [getattr(term, key) for term in TERMS]
-        return Column(heading, key, values=values, rule=rule, name=name, align="center" if key in centred else None)
+        return Column(heading, key, rule=rule, name=name, align="center" if key in centred else "left")
 
     centred = ("module", "value", "sigma")
     return [

@@ -7,7 +7,7 @@ from reference_workbook.channel.vocabulary import CONDITIONS, ROLES, SIGNED, SIZ
 from reference_workbook.kit import Column, Tab, Table, row_numbers
 from reference_workbook.kit.checks import CHECKED
 
-WIDTHS = {"A": 5, "B": 32, "C:D": 9, "E": 15, "F:K": 11, "L": 42}
+WIDTHS = {"A": 5, "B": 32, "C:D": 10, "E": 17, "F:K": 12, "L": 42}
 VARIANCE = "0.00000"
 
 
@@ -30,7 +30,7 @@ def own(column: str) -> str:
 
 
 def write(tab: Tab) -> Steps:
-    tab.title("Working", "Nothing to enter here. Sizes are in % span at 2 sigma.")
+    tab.marked_title("Working", "Nothing to enter here. Sizes are in % span at 2 sigma.")
     repeat_input_check(tab)
     tab.at("A4", label_span=2)
     tab.result("Number of the chosen condition", CHECKED("MATCH(Condition, Conditions, 0)"), name="Condition_number")

@@ -5,6 +5,7 @@ from reference_workbook.kit import (
     Book,
     Chart,
     Column,
+    Rule,
     Series,
     Tab,
     above,
@@ -21,6 +22,7 @@ from reference_workbook.kit.checks import (
     agrees,
     below,
     choice,
+    entered,
     not_negative,
     number_ranges,
     numbers,
@@ -39,10 +41,12 @@ MOST_READINGS = 10
 def add_to(book: Book) -> None:
     tab = book.tab("Assessment", widths={"A": 32, "B": 24, "C": 10, "D": 42, "E": 2, "F": 9, "G": 16, "H:K": 12})
     tab.at("A1", through="D")
-    tab.title("Conformity assessment", "Shaded cells are inputs. The tab Report is the page to print.")
+    tab.marked_title("Conformity assessment", "Shaded cells are inputs. The tab Report is the page to print.")
     input_check(tab)
+    true_or_false = tab.true_or_false("L")
+    tab.example_switch(true_or_false)
     sample(tab)
-    specification(tab)
+    specification(tab, true_or_false)
     decision(tab)
     position(tab)
     repeat_readings(tab)
@@ -56,6 +60,7 @@ def input_check(tab: Tab) -> None:
         *number_ranges("Repeat_readings"),
         *optional_numbers("Measured_value", "Lower_limit", "Upper_limit"),
         ("COUNT(Measured_value, Repeat_readings) = 0", "Enter Measured_value, or Repeat_readings."),
+        *entered("Expanded_uncertainty"),
         *numbers("Expanded_uncertainty", "Coverage_factor", "Guard_factor"),
         *positive("Expanded_uncertainty", "Coverage_factor"),
         (
@@ -80,26 +85,25 @@ def input_check(tab: Tab) -> None:
 
 def sample(tab: Tab) -> None:
     tab.section("Sample and result")
-    # Empty, so that a batch with no such column does not give every statement the same false id.
     tab.input("Sample", "Sample_id", None, any_text(60), "@", span=3)
-    tab.input("Quantity measured", "Quantity", "tensile strength", any_text(60), span=3)
-    tab.input("Unit", "Unit", "MPa", any_text(20), span=3)
+    tab.input("Quantity measured", "Quantity", None, any_text(60), span=3)
+    tab.input("Unit", "Unit", None, any_text(20), span=3)
     note = "Repeat readings, if there are any, replace it."
     replaced = "Reading_count > 0", "for the mean of the repeat readings"
-    tab.input("Measured value", "Measured_value", 627, optional(any_number()), unit=UNIT, note=note, ignored=replaced)
+    tab.input("Measured value", "Measured_value", None, optional(any_number()), unit=UNIT, note=note, ignored=replaced)
     note = "Of the result: for repeat readings, of their mean"
-    tab.input("Expanded uncertainty U", "Expanded_uncertainty", 6.5, above(0), unit=UNIT, note=note)
+    tab.input("Expanded uncertainty U", "Expanded_uncertainty", None, above(0), unit=UNIT, note=note)
     tab.input("Coverage factor k", "Coverage_factor", 2, above(0), note="2 for a coverage of about 95 %")
 
 
-def specification(tab: Tab) -> None:
+def specification(tab: Tab, true_or_false: Rule) -> None:
     tab.section("Specification and decision rule")
-    tab.input("Standard or specification", "Standard", "the S355 specification", any_text(120), span=3)
-    for side, limit in (("Lower", 470), ("Upper", 630)):
+    tab.input("Standard or specification", "Standard", None, any_text(120), span=3)
+    for side in ("Lower", "Upper"):
         note = "Leave it empty if there is none."
-        tab.input(f"{side} limit", f"{side}_limit", limit, optional(any_number()), unit=UNIT, note=note)
+        tab.input(f"{side} limit", f"{side}_limit", None, optional(any_number()), unit=UNIT, note=note)
     note = "True for ≤ and ≥, false for < and >"
-    tab.input("A result on a limit conforms", "Limits_inclusive", True, tab.true_or_false("L"), note=note)
+    tab.input("A result on a limit conforms", "Limits_inclusive", True, true_or_false, note=note)
     tab.input("Decision rule", "Rule", "simple", one_of(*RULES), note="The tab Rules and cases compares them.")
     unguarded = 'OR(Rule = "none", Rule = "simple")', "by this rule; the ILAC G8 outcome uses it"
     tab.input(
@@ -139,11 +143,6 @@ def decision(tab: Tab) -> None:
     note = "With the guard band g on each side of a limit"
     tab.result("ILAC G8 outcome", outcome, name="ILAC_outcome", colours=VERDICT_COLOURS, note=note)
     tab.result("Statement", "=Statement", span=3, lines=5)
-    tab.example_inputs(
-        *("Quantity", "Unit", "Standard"),
-        ("Measured_value", "Reading_count = 0"),
-        *("Expanded_uncertainty", "Lower_limit", "Upper_limit"),
-    )
 
 
 def position(tab: Tab) -> None:

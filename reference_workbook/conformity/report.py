@@ -2,14 +2,14 @@
 
 from reference_workbook.conformity.common import PROBABILITY, VERDICT_COLOURS
 from reference_workbook.kit import Book, Tab
-from reference_workbook.kit.checks import CHECKED
+from reference_workbook.kit.checks import CHECKED, marked_statement
 
 UNIT = 'IF(Unit = "", "", " " & Unit)'
 
 
 def add_to(book: Book) -> None:
     tab = book.tab("Report", widths={"A": 32, "B:C": 34})
-    tab.title("Statement of conformity", "It applies only to the sample and the result below.")
+    tab.marked_title("Statement of conformity", "It applies only to the sample and the result below.")
     elements(tab)
     decision(tab)
     tab.section("Authorised by")
@@ -77,4 +77,4 @@ def decision(tab: Tab) -> None:
     tab.result("Evaluation", "=Evaluation", colours=VERDICT_COLOURS, span=2)
     tab.result("Probability of conformance", CHECKED(probability), PROBABILITY, span=2)
     tab.result("Position of the result", CHECKED(meaning), name="Case_description", span=2, lines=3)
-    tab.result("Statement", CHECKED.statement(statement), name="Statement", span=2, lines=7)
+    tab.result("Statement", marked_statement(statement), name="Statement", span=2, lines=7)

@@ -30,7 +30,9 @@ CASE_MEANINGS = [
 
 def add_to(book: Book) -> None:
     tab = book.tab("Rules and cases", widths={"A": 21, "B:D": 19, "E": 24, "F": 48, "G": 12})
-    tab.title("Rules and cases", "There is nothing to enter here. Agree the rule with the customer before testing.")
+    tab.marked_title(
+        "Rules and cases", "There is nothing to enter here. Agree the rule with the customer before testing."
+    )
     decision_rules(tab)
     four_outcomes(tab)
     ten_cases(tab)

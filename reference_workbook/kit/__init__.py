@@ -28,6 +28,9 @@ becomes built/gauge-check.xlsx when you run `python tools/build_workbooks.py gau
 Text that starts with "=" is a formula. Write it as in Excel's formula bar, with any spaces and line breaks; the kit
 adds the prefixes that Excel stores and raises `BuildError` for what Excel would refuse, a misspelt name included.
 `kit.checks` has the usual conditions for `input_check`, and keeps verdicts from passing while one holds.
+
+A workbook with a page to sign ships empty but for its settings. It uses `example_switch`, `marked_title` and
+`checks.marked_statement` in the place of `example_inputs`, and its examples are scenarios that set `Is_example`.
 """
 
 from reference_workbook.kit.book import Book

@@ -72,6 +72,11 @@ def verdict(formula: str) -> str:
     return CHECKED.verdict(formula)
 
 
+def marked_statement(formula: str) -> str:
+    """For the sentence that is signed, in a workbook that has `Tab.example_switch`."""
+    return CHECKED.statement(f'IF(Example_inputs = "", "", Example_inputs & " ") & {formula.removeprefix("=")}')
+
+
 def of_tabs(titles: Mapping[InputCheck, str]) -> list[Problem]:
     """Pass on what the checks of other tabs found, each after the title of its tab."""
     return [(f'{check.name} <> "OK"', f'="{title}: " & {check.name}') for check, title in titles.items()]
@@ -94,6 +99,15 @@ def holds_other_than_numbers(cells: str) -> str:
 def is_other_than_a_number(cell: str) -> str:
     """The same for one cell. Unlike COUNTA, it takes a million trials at once."""
     return f"NOT(OR(ISBLANK({cell}), ISNUMBER({cell})))"
+
+
+def entered(*names: str) -> list[Problem]:
+    return [(f"ISBLANK({name})", f"Enter {name}.") for name in names]
+
+
+def written(*names: str) -> list[Problem]:
+    """As `entered`, for text: spaces alone are not enough."""
+    return [(f'TRIM({name}) = ""', f"Enter {name}.") for name in names]
 
 
 def texts(*names: str) -> list[Problem]:

@@ -1,4 +1,7 @@
-"""Formulas that find the inputs which still hold the values that the workbook ships with."""
+"""Formulas that find the inputs which still hold the values that the workbook ships with.
+
+They serve a calculator that opens on an example. A workbook with a page to sign ships empty: see `Tab.example_switch`.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
@@ -30,10 +33,6 @@ class Example(NamedTuple):
         values = "; ".join(", ".join(map(_constant, row)) for row in self.rows)
         return values if len(self.rows) == len(self.rows[0]) == 1 else f"{{{values}}}"
 
-    @property
-    def is_unchanged(self) -> str:
-        return f"(SUMPRODUCT(1 * ({self.cells} = {self.constant})) = {self.size})"
-
 
 class Examples(dict[str, Example]):
     """By the name of the input."""
@@ -46,10 +45,6 @@ class Examples(dict[str, Example]):
         entries = " & ".join(map(self._entries, watched))
         return f"""=LET(listed, {entries},
             IF(listed = "", "", "Still as in the example: " & MID(listed, 3, LEN(listed)) & "."))"""
-
-    def whole(self, name: str, applies: str = "TRUE") -> Watched:
-        """For a column of round numbers or stock words, some of which any job shares: named only if all are left."""
-        return name, f"AND({applies}, {self[name].is_unchanged})"
 
     def _entries(self, watched: Watched) -> str:
         if isinstance(watched, str):

@@ -62,6 +62,25 @@ class Tab:
         if subtitle:
             self.note(subtitle)
 
+    def marked_title(self, text: str, subtitle: str = "") -> None:
+        """A title that heads every printed page, and says when the inputs are an example. See `example_switch`."""
+        self.colour(f"A{self.row}", {"EXAMPLE": styles.WARNING})
+        self.sheet.print_title_rows = f"{self.row}:{self.row}"
+        self.title(f'=IF(Example_inputs = "", "", "EXAMPLE: ") & {quoted(text)}', subtitle)
+
+    def example_switch(self, rule: Rule) -> None:
+        """The input `Is_example`, which example scenarios set. It stands in for the empty row before a section.
+
+        Beside it is `Example_inputs`, the words that mark an example. That name is hidden, since a visible one tells
+        drg-excel that the workbook's own values are an example's.
+        """
+        words = '=IF(IFERROR(Is_example = FALSE, FALSE), "", "EXAMPLE ONLY, not for use.")'
+        beside = Area(0, self.row, self.left + self._label_span + 1, self.row, self.left + self._label_span + 1)
+        self.input("These inputs are an example", "Is_example", False, optional(rule))
+        self.warning_beside(words)
+        self.name("Example_inputs", beside.a1, hidden=True)
+        self._just_moved = True
+
     def section(self, text: str, *, new_page: bool = False) -> None:
         """A heading bar, after an empty row unless the cursor was just placed."""
         if not self._just_moved:

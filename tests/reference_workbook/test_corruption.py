@@ -9,7 +9,10 @@ import pytest
 from internals import verifier_for
 
 from drg_excel import shipped
+from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.model import Model
+from drg_excel.engine.run.baseline import Baseline
+from drg_excel.inputs.binding.binder import Binder
 from drg_excel.results.status import Status, Verdict
 from drg_excel.verify.golden.reading import read_golden
 from drg_excel.xlsx import read_workbook
@@ -28,7 +31,13 @@ def golden_of(name, scenario):
     return replace(read_golden(shipped.golden(name, scenario)), fingerprint=None)
 
 
-def compare(verifier, name, scenario=shipped.DEFAULT_SCENARIO):
+def scenarios_of(name):
+    """The example comes first, since a workbook that ships empty calculates little by default."""
+    scenarios = [shipped.DEFAULT_SCENARIO, *shipped.scenarios(name)]
+    return sorted(scenarios, key=lambda scenario: scenario != shipped.EXAMPLE_SCENARIO)
+
+
+def compare(verifier, name, scenario):
     return verifier.compare(golden_of(name, scenario))
 
 
@@ -51,7 +60,7 @@ def with_faulty_lambda(contents, sound):
 @pytest.mark.parametrize("name", shipped.names())
 def test_the_sound_workbook_passes_the_same_gate(name):
     verifier = verifier_for(Model(contents_of(name)))
-    for scenario in (shipped.DEFAULT_SCENARIO, *shipped.scenarios(name)):
+    for scenario in scenarios_of(name):
         assert compare(verifier, name, scenario).status is Status.PASSED, scenario
 
 
@@ -67,11 +76,14 @@ def test_the_sound_workbook_passes_the_same_gate(name):
 def test_a_fault_in_one_formula_of_a_tab_fails_the_gate(name, tab):
     contents = contents_of(name)
     sheets, runs = list(contents.sheets), contents.sheets[tab].formulas
-    saved = {run: contents.saved(run.area.first) for run in runs}
+    scenario = scenarios_of(name)[0]
+    baseline = Baseline(Model(contents), DOUBLES)
+    value = baseline.calculate(Binder(baseline.model).bind_recorded(golden_of(name, scenario).inputs).cells).store.peek
+    saved = {run: value(run.area.first) for run in runs}
     sound = next((run for run in runs if isinstance(saved[run], float) and saved[run]), runs[0])
     fault = one_percent_more(sound.text) if isinstance(saved[sound], float) else f'({sound.text})&"."'
     sheets[tab] = replace(sheets[tab], formulas=[run._replace(text=fault) if run is sound else run for run in runs])
-    comparison = compare(verifier_for(Model(replace(contents, sheets=sheets))), name)
+    comparison = compare(verifier_for(Model(replace(contents, sheets=sheets))), name, scenario)
     assert comparison.status is Status.DIFFERENT
     assert sound.area.first in (record.cell for record in comparison.records(Verdict.DIFFERS, sheet=sheets[tab].name))
 
@@ -89,7 +101,7 @@ def test_a_fault_in_a_lambda_fails_the_gate(name, sound):
     verifiers = [
         cache(lambda one=one: verifier_for(Model(one))) for one in with_faulty_lambda(contents_of(name), sound)
     ]
-    scenarios = (shipped.DEFAULT_SCENARIO, *shipped.scenarios(name))
+    scenarios = scenarios_of(name)
     comparisons = (compare(verifier(), name, scenario) for scenario in scenarios for verifier in verifiers)
     caught = next((comparison for comparison in comparisons if comparison.counts[Verdict.DIFFERS]), None)
     assert caught, "no scenario notices the fault"

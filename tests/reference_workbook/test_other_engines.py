@@ -33,6 +33,11 @@ def runs_of(name):
     return [run for sheet in contents_of(name).sheets for run in sheet.formulas]
 
 
+def cells_of(name, scenario):
+    inputs = read_scenario(shipped.scenarios(name)[scenario]).inputs
+    return Binder(baseline_of(name).model).bind(inputs, validate=False).cells
+
+
 def load_in_ironcalc(name):
     return ironcalc.load_from_xlsx(str(shipped.workbook(name)), "en", "UTC")
 
@@ -78,7 +83,7 @@ def test_ironcalc_agrees_with_every_saved_result(name):
 )
 def test_ironcalc_agrees_in_every_scenario(name, scenario):
     baseline, peer = baseline_of(name), ironcalc.load_from_bytes(with_samples_as_values(name), "en")
-    inputs = Binder(baseline.model).bind(read_scenario(shipped.scenarios(name)[scenario]).inputs, validate=False).cells
+    inputs = cells_of(name, scenario)
     for cell, value in inputs.items():
         enter(peer, cell, value)
     runs = [run for run in runs_of(name) if run.area.height <= SAMPLE_ROWS]
@@ -101,7 +106,8 @@ def test_no_formula_relies_on_implicit_intersection(name):
     sheets = [
         replace(sheet, formulas=[one for run in sheet.formulas for one in spilling(run)]) for sheet in contents.sheets
     ]
-    value = Baseline(Model(replace(contents, sheets=sheets)), DOUBLES).calculate({}).store.peek
+    inputs = cells_of(name, "example") if "example" in shipped.scenarios(name) else {}
+    value = Baseline(Model(replace(contents, sheets=sheets)), DOUBLES).calculate(inputs).store.peek
     cells = [cell for run in runs_of(name) if run.area.height <= SAMPLE_ROWS for cell in run.area.cells()]
-    plain = baseline_of(name).calculate({}).store.peek
+    plain = baseline_of(name).calculate(inputs).store.peek
     assert not [contents.address(cell) for cell in cells if value(cell) != plain(cell)]

@@ -95,6 +95,9 @@ def test_an_input_changes_the_decision_and_a_chart_which_exports_as_png(visit, s
 def test_an_imported_csv_survives_a_reload_and_stays_with_its_workbook(visit, shipped, tmp_path):
     (tmp_path / "readings.csv").write_bytes("Reading;µ\r\n626,5\r\n627\r\n631,5\r\n635\r\n".encode("cp1252"))
     tab = visit(f"{shipped}?book=conformity")
+    tab.enter("B10", "6.5")
+    tab.enter("B16", "640")
+    tab.says("#status", "2 inputs changed")
     tab.page.click("#import")
     tab.page.select_option("#import-target", "Repeat_readings")
     tab.page.set_input_files("#import-file", tmp_path / "readings.csv")
@@ -102,7 +105,7 @@ def test_an_imported_csv_survives_a_reload_and_stays_with_its_workbook(visit, sh
     tab.shows("B22", "630.0")
     tab.page.reload()
     tab.shows("B22", "630.0")
-    tab.says("#status", "4 inputs changed")
+    tab.says("#status", "6 inputs changed")
     tab.page.select_option("#book", "calibration")
     tab.says("#status", "Inputs as saved")
 
@@ -227,6 +230,38 @@ def test_what_was_kept_for_a_released_workbook_opens_in_todays(visit, shipped):
     tab.page.reload()
     tab.page.get_by_role("button", name="Restore").click()
     tab.shows("B26", "FAIL")
+
+
+def keep_for_release(tab, storage, name, release, inputs):
+    state = json.dumps(json.loads(AUTOSAVE) | {"inputs": inputs})
+    key = f"drg-excel:{RELEASED_SHA256[name][release]}"
+    tab.page.evaluate(f"([key, state]) => {storage}.setItem(key, state)", [key, state])
+    tab.page.reload()
+
+
+@pytest.mark.parametrize(("release", "storage"), [(-1, "sessionStorage"), (-2, "localStorage")])
+def test_changes_to_a_released_example_open_over_it_and_marked_until_cleared(visit, shipped, release, storage):
+    tab = visit(f"{shipped}?book=conformity")
+    keep_for_release(tab, storage, "conformity", release, {"Assessment!B9": 465, "Assessment!B16": None})
+    tab.says(".notice", "changes to its example")
+    if storage == "localStorage":
+        tab.page.get_by_role("button", name="Restore").click()
+    tab.shows("A1", "EXAMPLE: Conformity assessment")
+    tab.shows("B15", "470")
+    tab.shows("B26", "no limit")
+    tab.shows("B27", "DOES NOT CONFORM")
+    tab.enter("B4", "FALSE")
+    tab.shows("A1", "Conformity assessment")
+    tab.page.reload()
+    tab.shows("A1", "Conformity assessment")
+    tab.shows("B27", "DOES NOT CONFORM")
+
+
+def test_a_released_workbook_without_changes_now_opens_empty(visit, shipped):
+    tab = visit(f"{shipped}?book=conformity")
+    keep_for_release(tab, "sessionStorage", "conformity", -2, {})
+    tab.shows("B27", "CHECK INPUTS")
+    tab.says("#status", "Inputs as saved")
 
 
 def test_a_certificate_is_pasted_with_its_headings_and_printed_whole(visit, shipped):

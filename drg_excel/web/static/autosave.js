@@ -2,6 +2,29 @@
 
 const FORMAT = "drg-excel-autosave";
 const VERSION = 1;
+// In the two oldest releases these opened on their example, so what was kept for them is only the changes to it.
+const ONCE_HELD_THEIR_EXAMPLE = ["calibration.xlsx", "channel.xlsx", "conformity.xlsx"];
+
+/** The digests under which a workbook's inputs may be kept: `whole`, newest first, and as `changes` to its example. */
+export function keptDigests({ file, sha256, earlier_sha256 }) {
+  const changes = ONCE_HELD_THEIR_EXAMPLE.includes(file) ? earlier_sha256.slice(-2) : [];
+  return { whole: [sha256, ...earlier_sha256.filter((digest) => !changes.includes(digest))], changes };
+}
+
+/** Keep such changes again, with the example beneath them. Returns whether there were any. */
+export async function migrate(api, { whole, changes }) {
+  let migrated = false;
+  for (const storage of ["sessionStorage", "localStorage"]) {
+    const [current, changed] = [new Autosave(storage, whole), new Autosave(storage, changes).read() ?? {}];
+    if (!Object.keys(changed).length || current.read()) continue;
+    const example = await api.json("/load", { example: "example" });
+    if (!current.write({ ...example.inputs, ...changed })) {
+      throw new Error("This browser has no room to open the inputs that an earlier drg-excel kept.");
+    }
+    migrated = true;
+  }
+  return migrated;
+}
 
 export class Autosave {
   #keys;

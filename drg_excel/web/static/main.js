@@ -2,6 +2,7 @@
 
 import { about } from "./about.js";
 import { Api, Newest } from "./api.js";
+import { keptDigests, migrate } from "./autosave.js";
 import { button, byId, counted, make } from "./dom.js";
 import { Track } from "./geometry.js";
 import { Inputs } from "./inputs.js";
@@ -12,6 +13,9 @@ import { Sheet } from "./sheet.js";
 import { attachToolbar } from "./toolbar.js";
 
 const ABOUT = "about";
+const MIGRATED =
+  "This workbook now starts empty. The inputs kept by an earlier release were changes to its example, so they come " +
+  "with the example's values. Once every input is your own, set “These inputs are an example” to FALSE.";
 const SMALLEST_FITTING_ZOOM = 75;
 const [PHONE, SMALLEST_PHONE_ZOOM] = [640, 33];
 // Pixels for the row headings and the scroll bar.
@@ -26,7 +30,7 @@ class Page {
   #zooms = new Map();
 
   constructor(api, book) {
-    Object.assign(this, { api, book, styles: book.styles, inputs: new Inputs(api, [book.sha256, ...book.earlier_sha256]) });
+    Object.assign(this, { api, book, styles: book.styles, inputs: new Inputs(api, keptDigests(book).whole) });
     this.inspector = new Inspector(api, this.inputs, (place) => this.#goTo(place));
     this.inputs.addEventListener("change", () => this.#showStatus());
     for (const { number, name, hidden } of book.sheets) if (!hidden) this.#addTab(number, name);
@@ -37,6 +41,7 @@ class Page {
   }
 
   async start(wanted) {
+    if (await migrate(this.api, keptDigests(this.book)).catch(report)) notify(MIGRATED);
     await this.inputs.resume().catch(report);
     const keys = [...this.#tabs.keys()];
     await this.#open(keys.find((key) => String(key) === wanted) ?? keys[0]);

@@ -1,10 +1,8 @@
-"""The built calibration workbook, loaded once."""
+"""The built calibration workbook, with its example entered."""
 
 import pytest
 
-import drg_excel
-
 
 @pytest.fixture(scope="session")
-def book():
-    return drg_excel.load("calibration")
+def book(filled):
+    return filled("calibration")

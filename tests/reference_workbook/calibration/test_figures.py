@@ -9,6 +9,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import drg_excel
 from drg_excel import shipped
 
 
@@ -46,8 +47,8 @@ def test_the_pressure_channel_gives_every_figure_of_its_source(book):
     assert (result["Release_decision"], result["Reported_decision"]) == ("RELEASED", "REJECT")
 
 
-def test_gum_h1_end_gauge(book):
-    result = book.calculate(scenario("gum-h1-end-gauge"))
+def test_gum_h1_end_gauge():
+    result = drg_excel.load("calibration").calculate(scenario("gum-h1-end-gauge"))
     assert_printed(result, Combined_uncertainty="32", Coverage_factor="2.92")
     assert int(result["Effective_degrees_of_freedom"]) == 16
     # The GUM prints U = 93 nm, from the rounded 32 nm. These are its inputs recomputed with mpmath.
@@ -55,12 +56,10 @@ def test_gum_h1_end_gauge(book):
     assert_printed(result, Coverage_factor="2.9207816", Expanded_uncertainty="92.48")
 
 
-@pytest.mark.parametrize("kind", ["correction", "automatic"])
-def test_gum_h3_is_judged_as_a_correction_whether_or_not_its_scenario_says_so(book, kind):
-    result = book.calculate(scenario("gum-h3-thermometer") | {"Output_kind": kind})
+def test_gum_h3_is_judged_as_a_correction():
+    result = drg_excel.load("calibration").calculate(scenario("gum-h3-thermometer"))
     assert_printed(result, Max_fit_residual_in_units="0.0056")  # the largest of table H.6
     assert result["Release_decision"] == "RELEASED"
-    assert ("taken as corrections" in result["Release_warnings"]) == (kind == "automatic")
 
 
 def exact_fit(xs, ys, at):

@@ -16,7 +16,6 @@ U_OF_0_06 = {
     "Budget_distributions": ["normal", "normal"],
     "Budget_coverage_factors": [None],
 }
-THERMOMETER = {"Unit": "°C", "Reference_values": [0, 50, 100], "Output_values": [100, 119.25, 138.5]}
 
 
 def issue(kind, state="open"):
@@ -36,8 +35,6 @@ def cells(result):
         ({"Output_values": [0.5, 1.3, 2.2, 2.9, 3.7, 4.5]}, "A calibration point is further from the line than U."),
         ({"Decision_limit": 10.01}, "The decision limit is outside the calibrated range."),
         ({"Decision_limit": -1}, "The decision limit is outside the calibrated range."),
-        (THERMOMETER | U_OF_0_06, "still the example's, which are in another unit."),
-        (THERMOMETER | {"Check_readings": [1, 5, 8]}, "still the example's, which are in another unit."),
         ({"Traceable": False}, "Traceability is missing: the reference is not traceable."),
         ({"Reference_standard": None}, "Traceability is missing: the reference or its certificate is not identified."),
         ({"Reference_certificate": None}, "is not identified."),
@@ -81,11 +78,11 @@ def test_k_of_2_on_few_degrees_of_freedom_limits_the_release(book, freedom, basi
 @pytest.mark.parametrize(
     ("outputs", "kind", "residual", "decision"),
     [
-        ([0.10, 0.14, 0.12], "automatic", 0.02, "RELEASED"),
+        ([0.10, 0.14, 0.12], "correction", 0.02, "RELEASED"),
         ([0.10, 0.14, 0.12], "response", 10, "NOT RELEASED"),
         ([0.10, 0.13, 0.10], "correction", 0.02, "RELEASED"),
-        ([0.10, 0.26, 0.12], "automatic", 0.1, "NOT RELEASED"),
-        pytest.param([0, 0.065, 0.1], "automatic", 1, "NOT RELEASED", id="a 100:1 divider, 17 U off its line"),
+        ([0.10, 0.26, 0.12], "correction", 0.1, "NOT RELEASED"),
+        pytest.param([0, 0.065, 0.1], "response", 1, "NOT RELEASED", id="a 100:1 divider, 17 U off its line"),
         ([0, 0.065, 0.1], "correction", 0.01, "RELEASED"),
     ],
 )
@@ -118,8 +115,6 @@ def test_bars_outrank_a_conditional_issue_and_are_all_named(book):
         ({"Drift_exceeded": True}, "Drift"),
         ({"Range_upper": 12}, "The required range is not all calibrated"),
         ({"Output_values": [0.53, 1.3, 2.1, 2.9, 3.7, 4.53]}, "A calibration point is further from the endpoint line"),
-        ({"Output_values": [4, 7.2, 10.4, 13.6, 16.8, 20]}, "The budget, the installed checks or the certificate"),
-        (THERMOMETER | U_OF_0_06 | {"Check_readings": [1, 5, 8], "Reference_certificate": "17"}, ""),
         ({"Decision_limit": 10}, ""),
         ({"Check_references": [12], "Check_readings": [12]}, "An installed check is outside"),
         ({"Decision_limit": 0.01}, "The acceptance limit is outside"),
@@ -171,6 +166,8 @@ def test_the_release_sheet_holds_the_last_row_of_every_table(book):
         ({"Reference_values": [5] * 6}, "cannot all be the same"),
         ({"Output_values": [2] * 6}, "cannot be inverted"),
         ({"Output_kind": "error"}, "Output_kind must be one of"),
+        ({"Output_unit": "bar"}, "Set Output_kind to response or correction"),
+        ({"Output_unit": "Bar ", "Output_kind": None}, "Set Output_kind to response or correction"),
         ({"Output_kind": "correction"}, "Output_unit must be the same as Unit"),
         ({"ADC_bits": None}, "both ADC_bits and ADC_range"),
         ({"ADC_bits": 12.5}, "ADC_bits must be a whole number"),

@@ -1,14 +1,11 @@
-"""The built channel workbook, loaded once."""
+"""The built channel workbook, with its example entered."""
 
 import pytest
 
-import drg_excel
-from reference_workbook.catalogue import built_path
-
 
 @pytest.fixture(scope="session")
-def book():
-    return drg_excel.load(built_path("channel"))
+def book(filled):
+    return filled("channel")
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,7 @@ import random
 from collections import defaultdict
 
 import pytest
-
-from reference_workbook.channel.default_loop import Module, Term
+from channel_rows import Module, Term
 
 CONDITIONS = ["normal", "accident", "seismic"]
 

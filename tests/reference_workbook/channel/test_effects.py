@@ -4,8 +4,7 @@ import math
 from fractions import Fraction
 
 import pytest
-
-from reference_workbook.channel.default_loop import Term
+from channel_rows import Term
 
 
 def close(expected):

@@ -2,10 +2,10 @@
 
 import openpyxl
 import pytest
+from channel_rows import Term
 
 from drg_excel import ExcelError
 from reference_workbook.catalogue import built_path
-from reference_workbook.channel.default_loop import Term
 
 RESULTS = [
     *("Channel_plus", "Channel_minus", "Channel_plus_units", "Plus_by_condition", "Module_random", "Term_sizes"),
@@ -141,11 +141,11 @@ def single_inputs():
 
 
 def test_every_single_input_refuses_text_and_emptiness(complaint):
-    names = set(single_inputs()) - {"Channel_name", "Engineering_unit", "Decades"}
+    names = set(single_inputs()) - {"Channel_name", "Engineering_unit", "Decades", "Is_example"}
     assert {"Condition", "Drift_specified", "Line_density"} < names
     for name in sorted(names):
         for value in ("much", None):
-            assert complaint(**{name: value}).startswith(f"{name} must be")
+            assert complaint(**{name: value}).startswith((f"{name} must be", f"Enter {name}."))
 
 
 def test_a_group_of_one_is_pointed_out_but_allowed(calculate):

@@ -2,8 +2,7 @@
 
 import mpmath
 import pytest
-
-from reference_workbook.channel.default_loop import Term
+from channel_rows import Term
 
 NO_TERMS = [[None] * 4]
 precise = mpmath.MPContext()

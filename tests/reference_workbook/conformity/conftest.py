@@ -1,10 +1,8 @@
-"""The built conformity workbook, loaded once."""
+"""The built conformity workbook, with its example entered."""
 
 import pytest
 
-import drg_excel
-
 
 @pytest.fixture(scope="session")
-def book():
-    return drg_excel.load("conformity")
+def book(filled):
+    return filled("conformity")

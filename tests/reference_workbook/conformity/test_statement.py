@@ -47,7 +47,9 @@ def test_batch_gives_each_sample_of_a_laboratory_its_statement(run):
     yes, no = "CONFORMS", "DOES NOT CONFORM"
     assert [row["Evaluation"] for row in rows] == [yes, yes, no, yes, yes, no, "NOT ASSESSED", no, yes]
     for row, sample in zip(rows, samples, strict=True):
-        assert row["Statement"].startswith(f"Sample {sample['Sample id']}: {sample['Quantity']} ")
+        assert row["Statement"].startswith(
+            f"EXAMPLE ONLY, not for use. Sample {sample['Sample id']}: {sample['Quantity']} "
+        )
     assert "(≥ 355 MPa)" in rows[0]["Statement"], "an empty field is no limit, and not the workbook's own"
 
 
@@ -58,7 +60,7 @@ def test_batch_gives_each_sample_of_a_laboratory_its_statement(run):
         ({"Measured_value": "<0.5"}, "Measured_value must be a number"),
         ({"Measured_value": True}, "Measured_value must be a number"),
         ({"Repeat_readings": [600, "broke"]}, "Repeat_readings must hold only numbers"),
-        ({"Expanded_uncertainty": None}, "Expanded_uncertainty must be a number"),
+        ({"Expanded_uncertainty": None}, "Enter Expanded_uncertainty"),
         ({"Expanded_uncertainty": -6.5}, "Expanded_uncertainty must be above zero"),
         ({"Expanded_uncertainty": 0}, "Expanded_uncertainty must be above zero"),
         ({"Expanded_uncertainty": 1e-12}, "beyond the 15 digits"),
