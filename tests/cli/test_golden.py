@@ -203,7 +203,7 @@ def test_a_folder_of_goldens_is_one_report_with_a_row_for_each(bench, run, tmp_p
     bench.record(CELLS | {"C1": 1.0})
     run("golden", bench.book, "--source", "oracle", "--set", "Gain=3", "--out", tmp_path / "three.golden.gz")
     write_workbook(bench.book, CELLS | {"C1": 1.0, "A1": 4.0}, NAMES)
-    report = json.loads(run("verify", bench.book, "--golden", tmp_path, "--json").out)
+    report = json.loads(run("verify", bench.book, "--golden", tmp_path, "--json", "--allow", "constants-changed").out)
     assert [(entry["scenario"], entry["exit_code"]) for entry in report["scenarios"]] == [("book", 1), ("three", 0)]
     assert (report["exit_code"], report["counts"]["identical"]) == (1, 9)
     assert "Scenario book: FAILED" in run("verify", bench.book, "--golden", tmp_path).out

@@ -106,6 +106,7 @@ SAVED = {
     "B4": Formula("=SUM(Jan:Mar!A1)>=0", True),
     "B5": Formula("=Corr(A1)", 0.2),
     "B6": Formula("=SUBTOTAL(109,C2:C4)+SUM(Readings[x])+Offset", 2.0),
+    "B7": Formula("=SUM(Database)", 1.0),
     "C1": "x",
     "C2": 1.0,
     **{f"{sheet}!B1": sheet for sheet in ("Jan", "Feb", "Mar")},
@@ -120,6 +121,7 @@ LATENT_CHANGES = {
     "dynamic formula": lambda _: ({"B3": SAVED["B3"]._replace(kind="dynamic")}, {}),
     "macro": lambda size: ({"B5": Formula("=Corr(A1)", 0.2 + size)}, {}),
     "name": lambda _: ({}, {"names": {"Offset": "0*Sheet1!$A$1"}}),
+    "built-in name": lambda _: ({}, {"names": {"_xlnm.Database": "Sheet1!$C$1:$C$3"}}),
     "linked value": lambda size: ({}, {"link": {"A1": 0.01 + size}}),
     "hidden row": lambda _: ({}, {"hidden": (3,)}),
     "table": lambda _: ({}, {"table": "C1:C3"}),
@@ -134,7 +136,8 @@ def write_changed(path, cells, options):
     cells = SAVED | cells
     if last := options.pop("last", None):
         cells[last] = cells.pop(last)
-    usual = {"names": {"Offset": "0"}, "link": {"A1": 0.01}, "table": "C1:C4"}
+    options["names"] = {"Offset": "0", "_xlnm.Database": "Sheet1!$C$1:$C$4"} | options.get("names", {})
+    usual = {"link": {"A1": 0.01}, "table": "C1:C4"}
     return write_workbook(path, cells, **usual | options)
 
 
@@ -148,6 +151,14 @@ def test_what_could_move_a_result_never_passes(tmp_path, change, size, source):
     old.record_golden(golden := tmp_path / "old.golden", source=source, force=True)
     assert (old.verify(golden).exit_code, old.diff(old).exit_code) == (0, 0)
     assert (new.verify(golden).exit_code, old.diff(new).exit_code) == (1, 1)
+
+
+@pytest.mark.parametrize(("old", "new"), [(0.05, 5.0), ("=1/20", "=100/20"), ("=1/20", 5.0)])
+def test_a_goldens_input_hides_no_change_of_its_cell(run, tmp_path, old, new):
+    book, golden = write_workbook(tmp_path / "book.xlsx", {"A1": old, "B1": "=A1>1"}), tmp_path / "book.golden"
+    run("golden", book, "--source", "oracle", "--set", "A1=2", "--out", golden)
+    assert run("verify", book, "--golden", golden).code == 0
+    assert run("verify", write_workbook(book, {"A1": new, "B1": "=A1>1"}), "--golden", golden).code == 1
 
 
 def test_other_definitions_than_the_goldens_are_a_change(run, tmp_path):

@@ -21,7 +21,7 @@ from drg_excel.results.status import Change, Status, Stops
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import result_cells
-from drg_excel.verify.compare.facts import SETTINGS, changed_order, macro_results
+from drg_excel.verify.compare.facts import SETTINGS, built_in_names, changed_facts, changed_order, macro_results
 from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, changed_names
 from drg_excel.verify.compare.unrepeatable import not_repeatable, unrepeatable_areas
 from drg_excel.verify.compare.verifier import Verifier
@@ -93,6 +93,7 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
         *(change for change in constants if change.kind == "input"),
         *_changed_formulas(was, now, sheets),
         *changed_names(was.fingerprint, now.fingerprint),
+        *changed_facts(built_in_names(old.model), built_in_names(new.model)),
         *_changed_macro_results(was, now, sheets),
         *(change for change in constants if change.kind == "label"),
     ]

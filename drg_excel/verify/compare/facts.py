@@ -46,7 +46,20 @@ def facts_of(model: Model) -> Facts:
         for index, column in sorted(sheet.columns.items()):
             for row, kept in column.items():
                 facts["link", contents.address(Cell(number, row, index))] = literal(kept)
-    return facts | linked_names(contents)
+    return facts | linked_names(contents) | built_in_names(model)
+
+
+def built_in_names(model: Model) -> Facts:
+    """Return those of Excel's own names, such as Database and Print_Area, that formulas use."""
+    used = {defined.stored for block in model.blocks for defined in block.formula.shape.info.names}
+    return {
+        (
+            "built-in name",
+            name.name if name.sheet is None else f"{model.contents.sheets[name.sheet].name}!{name.name}",
+        ): name.text
+        for name in model.contents.names
+        if name in used and name.name.upper().startswith("_XLNM.")
+    }
 
 
 def linked_names(contents: Contents) -> Facts:

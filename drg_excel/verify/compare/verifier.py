@@ -93,13 +93,13 @@ class Verifier:
         if (recorded := self.as_recorded(reference)) is not self:
             return recorded.compare(reference, digits=digits, older_rules=older_rules)
         binding = self._bind(reference)
-        constants = dict(self._changed_constants(reference, binding.cells))
+        constants = dict(self._changed_constants(reference, binding.cells, older_rules))
         calculation = self._calculate_for(reference, binding.cells, constants, DOUBLES)
         # The reference values were calculated from these very inputs, so no doubt about their meaning is left.
         notices = [one for one in binding.notices if one.kind == "note"]
         notices += link_notices(self.model, self.model.volatile_blocks)
         changes = [
-            *self._changed_formulas(reference, binding.cells),
+            *self._changed_formulas(reference, binding.cells, older_rules),
             *self._changed_macros(reference),
             *constants.values(),
         ]
@@ -149,19 +149,27 @@ class Verifier:
             if not calculation.unsupported:
                 return calculation
         baseline = Baseline(
-            self.model, arithmetic, as_saved_results(reference, self.model, inputs, changed), checking=True
+            self.model,
+            arithmetic,
+            as_saved_results(reference, self.model, inputs, {*changed} - {*inputs}),
+            checking=True,
         )
         with self._watching(arithmetic) as progress:
             return baseline.calculate(inputs, progress=progress)
 
-    def _changed_formulas(self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar]) -> Iterator[Change]:
+    def _changed_formulas(
+        self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar], older_rules: bool
+    ) -> Iterator[Change]:
         if (old := reference.fingerprint) is None:
             return
         contents, new = self.model.contents, self.fingerprint
         if old.facts is None:
             new = new.without_kinds()
-        entered = [(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs]
-        yield from (change for _, _, change in changed_formulas(old, new, entered))
+        entered = {(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs}
+        for sheet, members, change in changed_formulas(old, new, entered if older_rules else ()):
+            # A copy that was saved with the scenario has lost the formulas that its inputs replace.
+            if change.old or any((sheet, cell) not in entered for cell in members):
+                yield change
         yield from changed_names(old, new)
         yield from changed_order(reference.sheets, [sheet.name for sheet in contents.sheets])
         yield from changed_facts(old.facts or {}, new.facts or {})
@@ -183,7 +191,7 @@ class Verifier:
                 yield Change("macro result", contents.address(cell), was, literal(value))
 
     def _changed_constants(
-        self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar]
+        self, reference: ReferenceValues, inputs: Mapping[Cell, Scalar], older_rules: bool
     ) -> Iterator[tuple[Cell, Change]]:
         if reference.fingerprint is None:
             return
@@ -197,7 +205,11 @@ class Verifier:
         old, new = places.values(old_grid), places.values(saved_grid(contents))
         for position in places.in_reading_order(~agreement(new, old).identical):
             cell = places.cell(position)
-            if cell not in inputs and cell.sheet < len(contents.sheets) and not self.model.index.at(cell):
+            # Where the golden is of a copy that was saved with the scenario, the workbook's own value is not known.
+            is_copy = reference.origin.source is ReferenceSource.SAVED
+            if cell in inputs and (older_rules or (is_copy and values_agree(old.at(position), inputs[cell]))):
+                continue
+            if cell.sheet < len(contents.sheets) and not self.model.index.at(cell):
                 was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
                 yield cell, Change("constant", contents.address(cell), was, now)
 

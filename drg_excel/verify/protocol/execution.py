@@ -17,7 +17,7 @@ from drg_excel.notices import Notice, distinct, notice
 from drg_excel.options import Options
 from drg_excel.results.protocol import CaseResult, ProtocolResult, ProtocolStep
 from drg_excel.results.status import Status, Stops
-from drg_excel.values import Scalar
+from drg_excel.values import NAME, ExcelError, Scalar
 from drg_excel.verify.compare.links import link_notices
 from drg_excel.verify.compare.unrepeatable import not_repeatable
 from drg_excel.verify.protocol.expectations import Expected
@@ -100,15 +100,31 @@ def _doubts(
     """Return the notices about inputs that nothing reads, and about saved values that the results rest on."""
     model, notices = calculator.model, []
     is_known = any(one.code == "unread-address" for one in known)
-    for name in () if case.invalid or is_known or model.dependents.with_dynamic_references else case.inputs:
+    for name in () if case.invalid or is_known else case.inputs:
         area = calculator.binder.field(name).area
-        if not model.dependents.of([area], lambda _: ()) and not any(model.index.within(area)):
+        if not _is_read(calculator, calculation, area):
             message = f"no formula reads the input {name}, so the case shows nothing about it."
             notices.append(Notice("unread-address", "stop", message, model.contents.address(area.first)))
     reads_anything = any(block.formula.shape.info.has_dynamic_references for block in plan)
     blocks = {block for block in model.volatile_blocks if reads_anything or block in plan}
     saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
     return [*notices, *not_repeatable(model, saved), *link_notices(model, blocks)]
+
+
+def _is_read(calculator: Calculator, calculation: Calculation, area: Area) -> bool:
+    """True if a formula that the case leaves in place mentions the cells, or comes to them by OFFSET or the like."""
+    model, inputs = calculator.model, calculation.sheets.inputs
+    readers = model.dependents.of([area], lambda _: ())
+    if any(cell not in inputs for block in readers for cell in block.area.cells()):
+        return True
+    areas = [block.area for block in model.dependents.with_dynamic_references]
+    if not areas:
+        return False
+    # An unsupported value spreads to whatever reads it.
+    tracer = ExcelError(NAME, origin=model.contents.address(area), unsupported=True)
+    traced = calculator.baseline().calculate({**inputs, **dict.fromkeys(filter(area.holds, inputs), tracer)}, areas)
+    results = (traced.store.peek(cell) for part in areas for cell in part.cells())
+    return any(isinstance(result, ExcelError) and result.origin == tracer.origin for result in results)
 
 
 def _entered(case: ProtocolCase, binder: Binder) -> Binding:
