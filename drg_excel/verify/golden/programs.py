@@ -84,18 +84,23 @@ def record_program(
     copy = Model(recalculated(contents, typed, program, seconds, model.locale), locale=model.locale)
     reference, producer = saved_reference(copy), copy.contents.provenance.application
     numbers = {name: number for number, name in enumerate(reference.sheets)}
+    left_out = Calculation(model).sheets.affected_by((), tables)
+    # A spill may have shrunk, so only its first cell is sure to have a result.
+    areas = {
+        block: block.area if block.formula.kind is FormulaKind.DYNAMIC and block not in left_out else block.footprint
+        for block in model.blocks
+    }
     formulas = {
         cell._replace(sheet=numbers.get(contents.sheets[cell.sheet].name, -1)): cell
-        for block in model.blocks
-        for cell in block.footprint.cells()
-        if cell not in binding.cells and (block.area.holds(cell) or block.formula.kind is not FormulaKind.DYNAMIC)
+        for area in areas.values()
+        for cell in area.cells()
+        if cell not in binding.cells
     }
     results = {cell: copy.contents.saved(cell) for block in copy.blocks for cell in block.area.cells()}
-    results |= {there: copy.contents.saved(there) for there in formulas if there.sheet >= 0 and copy.index.at(there)}
+    results |= {there: copy.contents.saved(there) for there in formulas.keys() - results if copy.index.at(there)}
     gaps = {cell: f"{producer} saved no result" for there, cell in formulas.items() if results.get(there) is None}
-    for block in Calculation(model).sheets.affected_by((), tables):
-        for cell in block.footprint.cells():
-            gaps[cell] = f"{producer} does not calculate data tables, or what depends on one"
+    for cell in sorted(cell for block in left_out for cell in areas[block].cells() if cell not in binding.cells):
+        gaps[cell] = f"{producer} does not calculate data tables, or what depends on one"
     errors = []
     for there, value in results.items():
         if there in formulas and isinstance(value, ExcelError) and value != contents.saved(formulas[there]):

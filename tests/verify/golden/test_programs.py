@@ -68,13 +68,14 @@ def test_libreoffice_leaves_a_data_table_out_says_so_and_keeps_the_rest_right(ru
 
 
 @needs_libreoffice
-def test_what_reads_a_data_table_is_left_out_too_and_the_settings_survive(run, tmp_path):
+def test_what_reads_a_data_table_is_left_out_too(run, tmp_path):
     table = Formula('dt2D="0" dtr="0" r1="A1"', kind="table", extent="D2:D3")
     cells = {"A1": 3, "C2": 1, "C3": 2, "D1": "=A1*2", "D2": table, "F1": "=COUNT(D2:D3)"}
     cells["H1"] = Formula("=C2:C3*5", kind="fixed", extent="H1:H2")
+    cells["J1"] = Formula("=D2:D3+1", kind="dynamic", extent="J1:J2")
     settings = 'iterate="1" iterateCount="7" fullPrecision="0"'
     book = write_workbook(tmp_path / "book.xlsx", cells, calculation=settings, properties='date1904="1"')
     outcome = run("golden", book, "--source", "libreoffice", "--out", tmp_path / "book.golden")
-    assert (outcome.code, "no value for 3 cells" in outcome.err) == (3, True), outcome.err
+    assert (outcome.code, "no value for 5 cells" in outcome.err) == (3, True), outcome.err
     results = (tmp_path / "book.golden").read_text().partition("\nresults")[2].split()
     assert results[1:] == ["D1", "6", "H1", "5", "H2", "10", "end"]
