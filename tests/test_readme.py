@@ -11,7 +11,8 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def test_the_suggested_commands_work(tmp_path):
-    lines = re.findall(r"^drg-excel (?!serve)(.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+    lines = re.findall(r"^drg-excel (?!serve)(.*)", "".join(blocks), re.MULTILINE)
     assert lines
     for line in lines:
         command = [sys.executable, "-m", "drg_excel", *shlex.split(line, comments=True)]
