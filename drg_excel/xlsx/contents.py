@@ -102,6 +102,8 @@ class Sheet:
     """Excel's option "Transition formula evaluation" is on."""
     number_formats: list[tuple[Area, str]] = field(default_factory=list)
     """Only under precision as displayed. Each lies over those before it, and a cell in none is General."""
+    is_unread_chart: bool = False
+    """True of a chart sheet in an .xls file."""
 
 
 @dataclass

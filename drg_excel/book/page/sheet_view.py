@@ -50,13 +50,14 @@ class SheetView:
         charts = {
             at: ChartView(self._editor.looks, self._calculation, self._sheet, one) for at, one in self._charts.items()
         }
+        not_read = self._editor.looks.not_shown(self._sheet)
         with self._calculation.running():
             return {
                 "cells": list(filter(None, map(self._cell, self._cells))),
                 "charts": [{"drawing": number, **chart.describe()} for number, chart in charts.items()],
                 "last_row": max([self._layout.last_row, *(area.bottom for area in self._spills.values())]),
                 "last_column": max([self._layout.last_column, *(area.right for area in self._spills.values())]),
-                **notices_data([*self._unsupported(), *self._caveats(), *self._highlighter.notices]),
+                **notices_data([*self._unsupported(), *self._caveats(), *self._highlighter.notices, *not_read]),
             }
 
     def _cell(self, cell: Cell) -> JsonObject | None:

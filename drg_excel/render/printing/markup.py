@@ -77,7 +77,8 @@ class SheetMarkup:
     def html(self, notices: Sequence[Notice]) -> str:
         """Empty for a sheet with nothing to print."""
         tables = [table for at, strip in enumerate(self._extent.strips()) for table in self._tables(strip, at > 0)]
-        if not tables:
+        not_read = self._looks.not_shown(self._sheet)
+        if not tables and not not_read:
             return ""
         contents = self._looks.contents
         name = contents.sheets[self._sheet].name
@@ -89,7 +90,7 @@ class SheetMarkup:
         ]
         template = environment("drg_excel.render.printing").get_template("sheet.html")
         return template.render(
-            page=page, name=name, notices=[*notices, *self._highlighter.notices, *unshown], tables=tables
+            page=page, name=name, notices=[*notices, *not_read, *self._highlighter.notices, *unshown], tables=tables
         )
 
     def _clock(self) -> dict[str, str]:

@@ -13,6 +13,7 @@ import drg_excel
 from drg_excel.batch.calculator import Calculator
 from drg_excel.engine.model import Model
 from drg_excel.errors import Refusal
+from drg_excel.render.looks import SheetAppearance
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.reading.binary.cells import _table_text
 from drg_excel.xlsx.reading.binary.compound import open_compound
@@ -135,3 +136,18 @@ def test_the_stream_may_be_named_book(field):
 )
 def test_a_data_table_as_excel_and_libreoffice_store_it(fields, text):
     assert _table_text(BiffRecord(0, fields)) == text
+
+
+def test_charts_that_are_not_drawn_are_named(field):
+    looks = SheetAppearance(Model(read_workbook(field / "Mass-Circular-Weighing/CircWeighDataAW_1kg.xls")))
+    named = [one.message for sheet in range(len(looks.contents.sheets)) for one in looks.not_shown(sheet)]
+    assert any("Graphs: charts" in message for message in named)
+    assert not any("Module1" in message for message in named)
+
+
+def test_the_page_setup_is_read(field):
+    stream = records_of(field / "poi/atp.xls")
+    start = stream.index(struct.pack("<HH", 0xA1, 34)) + 4
+    landscape = stream[:start] + struct.pack("<6H", 9, 80, 1, 1, 1, 0) + stream[start + 12 :]
+    paper = SheetAppearance(Model(read_workbook(NAME, landscape))).appearance.layout(0).paper
+    assert (paper.landscape, paper.scale) == (True, 0.8)

@@ -13,6 +13,7 @@ import drg_excel
 from drg_excel.addresses import Cell
 from drg_excel.errors import Refusal
 from drg_excel.formula import parse, unparse
+from drg_excel.render.appearance import Appearance
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.reading.safeguards import Safeguards
 from drg_excel.xlsx.reading.styles import styles_of
@@ -146,3 +147,20 @@ def test_a_mangled_file_is_read_or_refused(binary):
             with suppress(Refusal):
                 Safeguards(contents).sheet(0)
     assert 0 < opened < rounds
+
+
+def test_what_is_not_drawn_is_named_on_paper_and_on_the_page(binary, run, tmp_path):
+    cells = record(145) + row(0) + number(0, 1) + record(146)
+    for name, more in (("plain", b""), ("coloured", record(461) + record(462))):
+        (tmp_path / NAME).write_bytes(packed(parts_of(binary) | {"xl/worksheets/sheet1.bin": cells + more}))
+        assert run("calc", tmp_path / NAME, "--out", tmp_path / f"{name}.html").code == 0
+    assert "Not shown" not in (tmp_path / "plain.html").read_text("utf-8")
+    assert "Not shown of the sheet Sheet1: conditional formats." in (tmp_path / "coloured.html").read_text("utf-8")
+    (warning,) = drg_excel.load(tmp_path / NAME).page.cells({}, 0, ["A1:A1"])["warnings"]
+    assert "conditional formats" in warning
+
+
+def test_a_text_keeps_its_fonts(samples):
+    looks = Appearance(read_workbook(samples / "tidyxl/examples.xlsb"))
+    runs = [run for text in looks.layout(0).rich_texts.values() for run in text]
+    assert {"bold", "normal"} <= {run["css"].get("font-weight") for run in runs}

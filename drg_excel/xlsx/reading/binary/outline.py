@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from drg_excel.addresses import LAST_COLUMN, cell_name
 from drg_excel.xlsx.container.budget import Allowance
 from drg_excel.xlsx.reading.binary.cells import CELL_KINDS, HIDDEN_ROW
+from drg_excel.xlsx.reading.binary.paper import page_setup
 from drg_excel.xlsx.reading.binary.records import COLUMNS, BiffRecord, RecordType, damage_in
 from drg_excel.xlsx.reading.binary.saver import has_our_mark
 from drg_excel.xlsx.reading.binary.stream import WorkbookStream
@@ -25,8 +26,8 @@ _OWN_STYLE = 0x80
 _GRIDLINES, _FROZEN = 0x02, 0x08
 _OBJECT, _NOTE, _FILTER_BUTTON = 0x5D, 25, 20
 _OBJECTS = {5: "charts", 8: "pictures"}
-_NOT_SHOWN = {0x1B0: "conditional formats", 0x879: "conditional formats"}
-_NOT_SHOWN |= dict.fromkeys((0x14, 0x15), "headers and footers") | dict.fromkeys((0x1A, 0x1B), "page breaks")
+_CONDITIONAL_FORMATS = (0x1B0, 0x879)
+_MIXED_FONTS = "formatting within a cell's text"
 
 
 def outline(data: bytes) -> bytes:
@@ -46,10 +47,12 @@ def outline(data: bytes) -> bytes:
             "xl/styles.xml": style_sheet(book),
             "xl/macros.bin": book.file.macros,
         }
+    with damage_in("its table of texts"):
+        rich = {number for number, (_, has_runs) in enumerate(book.strings()) if has_runs}
     for index, sheet in enumerate(book.sheets):
         if sheet.part:
             with damage_in(f"the sheet {sheet.name!r}"):
-                parts[sheet.part] = _SheetOutline(book.of_sheet(index), book.budget.stored_cells).markup()
+                parts[sheet.part] = _SheetOutline(book.of_sheet(index), book.budget.stored_cells, rich).markup()
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, part in parts.items():
@@ -79,7 +82,9 @@ def not_shown(things: str) -> str:
 
 
 class _SheetOutline:
-    def __init__(self, records: Iterator[BiffRecord], stored_cells: Allowance) -> None:
+    def __init__(self, records: Iterator[BiffRecord], stored_cells: Allowance, rich: set[int]) -> None:
+        """`rich` holds the numbers of the texts that change font midway."""
+        self._rich = rich
         self._rows: dict[int, dict[str, object]] = {}
         self._cells: dict[int, dict[int, int]] = {}
         self._columns: list[str] = []
@@ -105,7 +110,9 @@ class _SheetOutline:
         forbidden = {action: int(not self._allowed >> bit & 1) for bit, action in enumerate(ACTIONS)}
         is_protected, password = self._setting(RecordType.PROTECT), short_hash(self._setting(RecordType.PASSWORD))
         rule = element("sheetProtection", "", sheet=is_protected, password=password, **forbidden)
-        return element("worksheet", body + rule + "".join(map(not_shown, sorted(self._not_shown))))
+        return element(
+            "worksheet", body + rule + page_setup(self._others) + "".join(map(not_shown, sorted(self._not_shown)))
+        )
 
     def _take(self, record: BiffRecord) -> None:
         kind = record.kind
@@ -116,6 +123,8 @@ class _SheetOutline:
         elif kind in CELL_KINDS or kind == RecordType.BLANK:
             row, column, style = record.fields("<3H")
             self._cells.setdefault(row, {})[column] = style
+            if kind == RecordType.RSTRING or (kind == RecordType.LABEL_SST and record.integer(4) in self._rich):
+                self._not_shown.add(_MIXED_FONTS)
         elif kind == RecordType.ROW:
             row, height, flags, style = record.fields("<H4xH4xHH")
             self._rows[row] = {"ht": (height & 0x7FFF) / 20, "hidden": int(bool(flags & HIDDEN_ROW))}
@@ -137,8 +146,8 @@ class _SheetOutline:
             self._editable.append(element("protectedRange", name=record.text(), sqref=areas, password=password))
         elif kind == _OBJECT and (sort := record.fields("<4xH")[0]) not in (_NOTE, _FILTER_BUTTON):
             self._not_shown.add(_OBJECTS.get(sort, "shapes"))
-        elif kind in _NOT_SHOWN and any(record.data[:2]):
-            self._not_shown.add(_NOT_SHOWN[kind])
+        elif kind in _CONDITIONAL_FORMATS:
+            self._not_shown.add("conditional formats")
         else:
             self._others[kind] = record
 

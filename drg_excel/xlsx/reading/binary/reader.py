@@ -19,7 +19,7 @@ def read_xls(path: Path, data: bytes) -> Contents:
     with damage_in("its names and links"):
         directory = Directory(book.sheets, book.records, book.budget)
     with damage_in("its table of texts"):
-        strings = list(_strings(book))
+        strings = [text for text, _ in book.strings()]
     of_sheets = []
     for index, sheet in enumerate(book.sheets):
         if sheet.part:
@@ -32,15 +32,6 @@ def read_xls(path: Path, data: bytes) -> Contents:
         provenance = identify_saver(book, any(RecordType.UNCALCED in records for records in of_sheets))
     names = list(_names(book, directory))
     return Contents(path, data, book.sheets, names, settings, provenance, book.has_macros, ".xls", directory.links)
-
-
-def _strings(book: WorkbookStream) -> Iterator[str]:
-    for record in book.all(RecordType.SST):
-        (count,) = record.fields("<4xI")
-        while count and record.left:  # some programs overstate the count
-            book.budget.stored_cells.spend(1)
-            count -= 1
-            yield record.text()
 
 
 def _names(book: WorkbookStream, directory: Directory) -> Iterator[DefinedName]:

@@ -11,7 +11,7 @@ from drg_excel.xlsx.reading.binary.records import BiffRecord, RecordType, damage
 
 _BIFF8, _WORKBOOK = b"\x00\x06", b"\x05\x00"
 SHEET_STATES = ("visible", "hidden", "veryHidden", "veryHidden")
-_WORKSHEET, _MACRO_SHEET = 0, 1
+_WORKSHEET, _MACRO_SHEET, _CHART = 0, 1, 2
 
 
 def _tab(record: BiffRecord) -> tuple[int, int, int, str]:
@@ -39,7 +39,12 @@ class WorkbookStream:
         self._starts = [start for start, *_ in tabs]
         self._ends = dict(pairwise([*sorted(self._starts), len(stream)]))
         self.sheets = [
-            Sheet(name, f"xl/sheet{number}.xml" if kind in (_WORKSHEET, _MACRO_SHEET) else "", SHEET_STATES[state & 3])
+            Sheet(
+                name,
+                f"xl/sheet{number}.xml" if kind in (_WORKSHEET, _MACRO_SHEET) else "",
+                SHEET_STATES[state & 3],
+                is_unread_chart=kind == _CHART,
+            )
             for number, (_, state, kind, name) in enumerate(tabs, 1)
         ]
         self.has_macros = bool(self.file.macros) or any(kind == _MACRO_SHEET for _, _, kind, _ in tabs)
@@ -52,6 +57,16 @@ class WorkbookStream:
     def all(self, kind: int) -> list[BiffRecord]:
         """Of the workbook as a whole, each ready to be read from its start."""
         return [BiffRecord(kind, record.data, record.breaks) for record in self.records if record.kind == kind]
+
+    def strings(self) -> Iterator[tuple[str, bool]]:
+        """The table of texts, each with whether it changes font midway."""
+        for record in self.all(RecordType.SST):
+            (count,) = record.fields("<4xI")
+            while count and record.left:  # some programs overstate the count
+                self.budget.stored_cells.spend(1)
+                count -= 1
+                has_runs = record.left > 2 and bool(record.data[record.position + 2] & 8)
+                yield record.text(), has_runs
 
     def setting(self, kind: int, default: int = 0) -> int:
         return next((int.from_bytes(record.data[:2], "little") for record in self.all(kind)), default)

@@ -5,19 +5,18 @@ from functools import cached_property
 from itertools import islice
 
 from drg_excel.xlsx.container.markup import Element
-from drg_excel.xlsx.container.package import Package, part_key
+from drg_excel.xlsx.container.package import Package, part_key, related
 from drg_excel.xlsx.reading.binary.records import damage_in
 from drg_excel.xlsx.reading.xlsb.formulas import XlsbDirectory
 from drg_excel.xlsx.reading.xlsb.records import XlsbRecord, records_in
 from drg_excel.xlsx.reading.xlsb.sheets import sheet_markup, table_markup
-from drg_excel.xlsx.reading.xlsb.styles import styles_markup
+from drg_excel.xlsx.reading.xlsb.styles import run_fonts, styles_markup
 from drg_excel.xlsx.reading.xlsb.workbook import link_markup, metadata_markup, strings_markup, workbook_markup
 
 _PIECES_A_CHUNK = 4096
 _SHEET = 156
 _BY_RELATIONSHIP = {
     "styles": styles_markup,
-    "sharedStrings": strings_markup,
     "sheetMetadata": metadata_markup,
     "externalLink": link_markup,
 }
@@ -48,6 +47,9 @@ class XlsbPackage(Package):
         records, kind = self._records(part), self._kinds.get(part_key(part))
         if part == self._workbook:
             return workbook_markup(records, self._directory)
+        if kind == "sharedStrings":
+            styles = related(self._links, "styles")
+            return strings_markup(records, run_fonts(self._records(styles)) if styles else [])
         if kind in _BY_RELATIONSHIP:
             return _BY_RELATIONSHIP[kind](records)
         if part in self._sheets:

@@ -5,12 +5,18 @@ from collections.abc import Iterator
 from drg_excel.xlsx.reading.binary.styles import LINES, PATTERNS, alignment, element, font
 from drg_excel.xlsx.reading.xlsb.records import XlsbRecord, restated
 
+_FONT = 43
 _LISTS = {278: "styleSheet", 473: "colors", 565: "indexedColors", 603: "fills", 611: "fonts", 613: "borders"}
 _LISTS |= {615: "numFmts", 617: "cellXfs", 626: "cellStyleXfs"}
 
 
 def styles_markup(records: Iterator[XlsbRecord]) -> Iterator[str]:
     return restated(records, _markup, {kind: kind + 1 for kind in _LISTS})
+
+
+def run_fonts(records: Iterator[XlsbRecord]) -> list[str]:
+    """The fonts, as a part of a text has them."""
+    return [_markup(record).replace("font>", "rPr>") for record in records if record.kind == _FONT]
 
 
 def _markup(record: XlsbRecord) -> str:

@@ -1,6 +1,7 @@
 """Restate the parts of the workbook as a whole: its sheets and names, its texts, its metadata and its links."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from drg_excel.xlsx.reading.binary.directory import kept_definition
 from drg_excel.xlsx.reading.binary.outline import short_hash
@@ -19,10 +20,21 @@ def workbook_markup(records: Iterator[XlsbRecord], directory: XlsbDirectory) -> 
     return restated(records, lambda one: _name(one, directory) if one.kind == _NAME else _setting(one), _ENDS)
 
 
-def strings_markup(records: Iterator[XlsbRecord]) -> Iterator[str]:
+def strings_markup(records: Iterator[XlsbRecord], fonts: list[str]) -> Iterator[str]:
     yield "<sst>"
-    yield from (f"<si><t>{escaped(record.skip(1).text())}</t></si>" for record in records if record.kind == _STRING)
+    yield from (f"<si>{_string(record, fonts)}</si>" for record in records if record.kind == _STRING)
     yield "</sst>"
+
+
+def _string(record: XlsbRecord, fonts: list[str]) -> str:
+    has_runs, text = record.integer(1) & 1, record.text()
+    if not has_runs or max(text, default="") > "\uffff":  # a run's start counts such a character as two
+        return f"<t>{escaped(text)}</t>"
+    changes = dict(record.fields("<HH") for _ in range(record.integer(4)))
+    return "".join(
+        f"<r>{fonts[changes[start]] if start in changes else ''}<t>{escaped(text[start:end])}</t></r>"
+        for start, end in pairwise(sorted({0, *changes, len(text)}))
+    )
 
 
 def metadata_markup(records: Iterator[XlsbRecord]) -> Iterator[str]:
