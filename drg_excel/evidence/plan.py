@@ -80,10 +80,14 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
     for name, golden, scenario in pairs:
         inputs, scenario_copy = {}, None
         if scenario:
-            read = read_scenario(scenario, model=model, dialect=verifier.dialect)
+            text = TextFile(scenario, encoding=verifier.dialect.encoding)
+            read = read_scenario(text, model=model, dialect=verifier.dialect)
             inputs = verifier.binder.plain(read.inputs)
             if options.scenarios:  # and not a shipped workbook's own, some of which are bad on purpose
-                notices = verifier.binder.bind_recorded(read.inputs).notices
+                notices = [
+                    *text.notices,
+                    *verifier.binder.bind(verifier.binder.merged(read.inputs), validate=False).notices,
+                ]
                 doubts += [one for one in notices if one.kind == "stop"]
                 verifier.options.refuse_stops(doubts)
             scenario_copy = writer.put("scenarios", f"{name}.json", scenario_bytes(inputs, read.description))

@@ -100,6 +100,7 @@ def _of_table(table: Table) -> UncertaintyModel:
     header, places = layout.header, _keys_in(layout.header)
     if twice := [key for key in _HEADINGS if list(places.values()).count(key) > 1]:
         raise InputError(f"{layout.where}: two columns give {twice[0]}. Keep one of them.")
+    layout, stated = layout.with_units(header.filled)
     others = {at: text for at, text in enumerate(header.filled) if at not in places and text and not is_remarks(text)}
     units = [at for at, heading in others.items() if bare(heading) in ("unit", "units")]
     inputs, unknown = [], dict[str, None]()
@@ -111,8 +112,8 @@ def _of_table(table: Table) -> UncertaintyModel:
         entries: dict[str, object] = {places[at]: text for at, text in filled.items() if at in places}
         headings = []
         for at in (at for at in filled if places.get(at) in _SIZES):
-            _take_coverage_factor(where, entries, places[at], header.filled[at])
-            heading = with_unit(places[at], unit_in(header.filled[at]).symbol)
+            _take_coverage_factor(where, entries, places[at], stated[at])
+            heading = with_unit(places[at], unit_in(stated[at]).symbol)
             headings.append(with_unit(heading, "".join(filled.get(unit, "") for unit in units)))
         unknown |= {others[at]: None for at in filled if at in others and at not in units}
         inputs.append((str(entries.pop("input", "")), Section(where, entries, tuple(headings))))

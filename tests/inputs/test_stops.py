@@ -109,6 +109,8 @@ def test_a_percent_sign_is_a_stop_elsewhere(run, path, book, post, tmp_path):
     assert_stops("percent-sign", lambda: book.calculate(scenario), outcome, reply)
     assert "percent-sign" in post("import", target="Form!B1", text="10\n5%").text
     assert run("golden", path, "--source", "oracle", "--set", "Limit=5%", "--out", tmp_path / "a.golden").code == 2
+    with pytest.raises(InputError, match="--allow percent-sign"):
+        book.evidence(tmp_path / "evidence", inputs=scenario)
 
 
 def test_a_percentage_in_an_excel_table_is_one_with_its_sign(book, tmp_path):
@@ -130,6 +132,7 @@ def test_a_percentage_in_an_excel_table_is_one_with_its_sign(book, tmp_path):
         ("Nominal,Tolerance [mV],Reading\n10,0.4,10.02\n", "unit"),
         *[(f"Nominal,Tolerance ({unit}),Reading\n10,4,10.02\n", "unit") for unit in ("%", "‰", "ppm", "k=1", "µV/V")],
         ("Nominal (%),Tolerance (%),Reading (%)\n10,4,10.02\n", "unit"),
+        ("Point,Nominal,Tolerance,Reading\na,0,0.1,\n", "empty-field"),
         ("Resistance (MΩ)\n2\n", "unit"),
         ("Resistance (Mohm)\n2\n", "unit"),
         ("Point,Nominal,Tolerance,Reading\nRMS,1,0.01,1\nPeak,1.4,0.01,1.4\nAverage,0.9,0.01,0.99\n", "footer"),
@@ -147,6 +150,8 @@ def test_a_table_that_could_mean_two_things(run, path, book, post, file, text, c
         ("R (MΩ)\n2\n", "unit"),
         ("R\nkΩ\n2\n", "unit"),
         ("R\nOL\n2\n", "text-for-number"),
+        ("R\nabout 2.5\n2\n", "above-header"),
+        ("Resistance\nunstable\n2\n", "above-header"),
         ("a,2\nb,4\nMean,9\n", "footer"),
     ],
 )
@@ -171,6 +176,7 @@ def test_the_units_of_a_scenario_count(run, path, book, post, file, text):
         ("id,Length,Error,Verdict\na,10.02,777,FAIL\n", "result-column"),
         ("Length (cm)\n1\n", "unit"),
         ("Length (mm),Limit (µm)\n10,50\n", "unit"),
+        ("id,Length,Limit\n,mm,µm\na,10,50\n", "unit"),
         ("Share (%)\n5\n", "unit"),
     ],
 )
@@ -220,6 +226,7 @@ def test_a_model_is_read_whole(book, file, text, u):
     [
         ("Quantity,Value,Standard uncertainty\nLength,0.2,0.1\n", "value-replaced"),
         ("Input,u (µm)\nLength,3\n", "unit"),
+        ("Input,u\n,µm\nLength,3\n", "unit"),
         ("Input,u,Unit\nTotal,3,ppm\n", "unit"),
         ("Input,Value (g),u (mg)\nTotal,50,3\n", "unit"),
         ("Input,u\nLength,0.1\nSum,7\n", "footer"),

@@ -46,8 +46,9 @@ class Header:
         self._renamed = {folded(heading): name for heading, name in renamed.items()}
         if (layout := best_header(table, self._likeness_to_a_header)) is None:
             raise InputError(f"{table.name}: the file is empty.")
-        self.layout, self._row, self._where = layout, layout.header, layout.where
+        self._row, self._where = layout.header, layout.where
         self.notices = layout.title_stops(self._names_an_input)
+        self.layout, self._stated = layout.with_units([trimmed(heading) for heading in self._row.fields])
         for heading in (*carried, *renamed):
             if folded(heading) not in map(folded, self._row.filled):
                 raise InputError(f"{self._where}: there is no column {heading!r}.")
@@ -148,11 +149,11 @@ class Header:
     def _unit_stops(self) -> list[Notice]:
         claims = []
         for column in self.columns:
-            if column.field and not column.field.holds_text:
-                heading, at = re.sub(r"\[\d+\]|\(\d+\)", "", column.heading), column.position
+            if column.field and not column.field.holds_text and self._stated[column.position]:
+                heading, at = re.sub(r"\[\d+\]|\(\d+\)", "", self._stated[column.position]), column.position
                 area = column.cell.area if column.cell and column.field.is_grid else column.field.area
                 texts = (row.fields[at] for row in self.layout.rows() if at < len(row.fields))
-                if heading != without_brackets(heading) or column.field.targets[0].expects is float:
+                if any(unit_in(heading)) or column.field.targets[0].expects is float:
                     claims.append(self._binder.unit_claim(self._where, heading, area, texts))
         is_stated = any(
             any(unit_in(claim.heading)) and not name_in(self._binder.model, claim.heading) for claim in claims

@@ -7,12 +7,12 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.binding.sheet_headings import sheet_heading
-from drg_excel.inputs.reading.headings import is_remarks, places_of
-from drg_excel.inputs.reading.layout import first_header, summaries_among
+from drg_excel.inputs.reading.headings import bare, is_remarks, places_of, without_brackets
+from drg_excel.inputs.reading.layout import TableLayout, first_header, summaries_among
 from drg_excel.inputs.reading.tables import Dialect, Row, TextTable
 from drg_excel.inputs.reading.typed import NO_VALUE, Notation, Typed, read_value
 from drg_excel.inputs.reading.units import is_unit, unit_stops, with_unit
-from drg_excel.notices import Notice
+from drg_excel.notices import Notice, notice
 
 # What an instrument or a person writes in place of a reading, and a number with a slip in it. Neither is a heading.
 _FAILED_READING = r"(?i)-?o\.?l\.?|ovl?d|over(?:load|flow| ?range)?|n/?a|nan|-?inf|[<>~≈]\W*\d.*|\w{0,2}[.,]\d+"
@@ -38,6 +38,7 @@ def read_range(
         rows = [row for row in rows if row.filled]
     notices = list(table.notices)
     if not field.holds_text:
+        notices += _readings_among(layout, binder, field)
         notices += dict.fromkeys([*body.notices, *summaries_among(table, rows)])
     if len(rows) < max(field.area.height, field.area.width):
         notices += layout.gap_stops(rows)
@@ -69,6 +70,19 @@ def _headings(titles: list[Row], width: int) -> list[str]:
     """One for each column, from the last of the titles, or from the last two if units have their own row."""
     *_, above, last = [[""] * width] * 2 + [[*row.filled, *[""] * width][:width] for row in titles]
     return list(map(with_unit, above, last)) if all(map(is_unit, filter(None, last))) else last
+
+
+def _readings_among(layout: TableLayout, binder: Binder, field: Field) -> list[Notice]:
+    """Stop at a last title that may be a first reading: it has a decimal number, or is below the sheet's heading."""
+    *above, last = layout.titles() or [Row(0, [])]
+    if all(map(is_unit, filter(None, last.filled))):
+        return []
+    own = {bare(field.name), bare(sheet_heading(binder.model, field.area))}
+    is_below = bool(above) and bare(above[-1].label) in own and bare(last.label) not in own
+    has_number = any(re.search(r"\d[.,]\d", without_brackets(text)) for text in last.filled)
+    cause = "may be a heading or a value. Remove or correct it."
+    message = f"{layout.table.where(last)}: {', '.join(last.filled)!r:.60} {cause}"
+    return [notice("above-header", message)] if is_below or has_number else []
 
 
 def _in_sheet_order(binder: Binder, field: Field, positions: list[int], headings: list[str]) -> list[int]:

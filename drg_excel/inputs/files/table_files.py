@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.cells import NUMBER
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
@@ -16,7 +15,7 @@ from drg_excel.inputs.reading.headings import bare, folded, is_remarks, places_o
 from drg_excel.inputs.reading.layout import TableLayout, best_header, summaries_among, top_rows
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import NO_VALUE, Notation, TableColumnName, Typed, looks_numeric, read_number
-from drg_excel.inputs.reading.units import is_unit, unit_in, unit_stops, with_unit
+from drg_excel.inputs.reading.units import unit_in, unit_stops, with_unit
 from drg_excel.notices import Notice, notice
 from drg_excel.wording import counted
 
@@ -129,12 +128,14 @@ def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area
             inputs[TableColumnName(column.name, file.name)] = list(values[place])
             if column.role is Role.INPUT and binder.field(column.name).targets[0].expects is None:
                 notices += _words_among_numbers(values[place])
+            elif column.role is Role.INPUT:
+                notices += _missing_numbers(binder, column, values[place], rows)
         elif column.area not in map(column.area.overlap, spared) and not _is_row_numbers(model, column):
             inputs[TableColumnName(column.name, file.name)] = []
-            if column.role is Role.INPUT and _has_numbers(model, column.area) and not binder.holds_an_example:
+            if column.role is Role.INPUT and _has_values(model, column.area) and not binder.holds_an_example:
                 emptied.append(column.headings[0])
     if emptied:
-        cause = "whose numbers would be emptied. Add it, or give its values with --set."
+        cause = "whose cells would be emptied. Add it, or give its values with --set."
         notices.append(notice("column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, {cause}"))
     summary = f"{file.name}: the table at {address} is filled with {counted(len(rows), 'row')}."
     return Filling(inputs, table.header, summary, notices)
@@ -215,9 +216,7 @@ def _rows_below(
     """
     layout, headings = TableLayout(file, header, keeps_empty_rows=True), _headings(file, header)
     stops = layout.title_stops()
-    if row := _row_of_units(layout, units):
-        headings = list(map(with_unit, headings, [*row.filled, *[""] * len(headings)]))
-        layout = layout._replace(header=header._replace(line=row.line))
+    layout, headings = layout.with_units(headings, units)
     body = layout.body(labels)
     if not (rows := list(body.rows())):
         raise InputError(f"{file.name}: no values are found below the headings.")
@@ -229,17 +228,6 @@ def _rows_below(
         cause = "has no values. Remove it, if it is a closing remark."
         stops.append(notice("footer", f"{file.where(last)}: the last row, {last.label!r:.60}, {cause}"))
     return rows, headings, [*file.notices, *dict.fromkeys(stops)]
-
-
-def _row_of_units(layout: TableLayout, units: Collection[str]) -> Row | None:
-    """The first row below the header, if it holds only units, one of which stands above a number."""
-    first, second, *_ = [*itertools.islice((row for row in layout.rows() if row.filled), 2), None, None]
-    if first is None or second is None:
-        return None
-    known = {unit.strip("()[]") for unit in units} | NO_VALUE
-    are_units = all(is_unit(text) or text.strip("()[]") in known for text in first.filled)
-    pairs = zip(first.filled, second.filled, strict=False)
-    return first if are_units and any(text not in NO_VALUE and looks_numeric(below) for text, below in pairs) else None
 
 
 def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
@@ -301,9 +289,20 @@ def _words_among_numbers(texts: Sequence[Typed]) -> list[Notice]:
     ]
 
 
-def _has_numbers(model: Model, area: Area) -> bool:
+def _missing_numbers(binder: Binder, column: TableColumn, texts: Sequence[Typed], rows: list[Row]) -> list[Notice]:
+    """Stop at an empty field in a column of numbers. Repeated readings, though, may vary in number."""
+    saved, first = binder.model.contents.saved, binder.field(column.name).targets[0]
+    is_optional = (first.rule and first.rule.validation.allow_blank) or bare(column.headings[0])[-1:].isdigit()
+    if is_optional or type(saved(first.cell)) is not float:
+        return []
+    cause = f"{column.headings[0]} is empty, which formulas may take as 0. Fill it in, or write - for no value."
+    empty = (text for text, row in zip(texts, rows, strict=True) if row.filled and not text)
+    return [notice("empty-field", f"{text.where}: {cause}") for text in itertools.islice(empty, 1)]
+
+
+def _has_values(model: Model, area: Area) -> bool:
     stored = model.contents.sheets[area.sheet].columns.get(area.left)
-    return stored is not None and NUMBER in stored.kinds[area.top : area.bottom + 1]
+    return stored is not None and any(stored.kinds[area.top : area.bottom + 1])
 
 
 def _is_row_numbers(model: Model, column: TableColumn) -> bool:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from drg_excel.inputs.reading.footers import agreements, is_extreme_label, is_summary_label
 from drg_excel.inputs.reading.tables import Row, Table
-from drg_excel.inputs.reading.typed import looks_numeric
+from drg_excel.inputs.reading.typed import NO_VALUE, looks_numeric
+from drg_excel.inputs.reading.units import is_unit, with_unit
 from drg_excel.notices import Notice, notice
 from drg_excel.wording import named_few
 
@@ -49,6 +50,22 @@ class TableLayout(NamedTuple):
             rows = (row for row in self.table.all_rows() if len(row.fields) > 1 or row.filled)
         line = self.header.line
         return itertools.dropwhile(lambda row: row.line <= line, rows)
+
+    def with_units(self, headings: list[str], known: Collection[str] = ()) -> tuple["TableLayout", list[str]]:
+        """If a row of units follows the header, return the layout below it, and the headings with their units.
+
+        Such a row has a unit above a number, and no number; or only dashes. `known` are the sheet's own units.
+        """
+        match list(itertools.islice((row for row in self.rows() if row.filled), 2)):
+            case [first, second] if not self.table.is_bare and not any(map(looks_numeric, first.filled)):
+                pairs = zip(first.filled, second.filled, strict=False)
+                units = [text for text, below in pairs if text not in NO_VALUE and looks_numeric(below)]
+                own = {unit.strip("()[]") for unit in known}
+                is_rule = all(text in NO_VALUE for text in first.filled) and len(first.filled) > 1
+                if (units or is_rule) and all(is_unit(text) or text.strip("()[]") in own for text in units):
+                    joined = list(map(with_unit, headings, [*first.filled, *[""] * len(headings)]))
+                    return self._replace(header=self.header._replace(line=first.line)), joined
+        return self, headings
 
     def body(self, known_labels: Collection[object] = ()) -> "TableBody":
         """Read the table through, and leave out the last rows that are labelled as its summary, and are.

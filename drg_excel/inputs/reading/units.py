@@ -64,6 +64,8 @@ def unit_in(heading: str) -> HeadingUnit:
 
 def is_unit(text: str) -> bool:
     """True of a field that holds a unit alone, as in a row of units below the headings."""
+    if re.fullmatch(r"\(\D.*\)|\[\D.*\]", text):
+        return True
     symbol = _spelt(unicodedata.normalize("NFKC", text).strip("()[] "))
     return re.fullmatch(rf"(?:{_SYMBOL})(?:[/·*]?(?:{_SYMBOL})\d?)?\d?|%.*", symbol) is not None
 

@@ -118,7 +118,7 @@ def test_what_stands_beside_and_below_the_table_stays(calc):
 
 def test_a_column_that_the_file_lacks_is_a_stop_unless_it_is_given(calc):
     outcome = calc(PLAIN, "Reading\n5\n")
-    assert (outcome.code, "no column for Load (kN), whose numbers would be emptied" in outcome.err) == (2, True)
+    assert (outcome.code, "no column for Load (kN), whose cells would be emptied" in outcome.err) == (2, True)
     assert calc(PLAIN, "Reading\n5\n", "--allow", "column-emptied").out == 5
     assert calc(PLAIN, "Reading\n5\n", "--set", "A4:A6=2", "--strict")[:2] == (0, 3)
 
