@@ -16,6 +16,16 @@ SIZING = InputCheck("Sizing_check")
 _TAB_NAMES = {METHOD: "Method 5 & 6", COST: "Cost Model", RELIABILITY: "Reliability", SIZING: "Guidance Summary"}
 
 
+def with_both_limits(formula: str, otherwise: str = '"one-sided"') -> str:
+    """For a figure of the first tab that rests on the tolerance T."""
+    return f"IF(COUNT(Lower_tolerance, Upper_tolerance) = 2, {formula.removeprefix('=')}, {otherwise})"
+
+
+def with_limit(side: str, formula: str, otherwise: str = '"no limit"') -> str:
+    """For a figure of the first tab that rests on its "Lower" or "Upper" limit."""
+    return f"IF(ISNUMBER({side}_tolerance), {formula}, {otherwise})"
+
+
 def far_process(mean: str, lower: str, upper: str, reading_sigma: str) -> Problem:
     """Such a process never gives a reading in tolerance, so it cannot be the one that makes these items."""
     return (

@@ -35,15 +35,16 @@ def add_to(book: Book) -> None:
     tab.title("Metrology cost model", "Shaded cells are inputs. The meters, prices and uncertainties are illustrative.")
     production_inputs(tab)
     check_row = tab.row
-    tab.skip()
+    tab.at(f"A{check_row + 2}")
     meters = equipment(tab)
     risks = risk_costs(tab, meters)
     totals = total_costs(tab, meters, risks)
     years = cumulative_costs(tab, meters, totals)
-    key_figures(tab, risks, totals, years)
     chart(tab, risks)
+    key_figures(tab, risks, totals, years)
     tab.at(f"A{check_row}")
     input_check(tab, meters)
+    example_inputs(tab)
 
 
 def number(meters: Table, formula: str) -> str:
@@ -56,7 +57,7 @@ def meter_name(meters: Table) -> Column:
 
 
 def production_inputs(tab: Tab) -> None:
-    tab.at("A3")
+    tab.at("A3", through="D")
     tab.section("Production")
     tab.input("Units a day", "Units_per_day", 400, above(0), COUNT)
     tab.input("Days a year", "Days_per_year", 250, between(1, 366))
@@ -173,14 +174,17 @@ def key_figures(tab: Tab, risks: Table, totals: Table, years: Table) -> None:
     def meter_with_least(costs: str) -> str:
         return COST(f"INDEX(Meter_names, MATCH(MIN({costs}), {costs}, 0))")
 
-    tab.at(f"A{tab.row + 1}", label_span=3)
-    tab.section("Key figures", new_page=True)
+    tab.at("F3", through="I", label_span=3)
+    tab.section("Key figures")
     tab.result("Cheapest in the first year", meter_with_least(totals["total"]), name="Cheapest_meter")
     tab.result("Its saving against the baseline", COST(f"-MIN({totals['budget']})"), MONEY, name="First_year_saving")
     tab.result("Cheapest over ten years", meter_with_least(years["year_10"]), name="Cheapest_over_ten_years")
     tab.result("Lowest cost of wrong decisions", meter_with_least(risks["cost"]))
     label = "Cheapest in the first year, each at its lowest cost"
     tab.result(label, meter_with_least("Lowest_total_costs"), name="Lowest_cost_meter")
+
+
+def example_inputs(tab: Tab) -> None:
     tab.example_inputs(
         *("Units_per_day", "Days_per_year", "Unit_cost", "False_reject_cost", "False_accept_cost"),
         *("Part_lower_limit", "Part_upper_limit", "Part_mean", "Part_sigma", "Meter_prices", "Meter_uncertainties"),
@@ -190,6 +194,7 @@ def key_figures(tab: Tab, risks: Table, totals: Table, years: Table) -> None:
 
 def chart(tab: Tab, risks: Table) -> None:
     series = [risks.series("name", key) for key in ("reject_cost", "accept_cost")]
+    tab.section("Cost of wrong decisions in a year", new_page=True)
     tab.chart(Chart("Cost of wrong decisions", "Equipment", "Cost a year", series, kind="bar", y_format="$#,##0"))
 
 

@@ -47,6 +47,7 @@ READINGS = [
 def add_to(book: Book) -> None:
     tab = book.tab("Method 5 & 6 & TL", widths={"A:K": 14})
     tab.title("PFA over a loading range", "Shaded cells are inputs. Loads, readings and uncertainties share one unit.")
+    headline(tab)
     settings(tab)
     check_row = tab.row
     tab.skip()
@@ -74,6 +75,14 @@ def load_and_average(readings: Table) -> list[Column]:
         Column("Applied", "applied", number(readings, readings.at("applied")), format="General"),
         Column("Average", "average", number(readings, readings.at("average")), format=LOAD),
     ]
+
+
+def headline(tab: Tab) -> None:
+    """Both verdicts, on the first screen."""
+    for method, first, last in (5, "A3", "E"), (6, "G3", "K"):
+        tab.at(first, through=last)
+        tab.result(f"Method {method}", f"=Method{method}_decision", colours=PASS_OR_FAIL)
+        tab.warning_beside(f"=Method{method}_warnings", lines=2)
 
 
 def settings(tab: Tab) -> None:
@@ -261,7 +270,8 @@ def diagram(tab: Tab, readings: Table, errors: Table, five: Table, six: Table) -
     tab.section("Acceptance-limit diagram", new_page=True)
     chart_area = f"A{tab.row}:K{tab.row + 23}"
     tab.skip(24)
-    tab.section("Chart data, in shares of the tolerance (#N/A keeps an unused row off the chart)")
+    tab.print_setup(f"A1:K{tab.row - 1}")
+    tab.section("Chart data, in shares of the tolerance (not printed; #N/A keeps an unused row off the chart)")
     data = tab.table(
         Column("Applied", "applied", plotted(readings.at("applied"))),
         share("Mean error", "error", errors.at("mean")),

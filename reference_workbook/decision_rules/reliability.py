@@ -10,6 +10,7 @@ MOST_CALIBRATIONS = 10**12
 
 def add_to(book: Book) -> None:
     tab = book.tab("Reliability", widths={"A": 38, "B:F": 17})
+    tab.print_setup(one_page=True)
     tab.title(
         "Reliability", "EOPR, end-of-period reliability, is the share of items found in tolerance at calibration."
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reference_workbook.decision_rules.checks import PROCESS_FITS, RISK
+from reference_workbook.decision_rules.checks import PROCESS_FITS, RISK, with_limit
 from reference_workbook.decision_rules.formats import QUANTITY
 from reference_workbook.kit import Chart, Column, Series, Tab, Table
 from reference_workbook.kit.checks import InputCheck
@@ -24,10 +24,9 @@ def add_to(tab: Tab) -> None:
     specific = [*specific_risk_curves(tab), *tails(tab), tolerance, acceptance, nominal]
     tab.chart(Chart("Specific risk of this reading", X_TITLE, Y_TITLE, specific), over="G1:N20")
     distributions = [*distribution_curves(tab), tolerance]
-    tab.chart(Chart("Product and measurement distributions", X_TITLE, Y_TITLE, distributions), over="G21:N41")
-    tab.chart(global_risk_chart(tab), over="G42:N62")
+    tab.chart(Chart("Product and measurement distributions", X_TITLE, Y_TITLE, distributions), over="G21:N40")
+    tab.chart(global_risk_chart(tab), over="G41:N62")
     tab.hide(*"DEPQRSUVWX")
-    tab.print_setup("A1:N80,G81:N120")
 
 
 def specific_risk_curves(tab: Tab) -> list[Series]:
@@ -45,10 +44,11 @@ def tails(tab: Tab) -> Iterator[Series]:
     """From each tolerance limit outward, as far as the reading's curve is drawn."""
     for column, side, label, colour in ("U", 1, "Risk above", RED), ("W", -1, "Risk below", PINK):
         tab.at(f"{column}1")
-        limit = f"{side} * ({'Upper' if side > 0 else 'Lower'}_deviation - Measured_deviation) / Std_uncertainty"
+        end = "Upper" if side > 0 else "Lower"
+        limit = f"{side} * ({end}_deviation - Measured_deviation) / Std_uncertainty"
         z = f"LET(start, MAX({limit}, -4), start + MAX(4 - start, 0) * (ROW() - 2) / {TAIL_POINTS - 1})"
-        x = RISK.plotted(f"CHART_POINT(Measured_deviation, Std_uncertainty, {side} * {z})")
-        density = RISK.plotted(f"DENSITY(MIN({z}, 8)) / Std_uncertainty")
+        x = RISK.plotted(with_limit(end, f"CHART_POINT(Measured_deviation, Std_uncertainty, {side} * {z})", "NA()"))
+        density = RISK.plotted(with_limit(end, f"DENSITY(MIN({z}, 8)) / Std_uncertainty", "NA()"))
         columns = Column(f"Chart: {label.lower()}", "x", x, faint=True), Column("Density", "y", density, faint=True)
         yield tab.table(*columns, rows=TAIL_POINTS).series("x", "y", "shaded", label=label, colour=colour)
 
@@ -84,9 +84,9 @@ def markers(tab: Tab) -> tuple[Series, Series, Series]:
         Column("Label", values=[_label(value) for value in values]),
     )
     peak = "0.44 / MIN(Std_uncertainty, Process_sigma_used)"  # a tenth above the taller curve
-    tolerance = _marker(tab, "Tolerance", ["Lower_deviation"] * 2 + ["Upper_deviation"] * 2, [peak, "0", "0", peak])
+    tolerance = _marker(tab, "Tolerance", _sides("Lower_deviation", "Upper_deviation"), [peak, "0", "0", peak])
     guard = "IF(Has_acceptance_zone, Guard_width, Tolerance)"
-    sides = [f"Lower_deviation + {guard}"] * 2 + [f"Upper_deviation - {guard}"] * 2
+    sides = _sides(f"Lower_deviation + {guard}", f"Upper_deviation - {guard}")
     zone_peak = f"IF(Has_acceptance_zone, {peak}, 0)"
     acceptance = _marker(tab, "Acceptance", sides, [zone_peak, "0", "0", zone_peak])
     nominal = _marker(tab, "Nominal", ["0", "0"], ["0", peak])
@@ -95,6 +95,10 @@ def markers(tab: Tab) -> tuple[Series, Series, Series]:
         acceptance.series("x", "y", "dashed", label="Acceptance limits", colour=AMBER),
         nominal.series("x", "y", "dashed", label="Nominal", colour=GREY),
     )
+
+
+def _sides(lower: str, upper: str) -> list[str]:
+    return [with_limit("Lower", lower, "NA()")] * 2 + [with_limit("Upper", upper, "NA()")] * 2
 
 
 def _label(value: str) -> str:

@@ -1,6 +1,6 @@
 """Risk Calc & Curves: the tables under the charts, in columns G to N."""
 
-from reference_workbook.decision_rules.checks import RISK
+from reference_workbook.decision_rules.checks import RISK, with_both_limits
 from reference_workbook.decision_rules.formats import MULTIPLIER, QUANTITY, RATIO, RISK_PERCENT, WIDTH
 from reference_workbook.kit import PASS_OR_FAIL, Column, Tab
 
@@ -13,11 +13,15 @@ def add_to(tab: Tab) -> None:
     bias_impact(tab)
 
 
+def of_tolerance(formula: str) -> str:
+    return RISK(with_both_limits(formula))
+
+
 def lab_48_example(tab: Tab) -> None:
     reading = "[@reading], [@lower], [@upper]"
     outcome = f"""=SWITCH(THREE_OUTCOMES({reading}, [@expanded] / 2, [@expanded]),
                           "PASS", "PASS ✓", "FAIL", "FAIL ✗", "POSSIBLE PASS")"""
-    tab.section("Worked example from UKAS LAB 48: the trouble with simple acceptance")
+    tab.section("Worked example from UKAS LAB 48: the trouble with simple acceptance", new_page=True)
     tab.table(
         Column("Lower limit", "lower", values=[1.5] * 5 + [-1] * 2, format="0.00"),
         Column("Upper limit", "upper", values=[1.9] * 5 + [1] * 2, format="0.00"),
@@ -37,7 +41,7 @@ def lab_48_example(tab: Tab) -> None:
 
 
 def sensitivity_by_ratio(tab: Tab) -> None:
-    width = RISK("MAX(0, DOBBERT_M([@ratio])) * Tolerance / [@ratio]")
+    width = of_tolerance("MAX(0, DOBBERT_M([@ratio])) * Tolerance / [@ratio]")
     tab.section("PFA sensitivity by TUR, under simple acceptance")
     tab.table(
         Column("TUR", "ratio", values=[1, 1.1, 1.5, 2, 3, 4, 4.6, 5, 10, 19], format="0.0"),
@@ -101,23 +105,23 @@ def _bias_column(is_corrected: bool) -> list[str | None]:
     error = "(0.8 * Tolerance - Known_bias)" if is_corrected else "0.8 * Tolerance"
 
     def uncorrected_only(formula: str) -> str | None:
-        return None if is_corrected else RISK(formula)
+        return None if is_corrected else of_tolerance(formula)
 
     def decision(guard: str) -> str:
         is_accepted = f"IS_ACCEPTED(Nominal + {error}, Lower_tolerance, Upper_tolerance, {guard})"
-        return RISK.verdict(f'IF({is_accepted}, "PASS", "FAIL")')
+        return RISK.verdict(with_both_limits(f'IF({is_accepted}, "PASS", "FAIL")', otherwise='""'))
 
     return [
         uncorrected_only("ABS(Measured_deviation)"),
         uncorrected_only("Nominal + 0.8 * Tolerance"),
-        RISK(error),
+        of_tolerance(error),
         "=Test_uncertainty_ratio",
-        RISK("Lower_tolerance"),
-        RISK("Upper_tolerance"),
-        RISK(f"Nominal + {error}"),
-        RISK(f"NORM.S.DIST((Lower_deviation - {error}) / Std_uncertainty, TRUE)"),
-        RISK(f"NORM.S.DIST(({error} - Upper_deviation) / Std_uncertainty, TRUE)"),
-        RISK(f"SPECIFIC_RISK({error}, Lower_deviation, Upper_deviation, Std_uncertainty)"),
+        of_tolerance("Lower_tolerance"),
+        of_tolerance("Upper_tolerance"),
+        of_tolerance(f"Nominal + {error}"),
+        of_tolerance(f"NORM.S.DIST((Lower_deviation - {error}) / Std_uncertainty, TRUE)"),
+        of_tolerance(f"NORM.S.DIST(({error} - Upper_deviation) / Std_uncertainty, TRUE)"),
+        of_tolerance(f"SPECIFIC_RISK({error}, Lower_deviation, Upper_deviation, Std_uncertainty)"),
         decision(guard="0"),
         decision(guard="-NORM.S.INV(0.025) * Std_uncertainty"),
         uncorrected_only("Uncorrected_PFA - Corrected_PFA"),

@@ -1,6 +1,6 @@
 """JCGM 106 Validation: the workbook's own formulas, held against the standard and against each other."""
 
-from reference_workbook.decision_rules.checks import RISK
+from reference_workbook.decision_rules.checks import RISK, with_both_limits, with_limit
 from reference_workbook.decision_rules.formats import COUNT, MULTIPLIER, RISK_PERCENT, WIDTH
 from reference_workbook.kit import BAD, GOOD, Book, Column, Tab, Table
 from reference_workbook.kit.checks import InputCheck
@@ -30,7 +30,7 @@ def add_to(book: Book) -> None:
     identities(tab)
     first_tab_recomputed(tab)
     guard_band_by_ratio(tab)
-    tab.print_setup(f"A1:F{tab.row}")
+    tab.print_setup(f"A1:F{tab.row}", one_page=True)
 
 
 def status(condition: str, check: InputCheck | None = None) -> Column:
@@ -114,19 +114,21 @@ def identities(tab: Tab) -> None:
 
 
 def first_tab_recomputed(tab: Tab) -> None:
-    tails = """(ERFC((Upper_tolerance - Measured_value) / (Std_uncertainty * SQRT(2)))
-              + ERFC((Measured_value - Lower_tolerance) / (Std_uncertainty * SQRT(2)))) / 2"""
+    above = with_limit("Upper", "ERFC((Upper_tolerance - Measured_value) / (Std_uncertainty * SQRT(2)))", "0")
+    below = with_limit("Lower", "ERFC((Measured_value - Lower_tolerance) / (Std_uncertainty * SQRT(2)))", "0")
     recomputed = [
-        "Upper_tolerance / 2 - Lower_tolerance / 2",
-        "(Upper_tolerance - Lower_tolerance) / 4 / Std_uncertainty",
+        with_both_limits("Upper_tolerance / 2 - Lower_tolerance / 2"),
+        with_both_limits("(Upper_tolerance - Lower_tolerance) / 4 / Std_uncertainty"),
+        f"({above} + {below}) / 2",
     ]
     formats = [WIDTH, MULTIPLIER, RISK_PERCENT]
-    difference = RISK("ROUND(([@shown] - [@again]) / MAX([@again], 1E-290), 11)")
+    difference = RISK("""IF(ISNUMBER([@again]), ROUND(([@shown] - [@again]) / MAX([@again], 1E-290), 11),
+                            IF([@shown] = [@again], 0, "n/a"))""")
     tab.section("The first tab, recomputed from its inputs")
     tab.table(
         Column("Quantity", values=["Half-width T", "TUR", "Out of tolerance, at the measured value"]),
         Column("First tab", "shown", values=["=Tolerance", "=Test_uncertainty_ratio", "=Specific_PFA"], format=formats),
-        Column("Recomputed", "again", values=[RISK(formula) for formula in (*recomputed, tails)], format=formats),
+        Column("Recomputed", "again", values=[RISK(formula) for formula in recomputed], format=formats),
         Column("Relative error", "difference", difference, format=DIFFERENCE),
         status("[@difference] = 0", RISK),
     )

@@ -15,7 +15,7 @@ SCENARIOS = {
 }
 INPUTS = {name for inputs in SCENARIOS.values() for name in inputs}
 TABLES = {"Applied_loads", "Load_readings", "Meter_names", "Meter_prices", "Meter_uncertainties"}
-OPTIONAL = {"Process_reliability", "Item_value", "Item_error"}
+OPTIONAL = {"Lower_tolerance", "Upper_tolerance", "Process_reliability", "Item_value", "Item_error"}
 FIRST_TAB_VERDICTS = {"Decision", "Category", "'Risk Calc & Curves'!K118", "'JCGM 106 Validation'!E39"}
 VERDICTS_BY_TAB = {
     "Method 5 & 6": {"Method5_decision", "Method6_decision", "'Method 5 & 6 & TL'!K44", "'Method 5 & 6 & TL'!H62"},
@@ -60,6 +60,14 @@ def test_the_defaults_are_in_order(book):
         ({"Process_sigma": 0}, "Process_sigma must be above zero"),
         ({"Lower_tolerance": 1500.2, "Upper_tolerance": 1499.8}, "must be below Upper_tolerance"),
         ({"Lower_tolerance": 1500.2}, "must be below Upper_tolerance"),
+        ({"Lower_tolerance": None, "Upper_tolerance": None}, "Give Lower_tolerance, Upper_tolerance or both"),
+        ({"Nominal": 1500.21}, "Nominal lies outside"),
+        ({"Nominal": 1499, "Upper_tolerance": None}, "Nominal lies outside"),
+        ({"Lower_tolerance": None, "Decision_rule": 4}, "needs a TUR"),
+        ({"Upper_tolerance": None, "Decision_rule": 5}, "needs a TUR"),
+        ({"Upper_tolerance": None, "Process_reliability": 0.5}, "must be above 50 %"),
+        ({"Upper_tolerance": None, "Tolerance": 0.2}, "Tolerance disagrees"),
+        ({"Upper_tolerance": None, "Test_uncertainty_ratio": 4}, "Test_uncertainty_ratio disagrees"),
         ({"Measured_value": "1500.1"}, "Measured_value must be a number"),
         ({"Decision_rule": 2.5}, "from 1 to 7"),
         ({"Decision_rule": 8}, "from 1 to 7"),

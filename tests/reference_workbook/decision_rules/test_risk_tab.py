@@ -98,6 +98,12 @@ def test_correcting_a_bias_moves_the_reading_by_that_bias(get):
     [(-14.1, 9.7, 4.66, 7, 0.38, 0.380000000001), (-6.4, 13, 3.24, 6, -0.0496, -0.049600000001)],
 )
 def test_a_reading_on_an_acceptance_limit_near_zero_passes(get, lower, upper, u, rule, on_limit, beyond):
-    inputs = {"Lower_tolerance": lower, "Upper_tolerance": upper, "Std_uncertainty": u, "Decision_rule": rule}
+    inputs = {
+        "Nominal": 0,
+        "Lower_tolerance": lower,
+        "Upper_tolerance": upper,
+        "Std_uncertainty": u,
+        "Decision_rule": rule,
+    }
     assert get("Decision", **inputs, Measured_value=on_limit) == "PASS"
     assert get("Decision", **inputs, Measured_value=beyond) == "FAIL"

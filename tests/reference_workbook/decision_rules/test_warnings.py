@@ -3,7 +3,14 @@
 import pytest
 
 TEN_VOLTS = {"Nominal": 10, "Lower_tolerance": 9.999, "Upper_tolerance": 10.001, "Std_uncertainty": 0.0002}
-GLOBAL = ("Global_PFA", "Global_PFR", "Acceptance_probability", "Conditional_PFA")
+GLOBAL = (
+    "Global_PFA",
+    "Global_PFR",
+    "Acceptance_probability",
+    "Conditional_PFA",
+    "Process_capability",
+    "In_tolerance_probability",
+)
 
 
 @pytest.mark.parametrize(("reading", "decision"), [(10.0004, "PASS"), (10.0009, "FAIL")])
