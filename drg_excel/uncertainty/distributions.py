@@ -20,25 +20,55 @@ class DistributionShape(NamedTuple):
     """The half-width over the standard deviation."""
     bend: Callable[[Data], Data] | None = None
     """Turns numbers spread evenly from -1 to 1 into this shape, of half-width 1. None for one that is unbounded."""
+    order: float = 0.0
+    """The shape parameter of a gamma distribution, which is then moved to mean 0 and scaled to u = 1. Else 0."""
+
+    @property
+    def is_bent(self) -> bool:
+        return bool(self.bend or self.order)
+
+    def draw(self, random: "np.random.Generator", count: int) -> Data:
+        if self.order:
+            return (random.standard_gamma(self.order, count) - self.order) / math.sqrt(self.order)
+        return self.bend(random.uniform(-1, 1, count)) if self.bend else random.standard_normal(count)
 
     def from_normal(self, normal: Data) -> Data:
+        if self.order:
+            gamma: Data = special.gammainccinv(self.order, special.ndtr(-normal))  # by the tail that has no end
+            return (gamma - self.order) / math.sqrt(self.order)
         return normal if self.bend is None else self.bend(special.erf(normal / math.sqrt(2)))
+
+
+def trapezoidal(beta: float) -> DistributionShape:
+    """The trapezoid whose top is `beta` times as wide as its base (JCGM 101, 6.4.4)."""
+
+    def bend(even: Data) -> Data:
+        on_top = even * (1 + beta) / 2
+        on_side = np.copysign(1 - np.sqrt((1 - np.abs(even)) * (1 - beta**2)), even)
+        return np.where(np.abs(on_top) <= beta, on_top, on_side)
+
+    return DistributionShape("trapezoidal", math.sqrt(6 / (1 + beta**2)), bend)
 
 
 NORMAL, STUDENT, READINGS = DistributionShape("normal"), DistributionShape("t"), DistributionShape("readings")
 RECTANGULAR = DistributionShape("rectangular", math.sqrt(3), lambda even: even)
-TRAPEZOID = RECTANGULAR._replace(name="curvilinear trapezoid")
+CURVILINEAR = RECTANGULAR._replace(name="curvilinear trapezoid")
 _TRIANGULAR = DistributionShape(
     "triangular", math.sqrt(6), lambda even: np.copysign(1 - np.sqrt(1 - np.abs(even)), even)
 )
 _U_SHAPED = DistributionShape("U-shaped", math.sqrt(2), lambda even: np.sin(math.pi / 2 * even))
+TRAPEZOIDAL = trapezoidal(0.5)  # each input has its own beta
+EXPONENTIAL, GAMMA = DistributionShape("exponential", order=1), DistributionShape("gamma", order=1)
 SHAPES = {
     NORMAL: "normal|gauss(ian)?",
     STUDENT: "t|students?t?",
     RECTANGULAR: "rect(angular|angle)?|uniform",
     _TRIANGULAR: "triang(ular|le)",
     _U_SHAPED: "u(shaped?)?|arcsine?",
-    TRAPEZOID: "curvilinear(trapezoid(al)?)?|ctrap",
+    CURVILINEAR: "curvilinear(trapezoid(al)?)?|ctrap",
+    TRAPEZOIDAL: "trap(ezoid(al)?|ezium)?",
+    EXPONENTIAL: "exp(onential)?",
+    GAMMA: "gamma",
     READINGS: "readings",
 }
 
@@ -94,10 +124,7 @@ class Sampler:
             normals = mixing @ random.standard_normal((len(group), count)) if group[1:] else None
             for place, index in enumerate(group):
                 shape, scale, freedom, inexactness = distribution = self._distributions[index]
-                if normals is not None:
-                    column = shape.from_normal(normals[place])
-                else:
-                    column = shape.bend(random.uniform(-1, 1, count)) if shape.bend else random.standard_normal(count)
+                column = shape.draw(random, count) if normals is None else shape.from_normal(normals[place])
                 if distribution.is_student:
                     if freedom not in spreads:
                         spreads[freedom] = np.sqrt(random.chisquare(freedom, count) / freedom)
@@ -123,7 +150,7 @@ class Sampler:
     def _bending(self, first: int, second: int) -> Callable[[float], float]:
         """From the correlation of the normal numbers to that of the two inputs."""
         one, other = self._distributions[first].shape, self._distributions[second].shape
-        if not (one.bend or other.bend):
+        if not (one.is_bent or other.is_bent):
             return lambda r: r
         nodes, weights = special.roots_hermitenorm(_QUADRATURE_POINTS)
         weights, bent = weights / weights.sum(), one.from_normal(nodes)
@@ -137,10 +164,11 @@ class Sampler:
 
     def _before_bending(self, first: int, second: int, wanted: float) -> float:
         """Bending weakens a correlation, so the normal numbers need a stronger one."""
-        if not (wanted and any(self._distributions[at].shape.bend for at in (first, second))):
+        if not (wanted and any(self._distributions[at].shape.is_bent for at in (first, second))):
             return wanted
         low, high, after_bending = 0.0, 1.0, self._bending(first, second)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (middle, high) if after_bending(middle) < abs(wanted) else (low, middle)
+            reached = abs(after_bending(math.copysign(middle, wanted)))  # skewed shapes lose more of a negative one
+            low, high = (middle, high) if reached < abs(wanted) else (low, middle)
         return math.copysign(high, wanted)

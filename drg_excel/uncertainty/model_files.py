@@ -28,11 +28,23 @@ _HEADINGS = {
     "k": ("k", "coverage factor"),
     "half_width": ("half width", "half-width", "semi-range"),
     "inexactness": ("inexactness",),
+    "beta": ("beta", "β"),
+    "count": ("count",),
     "degrees_of_freedom": ("degrees of freedom", "dof", "df", "ν"),
     "readings": ("readings",),
 }
 _Parameter: TypeAlias = Literal[
-    "distribution", "value", "u", "U", "k", "half_width", "inexactness", "degrees_of_freedom", "readings"
+    "distribution",
+    "value",
+    "u",
+    "U",
+    "k",
+    "half_width",
+    "inexactness",
+    "beta",
+    "count",
+    "degrees_of_freedom",
+    "readings",
 ]
 # Columns of a budget that describe an input, or follow from the others.
 _DESCRIPTIVE = (

@@ -16,7 +16,16 @@ from drg_excel.inputs.reading.typed import Notation, read_number
 from drg_excel.inputs.reading.units import unit_in
 from drg_excel.notices import Notice, notice
 from drg_excel.uncertainty import distributions
-from drg_excel.uncertainty.distributions import READINGS, STUDENT, TRAPEZOID, Distribution, DistributionShape
+from drg_excel.uncertainty.distributions import (
+    CURVILINEAR,
+    EXPONENTIAL,
+    GAMMA,
+    READINGS,
+    STUDENT,
+    TRAPEZOIDAL,
+    Distribution,
+    DistributionShape,
+)
 from drg_excel.uncertainty.model_files import Section
 from drg_excel.values import Scalar
 from drg_excel.xlsx.reading.styles import is_percentage
@@ -120,7 +129,7 @@ class Parameters:
         distance, u = abs(one.value - own), one.distribution.u
         if distance <= _FAR * abs(own):
             return False
-        has_only_u = self.section.headings and "U" not in self and "half_width" not in self
+        has_only_u = self.section.headings and "u" in self and "U" not in self and "half_width" not in self
         return bool((own and distance > 3 * u) or (has_only_u and 0.9 * u <= one.value <= 3.6 * u))
 
     def _is_in_percent(self, name: str) -> bool:
@@ -173,11 +182,23 @@ def quantity(name: str, given: Parameters) -> Quantity:
         raise given.section.mistake(f"{name} is a range. Give each of its cells an entry of its own.")
     if shape is READINGS:
         return _of_readings(name, area, given)
-    own = None if "value" in given else given.numbers_in(name)
+    key = "count" if shape is GAMMA else "value"
+    own = None if key in given else given.numbers_in(name)
     if own == {}:
-        raise given.section.mistake(f"{name} is empty. Give its value.")
-    value = own[area.first] if own else given.number("value")
-    return Quantity(name, value, _distribution(shape, given), {area.first: value}, {}, own is None)
+        raise given.section.mistake(f"{name} is empty. Give its {key}.")
+    value = own[area.first] if own else given.number(key)
+    if shape is GAMMA:
+        if value < 0 or not value.is_integer():
+            raise given.section.mistake(f"a count must be a whole number from 0, but is {value:.15g}.")
+        value += 1  # the expectation, and the variance (JCGM 101, 6.4.11)
+        distribution = Distribution(shape._replace(order=value), math.sqrt(value))
+    elif shape is EXPONENTIAL:
+        if value <= 0:
+            raise given.section.mistake(f"an exponential input's value must be above 0, but is {value:.15g}.")
+        distribution = Distribution(shape, value)
+    else:
+        distribution = _distribution(shape, given)
+    return Quantity(name, value, distribution, {area.first: value}, {}, own is None)
 
 
 def _shape(given: Parameters) -> DistributionShape:
@@ -190,9 +211,15 @@ def _shape(given: Parameters) -> DistributionShape:
     sizes = ["u", "U", "k", "degrees_of_freedom"]
     if shape.bend:
         sizes.append("half_width")
-    allowed = {READINGS: ["readings"], TRAPEZOID: ["half_width", "inexactness", "degrees_of_freedom"]}.get(shape, sizes)
-    if strays := [key for key in given.section.entries if key not in ("distribution", "value", *allowed)]:
-        raise given.section.mistake(f"{shape.name} takes no {strays[0]}, only {', '.join(allowed)} and value.")
+    allowed = {
+        READINGS: ["readings", "value"],
+        CURVILINEAR: ["half_width", "inexactness", "degrees_of_freedom", "value"],
+        TRAPEZOIDAL: [*sizes, "beta", "value"],
+        EXPONENTIAL: ["value"],
+        GAMMA: ["count"],
+    }.get(shape, [*sizes, "value"])
+    if strays := [key for key in given.section.entries if key not in ("distribution", *allowed)]:
+        raise given.section.mistake(f"{shape.name} takes no {strays[0]}, only {', '.join(allowed)}.")
     return shape
 
 
@@ -200,10 +227,14 @@ def _distribution(shape: DistributionShape, given: Parameters) -> Distribution:
     has_freedom = shape is STUDENT or "degrees_of_freedom" in given
     if (freedom := given.number("degrees_of_freedom") if has_freedom else math.inf) < 1:
         raise given.section.mistake(f"degrees_of_freedom must be at least 1, but is {freedom:.15g}.")
-    if shape is TRAPEZOID:
+    if shape is CURVILINEAR:
         if given.size("inexactness") > given.size("half_width"):
             raise given.section.mistake("inexactness cannot be larger than half_width.")
         return Distribution(shape, given.size("half_width"), freedom, given.size("inexactness"))
+    if shape is TRAPEZOIDAL:
+        if given.size("beta") > 1:
+            raise given.section.mistake("beta cannot be above 1: it is the width of the top over that of the base.")
+        shape = distributions.trapezoidal(given.size("beta"))
     factors = {"half_width": 1.0, "U": shape.divisor, "u": shape.divisor}
     if "U" in given:
         if "k" not in given:

@@ -29,6 +29,13 @@ def evaluated(formula, first, second=None, r=0, cells=None, **options):
         ({"distribution": "uniform", "u": 1}, 1, stats.uniform(-math.sqrt(3), math.sqrt(12))),
         ({"distribution": "triangular", "half_width": 3}, 3 / math.sqrt(6), stats.triang(0.5, -3, 6)),
         ({"distribution": "U-shaped", "half_width": 3}, 3 / math.sqrt(2), stats.arcsine(-3, 6)),
+        (
+            {"distribution": "trapezoidal", "half_width": 3, "beta": 0.5},
+            math.sqrt(36 * 1.25 / 24),
+            stats.trapezoid(0.25, 0.75, -3, 6),
+        ),
+        ({"distribution": "Trapezoid", "u": 1, "beta": 1}, 1, stats.uniform(-math.sqrt(3), math.sqrt(12))),
+        ({"distribution": "trapezoidal", "half_width": 3, "beta": 0}, 3 / math.sqrt(6), stats.triang(0.5, -3, 6)),
         ({"readings": [-3, -2, -1, 0, 1, 2, 3]}, math.sqrt(2 / 3), stats.t(6, 0, math.sqrt(2 / 3))),
     ],
 )
@@ -37,6 +44,57 @@ def test_each_distribution_has_its_u_and_its_quantiles(given, u, reference):
     assert found["gum"]["u"] == pytest.approx(u, 1e-15)
     figures = [found["monte_carlo"]["u"], *found["monte_carlo"]["interval"]]
     assert figures == pytest.approx([reference.std(), *reference.interval(0.95)], 0.01)
+
+
+@pytest.mark.parametrize("r", [0, 0.3])
+@pytest.mark.parametrize(
+    ("given", "cell", "mean", "variance", "reference"),
+    [
+        ({"distribution": "exponential"}, 2.5, 2.5, 2.5**2, stats.expon(0, 2.5)),
+        ({"distribution": "exponential", "value": 4}, 0, 4, 16, stats.expon(0, 4)),
+        ({"distribution": "gamma"}, 0, 1, 1, stats.gamma(1)),
+        ({"distribution": "gamma"}, 3, 4, 4, stats.gamma(4)),
+        ({"distribution": "gamma", "count": 100}, 0, 101, 101, stats.gamma(101)),
+    ],
+)
+def test_skewed_distributions_have_the_moments_of_jcgm_101(given, cell, mean, variance, reference, r):
+    """6.4.10 gives x and x squared, and 6.4.11 gives q + 1 for both. Correlated inputs are drawn another way."""
+    found = evaluated("=A1+0*A2", given, {"u": 1}, r, cells={"A1": cell}, trials=200_000)
+    gum, trials = found["gum"], found["monte_carlo"]
+    assert [gum["value"], gum["u"] ** 2] == pytest.approx([mean, variance], 1e-15)
+    assert [trials["value"], trials["u"] ** 2] == pytest.approx([mean, variance], 0.02)
+    assert reference.cdf(trials["interval"]) == pytest.approx([0.025, 0.975], abs=0.0015)
+
+
+@pytest.mark.parametrize("r", [-0.5, 0.5])
+def test_skewed_inputs_have_the_stated_correlation(r):
+    given = {"distribution": "exponential"}
+    found = evaluated("=(A1-1)*(A2-1)", given, given, r, cells={"A1": 1, "A2": 1}, trials=200_000)
+    assert found["monte_carlo"]["value"] == pytest.approx(r, abs=0.02)
+
+
+def test_two_exponential_inputs_cannot_be_wholly_opposed():
+    given = {"distribution": "exponential"}
+    found = evaluated("=A1+A2", given, given, -1, cells={"A1": 1, "A2": 1}, trials=100)
+    assert f"an r of only {1 - math.pi**2 / 6:.3f}" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"distribution": "trapezoidal", "half_width": 1}, "its beta is missing"),
+        ({"distribution": "trapezoidal", "half_width": 1, "beta": 1.5}, "beta cannot be above 1"),
+        ({"distribution": "rectangular", "half_width": 1, "beta": 0.5}, "takes no beta"),
+        ({"distribution": "exponential"}, "must be above 0"),
+        ({"distribution": "exponential", "value": 1, "u": 2}, "takes no u, only value"),
+        ({"distribution": "gamma", "count": 2.5}, "whole number"),
+        ({"distribution": "gamma", "count": -1}, "whole number"),
+        ({"distribution": "gamma", "value": 3}, "takes no value, only count"),
+    ],
+)
+def test_parameters_that_do_not_fit_their_distribution_are_refused(given, cause):
+    with pytest.raises(InputError, match=cause):
+        evaluated("=A1", given, trials=100)
 
 
 def test_a_curvilinear_trapezoid_is_wider_by_a_ninth_of_its_inexactness_squared():
