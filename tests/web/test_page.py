@@ -276,7 +276,7 @@ def test_a_certificate_is_pasted_with_its_headings_and_printed_whole(visit, ship
     tab.page.emulate_media(media="print")
     assert tab.page.get_by_text("P90", exact=True).is_visible()
     assert not tab.page.locator("#print").is_visible()
-    assert tab.page.locator("#paper tr").count() < 130
+    assert tab.page.locator("#paper tr").count() < 150
 
 
 def test_a_rule_is_chosen_by_its_name(visit, shipped):

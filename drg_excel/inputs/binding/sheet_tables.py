@@ -15,6 +15,9 @@ from drg_excel.inputs.binding.input_cells import validated_areas
 from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.reading.headings import bare
 
+OTHER_HEADINGS = "Other_headings"
+"""The name of a range whose rows each hold a column's heading, then others for it, with semicolons between them."""
+
 
 class Role(Enum):
     INPUT = "an input"
@@ -51,7 +54,9 @@ class TableFinder:
     def __init__(self, model: Model, marks: Sequence[Area]) -> None:
         """If there are `marks`, no other cell is an input."""
         self._model, self._contents, self._marks = model, model.contents, marks
-        self._named = {name: area for name, area in named_areas(model).items() if area.height > 1}
+        named = named_areas(model)
+        self._glossary = named.pop(OTHER_HEADINGS, None)
+        self._named = {name: area for name, area in named.items() if area.height > 1}
         self._declared = [*self._named.items(), *self._columns_of_excel_tables()]
         self._validated = validated_areas(model.contents)
         self._uses = cache(self._areas_over)
@@ -59,13 +64,18 @@ class TableFinder:
     def cells_called(self, words: Collection[str]) -> dict[str, set[Cell]]:
         """By bare heading, the cells that hold it, or that stand above a range of that name."""
         found: dict[str, set[Cell]] = defaultdict(set)
-        stripped = cache(bare)
+
+        @cache
+        def called(text: str) -> list[str]:
+            return [word for word in map(bare, (text, *self._others.get(text, ()))) if word in words]
+
         for number, sheet in enumerate(self._contents.sheets):
             for index, column in sheet.columns.items():
                 for row, text in column.objects.items():
-                    if isinstance(text, str) and stripped(text) in words:
+                    for word in called(text) if isinstance(text, str) else ():
                         cell = Cell(number, row, index)
-                        found[stripped(text)].add(cell._replace(row=self._merged(cell).bottom))
+                        if not (self._glossary and self._glossary.holds(cell)):
+                            found[word].add(cell._replace(row=self._merged(cell).bottom))
         for cell, names in self._names_by_top.items():
             for word in filter(words.__contains__, map(bare, names)):
                 found[word].add(cell._replace(row=cell.row - 1))
@@ -100,6 +110,7 @@ class TableFinder:
         heading = self._text(area.first._replace(row=header_row))
         unit = self._text(area.first._replace(row=header_row + 1)) if header_row + 1 < area.top else ""
         headings = [f"{heading} ({unit.strip('()[]')})" if unit else heading, *self._names_by_top.get(area.first, ())]
+        headings += self._others.get(heading, ())
         name = next((name for name, own in self._named.items() if own == area), self._contents.address(area))
         role = self._role(area._replace(bottom=max(min(filled, area.bottom), area.top)), area)
         return TableColumn(name, area, list(filter(None, headings)), unit, role)
@@ -227,6 +238,16 @@ class TableFinder:
 
     def _merged(self, cell: Cell) -> Area:
         return next((area for area in self._contents.sheets[cell.sheet].merged if area.holds(cell)), cell.area)
+
+    @cached_property
+    def _others(self) -> dict[str, list[str]]:
+        """By the sheet's heading, the others that the workbook lists for it."""
+        others: dict[str, list[str]] = defaultdict(list)
+        if area := self._glossary:
+            for row in range(area.top, area.top + len(self._filled(area))):
+                own, *texts = (self._text(Cell(area.sheet, row, column)) for column in area.columns)
+                others[own] += filter(None, map(str.strip, ";".join(texts).split(";")))
+        return others
 
     @cached_property
     def _names_by_top(self) -> dict[Cell, list[str]]:

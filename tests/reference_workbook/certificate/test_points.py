@@ -52,7 +52,7 @@ def random_point(draw):
 
 
 POINTS = [random_point(draw) for draw in [random.Random(17025)] for _ in range(200)]
-TABLE = {name: [point.get(key) for point in POINTS] for key, name in COLUMNS.items()}
+TABLE = {name: [point.get(key) for point in POINTS] for key, name in COLUMNS.items()} | {"Coverage_basis": "normal"}
 
 
 @pytest.fixture(scope="module")
@@ -154,11 +154,11 @@ def test_ironcalc_agrees_on_the_random_points(book, rule):
     model, peer = Model(read_workbook(path)), ironcalc.load_from_xlsx(str(path), "en", "UTC")
     for cell, value in Binder(model).bind(TABLE | {"Decision_rule": rule}).cells.items():
         if value is not None:
-            peer.update_cell_with_number(*cell, value)
+            (peer.update_cell_with_text if isinstance(value, str) else peer.update_cell_with_number)(*cell, value)
     peer.evaluate()
     first = next(iter(Binder(model).bind({"Point_nominals": [0]}).cells))
     for row, ours in enumerate(rows_of(book, Decision_rule=rule), first.row):
-        theirs = [peer.get_cell_value(first.sheet, row, column) for column in (12, 14, 15, 16, 17, 18)]
+        theirs = [peer.get_cell_value(first.sheet, row, column) for column in (12, 22, 23, 24, 25, 26)]
         # IronCalc's normal distribution is good to about 1e-10.
         assert theirs == [one if isinstance(one, str) else pytest.approx(one, 1e-7, 1e-10) for one in ours]
 
@@ -191,6 +191,16 @@ SOUND = {
         ({"Point_nominals": [1]}, "Row 2 has a tolerance, so needs a nominal."),
         ({"Point_reliabilities": [95]}, "Row 1 needs an EOPR between 0 % and 100 %, or none."),
         ({"Points!H217": 3}, "Row 201 is one too many: the table ends before it."),
+        ({"Points!O217": 3}, "Row 201 is one too many: the table ends before it."),
+        ({"Point_as_found": [1, "OL"]}, "Row 2 has something other than a number under As found."),
+        ({"Point_as_found": [1, 2], "Point_readings": [1]}, "Row 2 has no reading. If nothing was adjusted"),
+        ({"Point_percent_of_range": [0.1]}, "Row 1 has a % of range, so needs a range."),
+        ({"Point_percent_of_reading": [-0.1]}, "Row 1 has a negative percentage"),
+        ({"Point_tolerances": [1, 0]}, "Row 2 needs a tolerance above zero."),
+        ({"Point_tolerances": [1]}, "Row 2 needs a tolerance or a limit."),
+        ({"Point_CMCs": [0.1, 0.1], "Point_uncertainties": [0.1]}, "Row 2 needs an uncertainty above zero."),
+        ({"Point_degrees_of_freedom": [0.5]}, "Row 1 needs at least 1 degree of freedom"),
+        ({"Coverage_basis": "other"}, "Coverage_basis"),
         ({"Decision_rule": 9}, "Decision_rule"),
     ],
 )
