@@ -29,7 +29,7 @@ NAMES = {"Gain": "Sheet1!$A$1", "Product": "Sheet1!$B$1", "Noisy": "Sheet1!$B$2"
         ({}, {"Gain": 4}, ["Product"], []),
         ({}, {"Product": 4}, ["Product"], ["formula-overwritten"]),
         ({}, {"Gain": 4}, [], ["random-numbers", "unsupported"]),
-        ({"Example_inputs": "Sheet1!$B$4"}, {"Gain": 4}, ["Product"], ["inputs-kept"]),
+        ({"Example_inputs": "Sheet1!$B$4"}, {"Gain": 4, "A2": 5}, ["Product"], []),
     ],
 )
 def test_the_same_inputs_give_the_same_notices(run, tmp_path, names, inputs, outputs, codes):

@@ -212,8 +212,12 @@ def test_a_comma_that_may_be_decimal_or_separate_two_values_must_be_settled(calc
 
 
 @pytest.mark.parametrize(("example", "is_named"), [('=A3="S-1"', True), ("=A2=630", False)], ids=["job", "calculator"])
-def test_the_values_of_a_sample_job_are_named_if_they_are_kept(run, tmp_path, example, is_named):
+def test_the_values_of_a_sample_job_are_a_stop_if_they_are_kept(run, tmp_path, example, is_named):
     cells = {"A1": 500, "A2": 630, "A3": "S-1", "B1": "=A1<A2", "B2": example}
     names = {"Measured": "Sheet1!$A$1", "Upper_limit": "Sheet1!$A$2", "Example_inputs": "Sheet1!$B$2"}
     said = run("calc", write_workbook(tmp_path / "book.xlsx", cells, names), "--set", "Measured=1", "--get", "B1").err
-    assert ("Upper_limit (630)" in said, "Measured" in said) == (is_named, False)
+    assert ("Upper_limit (630)" in said, "--allow inputs-kept" in said, "Measured" in said) == (
+        is_named,
+        is_named,
+        False,
+    )

@@ -83,18 +83,15 @@ def into_cells(
     )
     rows, notices = headed or read_range(file.data, binder, field, name=file.name)
     more = laid_from(editor, field.area.first, rows) if asked.is_cell else {target: rows}
-    kept = _kept(editor, inputs, more) if editor.workspace.holds_a_sample_job else []
-    return entered(editor, inputs, more, *notices, *kept)
+    return entered(editor, inputs, more, *notices)
 
 
 def _filled(
     editor: SheetEditor, inputs: Mapping[str, object], table: TextTable, match: table_files.TableMatch
 ) -> JsonObject:
     filling = table_files.fill(editor.binder, table, match)
-    kept = _kept(editor, inputs, filling.inputs, [filling.header])
-    if not editor.workspace.holds_a_sample_job:
-        filling, kept = filling.telling_of(kept), []
-    return {**entered(editor, inputs, filling.inputs, *filling.notices, *kept), "summary": filling.summary}
+    summary = filling.telling_of(_kept(editor, inputs, filling.inputs, [filling.header])).summary
+    return {**entered(editor, inputs, filling.inputs, *filling.notices), "summary": summary}
 
 
 def _kept(
