@@ -132,12 +132,14 @@ def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area
                 notices += _missing_numbers(binder, column, values[place], rows)
         elif column.area not in map(column.area.overlap, spared) and not _is_row_numbers(model, column):
             inputs[TableColumnName(column.name, file.name)] = []
-            if column.role is Role.INPUT and _has_values(model, column.area) and not binder.holds_an_example:
+            if column.role is Role.INPUT and _has_values(model, column.area):
                 emptied.append(column.headings[0])
-    if emptied:
+    if emptied and not binder.holds_an_example:
         cause = "whose cells would be emptied. Add it, or give its values with --set."
         notices.append(notice("column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, {cause}"))
     summary = f"{file.name}: the table at {address} is filled with {counted(len(rows), 'row')}."
+    if emptied and binder.holds_an_example:
+        summary += f" The example's {', '.join(emptied)} are emptied."
     return Filling(inputs, table.header, summary, notices)
 
 
