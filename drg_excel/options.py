@@ -20,6 +20,8 @@ Paths: TypeAlias = AnyPath | Iterable[AnyPath] | None
 DEFAULT_DIGITS, FEWEST_DIGITS, MOST_DIGITS = 50, 20, 1000
 """Of the oracle."""
 DEFAULT_SEED = 17025
+DEFAULT_ROWS, MOST_ROWS = 500, 1_000_000
+"""Of the inputs that `cases` chooses."""
 DEFAULT_SECONDS, PROGRAM_SECONDS = 60.0, 300.0
 """How long to wait for the second opinion, and for a spreadsheet program."""
 DEFAULT_DEPTH, DEEPEST = 3, 100

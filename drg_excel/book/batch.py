@@ -5,29 +5,25 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from drg_excel.batch.many import BatchRequest, Parallelism, ScenarioOutcome, outcomes
 from drg_excel.batch.outputs import describe_unsupported, unsupported_in
 from drg_excel.batch.rows import BatchRows
 from drg_excel.book.result import Result, SingleResult
+from drg_excel.book.table_output import check_table_target, save_table, table_format
 from drg_excel.book.workspace import BoundInputs, Workspace
 from drg_excel.errors import InputError
-from drg_excel.files import atomic_writer, check_output
 from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.files.assignments import GivenInputs
 from drg_excel.inputs.files.worksheet_files import Worksheet
-from drg_excel.notices import Notice, NoticeWarning, distinct, notice
+from drg_excel.notices import Notice, NoticeWarning, distinct
 from drg_excel.options import AnyPath, Options, as_path, refusal_for
 from drg_excel.reports import tables
 from drg_excel.results.status import Status
-from drg_excel.xlsx.reading.reader import refuse_to_replace
 
 RowListener: TypeAlias = Callable[[str, str], None]
 """Is told of each problem and notice of a row: its place, such as "line 3", and the message."""
-
-_FORMATS = {".csv": "csv", ".jsonl": "json", ".ndjson": "json", ".xlsx": "xlsx"}
 
 
 class Batch(Iterator[Result]):
@@ -126,27 +122,14 @@ class Batch(Iterator[Result]):
 
     def check_target(self, path: AnyPath, *, force: bool = False) -> None:
         """Raise InputError if the table could not be saved there."""
-        table_format(as_path(path))
-        check_output(as_path(path), [*self.workspace.sources, *self.common.files])
-        if not force:
-            refuse_to_replace(as_path(path))
+        check_table_target(as_path(path), [*self.workspace.sources, *self.common.files], force=force)
 
     def save(self, path: AnyPath, listener: RowListener = lambda place, message: None, *, force: bool = False) -> None:
         """Write the table as .csv, .jsonl or .xlsx. Raises InputError."""
         self.check_target(target := as_path(path), force=force)
-        kind, is_ascii = table_format(target), True
-        with atomic_writer(target) as stream:
-            if kind == "xlsx":
-                from drg_excel.xlsx.writing.new_table import write_table
-
-                write_table(stream, *self._with_ranges_spread(listener))
-            else:
-                for line in self.lines(listener, as_json=kind == "json"):
-                    is_ascii &= line.isascii()
-                    stream.write(f"{line}\n".encode(errors="replace"))
-        if not is_ascii:
-            advice = "Excel would garble its signs such as ± and µ. For Excel, write .xlsx."
-            self.notices += (notice("csv-encoding", f"{target} is in UTF-8, and {advice}"),)
+        is_json = table_format(target) == "json"
+        table = (self.headings, self.records(listener)) if is_json else self._with_ranges_spread(listener)
+        self.notices += tuple(save_table(target, *table))
 
     def _with_ranges_spread(self, listener: RowListener) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         area_of = self.workspace.outputs.area_of
@@ -222,13 +205,6 @@ class BatchResult(Result):
         if self._batch.request.names is None or name not in self._batch.names:  # it was calculated only now
             self._options.refuse_stops(self._outcome.notices)
         return value
-
-
-def table_format(target: Path) -> str:
-    """Return "csv", "json" or "xlsx", by the file's ending. Raises InputError."""
-    if target.suffix.lower() not in _FORMATS:
-        raise InputError(f"{target}: the name must end in .csv, .jsonl or .xlsx.")
-    return _FORMATS[target.suffix.lower()]
 
 
 def placed(place: str, message: str) -> str:

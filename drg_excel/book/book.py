@@ -17,6 +17,7 @@ from drg_excel.batch.many import BatchRequest, Parallelism
 from drg_excel.book import calls
 from drg_excel.book.batch import Batch, warn_of
 from drg_excel.book.result import Result, SingleResult
+from drg_excel.book.table_output import check_table_target, save_table
 from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
 from drg_excel.files import check_output, write_atomically
@@ -25,11 +26,13 @@ from drg_excel.options import (
     DEEPEST,
     DEFAULT_DEPTH,
     DEFAULT_DIGITS,
+    DEFAULT_ROWS,
     DEFAULT_SECONDS,
     DEFAULT_SEED,
     FEWEST_DIGITS,
     LISTED,
     MOST_DIGITS,
+    MOST_ROWS,
     PROGRAM_SECONDS,
     AnyPath,
     Options,
@@ -48,7 +51,7 @@ if TYPE_CHECKING:
 
     from drg_excel.book.page import Page
     from drg_excel.results.cells import CellRecord
-    from drg_excel.results.coverage import Coverage
+    from drg_excel.results.coverage import CaseRows, Coverage
     from drg_excel.results.difference import Difference
     from drg_excel.results.evidence import Evidence, EvidenceCheck
     from drg_excel.results.explanation import Explanation
@@ -299,6 +302,32 @@ class Book:
         """
         search = None if complete is None else calls.CoverageSearch(as_path(complete), seed, effort, validate)
         return calls.measure_coverage(self._workspace, as_paths(inputs), _path(protocol), search)
+
+    def cases(
+        self,
+        vary: Iterable[str] = (),
+        outputs: Iterable[str] | None = None,
+        *,
+        rows: int = DEFAULT_ROWS,
+        inputs: AnyInputs = None,
+        seed: int = DEFAULT_SEED,
+        path: AnyPath | None = None,
+        force: bool = False,
+    ) -> "CaseRows":
+        """Choose the inputs that are worth trying on a port of the outputs. With a `path`, write them there too.
+
+        Each of `vary` is "NAME=LOW:HIGH", "NAME=A,B,C" or "NAME". With none, the data validation gives the ranges.
+        """
+        workspace, target = self._workspace, _path(path)
+        check_whole("rows", rows, 1, MOST_ROWS)
+        check_whole("seed", seed, 0)
+        common, names = workspace.read(inputs), workspace.output_names(outputs) or self.result_names
+        if target:
+            check_table_target(target, [*workspace.sources, *common.files], force=force)
+        chosen = calls.choose_cases(workspace, _texts(vary), names, common, rows, seed)
+        if target:
+            chosen = chosen._replace(notices=[*chosen.notices, *save_table(target, chosen.names, chosen.rows)])
+        return chosen
 
     def record_golden(
         self,

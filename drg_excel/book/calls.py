@@ -15,15 +15,16 @@ from drg_excel.book.frames import frame_table
 from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
 from drg_excel.files import HTML_SUFFIXES, check_folder, check_output, make_folder, write_atomically
-from drg_excel.inputs.files.assignments import read_sweep
+from drg_excel.inputs.files.assignments import GivenInputs, read_sweep
 from drg_excel.inputs.files.batch_files import BatchFile
 from drg_excel.inputs.files.scenario_files import scenario_bytes, scenario_files
 from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
 from drg_excel.inputs.given import AnyInputs, as_inputs
+from drg_excel.inputs.reading.typed import Notation
 from drg_excel.options import as_paths
 
 if TYPE_CHECKING:
-    from drg_excel.results.coverage import Coverage
+    from drg_excel.results.coverage import CaseRows, Coverage
     from drg_excel.results.goldens import Recording
     from drg_excel.results.uncertainty import Evaluation
     from drg_excel.verify.golden.saving import GoldenRequest
@@ -156,6 +157,24 @@ def measure_coverage(
         limits_missed=found.limits_missed,
         notices=notices,
     )
+
+
+def choose_cases(
+    workspace: Workspace, vary: Sequence[str], names: Sequence[str], common: GivenInputs, count: int, seed: int
+) -> "CaseRows":
+    from drg_excel.analysis.cases.choosing import CaseChooser
+    from drg_excel.analysis.cases.varied_inputs import VariedInputs, read_varied, validated_inputs
+
+    binder, path = workspace.binder, workspace.contents.path
+    if not (results := workspace.outputs.areas_for(tuple(names))):
+        raise InputError(f"{path}: the workbook names no results. Choose cells with --get.")
+    notices = [*common.notices, *binder.bind(common.inputs, validate=False).notices]
+    workspace.options.refuse_stops(notices)
+    varied = read_varied(binder, vary, workspace.dialect.notation or Notation.USUAL)
+    if not (varied := varied or list(validated_inputs(binder, results, common.inputs))):
+        raise InputError(f"{path}: no data validation gives the range of an input. Give --vary NAME=LOW:HIGH.")
+    chooser = CaseChooser(workspace.calculator.current, VariedInputs(binder, varied, common.inputs), results, seed)
+    return chooser.choose(count, workspace.progress)._replace(notices=notices)
 
 
 def record_goldens(workspace: Workspace, request: "GoldenRequest", inputs: AnyInputs) -> "Recording":

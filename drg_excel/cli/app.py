@@ -20,8 +20,8 @@ from drg_excel.results.status import Status
 from drg_excel.version import __version__
 
 COMMANDS = (
-    *("verify", "calc", "batch", "inspect", "golden", "protocol", "coverage", "uncertainty"),
-    *("explain", "diff", "evidence", "example", "serve"),
+    *("verify", "calc", "batch", "inspect", "golden", "protocol", "coverage", "cases"),
+    *("uncertainty", "explain", "diff", "evidence", "example", "serve"),
 )
 # A workbook is many small objects that all stay alive. Looking through them at Python's usual rate is wasted time.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from drg_excel.book import Book, Inputs
-from drg_excel.book.batch import placed, table_format
+from drg_excel.book.batch import placed
+from drg_excel.book.table_output import table_format
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
 from drg_excel.errors import InputError

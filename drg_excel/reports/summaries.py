@@ -1,17 +1,18 @@
 """The short reports: of one scenario, of coverage, of recorded goldens and of evidence."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
 from drg_excel.reports.layout import indented, table
-from drg_excel.results.coverage import Coverage
+from drg_excel.results.coverage import CaseRows, Coverage, RowPurpose, Unreached
 from drg_excel.results.evidence import Evidence, EvidenceCheck
 from drg_excel.results.goldens import Recording
 from drg_excel.values import ExcelError
 from drg_excel.wording import as_text, counted, first_lines, share
 
-_FAULTS_SHOWN = 20
+_FAULTS_SHOWN, _BRANCHES_SHOWN = 20, 5
 _ABOUT_HASHES = "Hashes show change, not authorship."
 
 
@@ -32,12 +33,11 @@ def _result_rows(name: str, value: Any) -> Iterator[tuple[str, str]]:
 
 
 def coverage_lines(coverage: Coverage, limit: int) -> Iterator[str]:
-    unreached = [
-        [cell, function, f"{text} {outcome}" if evaluated else f"{text} {outcome}, and is never evaluated"]
-        for cell, function, text, outcome, evaluated in coverage.unreached
-    ]
     yield coverage.book
-    for heading, lines in (("Not reached", table(unreached)), ("No pair found for", coverage.limits_missed)):
+    for heading, lines in (
+        ("Not reached", _unreached_lines(coverage.unreached)),
+        ("No pair found for", coverage.limits_missed),
+    ):
         if lines:
             yield from ("", heading, *indented(first_lines(lines, limit, advice=", which --show lists")))
     yield ""
@@ -49,6 +49,25 @@ def coverage_lines(coverage: Coverage, limit: int) -> Iterator[str]:
     if coverage.folder:
         wrote = f"Wrote {counted(len(coverage.written), 'scenario')} in {coverage.folder}."
         yield f"{wrote} With them it is {coverage.reached:,} ({share(coverage.reached, total)})." if total else wrote
+
+
+def _unreached_lines(branches: Sequence[Unreached]) -> list[str]:
+    return table(
+        [
+            [cell, function, f"{text} {outcome}" if evaluated else f"{text} {outcome}, and is never evaluated"]
+            for cell, function, text, outcome, evaluated in branches
+        ]
+    )
+
+
+def case_row_lines(chosen: CaseRows, path: Path) -> Iterator[str]:
+    yield from ("Varied", *indented(chosen.ranges), "")
+    if unreached := first_lines(_unreached_lines(chosen.unreached), _BRANCHES_SHOWN):
+        yield from ("Not reached within these ranges", *indented(unreached), "")
+    counts = ", ".join(
+        f"{chosen.counts[purpose]:,} {purpose.value}" for purpose in RowPurpose if chosen.counts[purpose]
+    )
+    yield f"Wrote {counted(len(chosen.rows), 'row')} in {path}: {counts}."
 
 
 def recording_lines(recording: Recording, *, waivers_are_new: bool) -> Iterator[str]:

@@ -1,10 +1,12 @@
-"""Which of a workbook's branches its cases reach."""
+"""Which of a workbook's branches its cases reach, and the inputs that reach more."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
 from drg_excel.notices import Notice
+from drg_excel.values import Scalar
 
 
 class Unreached(NamedTuple):
@@ -31,3 +33,23 @@ class Coverage(NamedTuple):
     limits_missed: Sequence[str]
     """The comparisons for which it found no pair of scenarios on either side."""
     notices: Sequence[Notice]
+
+
+class RowPurpose(Enum):
+    LIMIT = "about the limits"
+    BRANCH = "for other branches"
+    END = "at the ends of the ranges"
+    SAMPLE = "spread over the ranges"
+
+
+class CaseRows(NamedTuple):
+    """Inputs that are worth trying on a port."""
+
+    names: Sequence[str]
+    rows: Sequence[tuple[Scalar, ...]]
+    counts: Mapping[RowPurpose, int]
+    ranges: Sequence[str]
+    """In words, for each input."""
+    unreached: Sequence[Unreached]
+    """The branches that the results and the varied inputs have to do with, and that no row takes."""
+    notices: Sequence[Notice] = ()

@@ -2,9 +2,10 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from drg_excel.addresses import Cell
@@ -34,9 +35,14 @@ class SearchLine(NamedTuple):
 
 class Boundaries:
     def __init__(
-        self, coverage: CoverageTracker, search_inputs: SearchInputs, examples: Mapping[Point, dict[int, CellInputs]]
+        self,
+        coverage: CoverageTracker,
+        search_inputs: SearchInputs,
+        examples: Mapping[Point, dict[int, CellInputs]],
+        turn: int = 0,
     ) -> None:
-        self._coverage, self._search_inputs = coverage, search_inputs
+        """Where a limit can be crossed in several ways, each `turn` takes another."""
+        self._coverage, self._search_inputs, self._turn = coverage, search_inputs, turn
         self._starts = {point: list(by_outcome.values()) for point, by_outcome in examples.items()}
         self.limits = [test for test in coverage.model.branches.tests.values() if self._is_a_limit(test)]
         self.pairs: dict[BranchTest, SearchLine] = {}
@@ -68,7 +74,7 @@ class Boundaries:
         numeric = [(one, old) for one in ranked if type(old := self._search_inputs.value(start, one.cell)) is float]
         for search_input, old in [entry for entry in numeric if not entry[0].target.choices][:_INPUTS_TRIED]:
             numbers = [old + sign * offset * (abs(old) or 1) for sign in (-1, 1) for offset in _OFFSETS]
-            numbers += (search_input.target.rule and search_input.target.rule.constant_terms) or ()
+            numbers += search_input.landmarks
             rungs = {float(round(number) if search_input.is_whole else f"{number:.12g}") for number in numbers}
             yield SearchLine(test, start, search_input, sorted(filter(search_input.allows, rungs | {old})))
 
@@ -79,24 +85,26 @@ class Boundaries:
             trace = self._coverage.probe(
                 scenarios, cells, (search_input.cell for search_input in self._search_inputs.all)
             )
-            brackets, lane = dict[BranchTest, SearchLine](), 0
-            for line in lines:
-                if line.test not in brackets and (bracket := self._bracket(line, trace, lane)):
-                    brackets[line.test] = bracket
-                lane += len(line.numbers)
-            finer = [bracket._replace(numbers=_between(bracket)) for bracket in brackets.values()]
+            crossings: dict[BranchTest, list[SearchLine]] = defaultdict(list)
+            for line, lane in zip(lines, accumulate((len(one.numbers) for one in lines), initial=0), strict=False):
+                crossings[line.test] += _crossings(line, trace, lane)
+            brackets = filter(None, map(self._valid_one, crossings.values()))
+            finer = [bracket._replace(numbers=_between(bracket)) for bracket in brackets]
             self.pairs |= {line.test: line for line in finer if len(line.numbers) == 2}
             lines = [line for line in finer if len(line.numbers) > 2]
 
-    def _bracket(self, line: SearchLine, trace: Trace, lane: int) -> SearchLine | None:
-        """Two neighbours between which the comparison flips, and with it the branch that it is for."""
-        picks = [trace.first[point][lane:].tolist() for point in (line.test, line.test.fork or line.test)]
-        for at, numbers in enumerate(pairwise(line.numbers)):
-            if all(one[at] != one[at + 1] and NO_PICK not in one[at : at + 2] for one in picks):
-                bracket = line._replace(numbers=numbers)
-                if all(map(self._search_inputs.are_valid, bracket.scenarios)):
-                    return bracket
-        return None
+    def _valid_one(self, brackets: list[SearchLine]) -> SearchLine | None:
+        first = self._turn % len(brackets) if brackets else 0
+        in_turn = brackets[first:] + brackets[:first]
+        return next((one for one in in_turn if all(map(self._search_inputs.are_valid, one.scenarios))), None)
+
+
+def _crossings(line: SearchLine, trace: Trace, lane: int) -> Iterator[SearchLine]:
+    """Yield each two neighbours between which the comparison flips, and with it the branch that it is for."""
+    picks = [trace.first[point][lane:].tolist() for point in (line.test, line.test.fork or line.test)]
+    for at, numbers in enumerate(pairwise(line.numbers)):
+        if all(one[at] != one[at + 1] and NO_PICK not in one[at : at + 2] for one in picks):
+            yield line._replace(numbers=numbers)
 
 
 def _between(bracket: SearchLine) -> list[float]:

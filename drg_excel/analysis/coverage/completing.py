@@ -13,7 +13,7 @@ from drg_excel.inputs.files.scenario_files import Scenario
 from drg_excel.progress import ProgressDisplay
 from drg_excel.wording import first_lines, shortened
 
-_WORK_ON_BRANCHES, _WORK_ON_LIMITS = 400_000, 300_000
+WORK_ON_BRANCHES, WORK_ON_LIMITS = 400_000, 300_000
 _BRANCHES_DESCRIBED = 3
 
 
@@ -29,10 +29,10 @@ def complete(
     """Adds the scenarios to the coverage, each calculated alone and in full."""
     search_inputs = SearchInputs(model, coverage.model.branches.words, validate=validate)
     search = Search(coverage, search_inputs, seed)
-    with progress("Searching for inputs", round(effort * (_WORK_ON_BRANCHES + _WORK_ON_LIMITS))) as advance:
-        search.run(effort * _WORK_ON_BRANCHES, advance)
+    with progress("Searching for inputs", round(effort * (WORK_ON_BRANCHES + WORK_ON_LIMITS))) as advance:
+        search.run(effort * WORK_ON_BRANCHES, advance)
         boundaries = Boundaries(coverage, search_inputs, search.examples)
-        boundaries.find(coverage.work + effort * _WORK_ON_LIMITS, advance)
+        boundaries.find(coverage.work + effort * WORK_ON_LIMITS, advance)
     scenarios: dict[str, Scenario] = {}
     with progress("Confirming the scenarios", None):
         for name, inputs, description in _pairs(boundaries):

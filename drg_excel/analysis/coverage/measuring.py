@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -25,8 +25,8 @@ _LANES_FOR_A_CELL, _CELLS_OF_A_BLOCK = 150, 50
 
 
 class CoverageTracker:
-    def __init__(self, model: Model, scenarios: Iterable[CellInputs] = ()) -> None:
-        """The workbook as it is saved is always a case."""
+    def __init__(self, model: Model, scenarios: Iterable[CellInputs] = (), *, as_saved: bool = True) -> None:
+        """With `as_saved`, the workbook as it is saved is a case too."""
         self.model = TracedModel(model)
         self.branches = self.model.branches.all()
         self.reached: set[Branch] = set()
@@ -35,7 +35,9 @@ class CoverageTracker:
         self.cells: dict[Point, dict[Cell, None]] = defaultdict(dict)
         self.work = 0.0
         self._baseline = Baseline(self.model)
-        for inputs in ({}, *filter(None, scenarios)):
+        if as_saved:
+            self.add({})
+        for inputs in filter(None, scenarios):
             self.add(inputs)
 
     def add(self, inputs: CellInputs) -> None:
@@ -79,7 +81,7 @@ class CoverageTracker:
             self.cells[point] = self.cells[point] or cells
         return trace
 
-    def unreached(self) -> list[Unreached]:
+    def unreached(self, counts: Callable[[Fork], object] = bool) -> list[Unreached]:
         evaluated = set().union(*(points for _, points in self.cases))
         return [
             Unreached(
@@ -90,7 +92,7 @@ class CoverageTracker:
                 fork in evaluated,
             )
             for fork, pick in self.branches
-            if (fork, pick) not in self.reached
+            if (fork, pick) not in self.reached and counts(fork)
         ]
 
 

@@ -1,10 +1,10 @@
 """The inputs that a search may change, and the values that it tries in them."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from random import Random
 
 from drg_excel.addresses import Area, Cell
@@ -37,6 +37,11 @@ class SearchInput:
     def is_whole(self) -> bool:
         return self.target.rule is not None and self.target.rule.kind in ("whole", "date")
 
+    @property
+    def landmarks(self) -> Sequence[float]:
+        """The numbers that are worth trying, whatever the cell holds."""
+        return (self.target.rule and self.target.rule.constant_terms) or ()
+
     def allows(self, value: Scalar) -> bool:
         """As far as that shows without calculating."""
         rule = self.target.rule if self.is_validated else None
@@ -50,13 +55,19 @@ class SearchInput:
 class SearchInputs:
     def __init__(self, model: Model, words: Iterable[float | str], *, validate: bool) -> None:
         self._model, self._binder, self._validate = model, Binder(model), validate
-        inputs = InputCells(model)
-        self._names = {area: name for name, area in inputs.listed} | dict.fromkeys(inputs.empty(), "")
-        self.all = [search_input for area in self._names for search_input in self._inputs_in(area)][:_MOST_CELLS]
         self._numbers = sorted(word for word in words if isinstance(word, float)) or [0.0]
         self._texts = ["text", *sorted(word for word in words if isinstance(word, str) and word)]
         self._known: dict[Point, dict[SearchInput, float]] = {}
         self._weights = cache(self._weights_from)
+
+    @cached_property
+    def all(self) -> list[SearchInput]:
+        return [search_input for area in self._names for search_input in self._inputs_in(area)][:_MOST_CELLS]
+
+    @cached_property
+    def _names(self) -> dict[Area, str]:
+        inputs = InputCells(self._model)
+        return {area: name for name, area in inputs.listed} | dict.fromkeys(inputs.empty(), "")
 
     def value(self, inputs: CellInputs, cell: Cell) -> Scalar:
         return inputs[cell] if cell in inputs else self._model.contents.saved(cell)

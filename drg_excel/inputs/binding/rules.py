@@ -111,14 +111,20 @@ class ValidationRule:
         return None
 
     @cached_property
+    def bounds(self) -> tuple[float, float]:
+        """Between which a number must lie. Infinite where the rule sets no constant limit."""
+        name, limits = self.validation.operator, self.constant_terms
+        if self.kind not in _NOUNS or limits is None or name in ("notBetween", "equal", "notEqual"):
+            return -math.inf, math.inf
+        return -math.inf if name.startswith("less") else limits[0], math.inf if name.startswith("great") else limits[-1]
+
+    @cached_property
     def well_within(self) -> tuple[float, float]:
         """Any number between these two is accepted, which spares most values the whole test."""
-        name, limits = self.validation.operator, self.constant_terms
-        if self.kind != "decimal" or limits is None or name in ("notBetween", "equal", "notEqual"):
+        low, high = self.bounds
+        if self.kind != "decimal" or (low, high) == (-math.inf, math.inf):
             return 0.0, 0.0
-        low = -math.inf if name.startswith("less") else limits[0] + abs(limits[0]) * _MARGIN
-        high = math.inf if name.startswith("greater") else limits[-1] - abs(limits[-1]) * _MARGIN
-        return low, high
+        return low * (1 + math.copysign(_MARGIN, low)), high * (1 - math.copysign(_MARGIN, high))
 
     def terms(self, calculation: Calculation, cell: Cell) -> Terms:
         """Raises Unsupported."""

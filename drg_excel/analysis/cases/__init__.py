@@ -1,0 +1,1 @@
+"""Tables of cases, which prove a port of a workbook: choosing their inputs, and checking their results."""
