@@ -5,7 +5,7 @@ from drg_excel.book import Book, check_evidence, load
 from drg_excel.book.frames import to_frame
 from drg_excel.book.result import Result
 from drg_excel.errors import InputError
-from drg_excel.inputs.given import Inputs
+from drg_excel.inputs.given import Cases, Inputs
 from drg_excel.notices import Notice, NoticeWarning
 from drg_excel.options import Options
 from drg_excel.values import ExcelError
@@ -13,6 +13,7 @@ from drg_excel.version import __version__
 
 __all__ = [
     "Book",
+    "Cases",
     "ExcelError",
     "InputError",
     "Inputs",

@@ -1,6 +1,8 @@
 """Check the name of a file before work that may take minutes, and write it whole or not at all."""
 
 import os
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +15,15 @@ HTML_SUFFIXES = (".html", ".htm")
 # The locks that Excel and LibreOffice put beside an open file, and what macOS and Windows keep about a folder.
 _COMPANION_PREFIXES = ("~$", ".~lock.", "._")
 _COMPANION_NAMES = (".ds_store", "thumbs.db", "desktop.ini")
+_LONGEST_STEM = 80
+_NOT_PORTABLE = r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]|^[. ]|[. ]$'
+_DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)"
+
+
+def portable_name(name: str) -> str:
+    """Return the nearest name for a file that Windows, macOS and Linux all accept."""
+    stem, dot, endings = re.sub(_NOT_PORTABLE, "_", unicodedata.normalize("NFC", name)).partition(".")
+    return (f"{stem}_" if re.fullmatch(_DEVICES, stem) else stem[:_LONGEST_STEM]) + dot + endings
 
 
 def is_companion(path: Path) -> bool:

@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -43,7 +44,7 @@ _RELEASED_FORMULAS = {
 }
 _ONCE_HELD_THEIR_EXAMPLE = ("calibration", "channel", "conformity")
 # How the releases in which they did began a scenario file that they saved. An empty description is now left out.
-_EARLIER_HEADER = b'{\n  "format": "drg-excel scenario",\n  "version": 1,\n  "description": "",\n'
+_EARLIER_HEADER = r'{\s+"format": "drg-excel scenario",\s+"version": 1,\s+"description": "",'
 
 # A wheel carries the folders inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
@@ -86,6 +87,15 @@ def scenarios(name: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted((_SCENARIOS / name).glob("*.json"))}
 
 
+def example(name: str | None, scenario: str) -> Path:
+    """The file of one of a shipped workbook's examples. Raises InputError."""
+    if name is None:
+        raise InputError("only the shipped workbooks have examples by name. For a file, give --inputs.")
+    if (found := scenarios(name).get(str(scenario).lower())) is None:
+        raise InputError(f"{name} has no example {scenario!r}. Choose from {', '.join(scenarios(name))}.")
+    return found
+
+
 def batches(name: str) -> list[Path]:
     """The workbook's sample tables of scenarios, for `batch`."""
     return sorted((_SCENARIOS / name).glob("*.csv"))
@@ -117,7 +127,7 @@ def is_golden_of_earlier_release(name: str, digests: Iterable[str]) -> bool:
     return summary in _RELEASED_FORMULAS.get(name, [])
 
 
-def example_beneath(name: str, scenario: bytes) -> Path | None:
-    """The example to enter beneath a scenario file that an earlier release saved as changes to it, or None."""
-    is_earlier = name in _ONCE_HELD_THEIR_EXAMPLE and scenario.replace(b"\r\n", b"\n").startswith(_EARLIER_HEADER)
-    return scenarios(name)[EXAMPLE_SCENARIO] if is_earlier else None
+def example_beneath(book: Path, scenario: str) -> Path | None:
+    """The example to enter beneath a scenario that an earlier release saved as changes to it, or None."""
+    is_earlier = book in map(workbook, _ONCE_HELD_THEIR_EXAMPLE) and re.match(_EARLIER_HEADER, scenario)
+    return scenarios(book.stem)[EXAMPLE_SCENARIO] if is_earlier else None

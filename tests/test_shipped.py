@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import drg_excel
 from drg_excel import shipped
 from drg_excel.engine.model import Model
 from drg_excel.inputs.binding.binder import Binder
@@ -70,9 +71,10 @@ def test_a_golden_of_an_earlier_release_is_known_and_todays_is_not():
     assert not shipped.is_golden_of_earlier_release("conformity", digests(shipped.golden("conformity")))
 
 
-def test_only_a_scenario_that_an_earlier_release_saved_needs_the_example_beneath_it():
-    saved, example = (RELEASED / "saved-by-the-page.json").read_bytes(), shipped.scenarios("conformity")["example"]
-    assert shipped.example_beneath("conformity", saved) == example
-    assert shipped.example_beneath("certificate", saved) is None
-    assert shipped.example_beneath("conformity", example.read_bytes()) is None
-    assert shipped.example_beneath("conformity", b'{"Measured_value": 465}') is None
+def test_only_a_scenario_that_an_earlier_release_saved_needs_the_example_beneath_it(tmp_path):
+    book, saved = drg_excel.load("conformity"), RELEASED / "saved-by-the-page.json"
+    result = book.calculate(saved)
+    assert (result["Measured_value"], result["Is_example"]) == (465, True)
+    assert result["Evaluation"] == "DOES NOT CONFORM"
+    (today := tmp_path / "today.json").write_bytes(book.page.scenario({"Measured_value": 465}))
+    assert book.calculate(today)["Input_check"] != "OK"

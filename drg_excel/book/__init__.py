@@ -1,6 +1,6 @@
 """The one way in. The commands, the page and the test helper do all their work through it."""
 
 from drg_excel.book.book import Book, check_evidence, load
-from drg_excel.inputs.given import Inputs
+from drg_excel.inputs.given import Cases, Inputs
 
-__all__ = ["Book", "Inputs", "check_evidence", "load"]
+__all__ = ["Book", "Cases", "Inputs", "check_evidence", "load"]

@@ -4,7 +4,7 @@ Each call imports what it needs when it is first made, so that a program pays on
 """
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -21,7 +21,7 @@ from drg_excel.book.table_output import check_table_target, save_table
 from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
 from drg_excel.files import check_output, write_atomically
-from drg_excel.inputs.given import AnyInputs
+from drg_excel.inputs.given import AnyInputs, Cases, Inputs, as_cases, as_inputs
 from drg_excel.options import (
     DEEPEST,
     DEFAULT_DEPTH,
@@ -49,6 +49,7 @@ if TYPE_CHECKING:
 
     import pandas as pd
 
+    from drg_excel.book.groups import GroupOutcome
     from drg_excel.book.page import Page
     from drg_excel.results.cells import CellRecord
     from drg_excel.results.coverage import CaseRows, Coverage
@@ -141,6 +142,28 @@ class Book:
         warn_of(result.input_notices)
         return result
 
+    def calculate_each(
+        self,
+        column: str,
+        inputs: Inputs,
+        outputs: Iterable[str] | None = None,
+        *,
+        path: AnyPath | None = None,
+        sheets: Iterable[str] = (),
+        force: bool = False,
+        validate: bool = True,
+    ) -> "Iterator[GroupOutcome]":
+        """Calculate a scenario for each value in this column of one of the inputs' tables, from the rows that have it.
+
+        A group that is refused has a `problem`, and the rest go on. With a `path`, such as "out/{Serial}.html", each
+        is saved as `Result.save` does it.
+        """
+        from drg_excel.book.groups import GroupedScenarios, GroupFiles
+
+        files = None if path is None else GroupFiles(str(as_path(path)), _texts(sheets), force)
+        scenarios = GroupedScenarios(self._workspace, as_inputs(inputs), column, files)
+        return scenarios.outcomes(self._workspace.output_names(outputs), validate=validate)
+
     def calculate_many(
         self,
         scenarios: "Iterable[Mapping[str, object]] | AnyPath | pd.DataFrame | None" = None,
@@ -205,6 +228,7 @@ class Book:
         golden: Paths = None,
         *,
         protocol: AnyPath | None = None,
+        cases: "Cases | AnyPath | pd.DataFrame | None" = None,
         inputs: AnyInputs = None,
         oracle: bool = False,
         digits: int | None = None,
@@ -218,18 +242,24 @@ class Book:
         A shipped workbook is by default checked against its own goldens and protocol. `inputs` say which scenario a
         CSV of values holds. `oracle`, or `digits`, adds the exact values. The result lists up to `show` cells of each
         kind, and `on_record` is called with every one.
+
+        With `cases`, a table's results are compared instead, or as well if a golden or a protocol is given too.
         """
+        from drg_excel.results.verification import Verification
         from drg_excel.verify.checks import VerifyRequest, goldens_for, run_checks
 
         workspace, goldens = self._workspace, as_paths(golden)
         check_whole("show", show, 0)
         if digits is not None or oracle:
             digits = _oracle_digits(DEFAULT_DIGITS if digits is None else digits)
-        given = workspace.read(inputs)
+        given, table = workspace.read(inputs), as_cases(cases)
+        checked = calls.verify_cases(workspace, table, given, digits) if table else None
+        if checked and not (goldens or protocol):
+            return Verification(workspace.name, [], cases=checked)
         request = VerifyRequest(
             goldens=goldens_for(workspace.shipped_name, goldens),
             protocol=workspace.own_protocol(_path(protocol), goldens),
-            inputs=given.inputs,
+            inputs={} if checked and not goldens else given.inputs,
             input_notices=given.notices,
             digits=digits,
             seconds=time_limit if second_opinion else None,
@@ -239,7 +269,7 @@ class Book:
         verification = run_checks(workspace.name, workspace.verifier, request)
         if verification.errors and not verification.comparisons:
             raise InputError(verification.errors[0])
-        return verification
+        return replace(verification, cases=checked)
 
     def diff(self, other: "Book | AnyPath", *, show: int = LISTED) -> "Difference":
         """Find what has changed from this revision to the other, and which results moved. Both are recalculated."""
@@ -291,17 +321,18 @@ class Book:
         inputs: Paths = None,
         *,
         protocol: AnyPath | None = None,
+        cases: "Cases | AnyPath | pd.DataFrame | None" = None,
         complete: AnyPath | None = None,
         seed: int = DEFAULT_SEED,
         effort: float = 1,
         validate: bool = True,
     ) -> "Coverage":
-        """Measure which branches the workbook as saved, these scenario files and the protocol's cases reach.
+        """Measure which branches the workbook as saved, these scenario files, the protocol and the cases reach.
 
         With `complete`, a new folder, search for inputs that reach the rest, and write them there as scenarios.
         """
         search = None if complete is None else calls.CoverageSearch(as_path(complete), seed, effort, validate)
-        return calls.measure_coverage(self._workspace, as_paths(inputs), _path(protocol), search)
+        return calls.measure_coverage(self._workspace, as_paths(inputs), _path(protocol), as_cases(cases), search)
 
     def cases(
         self,

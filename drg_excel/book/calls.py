@@ -19,11 +19,14 @@ from drg_excel.inputs.files.assignments import GivenInputs, read_sweep
 from drg_excel.inputs.files.batch_files import BatchFile
 from drg_excel.inputs.files.scenario_files import scenario_bytes, scenario_files
 from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
-from drg_excel.inputs.given import AnyInputs, as_inputs
+from drg_excel.inputs.given import AnyInputs, Cases, as_inputs
+from drg_excel.inputs.reading.tables import Table
 from drg_excel.inputs.reading.typed import Notation
-from drg_excel.options import as_paths
+from drg_excel.options import as_path, as_paths
 
 if TYPE_CHECKING:
+    from drg_excel.analysis.cases.table import CaseTable
+    from drg_excel.results.cases import CasesResult
     from drg_excel.results.coverage import CaseRows, Coverage
     from drg_excel.results.goldens import Recording
     from drg_excel.results.uncertainty import Evaluation
@@ -55,11 +58,8 @@ def start_batch(
     parallelism: Parallelism,
 ) -> Batch:
     binder, common, table = workspace.binder, workspace.read(inputs), None
-    if isinstance(scenarios, str | os.PathLike):
-        common.files.append(file_and_sheet(Path(scenarios))[0])
-        table = read_table(Path(scenarios), workspace.dialect, date1904=workspace.contents.settings.date1904)
-    elif hasattr(scenarios, "itertuples"):
-        table = frame_table(scenarios)
+    if isinstance(scenarios, str | os.PathLike) or hasattr(scenarios, "itertuples"):
+        table = _table(workspace, scenarios, common)
     elif scenarios is not None:
         if isinstance(scenarios, Mapping) or not isinstance(scenarios, Iterable):
             raise InputError('scenarios come as a list or an iterator of inputs, as in [{"Nominal": 10}].')
@@ -76,6 +76,29 @@ def start_batch(
     rows = BatchRows(binder, file, sweeps, common.inputs)
     of_rows = rows.entries(keep_if_empty=layout.keep_if_empty)
     return Batch(workspace, request, of_rows, parallelism, common, rows)
+
+
+def _table(workspace: Workspace, source: Any, common: GivenInputs) -> Table:
+    """Open a file or a DataFrame."""
+    if hasattr(source, "itertuples"):
+        return frame_table(source)
+    common.files.append(file_and_sheet(as_path(source))[0])
+    return read_table(Path(source), workspace.dialect, date1904=workspace.contents.settings.date1904)
+
+
+def case_table(workspace: Workspace, cases: Cases, common: GivenInputs) -> "CaseTable":
+    from drg_excel.analysis.cases.table import CaseTable
+
+    return CaseTable(workspace.calculator, _table(workspace, cases.table, common), common.inputs, cases)
+
+
+def verify_cases(workspace: Workspace, cases: Cases, common: GivenInputs, digits: int | None) -> "CasesResult":
+    from drg_excel.analysis.cases.checking import check_cases
+
+    table = case_table(workspace, cases, common)
+    if typed := workspace.results_among(tuple(common.inputs), table.addresses):
+        raise InputError(f"{typed[0].cell} is a result, and cannot be both given as an input and compared.")
+    return check_cases(table, [*common.notices, *table.file.notices], workspace.options, digits, workspace.progress)
 
 
 def evaluate_uncertainty(
@@ -117,7 +140,11 @@ def evaluate_uncertainty(
 
 
 def measure_coverage(
-    workspace: Workspace, paths: Sequence[Path], protocol: Path | None, search: CoverageSearch | None
+    workspace: Workspace,
+    paths: Sequence[Path],
+    protocol: Path | None,
+    table: Cases | None,
+    search: CoverageSearch | None,
 ) -> "Coverage":
     from drg_excel.analysis.coverage.completing import Completion, complete
     from drg_excel.analysis.coverage.measuring import CoverageTracker
@@ -127,15 +154,20 @@ def measure_coverage(
     if search:
         check_folder(search.folder)
     files = [file for path in paths for file in scenario_files(path)]
-    if not files and not protocol and workspace.shipped_name:
+    if not (paths or protocol or table) and workspace.shipped_name:
         files = list(shipped.scenarios(workspace.shipped_name).values())
     scenarios = [workspace.bind(file, validate=False) for file in files]
     notices, cases = [one for bound in scenarios for one in bound.notices], [bound.cells for bound in scenarios]
     workspace.options.refuse_stops(notices)
-    if protocol := workspace.own_protocol(protocol, paths):
+    if protocol := protocol if table else workspace.own_protocol(protocol, paths):
         cases += [workspace.bind(case.inputs, validate=False).cells for case in read_protocol(protocol).cases]
     with workspace.progress("Calculating the cases", None):
-        tracker = CoverageTracker(workspace.model, cases)
+        tracker, count = CoverageTracker(workspace.model, cases), len(cases)
+        if table:
+            rows = case_table(workspace, table, workspace.read(None))
+            workspace.options.refuse_stops(rows.file.notices)
+            for chunk in rows.usable_chunks():
+                count += len(tracker.add_together([outcome.entry.cells for outcome in chunk], rows.result_cells))
     reached_by_cases, found, written = len(tracker.reached), Completion({}, []), []
     if search:
         found = complete(
@@ -147,7 +179,7 @@ def measure_coverage(
             write_atomically(written[-1], scenario_bytes(*scenario))
     return Coverage(
         book=workspace.name,
-        cases=len(cases),
+        cases=count,
         branches=len(tracker.branches),
         reached_by_cases=reached_by_cases,
         reached=len(tracker.reached),
@@ -168,13 +200,11 @@ def choose_cases(
     binder, path = workspace.binder, workspace.contents.path
     if not (results := workspace.outputs.areas_for(tuple(names))):
         raise InputError(f"{path}: the workbook names no results. Choose cells with --get.")
-    notices = [*common.notices, *binder.bind(common.inputs, validate=False).notices]
-    workspace.options.refuse_stops(notices)
     varied = read_varied(binder, vary, workspace.dialect.notation or Notation.USUAL)
     if not (varied := varied or list(validated_inputs(binder, results, common.inputs))):
         raise InputError(f"{path}: no data validation gives the range of an input. Give --vary NAME=LOW:HIGH.")
     chooser = CaseChooser(workspace.calculator.current, VariedInputs(binder, varied, common.inputs), results, seed)
-    return chooser.choose(count, workspace.progress)._replace(notices=notices)
+    return chooser.choose(count, workspace.progress)._replace(notices=common.notices)
 
 
 def record_goldens(workspace: Workspace, request: "GoldenRequest", inputs: AnyInputs) -> "Recording":

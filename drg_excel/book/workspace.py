@@ -1,6 +1,7 @@
 """An open workbook, with all that the calls on it share."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,7 +12,7 @@ from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.input_cells import is_free_of_formulas
 from drg_excel.inputs.binding.kept import holds_a_sample_job, kept_inputs
-from drg_excel.inputs.files.assignments import GivenInputs, given_inputs
+from drg_excel.inputs.files.assignments import GivenInputs, TableFile, given_inputs, open_tables
 from drg_excel.inputs.given import AnyInputs, as_inputs
 from drg_excel.inputs.reading.tables import dialect_of
 from drg_excel.notices import Notice, notice
@@ -69,12 +70,20 @@ class Workspace:
         allowed = [one for one in bound.notices if one.kind == "stop" and one not in bound.given.notices]
         return bound.given._replace(notices=[*bound.given.notices, *allowed])
 
-    def bind(self, inputs: AnyInputs, *, validate: bool = True) -> BoundInputs:
-        """Read any files, lay all the inputs over one another, and put them in their cells. Raises InputError."""
+    def bind(self, inputs: AnyInputs, *, validate: bool = True, tables: Sequence[TableFile] = ()) -> BoundInputs:
+        """Read any files, lay all the inputs over one another, and put them in their cells. Raises InputError.
+
+        `tables` stand in for those that the inputs name.
+        """
         self.calculator.read_clock()
         sources = as_inputs(inputs)
+        if sources.example is not None:
+            example = shipped.example(self.shipped_name, sources.example)
+            sources = replace(sources, files=[example, *as_paths(sources.files)])
         if sources.files or sources.tables or sources.assignments or sources.columns:
-            given = given_inputs(self.binder, sources, self.dialect)
+            given = given_inputs(
+                self.binder, sources, self.dialect, tables or open_tables(self.binder, sources, self.dialect)
+            )
         else:
             given = GivenInputs(dict(sources.values.items()), [], [], [])
         cells, notices = self.binder.bind(given.inputs, validate=validate)

@@ -10,7 +10,7 @@ import typer
 from drg_excel.book import Book, load
 from drg_excel.cli.terminal import progress
 from drg_excel.errors import InputError
-from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS, Options, from_terminal
+from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS, Options, from_terminal, split_assignment
 
 BookArgument = Annotated[str, typer.Argument(metavar="BOOK", help="A workbook file, or the name of a shipped one.")]
 MoreNames = Annotated[list[str] | None, typer.Argument(metavar="NAME", help="Further results, as in --get A B C.")]
@@ -34,6 +34,19 @@ Protocol = Annotated[
 ]
 NoValidation = Annotated[
     bool, typer.Option("--no-validation", help="Enter values that the workbook's data validation refuses.")
+]
+CaseFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--cases", metavar="FILE", help="A CSV, .xlsx or JSON Lines file with inputs and results on each row."
+    ),
+]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADING=NAME", help="Take the table's column as that name or heading. May repeat."),
+]
+Example = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Enter this example of a shipped workbook, beneath any other inputs.")
 ]
 Force = Annotated[bool, typer.Option("--force", help="Let --out replace a workbook that another program wrote.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Count notes as stops.")]
@@ -81,6 +94,10 @@ Digits = Annotated[
 
 def open_book(source: str, **settings: Any) -> Book:
     return load(source, Options(**settings), progress=progress)
+
+
+def renamed(pairs: list[str] | None) -> dict[str, str]:
+    return dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in pairs or ())
 
 
 def wanted_names(book: Book, get: Sequence[str] | None, more: Sequence[str] | None) -> tuple[str, ...]:

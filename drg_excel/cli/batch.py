@@ -14,7 +14,6 @@ from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
 from drg_excel.errors import InputError
 from drg_excel.notices import allowed_line
-from drg_excel.options import split_assignment
 from drg_excel.wording import counted
 
 _MESSAGES_SHOWN = 20
@@ -38,13 +37,12 @@ def batch(
     ] = None,
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
+    example: arguments.Example = None,
     carry: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADING", help="Pass this column on to the results. May repeat."),
     ] = None,
-    column: Annotated[
-        list[str] | None, typer.Option(metavar="HEADING=NAME", help="Enter this column as that input. May repeat.")
-    ] = None,
+    column: arguments.Column = None,
     keep_if_empty: Annotated[
         bool, typer.Option("--keep-if-empty", help="An empty field leaves its cell as it is, and does not empty it.")
     ] = False,
@@ -85,10 +83,10 @@ def batch(
     results = workbook.calculate_many(
         file,
         names,
-        inputs=Inputs(files=inputs, assignments=assignments or ()),
+        inputs=Inputs(files=inputs, assignments=assignments or (), example=example),
         sweeps=sweep or (),
         carry=carry or (),
-        columns=dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in column or ()),
+        columns=arguments.renamed(column),
         keep_if_empty=keep_if_empty,
         validate=not no_validation,
         jobs=jobs,

@@ -1,8 +1,9 @@
 """The `calc` command: one scenario."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,11 +13,15 @@ from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
 from drg_excel.files import HTML_SUFFIXES
 from drg_excel.notices import allowed_line
-from drg_excel.options import split_assignment
+from drg_excel.reports.layout import indented
 from drg_excel.reports.summaries import result_lines
-from drg_excel.wording import as_json
+from drg_excel.results.status import Status
+from drg_excel.wording import as_json, counted, named_few
 
-_UNNAMED_CELLS_SHOWN = 1000
+if TYPE_CHECKING:
+    from drg_excel.book.groups import GroupOutcome
+
+_UNNAMED_CELLS_SHOWN, _GROUPS_NAMED = 1000, 10
 
 
 def calc(
@@ -24,13 +29,15 @@ def calc(
     more: arguments.MoreNames = None,
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
+    example: arguments.Example = None,
     tables: Annotated[
         list[str] | None,
         typer.Option("--table", metavar="FILE", help="Fill the table that has this CSV file's headings. May repeat."),
     ] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="HEADING=NAME", help="Enter this column of --table under that heading. May repeat."),
+    column: arguments.Column = None,
+    each: Annotated[
+        str | None,
+        typer.Option(metavar="HEADING", help="Calculate each group of --table's rows; --out then has {HEADING} in it."),
     ] = None,
     get: arguments.Get = None,
     json: Annotated[bool, typer.Option("--json", help="Print {name: value}.")] = False,
@@ -69,9 +76,14 @@ def calc(
     names = arguments.wanted_names(workbook, get, more) or _default_names(workbook, json, out)
     if sheet and not out:
         raise InputError("--sheet chooses what goes into --out FILE.html. Give that too.")
+    columns = arguments.renamed(column)
+    given = Inputs(files=inputs, tables=tables, assignments=assignments or (), columns=columns, example=example)
+    if each:
+        groups = workbook.calculate_each(
+            each, given, names, path=out, sheets=sheet or (), force=force, validate=not no_validation
+        )
+        raise typer.Exit(_print_groups(each, groups, json))
     with progress("Calculating"):
-        columns = dict(split_assignment(pair, "--column", "HEADING=NAME") for pair in column or ())
-        given = Inputs(files=inputs, tables=tables, assignments=assignments or (), columns=columns)
         result = workbook.calculate(given, names, validate=not no_validation)
     if out:
         result.save(out, sheet or (), force=force)
@@ -86,6 +98,28 @@ def calc(
         say(*lines or ["The workbook has no formulas."])
     warn(*result.summaries, *result.notices)
     raise typer.Exit(result.exit_code)
+
+
+def _print_groups(heading: str, groups: Iterable["GroupOutcome"], json: bool) -> int:
+    """Return the exit code. A message that several groups share is printed once."""
+    messages: dict[str, list[str]] = defaultdict(list)
+    statuses = []
+    for group in groups:
+        name, result, problem, path = group
+        statuses.append(Status(group.exit_code))
+        for message in [problem] if result is None else result.notices:
+            messages[str(message)].append(name)
+        if json:
+            print(as_json({heading: name, **(result or {}), "problem": problem, "file": path and str(path)}))
+        else:
+            outcome = ": refused" if result is None else f": saved {path}" if path else ""
+            lines = [] if result is None else [*result_lines(result), allowed_line(result.allowed)]
+            say(f"{heading} {name}{outcome}", *indented(filter(None, lines)))
+    warn(*(f"{heading} {named_few(names, _GROUPS_NAMED)}: {message}" for message, names in messages.items()))
+    if not json:
+        refused = statuses.count(Status.UNREADABLE)
+        say(f"{counted(len(statuses), 'group')}: {len(statuses) - refused:,} calculated, {refused:,} refused.")
+    return Status.worst(statuses).value
 
 
 def _default_names(book: Book, json: bool, out: Path | None) -> Sequence[str]:

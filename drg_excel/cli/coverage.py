@@ -17,6 +17,7 @@ def coverage(
     book: arguments.BookArgument,
     scenarios: arguments.Scenarios = None,
     protocol: arguments.Protocol = None,
+    cases: arguments.CaseFile = None,
     folder: Annotated[
         Path | None,
         typer.Option("--complete", metavar="DIR", help="Search for inputs that reach the rest, and write them here."),
@@ -36,8 +37,8 @@ def coverage(
 ) -> None:
     """Tell which outcomes of IF, IFS, CHOOSE, SWITCH, IFERROR and IFNA the cases reach.
 
-    The cases are the workbook as it is saved, the scenarios and the protocol's; for a shipped workbook, by default
-    its own. It measures, and passes nothing: the exit code is 0 whatever is reached.
+    The cases are the workbook as it is saved, the scenarios, the protocol's and the table's; for a shipped workbook,
+    by default its own. It measures, and passes nothing: the exit code is 0 whatever is reached.
     """
     workbook = arguments.open_book(
         book,
@@ -50,7 +51,7 @@ def coverage(
         encoding=encoding,
     )
     found = workbook.coverage(
-        scenarios, protocol=protocol, complete=folder, seed=seed, effort=effort, validate=not no_validation
+        scenarios, protocol=protocol, cases=cases, complete=folder, seed=seed, effort=effort, validate=not no_validation
     )
     warn(*found.notices)
     if as_json:

@@ -18,6 +18,7 @@ def explain(
     cell: Annotated[str, typer.Argument(metavar="CELL", help="A defined name, or an address such as Sheet1!B4.")],
     settings: arguments.Set = None,
     inputs: arguments.InputFiles = None,
+    example: arguments.Example = None,
     steps: Annotated[
         bool, typer.Option("--steps", help="Add the formula's operations, LET variables and LAMBDA calls.")
     ] = False,
@@ -48,7 +49,7 @@ def explain(
         decimal=decimal,
         encoding=encoding,
     )
-    given = Inputs(files=inputs, assignments=settings or ())
+    given = Inputs(files=inputs, assignments=settings or (), example=example)
     explanation = workbook.explain(cell, given, steps=steps, depth=depth, digits=digits)
     warn(*explanation.notices)
     if as_json:

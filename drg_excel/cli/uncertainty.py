@@ -24,6 +24,7 @@ def uncertainty(
     out: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report with charts.")] = None,
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
+    example: arguments.Example = None,
     now: arguments.Now = None,
     strict: arguments.Strict = False,
     allow: arguments.Allow = None,
@@ -51,7 +52,7 @@ def uncertainty(
     evaluation = workbook.uncertainty(
         model,
         arguments.wanted_names(workbook, get, more),
-        inputs=Inputs(files=inputs, assignments=assignments or ()),
+        inputs=Inputs(files=inputs, assignments=assignments or (), example=example),
         trials=trials,
         seed=seed,
         report=out,

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from drg_excel import shipped
-from drg_excel.book import Inputs
+from drg_excel.book import Cases, Inputs
 from drg_excel.book.folders import FoundBook, find_books, verify_books
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
@@ -35,6 +35,15 @@ def verify(
         ),
     ] = None,
     protocol: arguments.Protocol = None,
+    cases: arguments.CaseFile = None,
+    tolerance: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[NAME=][abs:]NUMBER", help="For --cases: relative or absolute, of all results or one."),
+    ] = None,
+    column: arguments.Column = None,
+    carry: Annotated[
+        list[str] | None, typer.Option(metavar="HEADING", help="Leave this column of --cases alone. May repeat.")
+    ] = None,
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
     oracle: Annotated[
@@ -72,24 +81,29 @@ def verify(
     For a folder, every workbook and template below it is checked, and the report ends with a line for each.
     With --golden, the golden's values are the reference, and --set and --inputs say which scenario a CSV holds.
     With --protocol, each of its cases is calculated too, and must give the values that it expects.
+    With --cases, each row's inputs are entered, and its results must be the workbook's.
     With no BOOK, every shipped workbook is checked against its goldens and its protocol.
 
     Exit codes: 0 all agree to 1e-12; 1 a difference; 2 bad input; 3 no difference, but the check is incomplete.
     """
-    if not books and (goldens or inputs or assignments or protocol):
+    if not books and (goldens or inputs or assignments or protocol or cases):
         raise InputError("name the workbook to compare, as in: drg-excel verify Book.xlsx --golden Book.golden")
+    if (tolerance or column or carry) and not cases:
+        raise InputError("--tolerance, --column and --carry go with --cases FILE.")
     options = Options(
         now=now, strict=strict, allow=allow or (), define=define, locale=locale, decimal=decimal, encoding=encoding
     )
     found = list(find_books(books, warn) if books else map(FoundBook, shipped.names()))
     if junit_file:
         _check_junit(
-            junit_file, [*(Path(book.name) for book in found), *(goldens or ()), *(inputs or ()), define, protocol]
+            junit_file,
+            [*(Path(book.name) for book in found), *(goldens or ()), *(inputs or ()), define, protocol, cases],
         )
     limit = (LISTED if as_json_lines else SHOWN) if show is None else show
     request = {
         "golden": goldens,
         "protocol": protocol,
+        "cases": cases and Cases(cases, tolerance or (), arguments.renamed(column), carry or ()),
         "inputs": Inputs(files=inputs, assignments=assignments or ()),
         "oracle": oracle,
         "digits": digits,

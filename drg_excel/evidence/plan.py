@@ -1,7 +1,5 @@
 """Decide which comparisons a package holds, and copy into it all that they need."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +9,7 @@ from drg_excel import shipped
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.evidence.manifest import PackageRun
+from drg_excel.files import portable_name
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes, scenario_files
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.results.comparison import ReferenceSource, Waiver
@@ -24,9 +23,6 @@ from drg_excel.verify.golden.recording import record_oracle
 from drg_excel.verify.golden.writing import compressed, golden_bytes
 
 _SAVED_RUN = "as saved"
-_LONGEST_STEM = 80
-_NOT_PORTABLE = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]|^[. ]|[. ]$')
-_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 
 
 @dataclass(frozen=True)
@@ -160,8 +156,7 @@ class PackageWriter:
         self._homes: dict[Path, str] = {}
 
     def put(self, home: str, name: str, data: bytes) -> str:
-        stem, dot, endings = _NOT_PORTABLE.sub("_", unicodedata.normalize("NFC", name)).partition(".")
-        stem = f"{stem}_" if _DEVICES.fullmatch(stem) else stem[:_LONGEST_STEM]
+        stem, dot, endings = portable_name(name).partition(".")
         path, number = f"{home}/{stem}{dot}{endings}", 1
         while path.casefold() in self._taken:
             path = f"{home}/{stem}-{(number := number + 1)}{dot}{endings}"

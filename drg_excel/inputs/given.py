@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from drg_excel.errors import InputError
 from drg_excel.options import AnyPath, Paths
@@ -26,10 +26,30 @@ class Inputs:
     """Such as "Nominal=10,5", read as `--set` reads them."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """For a heading of the `tables`, the sheet's heading or name, as `--column` takes them. "" leaves a column out."""
+    example: str | None = None
+    """One of a shipped workbook's examples, to enter beneath all the others."""
 
     def __post_init__(self) -> None:
         if not hasattr(self.values, "items"):
             raise InputError(f'inputs are given by name, as in {{"Nominal": 10}}, not as {self.values!r:.60}.')
+
+
+@dataclass(frozen=True)
+class Cases:
+    """A case on each row. A column that names an input is entered, and one that names a result is expected."""
+
+    table: Any
+    """The path of a CSV, .xlsx or JSON Lines file, or a DataFrame."""
+    tolerance: float | str | Sequence[float | str] = ()
+    """As `--tolerance` takes them: 1e-9, "abs:0.001", "Risk=1e-6"."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The workbook's name for a heading."""
+    carry: Sequence[str] = ()
+    """The headings of columns that are neither entered nor compared."""
+
+
+def as_cases(given: Any) -> Cases | None:
+    return given if given is None or isinstance(given, Cases) else Cases(given)
 
 
 AnyInputs: TypeAlias = Inputs | Mapping[str, object] | AnyPath | None

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from drg_excel.notices import Notice
+from drg_excel.results.cases import CaseRow, CasesResult
 from drg_excel.results.cells import CellRecord
 from drg_excel.results.comparison import ComparisonResult
 from drg_excel.results.coverage import Coverage
@@ -29,6 +30,8 @@ def verification_data(verification: Verification, limit: int) -> JsonObject:
     data: JsonObject = {"version": VERSION, "book": verification.book}
     if verification.protocol:
         data["protocol"] = _protocol(verification.protocol)
+    if verification.cases:
+        data["cases"] = _cases(verification.cases)
     scenarios = [_reference(one, limit) for one in verification.references]
     if len(scenarios) == 1:
         data |= scenarios[0]
@@ -87,6 +90,21 @@ def _reference(comparison: ComparisonResult | Unreadable, limit: int) -> JsonObj
     if opinion := comparison.second_opinion:
         data["second_opinion"] = {"counts": opinion.counts, "cells": _records(opinion.cells)}
     return data
+
+
+def _cases(cases: CasesResult) -> JsonObject:
+    data = {"file": cases.file, "rows": cases.rows, "refused": cases.refused, "refusals": cases.refusals}
+    results = {
+        column.name: vars(column)
+        | {"tolerance": column.tolerance._asdict(), "worst": column.worst and _case_row(column.worst)}
+        for column in cases.columns
+    }
+    return data | _outcome(cases.status, cases.stops) | {"results": results}
+
+
+def _case_row(row: CaseRow) -> JsonObject:
+    error = None if row.relative_error == math.inf else row.relative_error
+    return row._asdict() | {"ours": plain(row.ours), "exact": plain(row.exact), "relative_error": error}
 
 
 def _constants(changes: Iterable[Change]) -> list[str]:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from drg_excel.reports.cases import column_findings
 from drg_excel.reports.comparison import described, reason_line
 from drg_excel.reports.verification import shortcomings
+from drg_excel.results.cases import CasesResult
 from drg_excel.results.comparison import ComparisonResult
 from drg_excel.results.protocol import ProtocolResult
 from drg_excel.results.status import Status, Stops, Verdict
@@ -39,6 +41,8 @@ def junit_bytes(verifications: Iterable[Verification]) -> bytes:
                     verification.book, "protocol", _protocol_cases(verification.protocol), verification.protocol.stops
                 )
             )
+        if table := verification.cases:
+            root.append(_suite(verification.book, table.file, _table_cases(table), table.stops))
         for one in verification.references:
             if isinstance(one, Unreadable):
                 root.append(_suite(verification.book, one.scenario, [_Case("(reading)", "error", one.error)], Stops()))
@@ -95,6 +99,14 @@ def _protocol_cases(protocol: ProtocolResult) -> Iterator[_Case]:
         yield _Case(case.id, _TAGS[case.status], case.status.word, shortcomings(case))
     if not protocol.cases or protocol.untested:
         yield _Case("(requirements)", "error", protocol.conclusion.text)
+
+
+def _table_cases(table: CasesResult) -> Iterator[_Case]:
+    for column in table.columns:
+        message = f"{column.differing:,} of {counted(table.rows, 'row')} differ, and {column.unchecked:,} are unchecked"
+        yield _Case(column.name, _TAGS[column.status], message, column_findings(column))
+    if table.status is not Status.worst([Status.PASSED, *(column.status for column in table.columns)]):
+        yield _Case("(rows)", "error", table.conclusion.text, table.refusals)
 
 
 def _with_totals(element: Element) -> Element:

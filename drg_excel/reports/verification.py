@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from drg_excel.reports.cases import cases_lines
 from drg_excel.reports.comparison import SHOWN, findings
 from drg_excel.reports.layout import indented, section, table
 from drg_excel.results.comparison import NOT_COMPARED, ComparisonResult, Tally
@@ -27,10 +28,12 @@ def verification_lines(verification: Verification, limit: int = SHOWN) -> Iterat
         yield from (f"Reference: {comparison.reference}", *_supplied(comparison))
         yield from _table("Sheet", [(name, sheet.tally) for name, sheet in comparison.sheets.items()])
         yield from findings(comparison, limit)
-    else:
+    elif not verification.cases:
         yield "The file's saved results are no independent reference, so they are not compared."
     if verification.protocol:
         yield from _protocol(verification.protocol, limit)
+    if verification.cases:
+        yield from cases_lines(verification.cases, limit)
     yield from ("", str(verification.conclusion))
 
 
@@ -41,6 +44,7 @@ def message_lines(verification: Verification) -> Iterator[str]:
     for comparison in verification.comparisons:
         where = f"{verification.book} [{comparison.scenario}]" if comparison.scenario else verification.book
         yield from (f"{where}: {notice}" for notice in comparison.notices)
+    yield from map(str, verification.cases.notices if verification.cases else ())
     yield from verification.errors
     if verification.skipped:
         yield from (f"{verification.book}: {notice}" for notice in verification.notices)
@@ -96,8 +100,8 @@ def _remark(verification: Verification) -> str:
             return f"no reference, since {comparison.origin.objection}"
         if comparison.has_changed:
             return "changed since the golden was recorded"
-    protocol = verification.protocol
-    return protocol.conclusion.text if protocol and protocol.status is not Status.PASSED else ""
+    told = (one for one in verification.tests if one.status is not Status.PASSED or not verification.references)
+    return sentences(one.conclusion.text for one in told)
 
 
 def _protocol(protocol: ProtocolResult, limit: int) -> Iterator[str]:

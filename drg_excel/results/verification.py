@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from drg_excel.notices import Notice, distinct
+from drg_excel.results.cases import CasesResult
 from drg_excel.results.comparison import ComparisonResult, Tally, conclusion_of
 from drg_excel.results.display import html_table
 from drg_excel.results.protocol import CaseResult, ProtocolResult
@@ -30,13 +31,19 @@ class Verification(Outcome):
     protocol: ProtocolResult | None = None
     skipped: Stops | None = None
     """Set for a spreadsheet in a folder that was not read."""
+    cases: CasesResult | None = None
     status: Status = field(init=False)
 
     def __post_init__(self) -> None:
-        parts = [*self.references, self.protocol] if self.protocol else self.references
+        parts: list[ComparisonResult | Unreadable | ProtocolResult | CasesResult] = [*self.references, *self.tests]
         object.__setattr__(
             self, "status", self.skipped.status if self.skipped else Status.worst(part.status for part in parts)
         )
+
+    @property
+    def tests(self) -> list[ProtocolResult | CasesResult]:
+        """The protocol and the table of cases, as far as they were given."""
+        return [part for part in (self.protocol, self.cases) if part]
 
     @property
     def comparisons(self) -> list[ComparisonResult]:
@@ -58,7 +65,7 @@ class Verification(Outcome):
     @property
     def stops(self) -> Stops:
         parts = [self.skipped, self.protocol and self.protocol.stops, *(one.stops for one in self.comparisons)]
-        return Stops.total([part for part in parts if part])
+        return Stops.total([part for part in (*parts, self.cases and self.cases.stops) if part])
 
     @property
     def changes(self) -> list[Change]:
@@ -69,9 +76,10 @@ class Verification(Outcome):
     def notices(self) -> tuple[Notice, ...]:
         if self.skipped:
             return (*self.skipped.standing, *self.skipped.allowed)
-        parts: list[CaseResult | ComparisonResult] = [
+        parts: list[CaseResult | ComparisonResult | CasesResult] = [
             *(self.protocol.cases if self.protocol else ()),
             *self.comparisons,
+            *filter(None, [self.cases]),
         ]
         return distinct(notice for part in parts for notice in part.notices)
 
@@ -82,8 +90,7 @@ class Verification(Outcome):
             status = Status.worst(one.status for one in self.references)
             objection = next((one.origin.objection for one in self.comparisons), "")
             parts.append(conclusion_of(status, self.tally, self.changes, objection))
-        if self.protocol:
-            parts.append(self.protocol.conclusion)
+        parts += [part.conclusion for part in self.tests]
         return Conclusion.joint(parts).beside(self.stops)
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from drg_excel.analysis.cases.varied_inputs import VariedInputs
 from drg_excel.analysis.coverage.boundaries import Boundaries
 from drg_excel.analysis.coverage.branches import Branch
 from drg_excel.analysis.coverage.completing import WORK_ON_BRANCHES, WORK_ON_LIMITS
-from drg_excel.analysis.coverage.measuring import CellInputs, CoverageTracker, reached_in
+from drg_excel.analysis.coverage.measuring import CellInputs, CoverageTracker
 from drg_excel.analysis.coverage.search import Search
 from drg_excel.analysis.coverage.tracing import Point
 from drg_excel.engine.model import Model
@@ -82,14 +82,7 @@ class CaseChooser:
 
     def _trace(self, scenarios: list[CellInputs]) -> list[tuple[CellInputs, set[Branch]]]:
         """Count the scenarios as cases, and return each with the branches that it reaches."""
-        if not scenarios:
-            return []
-        tracker = self._tracker
-        trace = tracker.probe(scenarios, self._cells, ())
-        found = [(scenario, set(reached_in(trace, lane))) for lane, scenario in enumerate(scenarios)]
-        tracker.cases += [(scenario, trace.outcomes(lane)) for lane, scenario in enumerate(scenarios)]
-        tracker.reached.update(*(reached for _, reached in found))
-        return found
+        return list(zip(scenarios, self._tracker.add_together(scenarios, self._cells), strict=True))
 
     def _examples(self, turn: int) -> dict[Point, dict[int, CellInputs]]:
         """Return a case for each outcome of each point, and another at each turn."""

@@ -14,7 +14,7 @@ from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.input_cells import InputCells
 from drg_excel.inputs.binding.kept import read_for
 from drg_excel.inputs.binding.targets import Target
-from drg_excel.inputs.reading.typed import Notation, Typed, split_values
+from drg_excel.inputs.reading.typed import Notation, Typed
 from drg_excel.values import Scalar
 from drg_excel.wording import as_text
 
@@ -140,7 +140,7 @@ def _stated(binder: Binder, target: Target, text: str, notation: Notation) -> Va
             return varied
         raise InputError("its data validation gives no range. Give one, as in NAME=0:10 or NAME=1,2,3.")
     if ":" not in text or target.expects is str:
-        words = split_values(text, notation, is_text=target.expects is str)
+        words = text.split(";" if ";" in text else ",")
         return VariedInput(target, target.cell.area, True, [target.value_of(word, notation) for word in words])
     match [target.value_of(word, notation) for word in text.split(":")]:
         case [float(low), float(high)] if low < high:

@@ -12,7 +12,9 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.formula import FormulaSyntaxError, tree, unparse
 from drg_excel.inputs.binding.named import full_name
+from drg_excel.wording import shortened
 
+_LONGEST_CONDITION = 60
 _FURTHEST = 4
 """A condition is followed through so many cells and variables."""
 Scope: TypeAlias = Mapping[str, tree.Node]
@@ -69,6 +71,11 @@ class Fork:
 class Branch(NamedTuple):
     fork: Fork
     pick: int
+
+    @property
+    def in_words(self) -> str:
+        source, condition = self.fork.source, self.fork.source.text(self.fork.node)
+        return f"{source.place}, where {shortened(condition, _LONGEST_CONDITION)} {self.fork.outcomes[self.pick]}"
 
 
 @dataclass

@@ -76,8 +76,5 @@ def _named(test: BranchTest) -> str:
 
 
 def _reaching(branches: list[Branch]) -> str:
-    described = [
-        f"{fork.source.place}, where {shortened(fork.source.text(fork.node), 60)} {fork.outcomes[pick]}"
-        for fork, pick in branches[:_BRANCHES_DESCRIBED]
-    ]
+    described = [branch.in_words for branch in branches[:_BRANCHES_DESCRIBED]]
     return "Reaches " + "; ".join(first_lines(described, _BRANCHES_DESCRIBED, len(branches)))

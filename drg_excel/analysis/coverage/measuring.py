@@ -19,7 +19,7 @@ from drg_excel.values import Scalar
 from drg_excel.wording import shortened
 
 CellInputs: TypeAlias = Mapping[Cell, Scalar]
-_LONGEST_CONDITION = 90
+_LONGEST_CONDITION, _MOST_CASES_KEPT = 90, 4096
 # Work is counted, not timed, so that a seed gives the same scenarios on any machine.
 _LANES_FOR_A_CELL, _CELLS_OF_A_BLOCK = 150, 50
 
@@ -46,6 +46,15 @@ class CoverageTracker:
         self._note(trace)
         self.reached.update(reached_in(trace, 0))
         self.cases.append((inputs, trace.outcomes(0)))
+
+    def add_together(self, scenarios: Sequence[CellInputs], cells: Iterable[Cell]) -> list[set[Branch]]:
+        """Add cases in which only these cells are calculated, and return the branches that each reaches."""
+        trace = self.probe(scenarios, cells, ()) if scenarios else Trace(0)
+        reached = [set(reached_in(trace, lane)) for lane in range(len(scenarios))]
+        self.reached.update(*reached)
+        kept = scenarios[: max(_MOST_CASES_KEPT - len(self.cases), 0)]
+        self.cases += [(scenario, trace.outcomes(lane)) for lane, scenario in enumerate(kept)]
+        return reached
 
     def probe(
         self,
@@ -82,7 +91,7 @@ class CoverageTracker:
         return trace
 
     def unreached(self, counts: Callable[[Fork], object] = bool) -> list[Unreached]:
-        evaluated = set().union(*(points for _, points in self.cases))
+        evaluated = {fork for fork, _ in self.reached}.union(*(points for _, points in self.cases))
         return [
             Unreached(
                 fork.source.place,

@@ -1,9 +1,10 @@
 """Inputs from the command line: NAME=VALUE, NAME=@FILE and NAME=START:STOP:COUNT."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from drg_excel.addresses import Area
@@ -13,12 +14,12 @@ from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.files import table_files
 from drg_excel.inputs.files.range_files import read_range
 from drg_excel.inputs.files.scenario_files import read_scenario
-from drg_excel.inputs.files.table_files import Filling
+from drg_excel.inputs.files.table_files import Filling, TableMatch
 from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
 from drg_excel.inputs.given import Inputs
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.headings import folded
-from drg_excel.inputs.reading.tables import Dialect, Row
+from drg_excel.inputs.reading.tables import Dialect, Table
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
 from drg_excel.notices import Notice
 from drg_excel.options import as_paths, from_terminal, split_assignment
@@ -31,7 +32,31 @@ class GivenInputs(NamedTuple):
     tables: list[Filling]
 
 
-def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect) -> GivenInputs:
+class TableFile(NamedTuple):
+    path: Path
+    table: Table
+    place: Area | None
+    """A cell or a range of the sheet's table that it is for."""
+    singles: Mapping[str, object] = MappingProxyType({})
+    """Inputs of one cell that come with it."""
+
+
+def open_tables(binder: Binder, inputs: Inputs, dialect: Dialect) -> Iterator[TableFile]:
+    """Read each FILE, or PLACE=FILE for the table that has that cell or range."""
+    for option in map(str, as_paths(inputs.tables)):
+        is_placed = "=" in option and not Path(option).exists()
+        place, name = split_assignment(option, "--table", "FILE or PLACE=FILE") if is_placed else ("", option)
+        path = Path(name.removeprefix("@") if place else name)
+        table = read_table(path, dialect, date1904=binder.model.contents.settings.date1904)
+        yield TableFile(file_and_sheet(path)[0], table, binder.field(place).area if place else None)
+
+
+def match_of(binder: Binder, file: TableFile, renamed: Mapping[str, str]) -> TableMatch:
+    found = table_files.matches(binder, file.table, file.place, renamed)
+    return table_files.chosen(binder.model, file.table, found, "Name a cell of one, as in --table Sheet1!B4=FILE.")
+
+
+def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect, tables: Iterable[TableFile]) -> GivenInputs:
     """Read the scenario files, the tables, the assignments and the values, each overriding those before it."""
     files = as_paths(inputs.files)
     texts = [TextFile(file, encoding=dialect.encoding) for file in files]
@@ -51,33 +76,21 @@ def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect) -> GivenInput
         layers.append({name: value})
     layers.append(dict(inputs.values))
     spared = [binder.field(name).area for layer in layers for name in layer]
-    headings = [
-        folded(heading)
-        for option in as_paths(inputs.tables)
-        for heading in _add_table(binder, str(option), dialect, inputs.columns, spared, given).filled
-    ]
+    headings, from_tables = list[str](), list[dict[str, object]]()
+    for file in tables:
+        match = match_of(binder, file, inputs.columns)
+        if any(match.table.header.overlap(other.header) for other in given.tables):
+            cause = "another --table fills the same table. Put all its columns in one file."
+            raise InputError(f"{file.table.name}: {cause}")
+        given.files.append(file.path)
+        given.tables.append(filling := table_files.fill(binder, file.table, match, spared))
+        given.notices.extend(filling.notices)
+        headings += map(folded, match.header.filled)
+        from_tables.append({**filling.inputs, **file.singles})
     if strays := [heading for heading in inputs.columns if folded(heading) not in headings]:
         raise InputError(f"--column: no --table has a column {strays[0]!r}.")
-    layers[len(files) : len(files)] = [table.inputs for table in given.tables]
+    layers[len(files) : len(files)] = from_tables
     return given._replace(inputs=binder.merged(*layers))
-
-
-def _add_table(
-    binder: Binder, option: str, dialect: Dialect, renamed: Mapping[str, str], spared: list[Area], given: GivenInputs
-) -> Row:
-    """Read FILE, or PLACE=FILE for the table that has that cell or range. Return the file's header."""
-    is_placed = "=" in option and not Path(option).exists()
-    place, name = split_assignment(option, "--table", "FILE or PLACE=FILE") if is_placed else ("", option)
-    path = Path(name.removeprefix("@") if place else name)
-    given.files.append(file_and_sheet(path)[0])
-    file = read_table(path, dialect, date1904=binder.model.contents.settings.date1904)
-    found = table_files.matches(binder, file, binder.field(place).area if place else None, renamed)
-    match = table_files.chosen(binder.model, file, found, "Name a cell of one, as in --table Sheet1!B4=FILE.")
-    if any(match.table.header.overlap(other.header) for other in given.tables):
-        raise InputError(f"{file.name}: another --table fills the same table. Put all its columns in one file.")
-    given.tables.append(table_files.fill(binder, file, match, spared))
-    given.notices.extend(given.tables[-1].notices)
-    return match.header
 
 
 def _names_a_file(text: str, field: Field) -> bool:

@@ -5,19 +5,33 @@ from collections.abc import Iterator, Mapping, Sequence
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.fields import Field
+from drg_excel.inputs.binding.input_cells import is_free_of_formulas
 from drg_excel.inputs.files.batch_header import BatchColumn, Header
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import split_values, trimmed
 
 
 class BatchFile:
-    def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
-        """Reads the file through, so that damage to it shows before any work is done. Raises InputError."""
+    def __init__(
+        self,
+        table: Table,
+        binder: Binder,
+        carried: Sequence[str],
+        renamed: Mapping[str, str],
+        *,
+        expects_results: bool = False,
+    ) -> None:
+        """Reads the file through, so that damage to it shows before any work is done. Raises InputError.
+
+        With `expects_results`, a column that names a formula's cell is one of the `results`, and is not entered.
+        """
         self.table, self._header = table, Header(table, binder, carried, renamed)
-        self.columns, layout = self._header.columns, self._header.layout
+        columns, layout = self._header.columns, self._header.layout
+        self.results = [one for one in columns if expects_results and _is_calculated(binder, one)]
+        self.columns = [one._replace(field=None) if one in self.results else one for one in columns]
         if next(layout.rows(), None) is None:
             raise InputError(f"{table.name}: there are no rows below the header.")
-        targets = [column.field.targets[0] for column in self.columns if column.field]
+        targets = [column.field.targets[0] for column in columns if column.field]
         saved = binder.model.contents.saved
         self._body = layout.body({label for one in targets for label in (saved(one.cell), *one.choices)})
         self.row_count = self._body.row_count
@@ -70,3 +84,9 @@ class BatchFile:
             if trimmed(fields[position]):
                 hint = " A field that holds a comma needs quotation marks." if self.table.delimiter == "," else ""
                 raise InputError(f"{fields[position]!r:.60}, in column {position + 1}, has no heading.{hint}")
+
+
+def _is_calculated(binder: Binder, column: BatchColumn) -> bool:
+    return column.field is not None and not is_free_of_formulas(
+        binder.model, column.cell.area if column.cell else column.field.area
+    )

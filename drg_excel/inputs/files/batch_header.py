@@ -17,7 +17,8 @@ from drg_excel.inputs.reading.units import unit_in, unit_stops
 from drg_excel.notices import Notice, notice
 
 _ID_HEADING = (
-    r"(?i)#|no\.?|(.*[ _-])?id|(sample|serial|scenario|case|run|row|item)([ _-]?(id|no\.?|number|name))?|name|label"
+    r"(?i)#|no\.?|(.*[ _-])?id|(sample|serial|scenario|case|run|row|item)([ _-]?(id|no\.?|number|name))?"
+    r"|name|label|problem"
 )
 _NUMBERED = r"(.+?)[ _]*(?:\[(\d+)\]|\((\d+)\)|#?(\d+))"
 

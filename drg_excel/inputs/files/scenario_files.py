@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drg_excel import shipped
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
+from drg_excel.files import is_companion
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.scenario_tables import inputs_in
 from drg_excel.inputs.reading.decoding import TextFile
@@ -41,7 +43,10 @@ def read_scenario(
     file = source if isinstance(source, TextFile) else TextFile(source, name, dialect.encoding)
     scenario = _read(file, model, dialect)
     if model:
-        Binder(model).refuse_repeats(scenario.inputs)
+        binder = Binder(model)
+        binder.refuse_repeats(scenario.inputs)
+        if example := shipped.example_beneath(model.contents.path, file.text()):
+            return scenario._replace(inputs=binder.merged(read_scenario(example).inputs, scenario.inputs))
     return scenario
 
 
@@ -75,12 +80,18 @@ def as_typed(
 
 
 def scenario_files(path: Path) -> list[Path]:
-    """The file itself, or those of a folder."""
+    """The file itself, or those of a folder. That may be empty, and may hold copies of the shipped sample tables."""
     if not path.is_dir():
         return [path]
-    if found := sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES):
-        return found
-    raise InputError(f"{path}: this folder holds no scenario ({', '.join(_SUFFIXES)}).")
+    samples = {(table.name, _first_line(table)) for name in shipped.names() for table in shipped.batches(name)}
+    files = sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES and not is_companion(file))
+    if not files and not all(map(is_companion, path.iterdir())):
+        raise InputError(f"{path}: this folder holds no scenario ({', '.join(_SUFFIXES)}).")
+    return [file for file in files if file.suffix != ".csv" or (file.name, _first_line(file)) not in samples]
+
+
+def _first_line(table: Path) -> bytes:
+    return table.read_bytes().partition(b"\n")[0].strip()
 
 
 def scenario_bytes(inputs: Mapping[str, object], description: str = "") -> bytes:
@@ -88,7 +99,7 @@ def scenario_bytes(inputs: Mapping[str, object], description: str = "") -> bytes
     lines = [f"    {_json(name)}: {_json(value)}" for name, value in inputs.items()]
     body = "{\n" + ",\n".join(lines) + "\n  }" if lines else "{}"
     values = _json(FORMAT), VERSION, _json(description), body
-    text = ",\n".join(f'  "{part}": {value}' for part, value in zip(_PARTS, values, strict=True))
+    text = ",\n".join(f'  "{part}": {value}' for part, value in zip(_PARTS, values, strict=True) if value != '""')
     return f"{{\n{text}\n}}\n".encode(errors="backslashreplace")  # which is also JSON's way with a lone surrogate
 
 

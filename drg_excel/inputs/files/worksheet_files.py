@@ -10,6 +10,7 @@ from drg_excel import cells, limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.errors import InputError, Refusal
 from drg_excel.inputs.binding.targets import serial_number
+from drg_excel.inputs.files.json_lines import JSON_LINES_SUFFIXES, JsonLinesTable
 from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
 from drg_excel.inputs.reading.typed import Moment, Notation, notation_of
 from drg_excel.notices import Notice, notice
@@ -35,11 +36,11 @@ def file_and_sheet(given: Path) -> tuple[Path, str]:
 
 
 def read_table(given: Path, dialect: Dialect, *, date1904: bool) -> Table:
-    """By its content, whatever its ending. `date1904` is of the workbook that takes the values. Raises InputError."""
+    """A workbook goes by its content. `date1904` is of the workbook that takes the values. Raises InputError."""
     path, sheet = file_and_sheet(given)
     if sheet or _is_workbook(path):
         return Worksheet(read_workbook(path), sheet, dialect, date1904=date1904)
-    return TextTable(path, dialect=dialect)
+    return JsonLinesTable(path) if path.suffix.lower() in JSON_LINES_SUFFIXES else TextTable(path, dialect=dialect)
 
 
 def _is_workbook(path: Path) -> bool:

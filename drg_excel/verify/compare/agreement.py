@@ -34,16 +34,22 @@ def agreement(values: CellValues, reference: CellValues) -> Agreement:
         absolute = np.where(numeric, np.abs(values.numbers - reference.numbers), np.nan)
         relative = np.where(absolute == 0, 0.0, absolute / np.abs(reference.numbers))
         close = absolute <= TOLERANCE * np.abs(reference.numbers)
-    counts = _is_count(values.numbers) & _is_count(reference.numbers)
+    counts = _are_counts(values.numbers) & _are_counts(reference.numbers)
     return Agreement(identical, identical | (close & ~counts), absolute, relative)
 
 
-def values_agree(value: Scalar, reference: Scalar) -> bool:
-    """As `agreement`, for one pair."""
-    if isinstance(value, float) and isinstance(reference, float) and not _is_count(np.array([value, reference])).all():
-        return abs(value - reference) <= TOLERANCE * abs(reference)
+def values_agree(value: Scalar, reference: Scalar, tolerance: float = TOLERANCE) -> bool:
+    """As `agreement`, for one pair. Within a wider tolerance, whole numbers too may differ."""
+    if isinstance(value, float) and isinstance(reference, float):
+        if value == reference or (tolerance <= TOLERANCE and _is_count(value) and _is_count(reference)):
+            return bool(value == reference)
+        return abs(value - reference) <= tolerance * abs(reference)
     return type(value) is type(reference) and value == reference
 
 
-def _is_count(numbers: NDArray[np.float64]) -> Mask:
+def _is_count(number: float) -> bool:
+    return number.is_integer() and abs(number) < _LARGEST_COUNT
+
+
+def _are_counts(numbers: NDArray[np.float64]) -> Mask:
     return np.asarray((numbers == np.rint(numbers)) & (np.abs(numbers) < _LARGEST_COUNT))

@@ -10,7 +10,7 @@ from workbooks import write_workbook
 
 from drg_excel import Inputs, shipped
 from drg_excel.addresses import Area, Cell
-from drg_excel.inputs.files.assignments import given_inputs
+from drg_excel.inputs.files.assignments import given_inputs, open_tables
 from drg_excel.inputs.reading.tables import Dialect
 
 HEADINGS = {"A3": "Load (kN)", "B3": "Reading"}
@@ -197,7 +197,10 @@ def test_every_shipped_table_takes_one_row_or_all_it_has_room_for(book, tmp_path
             with (tmp_path / "lab.csv").open("w", encoding="utf-8", newline="") as file:
                 headings = [saved(Cell(area.sheet, area.top - 1, area.left)) for area in reversed(columns)]
                 csv.writer(file).writerows([headings, *[[f"x{area.left}" for area in reversed(columns)]] * count])
-            given = given_inputs(calculator.binder, Inputs(tables=tmp_path / "lab.csv"), Dialect())
+            inputs = Inputs(tables=tmp_path / "lab.csv")
+            given = given_inputs(
+                calculator.binder, inputs, Dialect(), open_tables(calculator.binder, inputs, Dialect())
+            )
             expected = {
                 cell: f"x{area.left}" if cell.row < area.top + count else None
                 for area in columns

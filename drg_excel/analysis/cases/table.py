@@ -1,0 +1,100 @@
+"""A table of cases: each row's inputs are calculated, and its results are held to ours."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
+
+from drg_excel.analysis.cases.tolerances import read_tolerances
+from drg_excel.batch.calculator import Calculator
+from drg_excel.batch.many import BatchRequest, Parallelism, ScenarioOutcome, outcomes
+from drg_excel.batch.rows import BatchRows
+from drg_excel.errors import InputError
+from drg_excel.inputs.binding.entries import MOST_LANES
+from drg_excel.inputs.binding.targets import serial_number
+from drg_excel.inputs.files.batch_files import BatchFile
+from drg_excel.inputs.given import Cases
+from drg_excel.inputs.reading.tables import Table
+from drg_excel.inputs.reading.typed import Moment, read_digits, read_value, trimmed
+from drg_excel.results.cases import Tolerance
+from drg_excel.values import Scalar
+from drg_excel.verify.compare.agreement import values_agree
+from drg_excel.wording import as_text
+
+_COARSEST = Decimal("0.05")
+"""A field that is further off, as a share of itself, is wrong and not rounded."""
+
+
+class ExpectedColumn(NamedTuple):
+    heading: str
+    position: int
+    address: str
+    tolerance: Tolerance
+
+
+class CaseTable:
+    def __init__(self, calculator: Calculator, table: Table, common: Mapping[str, object], cases: Cases) -> None:
+        """`common` holds for every row. Raises InputError."""
+        self.calculator, self.name, self._notation = calculator, table.name, table.notation
+        self.file = BatchFile(table, calculator.binder, cases.carry, cases.columns, expects_results=True)
+        self.rows = BatchRows(calculator.binder, self.file, (), common)
+        tolerances = map(str, [cases.tolerance] if isinstance(cases.tolerance, str | float | int) else cases.tolerance)
+        columns = self.file.results
+        if whole := next((column for column in columns if column.cell is None), None):
+            raise InputError(
+                f"{table.name}: {whole.heading} is a range. Give a column to each cell: {whole.heading}[1]."
+            )
+        spellings = [[column.heading, column.field.name] for column in columns if column.field]
+        self.result_cells = [column.cell for column in columns if column.cell]
+        addresses = list(map(calculator.model.contents.address, self.result_cells))
+        self.expected = [
+            ExpectedColumn(column.heading, column.position, address, tolerance)
+            for column, address, tolerance in zip(
+                columns, addresses, read_tolerances(tolerances, spellings), strict=True
+            )
+        ]
+        self.addresses = tuple(addresses)
+
+    def outcomes(self) -> Iterator[ScenarioOutcome]:
+        request = BatchRequest(self.calculator, self.addresses)
+        return outcomes(request, self.rows.entries(keep_if_empty=False), Parallelism())
+
+    def usable_chunks(self) -> Iterator[list[ScenarioOutcome]]:
+        usable = (outcome for outcome in self.outcomes() if not outcome.entry.problem)
+        return iter(lambda: list(itertools.islice(usable, MOST_LANES)), [])
+
+    def read(self, text: str, like: Scalar) -> Scalar:
+        """Return what a field stands for. Beside a result that is text, it is text."""
+        if type(like) is float and self._notation.is_plain_number(text):
+            return float(text.replace(",", "."))
+        if isinstance(like, str):
+            return like if trimmed(text) in (trimmed(like), f"'{trimmed(like)}") else text
+        try:
+            value = read_value(text, self._notation)
+            date1904 = self.calculator.model.contents.settings.date1904
+            return serial_number(value, date1904=date1904) if isinstance(value, Moment) else value
+        except InputError:  # it may mean two things, and so is none of them
+            return text
+
+    def is_rounded(self, text: str, ours: Scalar) -> bool:
+        """True if the field is our number, rounded to the digits that it has."""
+        with suppress(InputError):
+            if type(ours) is float and (digits := read_digits(text, self._notation)):
+                given = Decimal(digits)
+                half_a_unit = Decimal(5).scaleb(int(given.as_tuple().exponent) - 1)
+                return abs(Decimal(ours) - given) <= min(half_a_unit * Decimal("1.001"), _COARSEST * (abs(given) or 1))
+        return False
+
+
+def agrees(given: Scalar, ours: Scalar, tolerance: Tolerance) -> bool:
+    if type(given) is float and type(ours) is float:
+        return abs(given - ours) <= tolerance.absolute or values_agree(given, ours, tolerance.relative)
+    return type(given) is type(ours) and as_text(given) == as_text(ours)
+
+
+def relative_error(given: Scalar, ours: Scalar) -> float | None:
+    if type(given) is float and type(ours) is float:
+        return abs((given - ours) / ours) if ours else math.inf if given else 0.0
+    return None
