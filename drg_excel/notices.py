@@ -39,7 +39,6 @@ NoteCode: TypeAlias = Literal[
     "column-ignored",
     "correlation",
     "csv-encoding",
-    "definitions-differ",
     "encoding-assumed",
     "few-readings",
     "file-ignored",

@@ -38,6 +38,10 @@ class VariedInput(SearchInput):
         return f"{self.target.name}: {values}"
 
     @property
+    def is_a_choice(self) -> bool:
+        return bool(self.choices)
+
+    @property
     def landmarks(self) -> Sequence[float]:
         numbers = (self.at(step / _LANDMARKS, 3) for step in range(_LANDMARKS + 1))
         return [number for number in numbers if type(number) is float]

@@ -72,7 +72,7 @@ class Boundaries:
         weights = self._search_inputs.behind(test, self._cells(test))
         ranked = sorted(weights, key=lambda search_input: -weights[search_input])
         numeric = [(one, old) for one in ranked if type(old := self._search_inputs.value(start, one.cell)) is float]
-        for search_input, old in [entry for entry in numeric if not entry[0].target.choices][:_INPUTS_TRIED]:
+        for search_input, old in [entry for entry in numeric if not entry[0].is_a_choice][:_INPUTS_TRIED]:
             numbers = [old + sign * offset * (abs(old) or 1) for sign in (-1, 1) for offset in _OFFSETS]
             numbers += search_input.landmarks
             rungs = {float(round(number) if search_input.is_whole else f"{number:.12g}") for number in numbers}

@@ -38,6 +38,10 @@ class SearchInput:
         return self.target.rule is not None and self.target.rule.kind in ("whole", "date")
 
     @property
+    def is_a_choice(self) -> bool:
+        return bool(self.target.choices)
+
+    @property
     def landmarks(self) -> Sequence[float]:
         """The numbers that are worth trying, whatever the cell holds."""
         return (self.target.rule and self.target.rule.constant_terms) or ()

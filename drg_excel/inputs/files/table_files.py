@@ -11,7 +11,7 @@ from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.sheet_tables import Role, SheetTable, TableColumn, TableFinder
-from drg_excel.inputs.reading.headings import bare, folded, is_remarks, places_of
+from drg_excel.inputs.reading.headings import bare, folded, is_remarks, places_of, without_brackets
 from drg_excel.inputs.reading.layout import TableLayout, best_header, summaries_among, top_rows
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import NO_VALUE, Notation, TableColumnName, Typed, looks_numeric, read_number
@@ -131,7 +131,8 @@ def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area
             elif column.role is Role.INPUT:
                 notices += _missing_numbers(binder, column, values[place], rows)
         elif column.area not in map(column.area.overlap, spared) and not _is_row_numbers(model, column):
-            inputs[TableColumnName(column.name, file.name)] = []
+            unit = _shared_unit(match, headings) if _holds_units(column) else ""
+            inputs[TableColumnName(column.name, file.name)] = [unit] * len(rows) if unit else []
             if column.role is Role.INPUT and _has_values(model, column.area):
                 emptied.append(column.headings[0])
     if emptied and not binder.holds_an_example:
@@ -143,6 +144,19 @@ def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area
     return Filling(inputs, table.header, summary, notices)
 
 
+def _holds_units(column: TableColumn) -> bool:
+    return any(bare(heading) in ("unit", "units") for heading in column.headings)
+
+
+def _shared_unit(match: TableMatch, headings: list[str]) -> str:
+    """Return the one unit that the file's headings state where the sheet's do not. Empty if there is no such."""
+    unstated = (
+        at for at, column in zip(match.places, match.columns, strict=True) if not unit_in(column.headings[0]).symbol
+    )
+    units = {unit_in(headings[at]).symbol for at in unstated} - {""}
+    return units.pop() if len(units) == 1 else ""
+
+
 def _unit_stops(
     binder: Binder, where: str, match: TableMatch, headings: list[str], values: Mapping[int, Sequence[Typed]]
 ) -> list[Notice]:
@@ -150,10 +164,13 @@ def _unit_stops(
     claims, units = [], set[str]()
     for position, place in match.places.items():
         column, texts = match.table.columns[place], values[place]
-        if any(bare(heading) in ("unit", "units") for heading in column.headings):
+        if _holds_units(column):
             units.update(filter(None, texts))
         elif column.role is not Role.NOTE and any(map(looks_numeric, texts)):
-            claim = binder.unit_claim(where, headings[position], column.area, texts)
+            heading = headings[position]
+            if heading == without_brackets(heading) and bare(heading) in map(bare, column.headings[1:]):
+                heading = without_brackets(column.headings[0])  # the workbook itself knows the column so
+            claim = binder.unit_claim(where, heading, column.area, texts)
             # Reading (1) is the sheet's Reading 1, and states no unit.
             is_numbered = re.search(r"[(\[]\d+[)\]]$", claim.heading) and bare(claim.heading) != bare(
                 column.headings[0]

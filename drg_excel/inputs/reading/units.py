@@ -25,7 +25,7 @@ _SPELLINGS = {
     rf"^u(?=(?:{_BASE})\b)": "μ",
     r"(?i)^in |±|\+/-|^optional$|^required$|\s": "",
 }
-_COUNTS = r"(?i)k|n|#|no\.?|nr\.?|point|step|dof|coverage.factor|degrees.of.freedom"
+_COUNTS = r"(?i)k|n|#|no\.?|nr\.?|point|step|dof|eopr|coverage.factor|degrees.of.freedom"
 
 
 class HeadingUnit(NamedTuple):

@@ -36,4 +36,7 @@ def print_sheets(
                 html += SheetMarkup(looks, calculation, sheet, styles).html(() if html else notices)
     except Refusal as refusal:
         raise InputError(f"{looks.contents.path}: {refusal}") from None
+    if not html:
+        names = ", ".join(looks.contents.sheets[sheet].name for sheet in sheets)
+        raise InputError(f"{looks.contents.path}: there is nothing to print on {names}, or in its print area.")
     return Printout(Path(__file__).with_name("paper.css").read_text(encoding="utf-8") + styles.text, html)

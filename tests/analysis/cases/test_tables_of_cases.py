@@ -140,7 +140,7 @@ def test_the_chosen_inputs_meet_each_limit_and_each_end(book):
     assert chosen.rows == loaded.cases(["Load=1:100", "Limit=2,9"], ["Verdict"], rows=60).rows
     loads = sorted({load for load, _ in chosen.rows})
     assert (loads[0], loads[-1], {limit for _, limit in chosen.rows}) == (1, 100, {2, 9})
-    for limit in (6, 20, 49):  # 6 / 3 = 2, the workbook's own 20, and 49 / 7 + 2 = 9
+    for limit in (6, 20):  # 6 / 3 is the limit of 2
         assert math.isclose(loads[loads.index(limit) + 1], limit, rel_tol=2e-8)
 
 

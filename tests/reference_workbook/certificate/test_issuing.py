@@ -249,3 +249,12 @@ def test_a_laboratory_keeps_its_own_headings(run, tmp_path, table):
 def test_a_standard_uncertainty_or_two_headings_for_one_column_are_refused(run, tmp_path, header):
     (tmp_path / "p.csv").write_text(f"{header}\n1,1,1,0.1", encoding="utf-8")
     assert run("calc", "certificate", "--table", tmp_path / "p.csv").code == 2
+
+
+def test_a_unit_that_the_headings_share_is_the_points_unit(tmp_path):
+    headings = "Applied (kPa);Measured (kPa);% rdg;U (kPa);Erweiterungsfaktor;EOPR"
+    (table := tmp_path / "points.csv").write_text(f"{headings}\n100;100,2;0,5;0,05;2;0,9", encoding="utf-8")
+    result = drg_excel.load("certificate").calculate(drg_excel.Inputs(tables=table))
+    assert (result.inputs["Point_units"], result["Overall_decision"]) == ([["kPa"]], "PASS")
+    with pytest.raises(drg_excel.InputError, match="nothing to print on Points"):
+        result.save(tmp_path / "points.html", "Points")
