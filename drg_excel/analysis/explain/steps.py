@@ -120,6 +120,9 @@ def _operations(sides: Sides, root: tree.Node, sheet: int) -> Iterator[tree.Node
         node = waiting.pop()
         callee = node.callee if isinstance(node, tree.Call) and isinstance(node.callee, tree.Name) else None
         is_named = callee and isinstance(callee_of(callee, sides.model.names, sheet), NamedFormula)
+        if callee and callee_of(callee, sides.model.names, sheet) is None and sides.model.names.macro(callee):
+            is_named = True
+            yield from (argument for argument in tree.children(node) if isinstance(argument, tree.Range))
         if node is not root and isinstance(node, tree.Binary | tree.Call) and not is_named:
             yield node
         if not (callee and callee.function in ("LET", "LAMBDA")):

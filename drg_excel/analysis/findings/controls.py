@@ -24,9 +24,10 @@ def find(calculation: Calculation) -> Iterator[Finding]:
             FindingKind.MANUAL, contents.path.name, "Results stay as they are when an input changes, until F9"
         )
     if contents.has_macros:
-        yield Finding(
-            FindingKind.MACROS, contents.path.name, "They can change any cell, and need a validation of their own"
-        )
+        detail = "They can change any cell, and need a validation of their own"
+        if macros := model.macros:
+            detail += f". Only the source of {counted(len(macros), 'function')} that formulas call is calculated"
+        yield Finding(FindingKind.MACROS, contents.path.name, detail)
     if linked := sorted(block.area for block in model.blocks if block.formula.shape.info.external):
         files = ", ".join(dict.fromkeys(model.names.other_file(f"[{n + 1}]") for n in range(len(contents.links))))
         detail = f"{counted(sum(area.size for area in linked), 'formula')} may change with {files or 'another file'}"

@@ -16,6 +16,7 @@ from drg_excel.engine.evaluate.calls.arguments import single_positions
 from drg_excel.engine.evaluate.calls.functions import Caller
 from drg_excel.engine.evaluate.calls.kernels import ElementwiseCaller
 from drg_excel.engine.evaluate.calls.lambdas import TailCall, invoke
+from drg_excel.engine.evaluate.calls.macros import macro_call
 from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, CompiledLambda, work_of
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.names import NamedFormula, Names
@@ -112,7 +113,17 @@ def callee_of(name: tree.Name, names: Names, sheet: int | None) -> Function | Na
         return lambda compiler, context, *_: compiler.value(_CELL_CALLED, context)
     if name.sheet is not None or (defined and defined.is_lambda):
         return defined
-    return FORMS.get(name.function) or FUNCTIONS.get(name.function) or defined
+    built_in = FORMS.get(name.function) or FUNCTIONS.get(name.function)
+    if built_in and names.macro(name) and not _is_stored_bare(name):
+        return defined
+    return built_in or defined
+
+
+def _is_stored_bare(name: tree.Name) -> bool:
+    """True of a function of Excel 2007. A later one has a prefix in the file, and without it is a macro's name."""
+    from openpyxl.utils.formulas import FORMULAE  # slow to import
+
+    return name.key in FORMULAE
 
 
 def is_definable(name: tree.Name, names: Names) -> bool:
@@ -128,8 +139,8 @@ def unknown_function(name: tree.Name, names: Names) -> str:
     missing = f"the function {name.function} is not supported"
     if not is_definable(name, names):
         return missing
-    if names.has_macros and not name.key.startswith("_XLL."):
-        return f"{missing}: it seems to be the workbook's own macro, and macros are never run. {advice}"
+    if names.has_macros and names.project.damage and not name.key.startswith("_XLL."):
+        return f"{missing}: it seems to be the workbook's own macro, but {names.project.damage}. {advice}"
     return f"{missing}: it seems to be an add-in's, or a macro that is not in this file. {advice}"
 
 
@@ -153,6 +164,7 @@ class Compiler:
         self.names, self.arithmetic, self.watcher = names, arithmetic, watcher
         self._named: dict[NamedFormula, Code] = {}
         self._callers: dict[tuple[Function, int, tuple[int, ...]], Caller] = {}
+        self._built_in = cache(lambda name, count: self._passing_on(tree.Name(name), count))
         self._fixed: set[Code] = set()
         """The code that gives the same value wherever it runs."""
 
@@ -308,7 +320,8 @@ class Compiler:
 
     def _passing_on(self, name: tree.Name, count: int) -> Closure:
         parameters = tuple(f"#{position}" for position in range(count))
-        call = tree.Call(tree.Name(name.function), tuple(map(tree.Name, parameters)))
+        prefix = "_xlfn." if name.function in FUNCTIONS else ""  # so that no macro of that name is meant
+        call = tree.Call(tree.Name(prefix + name.function), tuple(map(tree.Name, parameters)))
         body = self.operand(call, CompileContext(None, True, frozenset(parameters)))
         return Closure(CompiledLambda(parameters, count, body, work_of(call)), {})
 
@@ -320,6 +333,10 @@ class Compiler:
         if callee is None:
             if name.key.startswith("_XLPM."):
                 return self._name(name, context)
+            if macro := self.names.macro(name):
+                codes = [self.operand(argument, context) for argument in call.arguments]
+                code = macro_call(self.names.project, name.function, codes, self._built_in)
+                return self.watched(f"{macro}() in VBA", code), False
             return unsupported(unknown_function(name, self.names)), True
         if isinstance(callee, NamedFormula):
             return self.watched(f"{callee.stored.name}()", self._lambda_call(call, context)), False

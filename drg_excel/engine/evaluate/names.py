@@ -3,12 +3,16 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 from drg_excel.addresses import Area
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.values import REF, Failure
 from drg_excel.xlsx.contents import Contents, DefinedName, ExcelTable, Link
+
+if TYPE_CHECKING:
+    from drg_excel.vba.project import Project
 
 _ANOTHER_FILE = re.compile(r"\[(?!0\])([^\]]*)\]")
 
@@ -43,7 +47,19 @@ class Names:
         """By the sheet that owns the name (None for the workbook) and the name in upper case."""
         self.supplied: dict[str, NamedFormula] = {}
         """What the user gives for macros and add-ins, by name in upper case."""
-        self.has_macros = contents.has_macros
+        self.has_macros, self._contents = contents.has_macros, contents
+
+    @cached_property
+    def project(self) -> "Project":
+        from drg_excel.vba.project import Project  # only a workbook with macros pays for it
+
+        return Project(self._contents)
+
+    def macro(self, name: tree.Name) -> str | None:
+        """The spelling, with its module, of the workbook's VBA function that a call of this name may mean."""
+        if not self.has_macros or name.sheet not in (None, "[0]") or name.key.startswith(("_XLFN.", "_XLL.", "_XLPM.")):
+            return None
+        return self.project.function(name.function)
 
     def sheets(self, spelling: str) -> range:
         """The indexes of one sheet or of a span such as Jan:Mar. Raises Failure if there is no such sheet."""

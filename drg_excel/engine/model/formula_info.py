@@ -24,6 +24,8 @@ class FormulaInfo:
     references: dict[tree.Range | tree.TableRange, None] = field(default_factory=dict)
     names: dict[NamedFormula, None] = field(default_factory=dict)
     functions: set[str] = field(default_factory=set)
+    macros: set[str] = field(default_factory=set)
+    """The VBA functions that are calculated from their source, each with its module."""
     problems: dict[str, None] = field(default_factory=dict)
     """Why the formula may be unsupported. A branch that is not taken does no harm."""
     definable: set[str] = field(default_factory=set)
@@ -40,6 +42,7 @@ class FormulaInfo:
     def include(self, other: "FormulaInfo") -> None:
         self.references |= other.references
         self.functions |= other.functions
+        self.macros |= other.macros
         self.problems |= other.problems
         self.definable |= other.definable
         self.volatile |= other.volatile
@@ -132,9 +135,14 @@ class FormulaInspector:
         callee = callee_of(name, self._names, sheet)
         if isinstance(callee, NamedFormula) or name.key.startswith("_XLPM."):
             return
+        macro = self._names.macro(name) if callee is None else None
+        problem = self._names.project.problem(name.function) if macro else None
+        if macro and not problem:
+            info.macros.add(macro)
+            return
         info.functions.add(name.function)
         if callee is None:
-            info.problems[reason := unknown_function(name, self._names)] = None
+            info.problems[reason := problem or unknown_function(name, self._names)] = None
             if is_definable(name, self._names):
                 info.definable.add(reason)
         elif arguments is not None and not accepts(callee, len(arguments)):

@@ -88,6 +88,12 @@ class Model:
         return [block for block in self.volatile_blocks if block.formula.info.reads_clock]
 
     @cached_property
+    def macros(self) -> list[str]:
+        """The VBA functions that formulas call, and that are calculated from their source."""
+        blocks = self.blocks if self.contents.has_macros else []
+        return sorted({macro for block in blocks for macro in block.formula.shape.info.macros})
+
+    @cached_property
     def dependents(self) -> Dependents:
         return Dependents(self.blocks)
 
