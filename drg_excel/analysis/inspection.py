@@ -53,7 +53,7 @@ def _with_value(calculation: Calculation, item: Item) -> InspectedCells:
 def _notes(model: Model) -> Iterator[str]:
     contents, settings = model.contents, model.contents.settings
     if contents.has_macros:
-        yield "It has macros, which are never run."
+        yield "It has macros. Only pure functions that formulas call are calculated, from their source."
     if settings.manual_calculation:
         yield "Calculation is set to manual, so the saved results may be out of date."
     if settings.iterate:

@@ -63,6 +63,7 @@ def _reference(comparison: ComparisonResult | Unreadable, limit: int) -> JsonObj
         },
         "inputs": comparison.inputs,
         "supplied": comparison.supplied,
+        "macros": comparison.macros,
         "sheets": {name: sheet.tally.counts for name, sheet in comparison.sheets.items()},
         "changes": [change._asdict() for change in changes[:limit]],
         "changed_constants": _constants(changes)[:limit],

@@ -15,8 +15,13 @@ _NOUNS = {
     "protection": "protection setting",
     "format": "number format",
     "macro": "macro project",
+    "VBA source": "VBA passage",
 }
-_HEADINGS = {"label": "Labels and other constants that no formula mentions", "rows": "Hidden and filtered rows"}
+_HEADINGS = {
+    "VBA source": "VBA source (the compiled code beside it is not compared)",
+    "label": "Labels and other constants that no formula mentions",
+    "rows": "Hidden and filtered rows",
+}
 
 
 def difference_lines(found: Difference, limit: int) -> Iterator[str]:

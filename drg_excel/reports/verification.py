@@ -130,6 +130,8 @@ def _scenarios(comparisons: Sequence[ComparisonResult], limit: int) -> Iterator[
 def _supplied(comparison: ComparisonResult) -> Iterator[str]:
     if comparison.definitions:
         yield f"Supplied by {comparison.definitions}: {', '.join(comparison.supplied) or 'none'}"
+    if comparison.macros:
+        yield f"VBA: {counted(len(comparison.macros), 'function')} calculated from the source, not the compiled code"
 
 
 def _table(heading: str, rows: list[tuple[str, Tally]]) -> list[str]:

@@ -122,6 +122,8 @@ class ComparisonResult(Outcome):
     """The name of the file of supplied functions."""
     supplied: Sequence[str]
     """Those of them that formulas use."""
+    macros: Sequence[str]
+    """The VBA functions that were calculated from their source."""
     sheets: Mapping[str, SheetResult]
     changes: Sequence[Change] | None
     """Since the golden was recorded. None if the reference holds no formulas."""

@@ -9,6 +9,7 @@ import pytest
 from vba.projects import call, function, load_macros, project, write_macro_workbook
 from workbooks import Formula, write_workbook
 
+import drg_excel
 from drg_excel.errors import Refusal
 from drg_excel.xlsx import read_workbook
 from drg_excel.xlsx.reading.macros import decompress, read_macros
@@ -97,6 +98,44 @@ def test_a_precedent_that_is_not_supported_is_not_hidden_by_a_handler():
 def test_explain_shows_the_call(run, write):
     lines = run("explain", write(KELVIN), "Sheet1!B1", "--steps").out.splitlines()
     assert any("Module1.Kelvin() in VBA" in line and "293.15" in line for line in lines)
+
+
+@pytest.fixture
+def revisions(write):
+    """A workbook, the same compiled anew, and one edited in a branch that is not taken."""
+    edited = KELVIN.replace("t = -300", "t = -273")
+    return write(KELVIN), write(KELVIN, "compiled.xlsm", compiled=b"other"), write(edited, "edited.xlsm")
+
+
+def test_diff_goes_by_the_source(run, revisions):
+    book, compiled, edited = revisions
+    assert run("diff", book, compiled, "--strict").code == 0
+    outcome = run("diff", book, edited)
+    assert outcome.code == 1
+    assert all(words in outcome.out for words in ("Module1, line 3", "t = -273", "compiled code"))
+
+
+def test_a_golden_goes_by_the_source(run, revisions, tmp_path):
+    book, compiled, edited = revisions
+    golden = tmp_path / "book.golden"
+    drg_excel.load(book).record_golden(golden, source="saved")
+    outcome = run("verify", compiled, "--golden", golden)
+    assert outcome.code == 0
+    assert "from the source, not the compiled code" in outcome.out
+    outcome = run("verify", edited, "--golden", golden)
+    assert outcome.code == 1
+    assert "VBA module Module1" in outcome.out
+
+    lines = [line for line in golden.read_text("utf-8").splitlines()[1:] if not line.startswith("fact ")]
+    golden.write_text("\n".join(["drg-excel golden 2", *lines, ""]), "utf-8")
+    assert run("verify", edited, "--golden", golden).code == 1
+
+
+def test_evidence_says_what_was_checked(write, tmp_path):
+    drg_excel.load(write(KELVIN)).evidence(tmp_path / "evidence")
+    report = (tmp_path / "evidence" / "report.html").read_text("utf-8")
+    assert "The source text was checked, and not the compiled code" in report
+    assert "Module1.Kelvin" in report
 
 
 def test_a_workbook_without_macros_imports_none_of_this(tmp_path):

@@ -7,7 +7,14 @@ import numpy as np
 
 from drg_excel import cells
 from drg_excel.addresses import Area, Cell, quote_sheet
-from drg_excel.analysis.diff.features import Revisions, changed_links, changed_rows, changed_safeguards, changed_tables
+from drg_excel.analysis.diff.features import (
+    Revisions,
+    changed_links,
+    changed_macros,
+    changed_rows,
+    changed_safeguards,
+    changed_tables,
+)
 from drg_excel.analysis.diff.shifts import shifts
 from drg_excel.engine.evaluate.numbers import DOUBLES
 from drg_excel.engine.grids import CellValues, Grid, Mask, Places, marked, saved_grid
@@ -94,6 +101,7 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
         *_changed_formulas(was, now, sheets),
         *changed_names(was.fingerprint, now.fingerprint),
         *changed_facts(built_in_names(old.model), built_in_names(new.model)),
+        *changed_macros(revisions),
         *_changed_macro_results(was, now, sheets),
         *(change for change in constants if change.kind == "label"),
     ]

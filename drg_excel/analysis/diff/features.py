@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import NamedTuple
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, quote_sheet
 from drg_excel.analysis.diff.layers import Layer, changed_areas
+from drg_excel.errors import Refusal
 from drg_excel.formula import FormulaSyntaxError, parse, unparse
 from drg_excel.formula.printer import literal
 from drg_excel.results.status import Change
@@ -84,13 +86,40 @@ def _kept_values(sheet: Sheet) -> Layer[str]:
     return [(Cell(0, row, index).area, literal(value)) for index, column in columns for row, value in column.items()]
 
 
+def changed_macros(revisions: Revisions) -> Iterator[Change]:
+    """Each run of lines in which the VBA source differs. The compiled code beside it is not compared."""
+    before, after = _macro_sources(revisions) or ({}, {})
+    for name in before | after:
+        old, new = before.get(name, []), after.get(name, [])
+        for tag, old_start, old_stop, start, stop in SequenceMatcher(None, old, new).get_opcodes():
+            if tag != "equal":
+                was, now = (_lines_shown(lines) for lines in (old[old_start:old_stop], new[start:stop]))
+                yield Change("VBA source", f"{name}, line {start + 1}", was, now)
+
+
+def _lines_shown(lines: list[str]) -> str | None:
+    return " | ".join(line if line.strip() else "(empty line)" for line in lines) or None
+
+
+def _macro_sources(revisions: Revisions) -> list[dict[str, list[str]]] | None:
+    """The lines of each module that has any, in both revisions. None if those of either cannot be read."""
+    if not (revisions.old.has_macros or revisions.new.has_macros):
+        return [{}, {}]
+    from drg_excel.xlsx.reading.macros import read_macros  # only a workbook with macros pays for it
+
+    try:
+        sources = read_macros(revisions.old), read_macros(revisions.new)
+    except Refusal:
+        return None
+    return [{module.name: module.lines for module in source.modules if module.digest} for source in sources]
+
+
 def changed_safeguards(revisions: Revisions) -> list[Change]:
-    """Validation, protection, number formats and the macro project. Raises Refusal for a damaged part."""
+    """Validation, protection, number formats, and macros without readable source. Raises Refusal for a damaged part."""
     old, new = Safeguards(revisions.old), Safeguards(revisions.new)
-    changes = [
-        Change("protection", "workbook", old.protection(), new.protection()),
-        Change("macro", "VBA project", old.macro_project(), new.macro_project()),
-    ]
+    changes = [Change("protection", "workbook", old.protection(), new.protection())]
+    if _macro_sources(revisions) is None:
+        changes.append(Change("macro", "VBA project", old.macro_project(), new.macro_project()))
     for was, now in revisions.sheets():
         sheet = revisions.new.sheets[now]
         changes += _changed_validation(revisions.old.sheets[was], sheet)

@@ -46,7 +46,13 @@ def facts_of(model: Model) -> Facts:
         for index, column in sorted(sheet.columns.items()):
             for row, kept in column.items():
                 facts["link", contents.address(Cell(number, row, index))] = literal(kept)
-    return facts | linked_names(contents) | built_in_names(model)
+    return facts | linked_names(contents) | built_in_names(model) | module_facts(model)
+
+
+def module_facts(model: Model) -> Facts:
+    """Return a digest of each VBA module's source. Excel rewrites the compiled code beside it as it likes."""
+    modules = model.names.project.source.modules if model.contents.has_macros else []
+    return {("VBA module", one.name): f"source with SHA-256 {one.digest}" for one in modules if one.digest}
 
 
 def built_in_names(model: Model) -> Facts:

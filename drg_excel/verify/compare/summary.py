@@ -38,6 +38,7 @@ def summarise(comparison: Comparison, scenario: str, listed: int) -> ComparisonR
         inputs=reference.inputs,
         definitions=define.name if define else None,
         supplied=supplied_functions(comparison.model),
+        macros=comparison.model.macros,
         sheets={name: _sheet(comparison, name) for name in comparison.counts_by_sheet},
         changes=None if reference.fingerprint is None else comparison.changes,
         has_changed=comparison.has_changed,

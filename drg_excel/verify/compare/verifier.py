@@ -26,7 +26,7 @@ from drg_excel.results.status import Change, Verdict
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.agreement import agreement, values_agree
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.compare.facts import changed_facts, changed_order, macro_results
+from drg_excel.verify.compare.facts import changed_facts, changed_order, macro_results, module_facts
 from drg_excel.verify.compare.fingerprint import (
     FIRST_RELEASES_TABLE,
     Fingerprint,
@@ -164,7 +164,8 @@ class Verifier:
             return
         contents, new = self.model.contents, self.fingerprint
         if old.facts is None:
-            new = new.without_kinds()
+            # Such a golden does not say which source it stood for, so it cannot vouch for code that is calculated.
+            new = new.without_kinds()._replace(facts=module_facts(self.model) if self.model.macros else None)
         entered = {(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs}
         for sheet, members, change in changed_formulas(old, new, entered if older_rules else ()):
             # A copy that was saved with the scenario has lost the formulas that its inputs replace.
