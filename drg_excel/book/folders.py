@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from drg_excel import shipped
 from drg_excel.book.book import load
 from drg_excel.errors import InputError
-from drg_excel.files import WORKBOOK_SUFFIXES
+from drg_excel.files import WORKBOOK_SUFFIXES, is_companion
 from drg_excel.notices import Notice, notice
 from drg_excel.options import Options
 from drg_excel.progress import ProgressDisplay, no_progress
@@ -30,8 +30,6 @@ _OTHER_SPREADSHEETS = (
     ".et",
     ".gsheet",
 )
-# Excel's lock file beside an open workbook, and the attributes that macOS leaves on a shared drive.
-_COMPANIONS = ("~$", "._")
 
 
 class FoundBook(NamedTuple):
@@ -114,7 +112,7 @@ def _matching(pattern: str) -> list[str]:
     if "*" not in pattern and "?" not in pattern:
         return [pattern]
     found = sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207 - Path.glob takes no absolute pattern
-    return [book for book in found if not Path(book).name.startswith(_COMPANIONS)] or [pattern]
+    return [book for book in found if not is_companion(Path(book))] or [pattern]
 
 
 def _below(top: Path) -> list[FoundBook]:
@@ -132,7 +130,7 @@ def _below(top: Path) -> list[FoundBook]:
         entered.add(real)
         folders.sort(key=_alphabetically)
         for path in (Path(folder, name) for name in sorted(files, key=_alphabetically)):
-            if path.name.startswith(_COMPANIONS):
+            if is_companion(path):
                 continue
             if path.suffix.lower() in _CHECKED:
                 books.append(FoundBook(str(path), True))

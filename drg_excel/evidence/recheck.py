@@ -21,6 +21,7 @@ from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
 from drg_excel.evidence.report import HEADLINES
 from drg_excel.evidence.report_data import is_own_word, package_conclusion
 from drg_excel.evidence.rounding import lost_digits, waive_lost_digits
+from drg_excel.files import is_companion
 from drg_excel.notices import Notice, notice
 from drg_excel.options import Options
 from drg_excel.progress import ProgressDisplay
@@ -34,8 +35,6 @@ from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.wording import shortened
 
 _CLAIM = re.compile(r'data-claim="([^"]*)">([^<]*)<')
-# Finder and Explorer leave these in a folder that was merely looked at.
-_VIEW_SETTINGS = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 def check_package(folder: Path, digest: str | None, progress: ProgressDisplay) -> EvidenceCheck:
@@ -60,8 +59,8 @@ def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay)
         return failed(faults=[f"{MANIFEST}: missing"])
     if (manifest := manifests.read_manifest(present.pop(MANIFEST))) is None:
         return failed(faults=[f"{MANIFEST}: changed, so that it is no longer a whole manifest"])
-    ignored = [name for name, path in present.items() if path.name in _VIEW_SETTINGS and name not in manifest.files]
-    notices = [notice("file-ignored", f"{name} is a file manager's, and no part of the package.") for name in ignored]
+    ignored = [name for name, path in present.items() if is_companion(path) and name not in manifest.files]
+    notices = [notice("file-ignored", f"{name} is another program's, and no part of the package.") for name in ignored]
     changed_files = list(_changed_files(manifest, {name: present[name] for name in present if name not in ignored}))
     faults = [*changed_files, *_broken_seals(folder, manifest, expected_digest)]
     if changed_files:

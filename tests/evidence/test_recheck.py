@@ -2,6 +2,7 @@ import hashlib
 import json
 import math
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -73,10 +74,12 @@ def test_an_added_file_is_named(run, package):
     assert "records/.note: added" in faults(run, package)
 
 
-def test_what_finder_leaves_behind_is_named_but_does_not_fail(run, package):
-    (package / "records" / ".DS_Store").touch()
+def test_what_finder_or_an_open_excel_leaves_is_named_but_does_not_fail(run, package):
+    names = ["records/.DS_Store", "workbook/~$book.xlsx", "._manifest.json"]
+    for name in names:
+        (package / name).touch()
     outcome = run("evidence", "--check", package)
-    assert (outcome.code, "records/.DS_Store" in outcome.err) == (0, True)
+    assert (outcome.code, [name for name in names if name in outcome.err]) == (0, names)
 
 
 @pytest.mark.parametrize(
@@ -182,10 +185,10 @@ def test_a_path_in_the_manifest_never_leads_outside(run, package, book):
 
 def test_a_link_is_not_followed(run, package, book):
     (package / "workbook" / "book.xlsx").unlink()
-    try:
+    with suppress(OSError):
         (package / "workbook" / "book.xlsx").symlink_to(book)
-    except OSError:
-        pytest.skip("this account may not make links")
+    if not (package / "workbook" / "book.xlsx").is_symlink():
+        pytest.skip("Wine makes no symbolic links, and Windows only with a privilege")
     assert "workbook/book.xlsx: replaced by a link" in faults(run, package)
 
 

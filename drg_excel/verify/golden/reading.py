@@ -12,6 +12,7 @@ from pathlib import Path
 from drg_excel import limits
 from drg_excel.addresses import parse_area, parse_cell
 from drg_excel.errors import InputError
+from drg_excel.files import is_companion
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.regions import locale_named
@@ -33,7 +34,7 @@ def golden_files(path: Path) -> list[Path]:
     """The file itself, or the goldens in a folder."""
     if not path.is_dir():
         return [path]
-    if found := sorted(file for pattern in _PATTERNS for file in path.glob(pattern)):
+    if found := sorted(file for pattern in _PATTERNS for file in path.glob(pattern) if not is_companion(file)):
         return found
     raise InputError(f"{path}: this folder holds no file named {' or '.join(_PATTERNS)}.")
 

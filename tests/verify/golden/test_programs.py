@@ -79,3 +79,16 @@ def test_what_reads_a_data_table_is_left_out_too(run, tmp_path):
     assert (outcome.code, "no value for 5 cells" in outcome.err) == (3, True), outcome.err
     results = (tmp_path / "book.golden").read_text().partition("\nresults")[2].split()
     assert results[1:] == ["D1", "6", "H1", "5", "H2", "10", "end"]
+
+
+def test_the_files_of_an_open_excel_and_of_macos_are_no_scenarios_or_goldens(run, tmp_path):
+    book = write_workbook(tmp_path / "book.xlsx", {"A1": 1, "B1": Formula("=A1+1", 2)})
+    scenarios, goldens = tmp_path / "scenarios", tmp_path / "goldens"
+    scenarios.mkdir()
+    (scenarios / "two.json").write_text('{"A1": 2}')
+    for name in ("._two.json", "~$three.xlsx"):
+        (scenarios / name).write_bytes(b"\0\5\26\7")
+    assert run("golden", book, "--source", "oracle", "--inputs", scenarios, "--out", goldens).code == 0
+    assert [path.name for path in goldens.iterdir()] == ["two.golden"]
+    (goldens / "._two.golden").write_bytes(b"\0\5\26\7")
+    assert run("verify", book, "--golden", goldens).code == 0
