@@ -105,8 +105,8 @@ class Workspace:
         return [
             notice(
                 "result-column",
-                f"{name} is a result, and its given values would replace the formula. To compare them with the"
-                f' calculated ones, give --carry "{name}".',
+                f"{name} is a result, and its given values would replace the formula. Check them with verify --cases,"
+                f' or pass them on with --carry "{name}".',
                 self.contents.address(area),
             )
             for name in names

@@ -30,6 +30,8 @@ def kept_inputs(
     found = InputCells(model)
     kept = found.read_from(read, binder.marks) & ~found.places.inside([*given, *headings])
     named = _take_named(binder, found.places, kept, read, given)
+    if len(named) > _FEW:  # in a large form, the empty ones would hide those that matter
+        named = [(name, area) for name, area in named if area.size > 1 or model.contents.saved(area.first) is not None]
     unnamed = _rectangles(found.places.runs(kept))
     inputs = [*named, *((model.contents.address(area), area) for area in unnamed[:_FEW])]
     if not (count := len(named) + len(unnamed)):

@@ -1,5 +1,6 @@
 """What a heading says of its numbers, such as (mV), [%] or (k=1), and whether that is what the workbook expects."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -76,13 +77,13 @@ def with_unit(heading: str, unit: str) -> str:
 
 
 def unit_stops(claims: Sequence[UnitClaim], *, one_quantity: bool = True) -> list[Notice]:
-    """Stop at each unit that may not be the one in which the workbook takes those numbers. Nothing is converted.
+    """Stop at the first unit that may not be the one in which the workbook takes those numbers. Nothing is converted.
 
     Where the sheet states none, the columns of a table must share one. Without `one_quantity`, as among the rows of a
     scenario, V may stand beside °C, though not beside mV.
     """
     causes = (f"{claim.where}: {cause}" for claim in claims for cause in _objections(claim, claims, one_quantity))
-    return [notice("unit", cause) for cause in dict.fromkeys(causes)]
+    return [notice("unit", cause) for cause in itertools.islice(causes, 1)]
 
 
 def _objections(claim: UnitClaim, claims: Sequence[UnitClaim], one_quantity: bool) -> Iterator[str]:
