@@ -79,7 +79,7 @@ def load(
 def check_evidence(
     folder: AnyPath, digest: str | None = None, *, progress: ProgressDisplay = no_progress
 ) -> "EvidenceCheck":
-    """Re-check a package of evidence, which must have the `digest` if one is given. Raises InputError."""
+    """Re-check a package of evidence, a folder or a zip file, which must have the `digest` if one is given."""
     from drg_excel.evidence.recheck import check_package
 
     return check_package(as_path(folder), digest, progress)

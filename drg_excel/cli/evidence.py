@@ -41,7 +41,9 @@ def evidence(
     ] = DEFAULT_SEED,
     decimal: arguments.DecimalMark = None,
     encoding: arguments.Encoding = None,
-    check: Annotated[Path | None, typer.Option(metavar="DIR", help="Re-check this package instead.")] = None,
+    check: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Re-check this package, a folder or a zip file, instead.")
+    ] = None,
     digest: Annotated[
         str | None, typer.Option(metavar="SHA256", help="With --check: the digest that the package must have.")
     ] = None,

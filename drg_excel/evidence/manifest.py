@@ -18,11 +18,12 @@ from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.version import __version__
 
 FORMAT, VERSION = "drg-excel evidence", 3
-"""Version 2 lacks `clock`, `now`, `allow` and `allowed`, and concludes by `older_rules`.
+"""Version 2 lacks `clock`, `now`, `allow`, `allowed` and the appendix, and concludes by `older_rules`.
 
 Version 1 also lacks `locale`, `cases`, `define`, `protocol`, `previous` and `uncertainty`.
 """
 MANIFEST, REPORT, FINDINGS, EVALUATION = "manifest.json", "report.html", "findings.csv", "uncertainty.json"
+APPENDIX = "appendix.html"
 UNSEALED = "x" * 64
 """Stands for the package's digest in the report until that is known: the digest covers the report too."""
 _LIBRARIES = ("numpy", "scipy", "mpmath", "jinja2")
@@ -48,7 +49,7 @@ class PackageRun(_Part):
     name: str
     records: str
     golden: str | None
-    """None for the results saved in the workbook."""
+    """None for the results saved in the workbook, and for a scenario of which nothing can be calculated."""
     scenario: str | None
     abridged: list[str]
     """The sheets whose records are left out where they repeat the first run's."""
@@ -114,7 +115,8 @@ class Manifest(_Part):
         """All the files that it refers to."""
         of_runs = (path for run in self.runs for path in (run.records, run.golden, run.scenario))
         extras = self.define, self.protocol, self.previous, self.uncertainty
-        return {path for path in (REPORT, self.workbook.file, *extras, *of_runs) if path is not None}
+        reports = (REPORT,) if self.has_older_rules else (REPORT, APPENDIX)
+        return {path for path in (*reports, self.workbook.file, *extras, *of_runs) if path is not None}
 
 
 def environment() -> dict[str, object]:

@@ -1,28 +1,32 @@
 """Decide which comparisons a package holds, and copy into it all that they need."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from drg_excel import shipped
+from drg_excel import cells, shipped
+from drg_excel.engine.grids import Places
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.evidence.manifest import PackageRun
 from drg_excel.files import portable_name
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes, scenario_files
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.results.comparison import ReferenceSource, Waiver
+from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SEED
+from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.results.status import Stops
 from drg_excel.verify.checks import golden_for, goldens_for
+from drg_excel.verify.compare.cell_verdicts import result_cells
 from drg_excel.verify.compare.links import linked_files
 from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.golden.reading import scenario_name
 from drg_excel.verify.golden.recording import record_oracle
 from drg_excel.verify.golden.writing import compressed, golden_bytes
+from drg_excel.xlsx.reading.provenance import OUR_NAME
 
-_SAVED_RUN = "as saved"
+SAVED_RUN = "as saved"
 
 
 @dataclass(frozen=True)
@@ -30,17 +34,19 @@ class EvidenceOptions:
     """What a package is to be made of."""
 
     shipped_name: str | None
-    goldens: Sequence[Path]
+    goldens: Sequence[Path] = ()
     """Files or folders. With neither these nor scenarios, a shipped workbook's own."""
-    scenarios: Sequence[Path]
+    scenarios: Sequence[Path] = ()
     """Files or folders. Each goes with the golden of its name; the oracle is the reference for one that has none."""
-    digits: int
-    seed: int
-    protocol: Path | None
-    previous: Path | None
+    digits: int = DEFAULT_DIGITS
+    seed: int = DEFAULT_SEED
+    protocol: Path | None = None
+    previous: Path | None = None
     """The last revision of the workbook."""
-    uncertainty: Path | None
+    uncertainty: Path | None = None
     """The model of its inputs' distributions."""
+    is_from_page: bool = False
+    """There a cell is chosen by clicking, so one that no formula reads is no mistyped address."""
 
 
 class PackagePlan(NamedTuple):
@@ -50,6 +56,8 @@ class PackagePlan(NamedTuple):
     """The paths of the definitions, the protocol, the last revision and the model, by their key in the manifest."""
     stops: Stops
     """Those about the scenarios' inputs, which were allowed."""
+    featured: list[PackageRun]
+    """The runs whose main results the report gives."""
 
 
 def as_recorded(options: EvidenceOptions, verifier: Verifier) -> Verifier:
@@ -69,9 +77,9 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
     pairs, doubts = _pairs(options), []
     if options.protocol and contents.provenance.objection and not pairs:
         pairs = [(shipped.DEFAULT_SCENARIO, None, None)]
-    runs = []
+    runs, with_inputs = [], []
     if not (pairs and contents.provenance.objection):
-        runs.append(_run(_SAVED_RUN, writer.put("records", "as-saved.csv", b""), None, None))
+        runs.append(_run(SAVED_RUN, writer.put("records", "as-saved.csv", b""), None, None))
     waivers: list[Sequence[Waiver]] = []  # of each golden; they come before the scenarios that have none
     for name, golden, scenario in pairs:
         inputs, scenario_copy = {}, None
@@ -84,6 +92,8 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
                     *text.notices,
                     *verifier.binder.bind(verifier.binder.merged(read.inputs), validate=False).notices,
                 ]
+                if options.is_from_page:
+                    notices = [one for one in notices if one.code != "unread-address"]
                 doubts += [one for one in notices if one.kind == "stop"]
                 verifier.options.refuse_stops(doubts)
             scenario_copy = writer.put("scenarios", f"{name}.json", scenario_bytes(inputs, read.description))
@@ -97,10 +107,13 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
                 raise InputError(f"{golden}: it was recorded for other inputs than {scenario}. Record it again.")
             golden_copy = writer.copy_golden(reference.files)
             waivers.append(reference.waivers)
-        else:
-            exact = record_oracle(verifier, inputs, options.digits, *waivers[:1]).reference
+        elif exact := _exact_values(verifier, inputs, options.digits, *waivers[:1]):
             golden_copy = writer.put("references/oracle", f"{name}.golden.gz", compressed(golden_bytes(exact)))
+        else:
+            golden_copy = None
         runs.append(_run(name, writer.put("records", f"{name}.csv", b""), golden_copy, scenario_copy))
+        if inputs or (golden and reference.inputs):
+            with_inputs.append(runs[-1])
     extras = {
         "define": model.define and writer.put("definitions", model.define.name, model.define.text.encode()),
         "protocol": options.protocol
@@ -108,20 +121,46 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
         "previous": previous and writer.put("previous", previous.contents.path.name, previous.contents.package),
         "uncertainty": (source := options.uncertainty) and writer.put("uncertainty", source.name, source.read_bytes()),
     }
-    return PackagePlan(
-        workbook, runs, {key: path for key, path in extras.items() if path}, Stops.among(doubts, verifier.options)
-    )
+    paths = {key: path for key, path in extras.items() if path}
+    featured = _featured(options, runs, with_inputs)
+    return PackagePlan(workbook, runs, paths, Stops.among(doubts, verifier.options), featured)
+
+
+def _featured(options: EvidenceOptions, runs: list[PackageRun], with_inputs: list[PackageRun]) -> list[PackageRun]:
+    """Return the runs of the user's scenarios or goldens. Failing those, a shipped example, or else the first."""
+    if options.scenarios:
+        return [run for run in runs if run.scenario]
+    if options.goldens:
+        return with_inputs or runs[:1]
+    return [run for run in runs if run.name == shipped.EXAMPLE_SCENARIO] or runs[:1]
+
+
+def _exact_values(
+    verifier: Verifier, inputs: Mapping[str, object], digits: int, waivers: Sequence[Waiver] = ()
+) -> ReferenceValues | None:
+    """Return the oracle's, or None if every formula rests on what cannot be calculated."""
+    try:
+        return record_oracle(verifier, inputs, digits, waivers).reference
+    except InputError:
+        calculation = verifier.calculate(verifier.binder.bind_recorded(inputs).cells)
+        if (Places(result_cells(calculation)).calculated(calculation).kinds != cells.UNSUPPORTED).any():
+            raise
+        return None
 
 
 def _run(name: str, records: str, golden: str | None, scenario: str | None) -> PackageRun:
     return PackageRun(name=name, records=records, golden=golden, scenario=scenario, abridged=[])
 
 
-def reference_of(run: PackageRun, folder: Path, verifier: Verifier) -> ReferenceValues | None:
+def reference_of(run: PackageRun, folder: Path, verifier: Verifier, digits: int) -> ReferenceValues | None:
     """From the package's own copies, as any later re-check must take it."""
-    if run.golden is None:
+    if run.golden:
+        reference = golden_for(verifier, folder / run.golden)
+    elif run.scenario:
+        origin = Origin(ReferenceSource.ORACLE, OUR_NAME, verifier.model.contents.path.name, digits)
+        reference = ReferenceValues(origin, [], {}, files=[folder / run.scenario])
+    else:
         return None
-    reference = golden_for(verifier, folder / run.golden)
     if run.scenario is None:
         return reference
     return reference.with_inputs(verifier.binder.plain(read_scenario(folder / run.scenario).inputs))

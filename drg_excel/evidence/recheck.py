@@ -1,8 +1,10 @@
 """Re-check a package: its hashes, its digest, its records against a new calculation, and its report's conclusion."""
 
 import re
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -21,6 +23,7 @@ from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
 from drg_excel.evidence.report import HEADLINES
 from drg_excel.evidence.report_data import is_own_word, package_conclusion
 from drg_excel.evidence.rounding import lost_digits, waive_lost_digits
+from drg_excel.evidence.unpacking import unpacked
 from drg_excel.files import is_companion
 from drg_excel.notices import Notice, notice
 from drg_excel.options import Options
@@ -38,15 +41,27 @@ _CLAIM = re.compile(r'data-claim="([^"]*)">([^<]*)<')
 
 
 def check_package(folder: Path, digest: str | None, progress: ProgressDisplay) -> EvidenceCheck:
-    """Raises InputError if the folder is no package at all, or cannot be read."""
+    """Raises InputError if the folder or zip file is no package at all, or cannot be read."""
     if digest is not None and not re.fullmatch(r"[0-9a-f]{64}", digest := str(digest).strip().lower()):
         raise InputError("--digest takes the 64 hexadecimal digits that were printed when the package was made.")
-    if not folder.is_dir():
-        raise InputError(f"{folder}: this is no folder. Give the package's folder; unpack it first if it is zipped.")
     try:
-        return _check(folder, digest, progress)
+        return _check(folder, digest, progress) if folder.is_dir() else _check_zip(folder, digest, progress)
     except OSError as failure:
         raise InputError(f"{failure.filename or folder}: cannot read this ({failure.strerror or failure}).") from None
+
+
+def _check_zip(archive: Path, digest: str | None, progress: ProgressDisplay) -> EvidenceCheck:
+    """What it reports names the archive, and not the folder into which that was unpacked."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        try:
+            folder = unpacked(archive, Path(scratch))
+        except OSError as failure:
+            raise InputError(f"{archive}: cannot unpack this ({failure.strerror or failure}).") from None
+        try:
+            check = _check(folder, digest, progress)
+        except InputError as problem:
+            raise InputError(str(problem).replace(str(folder), str(archive))) from None
+    return replace(check, folder=archive, faults=[fault.replace(str(folder), str(archive)) for fault in check.faults])
 
 
 def _check(folder: Path, expected_digest: str | None, progress: ProgressDisplay) -> EvidenceCheck:
@@ -142,7 +157,7 @@ class _Recalculation:
             as_made = run_protocol(verifier, execution.file, older_rules=True) if execution and older else execution
             evaluation = self._evaluation(verifier, folder / manifest.uncertainty) if manifest.uncertainty else None
             for number, run in enumerate(manifest.runs, start=1):
-                reference = reference_of(run, folder, verifier)
+                reference = reference_of(run, folder, verifier, manifest.digits)
                 comparison = verifier.compare(reference, digits=manifest.digits, older_rules=older)
                 with self._progress(f"Confirming {run.name} ({number} of {len(manifest.runs)})", None):
                     self._confirm_run(run, comparison)

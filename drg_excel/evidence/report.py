@@ -1,4 +1,4 @@
-"""The report: one HTML file, with no script and nothing to fetch. Its words are in the templates."""
+"""The report and its appendix: HTML files with no script and nothing to fetch. Their words are in the templates."""
 
 import hashlib
 import json
@@ -6,21 +6,24 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from importlib import resources
-from itertools import islice
+from itertools import count, islice
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from drg_excel.analysis import mutation
 from drg_excel.engine.model import Model
 from drg_excel.evidence.formula_layout import laid_out
-from drg_excel.evidence.manifest import UNSEALED, Manifest
+from drg_excel.evidence.manifest import APPENDIX, REPORT, UNSEALED, Manifest
+from drg_excel.evidence.plan import SAVED_RUN
 from drg_excel.evidence.report_data import ReportData
 from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED
 from drg_excel.inputs import overview
+from drg_excel.inputs.main_results import sure_label
 from drg_excel.reports.html import render_report
 from drg_excel.results.comparison import changed_constants, what_changed
-from drg_excel.results.status import TOLERANCE, Status
+from drg_excel.results.status import TOLERANCE, Status, Verdict
 from drg_excel.wording import shortened, shown
 
 HEADLINES = {
@@ -33,6 +36,7 @@ _INPUTS_LISTED, _VALUES_LISTED, _FORMULAS_LISTED = 150, 12, 500
 _CONSTANTS = {
     "HEADLINES": HEADLINES,
     "UNSEALED": UNSEALED,
+    "SAVED_RUN": SAVED_RUN,
     "PER_SHEET": mutation.PER_SHEET,
     "FACTOR": mutation.FACTOR,
     "laid_out": laid_out,
@@ -47,8 +51,8 @@ class _Bar(NamedTuple):
     is_inside: bool
 
 
-def report_bytes(report_data: ReportData, manifest: Manifest) -> bytes:
-    """It holds UNSEALED where the package's digest belongs."""
+def report_and_appendix(report_data: ReportData, manifest: Manifest) -> tuple[bytes, bytes]:
+    """The report holds UNSEALED where the package's digest belongs."""
     model, summary = report_data.model, report_data.summary
     inputs, formulas = overview.find_inputs(model), overview.distinct_formulas(model)
     facts = {
@@ -68,7 +72,7 @@ def report_bytes(report_data: ReportData, manifest: Manifest) -> bytes:
         "formula_sheets": len({block.area.sheet for block in model.blocks}),
         "origins": Counter(outcome.origin._replace(workbook="") for outcome in summary.outcomes),
         "bars": list(_bars(summary.spread)),
-        "inputs": [(item, _values_of(model, item)) for item in inputs[:_INPUTS_LISTED]],
+        "inputs": [(item, sure_label(model, item.area), _values_of(model, item)) for item in inputs[:_INPUTS_LISTED]],
         "input_count": len(inputs),
         "formulas": formulas[:_FORMULAS_LISTED],
         "distinct_count": len(formulas),
@@ -76,9 +80,31 @@ def report_bytes(report_data: ReportData, manifest: Manifest) -> bytes:
         "supplied": overview.supplied_functions(model),
         "functions": overview.functions_used(model),
         "LISTED": LISTED,
+        "section": _section_numbers(report_data),
         "accuracy": _measured_accuracy(),
     }
-    return render_report("drg_excel.evidence", "report.html", vars(report_data) | facts | _CONSTANTS)
+    render = partial(render_report, "drg_excel.evidence", facts=vars(report_data) | facts | _CONSTANTS)
+    return render(REPORT), render(APPENDIX)
+
+
+def _section_numbers(data: ReportData) -> dict[str, int]:
+    """Number the sections that have something to tell, in the order of the templates. The others get 0."""
+    summary, counts = data.summary, data.summary.total.counts
+    contents = {
+        "results": data.results,
+        "protocol": data.execution,
+        "comparison": True,
+        "causes": summary.causes or summary.changes,
+        "digits": summary.inexact,
+        "gaps": summary.waivers
+        or any(counts[one] for one in (Verdict.WAIVED, Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED)),
+        "coverage": data.coverage.branches or data.mutants,
+        "findings": data.findings,
+        "revision": data.revision,
+        "uncertainty": data.evaluation,
+    }
+    numbers = count(1)
+    return {name: next(numbers) if content else 0 for name, content in contents.items()}
 
 
 def _measured_accuracy() -> object:

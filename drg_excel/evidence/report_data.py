@@ -7,21 +7,14 @@ from typing import NamedTuple
 from drg_excel.analysis.coverage.measuring import CoverageTracker
 from drg_excel.analysis.mutation import Mutant
 from drg_excel.engine.model import Model
+from drg_excel.evidence.shown_results import ScenarioResults
 from drg_excel.evidence.summary import RecordSummary
-from drg_excel.inputs import overview
 from drg_excel.results.comparison import Origin, ReferenceSource
 from drg_excel.results.difference import Difference
 from drg_excel.results.findings import Finding
 from drg_excel.results.protocol import ProtocolResult
 from drg_excel.results.status import Conclusion, Status, Stops
 from drg_excel.results.uncertainty import Evaluation
-from drg_excel.values import Scalar
-
-
-class MainResult(NamedTuple):
-    item: overview.Item
-    value: Scalar
-    """That of its first cell."""
 
 
 class Revision(NamedTuple):
@@ -37,8 +30,8 @@ class ReportData:
     coverage: CoverageTracker
     evaluation: Evaluation | None
     summary: RecordSummary = field(default_factory=RecordSummary)
-    results: list[MainResult] = field(default_factory=list)
-    """The main ones, in the first run."""
+    results: list[ScenarioResults] = field(default_factory=list)
+    """The main ones, of the runs that matter most to the user."""
     findings: list[Finding] = field(default_factory=list)
     mutants: list[Mutant] = field(default_factory=list)
     other_stops: list[Stops] = field(default_factory=list)

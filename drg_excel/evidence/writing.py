@@ -16,18 +16,19 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.evidence import manifest
 from drg_excel.evidence.evaluation import evaluated, evaluation_bytes
-from drg_excel.evidence.manifest import EVALUATION, FINDINGS, MANIFEST, REPORT, Manifest, PackageRun
+from drg_excel.evidence.manifest import APPENDIX, EVALUATION, FINDINGS, MANIFEST, REPORT, Manifest, PackageRun
 from drg_excel.evidence.plan import EvidenceOptions, PackagePlan, as_recorded, gather, reference_of
 from drg_excel.evidence.record_set import RecordSet
 from drg_excel.evidence.records import RecordRow, inert, row_of, write_table
-from drg_excel.evidence.report import report_bytes
-from drg_excel.evidence.report_data import MainResult, ReportData, Revision
+from drg_excel.evidence.report import report_and_appendix
+from drg_excel.evidence.report_data import ReportData, Revision
 from drg_excel.evidence.rounding import waive_lost_digits
+from drg_excel.evidence.shown_results import ScenarioResults, main_results
 from drg_excel.evidence.summary import LISTED
 from drg_excel.files import check_folder
 from drg_excel.functions.rules.formats import format_value
-from drg_excel.inputs import overview
 from drg_excel.inputs.files.scenario_files import read_scenario
+from drg_excel.inputs.main_results import ranked_results
 from drg_excel.notices import distinct
 from drg_excel.options import Options
 from drg_excel.results.evidence import Evidence
@@ -51,13 +52,15 @@ def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) ->
         data.other_stops.append(plan.stops)
         recorder = _Recorder(options, verifier, data, folder)
         for number, run in enumerate(plan.runs, start=1):
-            recorder.record(run, f"{run.name} ({number} of {len(plan.runs)})")
+            recorder.record(run, f"{run.name} ({number} of {len(plan.runs)})", is_featured=run in plan.featured)
         data.findings.sort(key=lambda found: list(FindingKind).index(found.kind))
         write_table(folder / FINDINGS, Finding._fields, ([*map(inert, found)] for found in data.findings))
         if data.evaluation:
             (folder / EVALUATION).write_bytes(evaluation_bytes(data.evaluation))
         unsealed = _manifest(verifier.options, options, plan, data, created)
-        digest = manifest.seal(folder, unsealed.entries, report_bytes(data, unsealed))
+        report, appendix = report_and_appendix(data, unsealed)
+        (folder / APPENDIX).write_bytes(appendix)
+        digest = manifest.seal(folder, unsealed.entries, report)
     return Evidence(
         status=data.conclusion.status,
         conclusion=data.conclusion,
@@ -110,20 +113,24 @@ class _Recorder:
         self._options, self._verifier, self._folder, self._progress = options, verifier, folder, verifier.progress
         self._report_data = report_data
         self._first: RecordSet | None = None
+        self._ranked = ranked_results(
+            report_data.model, report_data.execution.subjects if report_data.execution else ()
+        )
 
-    def record(self, run: PackageRun, label: str) -> None:
+    def record(self, run: PackageRun, label: str, *, is_featured: bool) -> None:
         with self._progress(f"Reading the reference for {label}", None):
-            reference = reference_of(run, self._folder, self._verifier)
+            reference = reference_of(run, self._folder, self._verifier, self._options.digits)
         comparison = self._verifier.compare(reference, digits=self._options.digits)
         losses = waive_lost_digits(comparison)
         record_set = RecordSet(comparison)
         if self._first is not None:
             record_set.abridge(self._first, record_set.large_sheets)
         self._write_records(run, record_set, label)
+        if is_featured and (results := main_results(comparison.calculation, self._ranked)):
+            self._report_data.results.append(ScenarioResults(run.name, results))
         if self._first is None:
             self._first = record_set
             with self._progress("Looking for faults in the workbook", None):
-                self._report_data.results = self._main_results(comparison.calculation)
                 self._report_data.findings = findings.find_all(comparison.calculation)
                 self._report_data.moment = _moment(comparison.calculation)
         known = {found[:2] for found in self._report_data.findings} if losses else set()
@@ -131,11 +138,6 @@ class _Recorder:
         if entered := comparison.calculation.sheets.inputs:
             with self._progress(f"Tracing the branches in {label}", None):
                 self._report_data.coverage.add(entered)
-
-    def _main_results(self, calculation: Calculation) -> list[MainResult]:
-        execution = self._report_data.execution
-        items = overview.main_results(calculation.model, execution.subjects if execution else ())
-        return [MainResult(item, calculation.store.peek(item.area.first)) for item in items]
 
     def _write_records(self, run: PackageRun, record_set: RecordSet, label: str) -> None:
         description = read_scenario(self._folder / run.scenario).description if run.scenario else ""

@@ -1,8 +1,7 @@
 """What a workbook is made of, as far as that shows without calculating: inputs, outputs, LAMBDAs and functions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from itertools import islice
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
@@ -15,7 +14,6 @@ from drg_excel.inputs.binding.named import full_name, named_areas
 from drg_excel.results.inspection import NamedLambda
 
 _LABEL_REACH = 12
-_MAIN_RESULTS = 30
 
 
 class Item(NamedTuple):
@@ -48,23 +46,6 @@ def find_outputs(model: Model) -> list[Item]:
     alone = places.inside(block.area for block in model.blocks if block.area.height == 1)
     unnamed = [("", area) for area in sorted(places.runs(unread, alone))]
     return [Item(name, area, label_of(model, area)) for name, area in named + unnamed]
-
-
-def main_results(model: Model, known: Sequence[Area] = ()) -> list[Item]:
-    """Those `known` to matter, or else the named single results.
-
-    Failing both: what no formula reads, single cells first, and each lone formula that has a heading.
-    """
-    outputs = find_outputs(model)
-    named = {item.area: item for item in outputs if item.name}
-    chosen = [named.get(area) or Item("", area, label_of(model, area)) for area in known if model.index.at(area.first)]
-    chosen = chosen or [item for item in named.values() if item.area.size == 1]
-    if not chosen:
-        lone = sorted({block.area for block in model.blocks if block.area.size == 1} - {one.area for one in outputs})
-        steps = (Item("", area, label_of(model, area)) for area in lone if not _is_in_a_table(model, area.first))
-        chosen = sorted(outputs, key=lambda item: (item.area.size > 1, not item.label))
-        chosen += islice((item for item in steps if item.label), _MAIN_RESULTS)
-    return chosen[:_MAIN_RESULTS]
 
 
 def distinct_formulas(model: Model) -> list[list[Area]]:

@@ -1,6 +1,7 @@
 """The evidence package as one file, for download."""
 
 import io
+import os
 import tempfile
 import zipfile
 from collections.abc import Mapping
@@ -30,7 +31,11 @@ def _zipped(book: Book, scenario: bytes | None) -> bytes:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, zipfile.ZipFile(stream, "w") as archive:
         entered, folder = Path(scratch, "entered.json"), Path(scratch, f"{book.path.stem}-evidence")
         entered.write_bytes(scenario or b"")
-        book.evidence(folder, inputs=entered if scenario else None)
+        try:
+            book.page.evidence(folder, entered if scenario else None)
+        except InputError as problem:
+            message = str(problem).replace(f"{entered}: ", "").replace(f"{scratch}{os.sep}", "")
+            raise InputError(message) from None
         for path in sorted(path for path in folder.rglob("*") if path.is_file()):
             entry = zipfile.ZipInfo(path.relative_to(scratch).as_posix())
             archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)

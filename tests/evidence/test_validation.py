@@ -32,10 +32,11 @@ def test_a_sound_budget_passes_with_no_finding(validate, tmp_path):
     code, report = validate(write_budget(tmp_path / "sound.xlsx"))
     first_page = report.partition("</article>")[0]
     assert code == 0
-    for words in ("VAL-17", "Gauges &lt;b&gt;only", "Expanded uncertainty U", "0.0460439", "None of the common"):
+    for words in ("VAL-17", "Gauges &lt;b&gt;only", "Expanded uncertainty U", "0.046043", "None of the common"):
         assert words in first_page
-    assert "=SQRT(SUMSQ(E2:E5))" in report
-    assert "Reference: 0.0398" in report
+    appendix = (tmp_path / "package/appendix.html").read_text(encoding="utf-8")
+    assert "=SQRT(SUMSQ(E2:E5))" in appendix
+    assert "Reference: 0.0398" in appendix
 
 
 def test_a_short_range_fails_is_found_and_shows_as_a_change(validate, tmp_path):

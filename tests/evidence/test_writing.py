@@ -22,10 +22,10 @@ def files(folder):
 
 
 class Page(HTMLParser):
-    def __init__(self, folder):
+    def __init__(self, folder, name="report.html"):
         super().__init__()
         self.tags, self.text = set(), ""
-        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+        self.feed((folder / name).read_text(encoding="utf-8"))
         self.text = " ".join(self.text.split())
 
     def handle_starttag(self, tag, attributes):
@@ -81,6 +81,7 @@ def test_markup_and_formulas_in_names_stay_text(run, tmp_path):
     run("evidence", book, "--out", tmp_path / "package")
     page = Page(tmp_path / "package")
     assert not page.tags & {"img", "b", "script", "onerror", "src", "href"}
+    assert not Page(tmp_path / "package", "appendix.html").tags & {"img", "b", "script", "onerror", "src", "href"}
     assert all(text in page.text for text in (book.name, sheet, "<img src=x onerror="))
     for table in (tmp_path / "package").rglob("*.csv"):
         fields = [field for row in csv.reader(io.StringIO(table.read_text(encoding="utf-8"))) for field in row]
@@ -93,7 +94,7 @@ def test_an_interrupted_run_leaves_nothing(run, book, tmp_path, monkeypatch):
         assert not (tmp_path / "package").exists()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(writing, "report_bytes", interrupt)
+    monkeypatch.setattr(writing, "report_and_appendix", interrupt)
     assert run("evidence", book, "--out", tmp_path / "package").code == 130
     assert list(tmp_path.iterdir()) == [book]
 

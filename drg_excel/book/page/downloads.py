@@ -1,16 +1,28 @@
-"""A sheet as CSV."""
+"""A sheet as CSV, and the evidence of what is entered."""
 
 import codecs
 from collections.abc import Mapping
+from pathlib import Path
 
 from drg_excel import limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.book.page.editor import SheetEditor
+from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
 from drg_excel.render.display import as_typed
 from drg_excel.reports.tables import csv_line
 from drg_excel.values import Scalar
 from drg_excel.xlsx.reading.styles import is_moment
+
+
+def write_evidence(workspace: Workspace, folder: Path, scenario: Path | None) -> None:
+    from drg_excel.evidence.plan import EvidenceOptions
+    from drg_excel.evidence.writing import write_package
+
+    scenarios = [scenario] if scenario else []
+    protocol = workspace.own_protocol(None, scenarios)
+    options = EvidenceOptions(workspace.shipped_name, scenarios=scenarios, protocol=protocol, is_from_page=True)
+    write_package(workspace.verifier, options, folder)
 
 
 def sheet_csv(editor: SheetEditor, cells: Mapping[Cell, Scalar], sheet: int) -> bytes:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 
 from drg_excel import shipped
 from drg_excel.addresses import parse_area
@@ -103,6 +104,9 @@ class Page:
 
     def sheet_csv(self, inputs: Mapping[str, object], sheet: int) -> bytes:
         return downloads.sheet_csv(self._editor, self._editor.cells(inputs), sheet)
+
+    def evidence(self, folder: Path, scenario: Path | None) -> None:
+        downloads.write_evidence(self._workspace, folder, scenario)
 
     def printout(self, inputs: Mapping[str, object], sheet: int) -> JsonObject:
         return self._result(inputs).printout([sheet])._asdict()

@@ -2,16 +2,17 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs import overview
+from drg_excel.inputs.main_results import MAIN_RESULTS, ranked_results, sure_label
 from drg_excel.verify.protocol.expectations import TO_BE_GIVEN
-from drg_excel.verify.protocol.format import VERSION
-from drg_excel.wording import shortened
+from drg_excel.verify.protocol.format import VERSION, Document
+from drg_excel.wording import counted, shortened
 
-_MOST_INPUTS, _LONGEST_RANGE = 60, 30
+_MOST_INPUTS, _LONGEST_RANGE, _MOST_LEFT_OUT = 60, 30, 200
 _INTRODUCTION = f"""\
 # Replace each "{TO_BE_GIVEN}" with a value from a hand calculation, a standard or another program.
 #   "0.0461"                          holds to its printed digits
@@ -21,30 +22,42 @@ _INTRODUCTION = f"""\
 
 
 def draft(model: Model) -> str:
-    results = sorted(overview.main_results(model), key=lambda item: item.area)
-    if not results:
+    if not (ranked := ranked_results(model)):
         raise InputError(f"{model.contents.path}: it has no formula, so there is nothing to validate.")
-    lines = [_INTRODUCTION, f"version = {VERSION}", "", "[document]", 'id = ""', 'revision = ""']
-    lines += [f"title = {_toml(model.contents.path.stem)}", 'owner = ""', 'intended_use = ""']
+    results, title = ranked[:MAIN_RESULTS], model.contents.path.stem
+    lines = [_INTRODUCTION, f"version = {VERSION}", "", "[document]"]
+    lines += [f"{key} = {_toml(value)}" for key, value in Document(title=title)._asdict().items()]
     for number, item in enumerate(results, start=1):
         subject = f"{item.label} ({_name(model, item)})" if item.label else _name(model, item)
         lines += ["", "[[requirement]]", f'id = "R{number}"', f"text = {_toml(f'{subject} follows the procedure.')}"]
     requirements = ", ".join(f'"R{number + 1}"' for number in range(len(results)))
     lines += ["", "[[case]]", 'id = "T1"', f"requirements = [{requirements}]", 'source = ""']
-    lines += ["", "[case.inputs]  # as the workbook is saved", *_inputs(model), "", "[case.expect]"]
-    lines += [_entry(model, item, TO_BE_GIVEN) for item in results]
+    lines += ["", "[case.inputs]  # as the workbook is saved", *_inputs(model)]
+    lines += ["", "[case.expect]  # the final results first", *(_entry(model, item, TO_BE_GIVEN) for item in results)]
+    lines += _left_out(model, ranked[MAIN_RESULTS:], "result", "Add those that matter")
     return "\n".join(lines) + "\n"
 
 
 def _inputs(model: Model) -> Iterator[str]:
-    items = [item for item in overview.find_inputs(model) if item.area.size <= _LONGEST_RANGE]
-    for item in items[:_MOST_INPUTS]:
+    items = [item._replace(label=sure_label(model, item.area)) for item in overview.find_inputs(model)]
+    listed = [item for item in items if item.area.size <= _LONGEST_RANGE][:_MOST_INPUTS]
+    for item in listed:
         area, saved = item.area, model.contents.saved
         rows = [[saved(area.first._replace(row=row, column=at)) for at in area.columns] for row in area.rows]
         while rows and rows[-1].count(None) == area.width:
             rows.pop()
         if values := [value for row in rows for value in row]:
             yield _entry(model, item, values[0] if area.size == 1 else rows if len(values) > len(rows) else values)
+    yield from _left_out(model, [item for item in items if item not in listed], "input", "They stay as saved")
+
+
+def _left_out(model: Model, items: Sequence[overview.Item], kind: str, advice: str) -> Iterator[str]:
+    if items:
+        yield f"# Left out: {counted(len(items), kind)}. {advice}:"
+        entries = [_entry(model, item, TO_BE_GIVEN) for item in items[:_MOST_LEFT_OUT]]
+        yield from (f"# {entry}" for entry in entries)
+        if items[_MOST_LEFT_OUT:]:
+            yield f"# These are the first {_MOST_LEFT_OUT}."
 
 
 def _name(model: Model, item: overview.Item) -> str:
@@ -54,7 +67,8 @@ def _name(model: Model, item: overview.Item) -> str:
 def _entry(model: Model, item: overview.Item, value: object) -> str:
     name = _name(model, item)
     key = name if re.fullmatch(r"[A-Za-z0-9_]+", name) else _toml(name)
-    return f"{key} = {_toml(value)}" + f"  # {_toml(shortened(item.label, 60))[1:-1]}" * bool(item.label)
+    comment = f"  # {_toml(shortened(item.label, 60))[1:-1]}" if item.label else ""
+    return f"{key} = {_toml(value)}{comment}"
 
 
 def _toml(value: object) -> str:
