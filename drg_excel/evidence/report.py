@@ -18,7 +18,7 @@ from drg_excel.evidence.formula_layout import laid_out
 from drg_excel.evidence.manifest import APPENDIX, REPORT, UNSEALED, Manifest
 from drg_excel.evidence.plan import SAVED_RUN
 from drg_excel.evidence.report_data import ReportData
-from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED
+from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED, MEASURED
 from drg_excel.inputs import overview
 from drg_excel.inputs.main_results import sure_label
 from drg_excel.reports.html import render_report
@@ -65,6 +65,7 @@ def report_and_appendix(report_data: ReportData, manifest: Manifest) -> tuple[by
         "what_changed": what_changed(summary.changes),
         "contents": model.contents,
         "counts": summary.total.counts,
+        "verdicts": [one for one in Verdict if summary.total.counts[one] or one in MEASURED],
         "changed_constants": changed_constants(summary.changes),
         "created": datetime.fromisoformat(manifest.created),
         "workbook_hash": hashlib.sha256(model.contents.package).hexdigest(),

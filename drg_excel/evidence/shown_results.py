@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.binding.sheet_headings import format_of
 from drg_excel.inputs.main_results import MAIN_RESULTS, sure_label
 from drg_excel.inputs.overview import Item
 from drg_excel.render.display import formatted
+from drg_excel.results.status import Verdict
 from drg_excel.values import Scalar
+from drg_excel.verify.compare.comparison import Comparison
 
 _VALUES_SHOWN, _CELLS_SEARCHED = 4, 1000
 
@@ -20,6 +21,8 @@ class MainResult(NamedTuple):
     """The first that is not empty."""
     text: str
     """In the cells' formats. Of a range, the first few."""
+    verdict: Verdict | None
+    """That of the cell which holds `value`."""
 
 
 class ScenarioResults(NamedTuple):
@@ -27,16 +30,17 @@ class ScenarioResults(NamedTuple):
     results: list[MainResult]
 
 
-def main_results(calculation: Calculation, ranked: Iterable[Item]) -> list[MainResult]:
+def main_results(comparison: Comparison, ranked: Iterable[Item]) -> list[MainResult]:
     """Return the first of the ranked results that are not empty."""
-    with calculation.running():
-        return list(islice(_filled(calculation, ranked), MAIN_RESULTS))
+    with comparison.calculation.running():
+        return list(islice(_filled(comparison, ranked), MAIN_RESULTS))
 
 
-def _filled(calculation: Calculation, ranked: Iterable[Item]) -> Iterator[MainResult]:
-    model, value_at = calculation.model, calculation.store.peek
+def _filled(comparison: Comparison, ranked: Iterable[Item]) -> Iterator[MainResult]:
+    model, value_at = comparison.model, comparison.calculation.store.peek
     for item in ranked:
         if cells := [cell for cell in islice(item.area.cells(), _CELLS_SEARCHED) if value_at(cell) not in (None, "")]:
             texts = [formatted(value_at(cell), format_of(model, cell)).strip() for cell in cells[:_VALUES_SHOWN]]
             text = "; ".join([*texts, "…"] if cells[_VALUES_SHOWN:] else texts)
-            yield MainResult(item._replace(label=sure_label(model, item.area, value_at)), value_at(cells[0]), text)
+            label, record = sure_label(model, item.area, value_at), comparison.record(cells[0])
+            yield MainResult(item._replace(label=label), value_at(cells[0]), text, record.verdict if record else None)

@@ -20,7 +20,7 @@ LISTED = 25
 ERROR_BOUNDS = (0.0, 1e-15, 1e-14, 1e-13, TOLERANCE, 1e-11, 1e-9, 1e-6, 1e-3)
 """The upper ends of the picture's classes. A last class holds the rest."""
 _EXAMPLES = 3
-_MEASURED = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
+MEASURED = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
 
 
 @dataclass
@@ -97,7 +97,7 @@ class RecordSummary:
         """Yields the records, and sums them up as they pass."""
         self._note_run(run, description, record_set)
         for record in record_set.records():
-            error = record.relative_error if record.verdict in _MEASURED else None
+            error = record.relative_error if record.verdict in MEASURED else None
             self.total.add(record.verdict, error)
             self.sheets[record.sheet].add(record.verdict, error)
             if record.verdict is Verdict.IDENTICAL and isinstance(record.reference, ExcelError):
@@ -106,7 +106,7 @@ class RecordSummary:
                 self.spread[bisect_left(ERROR_BOUNDS, error)] += 1
             if record.off and record.exact is not None:
                 self.off[record.off] += 1
-            if record.verdict not in _MEASURED:
+            if record.verdict not in MEASURED:
                 self._note_reason(record)
             if (record.digits_lost or 0) >= 1:
                 self._note_loss(run.name, record_set.comparison, record)

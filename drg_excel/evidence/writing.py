@@ -126,7 +126,7 @@ class _Recorder:
         if self._first is not None:
             record_set.abridge(self._first, record_set.large_sheets)
         self._write_records(run, record_set, label)
-        if is_featured and (results := main_results(comparison.calculation, self._ranked)):
+        if is_featured and (results := main_results(comparison, self._ranked)):
             self._report_data.results.append(ScenarioResults(run.name, results))
         if self._first is None:
             self._first = record_set

@@ -24,7 +24,7 @@ def ranked_results(model: Model, known: Sequence[Area] = ()) -> list[Item]:
     """Return the results `known` to matter, or else all likely ones. Those that end the longest chains come first.
 
     Last come unnamed cells that only repeat another, and ranges with no sure label. Where the author has named results,
-    an unnamed one must be a labelled single cell to rank among them.
+    an unnamed one must be a labelled single cell to rank among them. Those of hidden sheets follow all others.
     """
     outputs = find_outputs(model)
     names = {item.area: item.name for item in outputs}
@@ -34,12 +34,12 @@ def ranked_results(model: Model, known: Sequence[Area] = ()) -> list[Item]:
         areas = [*names, *(one.area for one in model.blocks if one.area.height == 1 and one.area.first not in firsts)]
     depths, has_names = _depths(model), any(names.values())
 
-    def rank(item: Item) -> tuple[bool, int, Area]:
+    def rank(item: Item) -> tuple[bool, bool, int, Area]:
         block = model.index.at(item.area.first) or next(model.index.within(item.area))
         repeats = isinstance(block.formula.shape.node, tree.Range | tree.Name)
         merits = bool(item.label), item.area.size == 1
         is_likely = item.name or (not repeats and (all(merits) if has_names else any(merits)))
-        return not is_likely, -depths[block], item.area
+        return model.contents.sheets[item.area.sheet].state != "visible", not is_likely, -depths[block], item.area
 
     return sorted((Item(names.get(area, ""), area, sure_label(model, area)) for area in dict.fromkeys(areas)), key=rank)
 

@@ -34,7 +34,7 @@ def test_the_main_results_are_those_of_the_users_scenario_in_its_units(run, tmp_
     (job := tmp_path / "job.json").write_text(json.dumps({"B1": 4, "C1": "µm"}), encoding="utf-8")
     run("evidence", write_workbook(tmp_path / "b.xlsx", GAUGE), "--inputs", job, "--out", tmp_path / "package")
     page = first_page(tmp_path / "package")
-    assert "Decision REJECTED Error (µm) 2.75" in page
+    assert "Decision Sheet1!B3 REJECTED Error (µm) Sheet1!B2 2.75" in page
     assert "CONFORMS" not in (tmp_path / "package/report.html").read_text(encoding="utf-8")
 
 
