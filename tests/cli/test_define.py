@@ -71,7 +71,7 @@ def test_a_golden_carries_the_definitions(run):
 
 def test_evidence_carries_the_definitions(run, tmp_path):
     assert run("evidence", "air.xlsx", "--define", "right.lambda", "--out", "E").code == 0
-    report = (tmp_path / "E" / "report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "E" / "appendix.html").read_text(encoding="utf-8")
     assert "MAGNUS_C = 243.12" in report
     assert "&lt;b&gt;" in report
     assert run("evidence", "--check", "E").code == 0
