@@ -10,6 +10,7 @@ from workbooks import write_workbook
 
 import drg_excel
 from drg_excel import InputError, Inputs
+from drg_excel.inputs.reading.units import unit_in
 from drg_excel.web.app import create_app
 from drg_excel.web.shelf import Shelf
 
@@ -86,6 +87,7 @@ def assert_stops(code, call, outcome, reply=None):
         ("Form!CO2", 1000, "unread-address"),
         ("Limit", "0.05 mm", "text-for-number"),
         ("Limit", True, "text-for-number"),
+        ("Share", 4, "percent-sign"),
         ("Resistances", [10.01, "1O.93"], "text-for-number"),
     ],
 )
@@ -100,6 +102,10 @@ def test_a_value_that_cannot_do_what_was_meant(run, path, book, post, name, valu
 def test_a_percent_sign_is_read_as_the_sheet_shows_it(book, post, name, held):
     assert book.calculate(Inputs(assignments=[f"{name}=0.07 %"]))[name] == held
     assert list(post("enter", cell=name, text="0.07%").json["inputs"].values()) == [held]
+
+
+def test_a_product_of_units_may_be_spelt_in_any_way():
+    assert len({unit_in(f"Torque ({unit})") for unit in ("N·m", "N m", "Nm", "N*m")}) == 1
 
 
 def test_a_percent_sign_is_a_stop_elsewhere(run, path, book, post, tmp_path):

@@ -48,6 +48,7 @@ class Binder:
         self._found = lru_cache(maxsize=65_536)(self._find)
         self._field_notice = lru_cache(maxsize=65_536)(self._describe_field)
         self._heading = lru_cache(maxsize=65_536)(partial(sheet_heading, model))
+        self._shows_percentages = lru_cache(maxsize=65_536)(lambda cell: is_percentage(format_of(model, cell)))
         self._percent_scale = lru_cache(maxsize=65_536)(self._find_percent_scale)
 
     @property
@@ -66,10 +67,10 @@ class Binder:
     def unit_claim(self, where: str, heading: str, area: Area, texts: Iterable[str] = ()) -> UnitClaim:
         """Pair a file's heading with the sheet's. `texts` are the fields below it."""
         own = self._heading(area)
-        if unit_in(heading).is_percent and is_percentage(format_of(self.model, area.first)):
+        if unit_in(heading).is_percent and self._shows_percentages(area.first):
             # The cells hold fractions, so a bare 5 under (%) would be 500 %.
             has_signs = all(has_percent_sign(text) for text in texts if text.strip())
-            own = heading if has_signs else "cells (fractions, or numbers with a % sign)"
+            own = heading if has_signs else f"{own} (fractions)".strip()
         return UnitClaim(where, heading, own)
 
     def bind(self, inputs: Mapping[str, object], *, validate: bool = True) -> Binding:
@@ -188,6 +189,9 @@ class Binder:
                 self._check_no_number(entry, target, value, is_field=bool(style) and type(given) is str)
             elif isinstance(given, str) and ("%" in given or "％" in given):
                 value = self._percentage(entry, field, target, given, value)
+            elif target.may_be_a_share and abs(value) > 1 and self._shows_percentages(target.cell):
+                cause = f"the cell shows percentages, so {shown(value)} would be {value:.0%}. Write it with its % sign."
+                entry.note("percent-sign", self.model.contents, target, cause)
         except InputError as cause:
             raise InputError(entry.refusal(self.model.contents, target, cause)) from None
         entry.cells[target.cell] = value
@@ -272,7 +276,9 @@ class Binder:
             is_below_a_number = saved(cell) is None and type(saved(cell._replace(row=area.top))) is float
             kinds = {float if is_below_a_number else type(saved(cell))}
         expects = kinds.pop() if len(kinds) == 1 and kinds <= {float, bool, str} else None
-        return Target(cell, name, area.size > 1, expects, rule, choices, self.model.contents.settings.date1904)
+        contents = self.model.contents
+        may_be_a_share = not rule and type(own := contents.saved(cell)) is float and abs(own) <= 1
+        return Target(cell, name, area.size > 1, expects, rule, choices, contents.settings.date1904, may_be_a_share)
 
     def _choices(self, rule: ValidationRule, cell: Cell) -> Terms:
         """As the workbook stands. They say how to read what is typed; validation takes them anew."""

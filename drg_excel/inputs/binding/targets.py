@@ -34,6 +34,8 @@ class Target:
     rule: ValidationRule | None
     choices: Terms
     date1904: bool
+    may_be_a_share: bool = False
+    """True if it holds a number of at most 1, and no rule guards it."""
 
     def label(self, contents: Contents, where: str) -> str:
         """How a message about the cell begins. `where` is the value's place in a file, if it has one."""

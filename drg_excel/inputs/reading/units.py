@@ -24,7 +24,7 @@ _SPELLINGS = {
     r"(?i)^pp[mb]": lambda found: found[0].lower(),
     r"(?i)^deg ?(?=[CF]$)|º": "°",
     rf"^u(?=(?:{_BASE})\b)": "μ",
-    r"(?i)^in |±|\+/-|^optional$|^required$|\s": "",
+    r"(?i)^in |±|\+/-|^optional$|^required$|[\s·⋅*]": "",
 }
 _COUNTS = r"(?i)k|n|#|no\.?|nr\.?|point|step|dof|eopr|coverage.factor|degrees.of.freedom"
 
