@@ -1,7 +1,7 @@
 """Recalculate Excel workbooks without Excel, and prove that their numbers are right."""
 
 from drg_excel import startup  # noqa: F401  (first, since the rest is slow to import)
-from drg_excel.book import Book, check_evidence, load
+from drg_excel.book import Book, check_copies, check_evidence, inspect_folder, load, verify_register
 from drg_excel.book.frames import to_frame
 from drg_excel.book.result import Result
 from drg_excel.errors import InputError
@@ -22,7 +22,10 @@ __all__ = [
     "Options",
     "Result",
     "__version__",
+    "check_copies",
     "check_evidence",
+    "inspect_folder",
     "load",
     "to_frame",
+    "verify_register",
 ]

@@ -78,3 +78,10 @@ def test_only_a_scenario_that_an_earlier_release_saved_needs_the_example_beneath
     assert result["Evaluation"] == "DOES NOT CONFORM"
     (today := tmp_path / "today.json").write_bytes(book.page.scenario({"Measured_value": 465}))
     assert book.calculate(today)["Input_check"] != "OK"
+
+
+def test_verify_says_that_a_shipped_workbook_has_been_revised_since_a_golden():
+    golden, words = RELEASED / "default.golden.gz", "has been revised since"
+    revised = drg_excel.load("conformity").verify(golden)
+    assert (revised.exit_code, words in revised.conclusion.text) == (1, True)
+    assert words not in drg_excel.load(shipped.workbook("conformity")).verify(golden).conclusion.text

@@ -271,14 +271,40 @@ class Book:
             raise InputError(verification.errors[0])
         return replace(verification, cases=checked)
 
-    def diff(self, other: "Book | AnyPath", *, show: int = LISTED) -> "Difference":
-        """Find what has changed from this revision to the other, and which results moved. Both are recalculated."""
+    def diff(
+        self,
+        other: "Book | AnyPath",
+        *,
+        template: bool = False,
+        inputs: Iterable[str] = (),
+        protocol: AnyPath | None = None,
+        show: int = LISTED,
+    ) -> "Difference":
+        """Find what has changed from this revision to the other, and which results moved. Both are recalculated.
+
+        With `template`, the other is a filled-in copy, which passes if it differs only in this workbook's unlocked
+        and validated cells and in the `inputs` named here. With a `protocol`, find where its addresses have gone.
+        """
         from drg_excel.analysis.diff.difference import difference
+        from drg_excel.analysis.diff.template import difference_from_template, template_inputs
+        from drg_excel.verify.protocol.format import read_protocol
 
         check_whole("show", show, 0)
-        old = self._workspace
+        old, declared = self._workspace, _texts(inputs)
+        if protocol if template else declared:
+            raise InputError("--input goes with --template, and --protocol does not.")
         new = (other if isinstance(other, Book) else load(other, old.options, progress=old.progress))._workspace
-        return difference(old.verifier, new.verifier, (old.name, new.name), show)
+        names = old.name, new.name
+        if template:
+            return difference_from_template(old.verifier, new.verifier, names, template_inputs(old.model, declared))
+        addresses = {} if protocol is None else read_protocol(as_path(protocol)).addresses
+        return difference(old.verifier, new.verifier, names, show, addresses)
+
+    def listing(self) -> list[str]:
+        """Return a line for each sheet, setting, name, constant and formula. No result is among them."""
+        from drg_excel.analysis.listing import listing
+
+        return list(listing(self._workspace.model, self._workspace.verifier.fingerprint))
 
     def inspect(self) -> "Inspection":
         """List the sheets, inputs, outputs, LAMBDAs and functions, what is unsupported, and what looks wrong."""
@@ -406,8 +432,9 @@ class Book:
     ) -> "Evidence":
         """Write a package of evidence for an assessor into a new or empty folder, whatever it concludes.
 
-        `inputs` are scenario files or folders, `previous` is the last revision, and `uncertainty` a model.
+        `inputs` are scenario files or folders, `previous` the last revision or its package, and `uncertainty` a model.
         """
+        from drg_excel.evidence.manifest import revision_in
         from drg_excel.evidence.plan import EvidenceOptions
         from drg_excel.evidence.writing import write_package
 
@@ -421,7 +448,7 @@ class Book:
             digits=_oracle_digits(digits),
             seed=seed,
             protocol=workspace.own_protocol(_path(protocol), [*goldens, *scenarios]),
-            previous=None if previous is None else shipped.workbook_path(previous),
+            previous=None if previous is None else revision_in(shipped.workbook_path(previous)),
             uncertainty=_path(uncertainty),
         )
         return write_package(workspace.verifier, options, as_path(folder))

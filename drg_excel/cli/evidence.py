@@ -25,7 +25,8 @@ def evidence(
     scenarios: arguments.Scenarios = None,
     protocol: arguments.Protocol = None,
     previous: Annotated[
-        str | None, typer.Option(metavar="OLD", help="The last revision, to list what has changed since.")
+        str | None,
+        typer.Option(metavar="OLD", help="The last revision or its package, to list what has changed since."),
     ] = None,
     uncertainty: Annotated[
         Path | None, typer.Option(metavar="MODEL", help="The inputs' distributions, to add the results' uncertainty.")

@@ -10,7 +10,7 @@ import typer
 
 from drg_excel import shipped
 from drg_excel.book import Cases, Inputs
-from drg_excel.book.folders import FoundBook, find_books, verify_books
+from drg_excel.book.folders import FoundBook, find_books, find_registered, is_register, verify_books
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
@@ -24,7 +24,7 @@ from drg_excel.results.status import Status
 
 def verify(
     books: Annotated[
-        list[str] | None, typer.Argument(metavar="BOOK", help="Workbook files, folders, or shipped workbooks' names.")
+        list[str] | None, typer.Argument(metavar="BOOK", help="Workbook files, folders, shipped names, or a register.")
     ] = None,
     goldens: Annotated[
         list[Path] | None,
@@ -82,6 +82,7 @@ def verify(
     With --golden, the golden's values are the reference, and --set and --inputs say which scenario a CSV holds.
     With --protocol, each of its cases is calculated too, and must give the values that it expects.
     With --cases, each row's inputs are entered, and its results must be the workbook's.
+    For a register in TOML, each workbook is checked as it says, and so are its filled-in copies.
     With no BOOK, every shipped workbook is checked against its goldens and its protocol.
 
     Exit codes: 0 all agree to 1e-12; 1 a difference; 2 bad input; 3 no difference, but the check is incomplete.
@@ -93,11 +94,26 @@ def verify(
     options = Options(
         now=now, strict=strict, allow=allow or (), define=define, locale=locale, decimal=decimal, encoding=encoding
     )
-    found = list(find_books(books, warn) if books else map(FoundBook, shipped.names()))
+    registers = [Path(name) for name in books or () if is_register(name)]
+    if registers and (len(registers) < len(books or ()) or goldens or inputs or assignments or protocol or cases):
+        raise InputError(
+            f"{registers[0]}: a register names its own workbooks and files. A protocol goes after --protocol."
+        )
+    if registers:
+        found = [book for register in registers for book in find_registered(register, options)]
+    else:
+        found = list(find_books(books, warn) if books else map(FoundBook, shipped.names()))
     if junit_file:
         _check_junit(
             junit_file,
-            [*(Path(book.name) for book in found), *(goldens or ()), *(inputs or ()), define, protocol, cases],
+            [
+                *(path for book in found for path in (Path(book.name), *book.sources)),
+                *(goldens or ()),
+                *(inputs or ()),
+                define,
+                protocol,
+                cases,
+            ],
         )
     limit = (LISTED if as_json_lines else SHOWN) if show is None else show
     request = {
@@ -120,6 +136,8 @@ def verify(
             warn(*message_lines(verification))
             if as_json_lines:
                 print(json.dumps(verification_data(verification, limit), default=str), flush=True)  # for error values
+            elif registers and verification.passed:
+                continue  # its line says all
             elif lines := [*verification_lines(verification, limit), *([""] if is_summed_up else ())]:
                 say(*lines)
     if is_summed_up:

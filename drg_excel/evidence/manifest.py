@@ -194,6 +194,21 @@ def seal(folder: Path, manifest: ManifestEntries, report: bytes) -> str:
     return digest
 
 
+def revision_in(path: Path) -> Path:
+    """Return the workbook that a package was made for, or the path itself if it is no folder. Raises InputError."""
+    if not path.is_dir():
+        return path
+    present = contents_of(path)
+    if not (MANIFEST in present and present[MANIFEST].is_file() and (manifest := read_manifest(present[MANIFEST]))):
+        raise InputError(
+            f"{path}: this is no evidence package, or its {MANIFEST} is damaged. Give the workbook itself."
+        )
+    book = present.get(name := manifest.workbook.file)
+    if not (book and book.is_file() and file_hash(book) == manifest.files[name]):
+        raise InputError(f"{path}: its {name} is missing, or has changed since the package was made. Restore it.")
+    return book
+
+
 def read_manifest(path: Path) -> Manifest | None:
     """Return None if it is not a whole manifest. Raises InputError for one of a newer version."""
     try:

@@ -11,7 +11,7 @@ from drg_excel.results.comparison import ComparisonResult
 from drg_excel.results.coverage import Coverage
 from drg_excel.results.difference import Difference, Move, by_kind
 from drg_excel.results.explanation import Explanation, ExplanationNode
-from drg_excel.results.inspection import InspectedCells, Inspection
+from drg_excel.results.inspection import InspectedCells, Inspection, Inventory
 from drg_excel.results.protocol import ProtocolResult
 from drg_excel.results.status import Change, Status, Stops, Verdict
 from drg_excel.results.verification import Unreadable, Verification
@@ -32,6 +32,8 @@ def verification_data(verification: Verification, limit: int) -> JsonObject:
         data["protocol"] = _protocol(verification.protocol)
     if verification.cases:
         data["cases"] = _cases(verification.cases)
+    if verification.template is not None:
+        data["template"] = difference_data(verification.template, limit)
     scenarios = [_reference(one, limit) for one in verification.references]
     if len(scenarios) == 1:
         data |= scenarios[0]
@@ -196,6 +198,8 @@ def difference_data(found: Difference, limit: int) -> JsonObject:
         "uncompared": [
             gap._asdict() | {"old_saved": plain(gap.old_saved), "new_saved": plain(gap.new_saved)} for gap in found.gaps
         ],
+        "addresses": [change._asdict() for change in found.addresses],
+        "template": found.is_template,
         "notes": found.notes,
         **notices_data(found.notices),
     }
@@ -218,6 +222,14 @@ def inspection_data(inspection: Inspection) -> JsonObject:
         "findings": [{"kind": kind, "cell": place, "detail": detail} for kind, place, detail in inspection.findings],
         "unsupported": [found._asdict() for found in inspection.unsupported],
     }
+
+
+def inventory_data(inventory: Inventory) -> JsonObject:
+    books = [
+        {"book": name, "error": found} if isinstance(found, str) else inspection_data(found)
+        for name, found in inventory.books.items()
+    ]
+    return {"version": VERSION, "books": books, "register": inventory.register and str(inventory.register)}
 
 
 def coverage_data(coverage: Coverage) -> JsonObject:

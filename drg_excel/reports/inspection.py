@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from drg_excel.reports.layout import indented, table
-from drg_excel.results.inspection import InspectedCells, Inspection
+from drg_excel.results.inspection import InspectedCells, Inspection, Inventory
 from drg_excel.wording import counted, first_lines, plain, shortened, shown
 
 SHOWN = 20
@@ -35,6 +35,23 @@ def inspection_lines(inspection: Inspection, *, everything: bool) -> Iterator[st
     }
     for heading, lines in lists.items():
         yield from ("", heading if lines else f"{heading}: none", *indented(lines))
+
+
+def inventory_lines(inventory: Inventory) -> Iterator[str]:
+    rows, remarks = [["Workbook", "Formulas", "Unsupported", "Findings", "Saved by"]], []
+    for name, found in inventory.books.items():
+        if isinstance(found, str):
+            rows.append([name, "", "", "", "(not read)"])
+            remarks.append(f"{name}: {found}")
+        else:
+            formulas, unsupported = (sum(one.formulas for one in part) for part in (found.sheets, found.unsupported))
+            rows.append([name, f"{formulas:,}", f"{unsupported:,}", f"{len(found.findings):,}", found.saved_by])
+            remarks += [f"{name}: {note}" for note in found.notes]
+    yield from (*table(rows, right=(1, 2, 3)), "", *remarks)
+    if inventory.register:
+        yield f"Wrote {inventory.register}. Add each workbook's goldens, protocol and copies, and give it to verify."
+    else:
+        yield "To draft a register of them, add --out register.toml."
 
 
 def _cells(items: Sequence[InspectedCells], everything: bool) -> list[str]:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from drg_excel.reports.cases import column_findings
 from drg_excel.reports.comparison import described, reason_line
+from drg_excel.reports.difference import difference_lines
 from drg_excel.reports.verification import shortcomings
 from drg_excel.results.cases import CasesResult
 from drg_excel.results.comparison import ComparisonResult
@@ -43,6 +44,9 @@ def junit_bytes(verifications: Iterable[Verification]) -> bytes:
             )
         if table := verification.cases:
             root.append(_suite(verification.book, table.file, _table_cases(table), table.stops))
+        if (found := verification.template) is not None:
+            case = _Case("(template)", _TAGS[found.status], found.conclusion.text, difference_lines(found, _LISTED))
+            root.append(_suite(verification.book, "", [case], found.stops, found.old))
         for one in verification.references:
             if isinstance(one, Unreadable):
                 root.append(_suite(verification.book, one.scenario, [_Case("(reading)", "error", one.error)], Stops()))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from drg_excel.reports.cases import cases_lines
 from drg_excel.reports.comparison import SHOWN, findings
+from drg_excel.reports.difference import difference_lines
 from drg_excel.reports.layout import indented, section, table
 from drg_excel.results.comparison import NOT_COMPARED, ComparisonResult, Tally
 from drg_excel.results.protocol import CaseResult, ProtocolResult
@@ -21,6 +22,9 @@ def verification_lines(verification: Verification, limit: int = SHOWN) -> Iterat
     if verification.skipped or len(verification.references) == len(verification.errors) == 1:
         return
     yield verification.book
+    if verification.template is not None:
+        yield from difference_lines(verification.template, limit)
+        return
     if len(verification.references) > 1:
         yield from _scenarios(comparisons, limit)
     elif comparisons:
@@ -46,7 +50,7 @@ def message_lines(verification: Verification) -> Iterator[str]:
         yield from (f"{where}: {notice}" for notice in comparison.notices)
     yield from map(str, verification.cases.notices if verification.cases else ())
     yield from verification.errors
-    if verification.skipped:
+    if verification.skipped or verification.template is not None:
         yield from (f"{verification.book}: {notice}" for notice in verification.notices)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from drg_excel.notices import Notice
 from drg_excel.results.cells import Cause, CellRecord, Group, Off
-from drg_excel.results.status import TOLERANCE, Change, Conclusion, Outcome, Status, Stops, Verdict
+from drg_excel.results.status import LINE_KINDS, TOLERANCE, Change, Conclusion, Outcome, Status, Stops, Verdict
 from drg_excel.wording import counted, named_few, sentences, shortened
 
 NOT_COMPARED = (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED, Verdict.WAIVED)
@@ -139,6 +139,8 @@ class ComparisonResult(Outcome):
     second_opinion: SecondOpinion | None
     notices: Sequence[Notice]
     stops: Stops
+    is_of_earlier_release: bool = False
+    """True if the golden is of a shipped workbook that has since been revised."""
 
     @property
     def tally(self) -> Tally:
@@ -214,6 +216,8 @@ def what_changed(changes: Iterable[Change]) -> str:
     kinds = {change.kind for change in changes}
     if kinds & {"formula", "name"}:
         return "formulas or names"
+    if kinds.intersection(LINE_KINDS):
+        return "rows or columns"
     others = sorted(kinds.difference(CONSTANT_KINDS))
     return " and ".join(f"{kind}s" for kind in others) or ("constants" if kinds else "linked values")
 

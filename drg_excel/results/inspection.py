@@ -1,6 +1,7 @@
 """What a workbook is made of, and what looks wrong in it."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from drg_excel.results.findings import Finding
@@ -53,3 +54,12 @@ class Inspection(NamedTuple):
     """How many formulas call each."""
     findings: Sequence[Finding]
     unsupported: Sequence[UnsupportedFormulas]
+
+
+class Inventory(NamedTuple):
+    """The spreadsheets below a folder."""
+
+    books: Mapping[str, Inspection | str]
+    """By path: what each is made of, or why it could not be read."""
+    register: Path | None
+    """The draft, if one was written."""

@@ -8,6 +8,8 @@ from drg_excel.notices import Notice, allowed_line, distinct
 from drg_excel.wording import capitalised, sentences
 
 TOLERANCE = 1e-12
+LINE_KINDS = ("insertion", "deletion", "move")
+"""The kinds of `Change` that are of whole rows or columns."""
 _FAILING_STOPS = ("constants-changed", "safeguards-changed", "stale-link")
 
 

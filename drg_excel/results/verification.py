@@ -7,9 +7,15 @@ from typing import NamedTuple
 from drg_excel.notices import Notice, distinct
 from drg_excel.results.cases import CasesResult
 from drg_excel.results.comparison import ComparisonResult, Tally, conclusion_of
+from drg_excel.results.difference import Difference
 from drg_excel.results.display import html_table
 from drg_excel.results.protocol import CaseResult, ProtocolResult
 from drg_excel.results.status import Change, Conclusion, Outcome, Status, Stops, Verdict
+
+_REVISED = (
+    "the shipped workbook has been revised since the release that the golden was recorded with. Review the changes and"
+    " record the golden again, or keep to the earlier workbook by giving its file in place of the name."
+)
 
 
 class Unreadable(NamedTuple):
@@ -32,18 +38,23 @@ class Verification(Outcome):
     skipped: Stops | None = None
     """Set for a spreadsheet in a folder that was not read."""
     cases: CasesResult | None = None
+    template: Difference | None = None
+    """Set for a filled-in copy, which is only compared with its template."""
     status: Status = field(init=False)
 
     def __post_init__(self) -> None:
-        parts: list[ComparisonResult | Unreadable | ProtocolResult | CasesResult] = [*self.references, *self.tests]
+        parts: list[ComparisonResult | Unreadable | ProtocolResult | CasesResult | Difference] = [
+            *self.references,
+            *self.tests,
+        ]
         object.__setattr__(
             self, "status", self.skipped.status if self.skipped else Status.worst(part.status for part in parts)
         )
 
     @property
-    def tests(self) -> list[ProtocolResult | CasesResult]:
-        """The protocol and the table of cases, as far as they were given."""
-        return [part for part in (self.protocol, self.cases) if part]
+    def tests(self) -> list[ProtocolResult | CasesResult | Difference]:
+        """The protocol, the table of cases and the comparison with the template, as far as they were given."""
+        return [part for part in (self.protocol, self.cases, self.template) if part is not None]
 
     @property
     def comparisons(self) -> list[ComparisonResult]:
@@ -64,8 +75,8 @@ class Verification(Outcome):
 
     @property
     def stops(self) -> Stops:
-        parts = [self.skipped, self.protocol and self.protocol.stops, *(one.stops for one in self.comparisons)]
-        return Stops.total([part for part in (*parts, self.cases and self.cases.stops) if part])
+        parts = [self.skipped, *(one.stops for one in self.tests), *(one.stops for one in self.comparisons)]
+        return Stops.total([part for part in parts if part])
 
     @property
     def changes(self) -> list[Change]:
@@ -76,10 +87,10 @@ class Verification(Outcome):
     def notices(self) -> tuple[Notice, ...]:
         if self.skipped:
             return (*self.skipped.standing, *self.skipped.allowed)
-        parts: list[CaseResult | ComparisonResult | CasesResult] = [
+        parts: list[CaseResult | ComparisonResult | CasesResult | Difference] = [
             *(self.protocol.cases if self.protocol else ()),
             *self.comparisons,
-            *filter(None, [self.cases]),
+            *(part for part in (self.cases, self.template) if part is not None),
         ]
         return distinct(notice for part in parts for notice in part.notices)
 
@@ -90,6 +101,8 @@ class Verification(Outcome):
             status = Status.worst(one.status for one in self.references)
             objection = next((one.origin.objection for one in self.comparisons), "")
             parts.append(conclusion_of(status, self.tally, self.changes, objection))
+        if any(one.is_of_earlier_release for one in self.comparisons):
+            parts.append(Conclusion(Status.DIFFERENT, _REVISED))
         parts += [part.conclusion for part in self.tests]
         return Conclusion.joint(parts).beside(self.stops)
 
@@ -104,3 +117,14 @@ class Verification(Outcome):
         ]
         headings = ["Scenario", "Sheet", *(verdict.capitalize() for verdict in Verdict), "Largest error"]
         return html_table(f"{self.book}. {self.conclusion}", headings, rows, self.notices)
+
+
+@dataclass(frozen=True)
+class Verifications(Outcome):
+    """The checks of a register, or of a template's copies. Has `passed` and `exit_code`."""
+
+    books: Sequence[Verification]
+    status: Status = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "status", Status.worst(one.status for one in self.books))

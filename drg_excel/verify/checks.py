@@ -1,6 +1,7 @@
 """Everything that `verify` does for one workbook."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from drg_excel.notices import Notice, distinct, notice
 from drg_excel.results.cells import CellRecord
 from drg_excel.results.comparison import ComparisonResult, ReferenceSource
 from drg_excel.results.protocol import ProtocolResult
+from drg_excel.results.status import LINE_KINDS
 from drg_excel.results.verification import Unreadable, Verification
 from drg_excel.verify.compare import second_opinion
 from drg_excel.verify.compare.comparison import Comparison
@@ -42,7 +44,7 @@ def run_checks(name: str, verifier: Verifier, request: VerifyRequest) -> Verific
     if protocol and not request.goldens and verifier.model.contents.provenance.objection:
         return Verification(name, [], protocol)
     goldens: Sequence[Path | None] = request.goldens or [None]
-    return Verification(name, [_check(verifier, golden, request) for golden in goldens], protocol)
+    return Verification(name, [_check(name, verifier, golden, request) for golden in goldens], protocol)
 
 
 def goldens_for(shipped_name: str | None, given: Sequence[Path]) -> list[Path]:
@@ -65,25 +67,32 @@ def golden_for(verifier: Verifier, path: Path) -> ReferenceValues:
         return read_golden(path, verifier.dialect, date1904=verifier.model.contents.settings.date1904)
 
 
-def _check(verifier: Verifier, golden: Path | None, request: VerifyRequest) -> ComparisonResult | Unreadable:
+def _check(name: str, verifier: Verifier, golden: Path | None, request: VerifyRequest) -> ComparisonResult | Unreadable:
     """Only the summary is kept, since a comparison may hold a million cells."""
     scenario = scenario_name(golden) if golden else ""
     try:
-        comparison = _compare(verifier, golden, request)
+        reference = golden_for(verifier, golden) if golden else None
+        comparison = _compare(verifier, reference, request)
     except InputError as problem:
         return Unreadable(scenario, str(problem))
     if request.on_record:
         for record in comparison.records():
             request.on_record(record)
-    return summarise(comparison, scenario, request.listed)
+    result = summarise(comparison, scenario, request.listed)
+    is_revised = any(change.kind in ("formula", "name", *LINE_KINDS) for change in comparison.changes)
+    if is_revised and shipped.name_of(name) and reference and (old := reference.fingerprint):
+        digests = (one.digest for one in (*old.formulas.values(), *old.names.values()))
+        return replace(result, is_of_earlier_release=shipped.is_golden_of_earlier_release(name, digests))
+    return result
 
 
-def _compare(verifier: Verifier, golden: Path | None, request: VerifyRequest) -> Comparison:
-    reference = golden_for(verifier, golden) if golden else None
+def _compare(verifier: Verifier, reference: ReferenceValues | None, request: VerifyRequest) -> Comparison:
     if reference and request.inputs:
         if reference.origin.source is ReferenceSource.ORACLE:
-            raise InputError(f"{golden}: an oracle golden holds all its inputs. For others, record another golden.")
-        reference = reference.with_inputs(verifier.binder.plain(request.inputs))
+            raise InputError(
+                f"{reference.files[0]}: an oracle golden holds all its inputs. For others, record another golden."
+            )
+        reference = verifier.lined_up(reference).with_inputs(verifier.binder.plain(request.inputs))
     comparison = verifier.compare(reference, digits=request.digits)
     entered = verifier.binder.bind_recorded(request.inputs).notices
     comparison.notices = list(distinct([*request.input_notices, *entered, *comparison.notices]))

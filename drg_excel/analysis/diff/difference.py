@@ -1,7 +1,8 @@
 """What changed between two revisions of a workbook, and which results moved."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,14 +16,14 @@ from drg_excel.analysis.diff.features import (
     changed_safeguards,
     changed_tables,
 )
-from drg_excel.analysis.diff.shifts import shifts
-from drg_excel.engine.evaluate.numbers import DOUBLES
-from drg_excel.engine.grids import CellValues, Grid, Mask, Places, marked, saved_grid
+from drg_excel.engine.grids import CellValues, Grid, Mask, Places, saved_grid
+from drg_excel.engine.model.locator import locate
+from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Refusal
 from drg_excel.formula.printer import literal
 from drg_excel.inputs.binding.input_cells import mentioned_areas
-from drg_excel.inputs.overview import find_inputs, find_outputs
-from drg_excel.notices import notice
+from drg_excel.inputs.overview import Item, find_inputs, find_outputs
+from drg_excel.notices import Notice, notice
 from drg_excel.results.difference import Difference, Gap, Move
 from drg_excel.results.status import Change, Status, Stops
 from drg_excel.values import ExcelError, Scalar
@@ -30,103 +31,186 @@ from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import result_cells
 from drg_excel.verify.compare.facts import SETTINGS, built_in_names, changed_facts, changed_order, macro_results
 from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, changed_names
+from drg_excel.verify.compare.relocation import Layout, Relocation
 from drg_excel.verify.compare.unrepeatable import not_repeatable, unrepeatable_areas
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.wording import counted, shown
+from drg_excel.xlsx.contents import FormulaKind
 
 _RANDOM = "it follows from the clock or a random number, with no saved value"
 
 
-class _Revision:
-    """Its grids number the sheets as both revisions do together."""
+class Side:
+    """One revision, with its sheets numbered as in both together and its cells where the later one has them."""
 
-    def __init__(self, verifier: Verifier, numbers: list[int], sheets: list[str], now: float | None) -> None:
-        self.model, self._numbers = verifier.model, numbers
-        self.calculation = verifier.calculate({}, DOUBLES) if now is None else verifier.calculate_at(now)
-        self.random = [self._moved(area) for area in unrepeatable_areas(self.calculation)]
-        self.results = self._renumbered(result_cells(self.calculation))
-        self.formulas = self._renumbered(marked(block.footprint for block in self.model.blocks))
-        self.saved = self._renumbered(saved_grid(self.model.contents))
-        used = result_cells(self.calculation).keys() | saved_grid(self.model.contents).keys()
-        self.values = self._renumbered({key: self.calculation.store.column(*key) for key in used})
-        inputs, self._outputs = find_inputs(self.model), [item for item in find_outputs(self.model) if item.name]
-        self.read = [self._moved(area) for area in (*mentioned_areas(self.model), *(item.area for item in inputs))]
-        singles = (item for item in (*inputs, *self._outputs) if item.area.size == 1)
-        self.names = {self._moved(item.area).first: item.name for item in singles}
+    def __init__(self, verifier: Verifier, numbers: list[int], sheets: list[str], relocation: Relocation) -> None:
+        self.model, self._numbers, self._sheets, self._relocation = verifier.model, numbers, sheets, relocation
+        saved = saved_grid(self.model.contents)
+        places = Places(saved)
+        is_constant = ~places.inside(block.footprint for block in self.model.blocks)
+        self.saved, self.constants = self.grid(saved), self.grid(places.grid(places.values(saved), is_constant))
         common = {sheet.name: sheets[number] for sheet, number in zip(self.model.contents.sheets, numbers, strict=True)}
-        self.macro_results = {self._moved(cell.area).first: one for cell, one in macro_results(self.model).items()}
         formulas, names, _ = verifier.fingerprint
-        self.fingerprint = Fingerprint({(common[sheet], area): one for (sheet, area), one in formulas.items()}, names)
+        renamed = {(common[sheet], area): one for (sheet, area), one in formulas.items()}
+        self.fingerprint = relocation.fingerprint(Fingerprint(renamed, names))
 
-    def named_results(self) -> Iterator[tuple[str, str, Scalar]]:
-        """The name, address and value of each that is one cell, and can be compared."""
-        store = self.calculation.store
-        for name, area, _ in self._outputs:
-            is_known = store.kind(area.first) != cells.UNSUPPORTED and not any(
-                map(self._moved(area).overlap, self.random)
-            )
+    @cached_property
+    def inputs(self) -> list[Item]:
+        return find_inputs(self.model)
+
+    @cached_property
+    def outputs(self) -> list[Item]:
+        return [item for item in find_outputs(self.model) if item.name]
+
+    @cached_property
+    def names(self) -> dict[Cell, str]:
+        singles = (item for item in (*self.inputs, *self.outputs) if item.area.size == 1)
+        return {area.first: item.name for item in singles for area in self.areas([item.area])}
+
+    def read(self) -> list[Area]:
+        """Return the cells that formulas mention or that have names. A range is taken whole, with what was inserted."""
+        own = (area for area in mentioned_areas(self.model) if area.sheet < len(self._numbers))
+        return [hull for area in (*own, *(item.area for item in self.inputs)) if (hull := self.hull(area))]
+
+    def grid(self, grid: Grid) -> Grid:
+        renumbered = {(self._numbers[sheet], index): column for (sheet, index), column in grid.items()}
+        return self._relocation.grid(renumbered, self._sheets)
+
+    def areas(self, areas: Iterable[Area]) -> list[Area]:
+        renumbered = (area._replace(sheet=self._numbers[area.sheet]) for area in areas)
+        return [part for area in renumbered for part in self._relocation.areas(self._sheets[area.sheet], area)]
+
+    def hull(self, area: Area) -> Area | None:
+        rows, columns = self._relocation.of(self._sheets[number := self._numbers[area.sheet]])
+        down, across = rows.span(area.top, area.bottom), columns.span(area.left, area.right)
+        return Area(number, down[0], across[0], down[1], across[1]) if down and across else None
+
+
+class RevisionPair:
+    """Two revisions side by side, and how what is typed in them differs."""
+
+    def __init__(self, old: Verifier, new: Verifier) -> None:
+        self._old = old
+        before, after = ([sheet.name for sheet in side.model.contents.sheets] for side in (old, new))
+        self.partners = _partners(before, after)
+        self.sheets = after + [name for name in before if name not in self.partners]
+        self._numbers = [self.sheets.index(self.partners.get(name, name)) for name in before]
+        self.relocation = Relocation()
+        self.was = Side(old, self._numbers, self.sheets, self.relocation)
+        self.now = Side(new, list(range(len(after))), self.sheets, self.relocation)
+
+    def line_up(self) -> None:
+        """Match cells by their rows and columns from now on, and no longer by address."""
+        old, new = (Layout(side.fingerprint, side.constants, self.sheets) for side in (self.was, self.now))
+        self.relocation = Relocation.between(old, new, self.partners)
+        if self.relocation.changes:
+            self.was = Side(self._old, self._numbers, self.sheets, self.relocation)
+
+    @property
+    def inserted(self) -> list[Area]:
+        return [area for number, name in enumerate(self.sheets) for area in self.relocation.inserted(name, number)]
+
+    @property
+    def _revisions(self) -> Revisions:
+        return Revisions(self.was.model.contents, self.now.model.contents, self.partners, self.relocation)
+
+    def changes(self, ignored: Sequence[Area] = ()) -> list[Change]:
+        """List all but the safeguards, and but the constants in the `ignored` areas."""
+        was, now, sheets, revisions = self.was, self.now, self.sheets, self._revisions
+        constants = list(_changed_constants(was, now, sheets, [*ignored, *self.inserted]))
+        formulas = [
+            *_changed_formulas(was, now, sheets, self.relocation),
+            *_changed_arrays(was, now, sheets),
+            *changed_names(was.fingerprint, now.fingerprint),
+        ]
+        return [
+            *_changed_sheets(was, now, self.partners),
+            *changed_order([sheets[number] for number in self._numbers], [one.name for one in revisions.new.sheets]),
+            *self.relocation.changes,
+            *_changed_settings(was, now),
+            *changed_tables(revisions),
+            *changed_rows(revisions),
+            *changed_links(revisions),
+            *(change for change in constants if change.kind == "input"),
+            *sorted(formulas, key=lambda change: change.kind),
+            *changed_facts(self.relocation.facts(built_in_names(was.model)), built_in_names(now.model)),
+            *changed_macros(revisions),
+            *(change for change in constants if change.kind == "label"),
+        ]
+
+    def safeguards(self) -> tuple[list[Change], list[Notice]]:
+        try:
+            safeguards = changed_safeguards(self._revisions)
+        except Refusal as damage:
+            message = f"validation, protection, number formats and macros were not compared: {damage}"
+            return [], [notice("safeguards-unread", message)]
+        message = f"{counted(len(safeguards), 'safeguard')} changed."
+        if "safeguards-changed" not in self._old.options.allow:
+            message += " If this is meant, give --allow safeguards-changed."
+        return safeguards, [notice("safeguards-changed", message)] if safeguards else []
+
+    def notes(self) -> list[str]:
+        note = "Cells and earlier formulas are shown at their new addresses; what was deleted, at its old ones."
+        return [note] if self.relocation.changes else []
+
+    def new_addresses(self, addresses: Mapping[str, str]) -> Iterator[Change]:
+        """Say where those of the old revision have gone, each under its name."""
+        for name, text in addresses.items():
+            if area := locate(self.was.model, text):
+                hull = self.was.hull(area)
+                new = (
+                    self.now.model.contents.address(hull)
+                    if hull and hull.sheet < len(self._revisions.new.sheets)
+                    else None
+                )
+                if new != self.was.model.contents.address(area):
+                    yield Change("address", name, text, new)
+
+
+class _Results:
+    def __init__(self, side: Side, calculation: Calculation) -> None:
+        self.side, self._store, self._random = side, calculation.store, list(unrepeatable_areas(calculation))
+        self.random = side.areas(self._random)
+        filled = result_cells(calculation)
+        self.cells = side.grid(filled)
+        used = filled.keys() | saved_grid(side.model.contents).keys()
+        self.values = side.grid({key: calculation.store.column(*key) for key in used})
+
+    def named(self) -> Iterator[tuple[str, str, Scalar]]:
+        """Yield the name, address and value of each named result that is one cell, and can be compared."""
+        for name, area, _ in self.side.outputs:
+            is_known = self._store.kind(area.first) != cells.UNSUPPORTED and not any(map(area.overlap, self._random))
             if area.size == 1 and is_known:
-                yield name, self.model.contents.address(area), store.peek(area.first)
+                yield name, self.side.model.contents.address(area), self._store.peek(area.first)
 
     def refusal(self, cell: Cell) -> str:
-        """Why it could not be calculated, if it could not."""
+        """Say why it could not be calculated, if it could not."""
         value = self.values[cell.sheet, cell.column][cell.row] if (cell.sheet, cell.column) in self.values else None
         return value.cause if isinstance(value, ExcelError) and value.unsupported else ""
 
-    def _renumbered(self, grid: Grid) -> Grid:
-        return {(self._numbers[sheet], index): column for (sheet, index), column in grid.items()}
 
-    def _moved(self, area: Area) -> Area:
-        return area._replace(sheet=self._numbers[area.sheet])
-
-
-def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int) -> Difference:
-    """Both revisions are recalculated: what their files hold as results may be stale."""
-    before, after = ([sheet.name for sheet in side.model.contents.sheets] for side in (old, new))
-    partners = _partners(before, after)
-    sheets = after + [name for name in before if name not in partners]
-    numbers = [sheets.index(partners.get(name, name)) for name in before]
-    now = _Revision(new, list(range(len(after))), sheets, None)
-    was = _Revision(old, numbers, sheets, now.calculation.clock.settled)  # a later day is no change
-    constants = list(_changed_constants(was, now, sheets))
-    revisions = Revisions(old.model.contents, new.model.contents, partners)
-    changes = [
-        *_changed_sheets(was, now, partners),
-        *changed_order([partners.get(name, name) for name in before], after),
-        *_changed_settings(was, now),
-        *changed_tables(revisions),
-        *changed_rows(revisions),
-        *changed_links(revisions),
-        *(change for change in constants if change.kind == "input"),
-        *_changed_formulas(was, now, sheets),
-        *changed_names(was.fingerprint, now.fingerprint),
-        *changed_facts(built_in_names(old.model), built_in_names(new.model)),
-        *changed_macros(revisions),
-        *_changed_macro_results(was, now, sheets),
-        *(change for change in constants if change.kind == "label"),
-    ]
-    places = Places(was.results, now.results)
+def difference(
+    old: Verifier, new: Verifier, names: tuple[str, str], limit: int, addresses: Mapping[str, str] = {}
+) -> Difference:
+    """Both revisions are recalculated: what their files hold as results may be stale. `addresses` are followed."""
+    pair = RevisionPair(old, new)
+    pair.line_up()
+    new_addresses, sheets, calculation = list(pair.new_addresses(addresses)), pair.sheets, new.calculate({})
+    now = _Results(pair.now, calculation)
+    was = _Results(pair.was, old.calculate_at(calculation.clock.settled))  # a later day is no change
+    changes = [*pair.changes(), *_changed_macro_results(pair.was, pair.now, sheets)]
+    places = Places(was.cells, now.cells)
     old_values, new_values = (places.values(side.values) for side in (was, now))
     unknown = (old_values.kinds == cells.UNSUPPORTED) | (new_values.kinds == cells.UNSUPPORTED)
     unknown |= places.inside([*was.random, *now.random])
-    moved = ~agreement(new_values, old_values).identical & ~unknown
+    moved = ~agreement(new_values, old_values).identical & ~unknown & ~places.inside(pair.inserted)
     moves = [
-        _move(_address(sheets, cell), now.names.get(cell, ""), old_values.at(position), new_values.at(position))
+        _move(_address(sheets, cell), pair.now.names.get(cell, ""), old_values.at(position), new_values.at(position))
         for position in _largest_first(places, old_values, new_values, moved)[:limit]
         for cell in [places.cell(position)]
     ]
-    notes = list(shifts(_constants_given_up(was, now), _constants_given_up(now, was), sheets))
-    safeguards, notices = [], not_repeatable(new.model, now.calculation.taken_as_saved)
-    try:
-        safeguards = changed_safeguards(revisions)
-    except Refusal as damage:
-        message = f"validation, protection, number formats and macros were not compared: {damage}"
-        notices.append(notice("safeguards-unread", message))
-    if safeguards:
-        message = f"{counted(len(safeguards), 'safeguard')} changed."
-        if "safeguards-changed" not in old.options.allow:
-            message += " If this is meant, give --allow safeguards-changed."
-        notices.append(notice("safeguards-changed", message))
+    safeguards, notices = pair.safeguards()
+    notices = [*not_repeatable(new.model, calculation.taken_as_saved), *notices]
     named, stops = _named_moves(was, now), Stops.among(notices, old.options)
     if changes or moved.any() or named:
         status = Status.DIFFERENT
@@ -143,14 +227,15 @@ def difference(old: Verifier, new: Verifier, names: tuple[str, str], limit: int)
         move_count=int(moved.sum()),
         uncalculated=int(unknown.sum()),
         gaps=_gaps(was, now, places, unknown, sheets, limit),
-        notes=notes,
+        addresses=new_addresses,
+        notes=pair.notes(),
         notices=notices,
         stops=stops,
     )
 
 
-def _gaps(was: _Revision, now: _Revision, places: Places, unknown: Mask, sheets: list[str], limit: int) -> list[Gap]:
-    old, new = places.values(was.saved), places.values(now.saved)
+def _gaps(was: _Results, now: _Results, places: Places, unknown: Mask, sheets: list[str], limit: int) -> list[Gap]:
+    old, new = places.values(was.side.saved), places.values(now.side.saved)
     same = agreement(new, old).identical
     chosen = [*places.in_reading_order(unknown & ~same), *places.in_reading_order(unknown & same)][:limit]
     return [
@@ -170,7 +255,7 @@ def _partners(before: list[str], after: list[str]) -> dict[str, str]:
     return partners
 
 
-def _changed_sheets(was: _Revision, now: _Revision, partners: Mapping[str, str]) -> Iterator[Change]:
+def _changed_sheets(was: Side, now: Side, partners: Mapping[str, str]) -> Iterator[Change]:
     before, after = ({sheet.name: sheet.state for sheet in side.model.contents.sheets} for side in (was, now))
     for name, state in before.items():
         partner = partners.get(name)
@@ -181,7 +266,7 @@ def _changed_sheets(was: _Revision, now: _Revision, partners: Mapping[str, str])
     yield from (Change("sheet", quote_sheet(name), None, name) for name in after if name not in partners.values())
 
 
-def _changed_settings(was: _Revision, now: _Revision) -> Iterator[Change]:
+def _changed_settings(was: Side, now: Side) -> Iterator[Change]:
     for field, words in SETTINGS.items():
         old, new = (getattr(side.model.contents.settings, field) for side in (was, now))
         if old != new:
@@ -192,37 +277,49 @@ def _changed_settings(was: _Revision, now: _Revision) -> Iterator[Change]:
             yield Change("setting", f"Lotus evaluation on {quote_sheet(sheet.name)}", shown(not is_on), shown(is_on))
 
 
-def _changed_constants(was: _Revision, now: _Revision, sheets: list[str]) -> Iterator[Change]:
+def _changed_constants(was: Side, now: Side, sheets: list[str], ignored: Sequence[Area]) -> Iterator[Change]:
     """A constant that no formula reads is a label. One that replaces a formula is told with that formula."""
-    places = Places(was.saved, now.saved)
-    old, new = places.values(was.saved), places.values(now.saved)
-    has_formula = places.values(was.formulas).filled | places.values(now.formulas).filled
-    is_read = places.inside([*was.read, *now.read])
-    for position in places.in_reading_order(~agreement(new, old).identical & ~has_formula):
+    places = Places(was.constants, now.constants)
+    old, new = places.values(was.constants), places.values(now.constants)
+    numbers = {name: number for number, name in enumerate(sheets)}
+    formulas = (area._replace(sheet=numbers[name]) for side in (was, now) for name, area in side.fingerprint.formulas)
+    changed = places.in_reading_order(~agreement(new, old).identical & ~places.inside([*formulas, *ignored]))
+    is_read = places.inside([*was.read(), *now.read()] if changed else ())
+    for position in changed:
         cell = places.cell(position)
         name, address = now.names.get(cell), _address(sheets, cell)
         texts = (None if value is None else _in_full(value) for value in (old.at(position), new.at(position)))
         yield Change("input" if is_read[position] else "label", f"{name} ({address})" if name else address, *texts)
 
 
-def _changed_macro_results(was: _Revision, now: _Revision, sheets: list[str]) -> Iterator[Change]:
+def _changed_macro_results(was: Side, now: Side, sheets: list[str]) -> Iterator[Change]:
     """Both revisions are calculated with the same supplied functions, so a changed macro shows only in these."""
-    for cell, new in now.macro_results.items():
-        if (type(old := was.macro_results.get(cell, new)), old) != (type(new), new):
+    earlier = {area.first: one for cell, one in macro_results(was.model).items() for area in was.areas([cell.area])}
+    for cell, new in macro_results(now.model).items():
+        if (type(old := earlier.get(cell, new)), old) != (type(new), new):
             yield Change("macro result", _address(sheets, cell), _in_full(old), _in_full(new))
 
 
-def _constants_given_up(side: _Revision, other: _Revision) -> dict[Cell, Scalar]:
-    """Those of one side that the other does not hold in the same cell."""
-    places = Places(side.saved)
-    own = places.values(side.saved)
-    chosen = ~agreement(own, places.values(other.saved)).identical & ~places.values(side.formulas).filled
-    return {places.cell(position): own.at(position) for position in places.in_reading_order(chosen)}
+def _changed_arrays(was: Side, now: Side, sheets: list[str]) -> Iterator[Change]:
+    """An array formula of fixed size may keep its text, and fill other cells."""
+    before, after = (
+        {
+            area.first: area.a1
+            for block in side.model.blocks
+            if block.formula.kind in (FormulaKind.FIXED_ARRAY, FormulaKind.DATA_TABLE)
+            and (area := side.hull(block.footprint))
+            and (block.area.size == 1)
+        }
+        for side in (was, now)
+    )
+    for cell, new in after.items():
+        if (old := before.get(cell, new)) != new:
+            yield Change("formula", _address(sheets, cell), f"an array in {old}", f"an array in {new}")
 
 
-def _changed_formulas(was: _Revision, now: _Revision, sheets: list[str]) -> Iterator[Change]:
+def _changed_formulas(was: Side, now: Side, sheets: list[str], relocation: Relocation) -> Iterator[Change]:
     """Where one side has no formula, show what its first cell holds instead."""
-    for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, ()):
+    for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, relocation.inserted_formulas):
         key, rest = (sheets.index(sheet), members[0].column), ", ..." if members[1:] else ""
         held = (side.saved[key][members[0].row] if key in side.saved else None for side in (was, now))
         old, new = (None if value is None else _in_full(value) + rest for value in held)
@@ -249,11 +346,11 @@ def _move(place: str, name: str, old: Scalar, new: Scalar) -> Move:
     return Move(place, name, old, new, change if math.isfinite(change) else None)
 
 
-def _named_moves(was: _Revision, now: _Revision) -> list[Move]:
-    earlier = {name.upper(): value for name, _, value in was.named_results()}
+def _named_moves(was: _Results, now: _Results) -> list[Move]:
+    earlier = {name.upper(): value for name, _, value in was.named()}
     moves = [
         _move(place, name, old, new)
-        for name, place, new in now.named_results()
+        for name, place, new in now.named()
         if (type(old := earlier.get(name.upper(), new)), old) != (type(new), new)
     ]
     return sorted(moves, key=lambda move: -math.inf if move.relative_change is None else -abs(move.relative_change))

@@ -7,12 +7,14 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, quote_sheet
-from drg_excel.analysis.diff.layers import Layer, changed_areas
+from drg_excel.analysis.diff.layers import Layer, T, changed_areas
 from drg_excel.errors import Refusal
-from drg_excel.formula import FormulaSyntaxError, parse, unparse
+from drg_excel.formula import FormulaSyntaxError, parse, tree, unparse
 from drg_excel.formula.printer import literal
 from drg_excel.results.status import Change
 from drg_excel.verify.compare.facts import changed_facts, linked_names, table_facts
+from drg_excel.verify.compare.fingerprint import FormulaPrint
+from drg_excel.verify.compare.relocation import Relocation
 from drg_excel.wording import named_few
 from drg_excel.xlsx.contents import Contents, ExcelTable, Link, Sheet, Validation
 from drg_excel.xlsx.reading.safeguards import Safeguards, SheetSafeguards
@@ -29,6 +31,15 @@ class Revisions(NamedTuple):
     new: Contents
     partners: Mapping[str, str]
     """For each old sheet that lives on, its new name."""
+    relocation: Relocation
+
+    def moved(self, sheet: str, layer: Layer[T]) -> Layer[T]:
+        """Return an old layer at its new places."""
+        return [(part, value) for area, value in layer for part in self.relocation.areas(sheet, area)]
+
+    def inserted(self, sheet: str) -> Layer[None]:
+        """Return a layer that hides the inserted cells, which have nothing to be compared with."""
+        return [(area, None) for area in self.relocation.inserted(sheet)]
 
     def sheets(self) -> Iterator[tuple[int, int]]:
         """The old and the new number of each."""
@@ -42,6 +53,8 @@ def changed_tables(revisions: Revisions) -> Iterator[Change]:
     before, after = _tables(revisions.old, revisions.partners), _tables(revisions.new, {})
     for key, (table, _) in (before | after).items():
         was, now = (table_facts(*side[key]) if key in side else {} for side in (before, after))
+        if was:
+            was[""] = revisions.relocation.address(was[""]) or f"deleted({was['']})"
         for aspect in was if was and now else [""]:
             if was.get(aspect) != now.get(aspect):
                 yield Change("table", table.name + aspect, was.get(aspect), now.get(aspect))
@@ -59,7 +72,7 @@ def changed_rows(revisions: Revisions) -> Iterator[Change]:
     """SUBTOTAL and AGGREGATE tell a row that is filtered out from one that is hidden."""
     for was, now in revisions.sheets():
         old, new = revisions.old.sheets[was], revisions.new.sheets[now]
-        for change in _changed_cells("rows", new.name, _hidden_rows(old), _hidden_rows(new)):
+        for change in _changed_cells("rows", new.name, revisions.moved(new.name, _hidden_rows(old)), _hidden_rows(new)):
             yield change._replace(old=change.old or "shown", new=change.new or "shown")
 
 
@@ -122,19 +135,22 @@ def changed_safeguards(revisions: Revisions) -> list[Change]:
         changes.append(Change("macro", "VBA project", old.macro_project(), new.macro_project()))
     for was, now in revisions.sheets():
         sheet = revisions.new.sheets[now]
-        changes += _changed_validation(revisions.old.sheets[was], sheet)
-        changes += _sheet_safeguards(sheet.name, old.sheet(was), new.sheet(now))
+        changes += _changed_validation(revisions, revisions.old.sheets[was], sheet)
+        changes += _sheet_safeguards(revisions, sheet.name, old.sheet(was), new.sheet(now))
     return sorted((one for one in changes if one.old != one.new), key=lambda one: _SAFEGUARDS.index(one.kind))
 
 
-def _sheet_safeguards(sheet: str, old: SheetSafeguards, new: SheetSafeguards) -> Iterator[Change]:
+def _sheet_safeguards(revisions: Revisions, sheet: str, old: SheetSafeguards, new: SheetSafeguards) -> Iterator[Change]:
     yield Change("protection", quote_sheet(sheet), old.protection, new.protection)
     for name in old.editable_ranges | new.editable_ranges:
         place = f"{quote_sheet(sheet)}, editable range {name}"
-        yield Change("protection", place, old.editable_ranges.get(name), new.editable_ranges.get(name))
-    locks = ([(area, _lock_in_words(style)) for area, style in side.styles] for side in (old, new))
+        was = old.editable_ranges.get(name)
+        moved = was and " ".join(revisions.relocation.address(word, sheet) or "deleted" for word in was.split(" "))
+        yield Change("protection", place, moved, new.editable_ranges.get(name))
+    styles, inserted = (revisions.moved(sheet, old.styles), new.styles), revisions.inserted(sheet)
+    locks = ([*((area, _lock_in_words(style)) for area, style in side), *inserted] for side in styles)
     yield from _changed_cells("protection", sheet, *locks)
-    formats = ([(area, style.number_format) for area, style in side.styles] for side in (old, new))
+    formats = ([*((area, style.number_format) for area, style in side), *inserted] for side in styles)
     yield from _changed_cells("format", sheet, *formats)
 
 
@@ -143,12 +159,16 @@ def _lock_in_words(style: CellStyle) -> str:
     return f"{lock}, formula hidden" if style.formula_hidden else lock
 
 
-def _changed_cells(kind: str, sheet: str, old: Layer[str], new: Layer[str]) -> Iterator[Change]:
+def _changed_cells(kind: str, sheet: str, old: Layer[str | None], new: Layer[str | None]) -> Iterator[Change]:
     return (Change(kind, _place(sheet, areas), *values) for values, areas in changed_areas(old, new).items())
 
 
-def _changed_validation(old: Sheet, new: Sheet) -> Iterator[Change]:
-    for rules, areas in changed_areas(_rules(old), _rules(new)).items():
+def _changed_validation(revisions: Revisions, old: Sheet, new: Sheet) -> Iterator[Change]:
+    before = _rules(old)
+    if revisions.relocation.changes:
+        before = [moved for entry in before for moved in _relocated_rule(revisions.relocation, new.name, *entry)]
+    inserted = revisions.inserted(new.name)
+    for rules, areas in changed_areas([*before, *inserted], [*_rules(new), *inserted]).items():
         yield Change(
             "validation", _place(new.name, areas), *(rule and _in_words(rule, areas[0].first) for rule in rules)
         )
@@ -161,6 +181,20 @@ def _rules(sheet: Sheet) -> Layer[Validation]:
         formulas = tuple(_moved(text, rule.areas[0].first, _A1) for text in rule.formulas)
         operator = "" if rule.kind in _WITHOUT_OPERATOR else rule.operator
         layer += [(area, rule._replace(areas=(), operator=operator, formulas=formulas)) for area in rule.areas]
+    return layer
+
+
+def _relocated_rule(relocation: Relocation, sheet: str, area: Area, rule: Validation) -> Layer[Validation]:
+    """The formulas go as one, since each may cut the area at other places."""
+    texts = [_moved(text, _A1, area.first) for text in rule.formulas]
+    layer = []
+    for part, found in relocation.formula(sheet, area, FormulaPrint("", f"=RULE({','.join(texts)})"), area.first):
+        try:
+            call = parse(found.text[1:], part.top, part.left)
+        except FormulaSyntaxError:
+            call = None
+        formulas = [unparse(one, as_shown=True) for one in call.arguments] if isinstance(call, tree.Call) else None
+        layer.append((part, rule._replace(formulas=tuple(formulas)) if formulas else rule))
     return layer
 
 

@@ -30,6 +30,8 @@ class FormulaPrint(NamedTuple):
     """As Excel shows it in the first cell."""
     kind: str = ""
     """Empty unless it is an array formula."""
+    before: str = ""
+    """The text that it had, if a range in it has since grown or shrunk with inserted or deleted cells."""
 
 
 class Fingerprint(NamedTuple):
@@ -49,7 +51,7 @@ def fingerprint(model: Model) -> Fingerprint:
     formulas = {}
     for block in sorted(model.blocks, key=lambda block: block.area):
         if block.formula not in digests:
-            digests[block.formula] = _digest(_shown(block.formula.node, block.formula.text))
+            digests[block.formula] = formula_digest(_shown(block.formula.node, block.formula.text))
         text = f"={model.formula_text(block.area.first)}"
         formulas[sheets[block.area.sheet], block.area._replace(sheet=0)] = FormulaPrint(
             digests[block.formula], text, _KINDS.get(block.formula.kind, "")
@@ -59,7 +61,7 @@ def fingerprint(model: Model) -> Fingerprint:
         if not key.startswith(_EXCELS_OWN):
             owner = "" if sheet is None else f"{quote_sheet(sheets[sheet])}!"
             text = _shown(defined.node, defined.stored.text)
-            names[owner + defined.stored.name] = FormulaPrint(_digest(text), f"={text}")
+            names[owner + defined.stored.name] = FormulaPrint(formula_digest(text), f"={text}")
     return Fingerprint(formulas, dict(sorted(names.items())), facts_of(model))
 
 
@@ -71,6 +73,13 @@ def changed_names(old: Fingerprint, new: Fingerprint) -> Iterator[Change]:
         was, now = (side[key][1] if key in side else None for side in (before, after))
         if was is None or now is None or not _is_same(was, now, Cell(0, 1, 1)):
             yield Change("name", name, was and was.text, now and now.text)
+        elif was.before:
+            yield Change("range", name, was.before, now.text)
+
+
+def has_changed(old: Fingerprint, new: Fingerprint) -> bool:
+    """True if any formula or name differs."""
+    return any(changed_names(old, new)) or any(changed_formulas(old, new, ()))
 
 
 def changed_formulas(
@@ -82,13 +91,13 @@ def changed_formulas(
     firsts = [{(sheet, found): area.first for (sheet, area), found in side.formulas.items()} for side in (old, new)]
     for key in sorted((before.keys() | after.keys()) - set(ignored)):
         was, now = before.get(key), after.get(key)
-        if was is None or now is None or not _is_same(was, now, firsts[0][key[0], was]):
+        if was is None or now is None or was.before or not _is_same(was, now, firsts[0][key[0], was]):
             groups[key[0], was, now].append(key[1])
     for (sheet, *sides), members in groups.items():
         span = Area(0, members[0].row, *_edges(members))
         place = f"{quote_sheet(sheet)}!{span.a1}" + (f" ({len(members):,} cells)" if len(members) < span.size else "")
         texts = [
-            found and _text_for(members[0], found, first[sheet, found])
+            found and text_for(members[0], found, first[sheet, found])
             for found, first in zip(sides, firsts, strict=True)
         ]
         if sides[0] and sides[1] and sides[0].kind != sides[1].kind:
@@ -96,7 +105,11 @@ def changed_formulas(
                 f"{text} ({(side and side.kind) or 'no array formula'})"
                 for text, side in zip(texts, sides, strict=True)
             ]
-        yield sheet, members, Change("formula", place, *texts)
+        was, now = sides
+        if was and now and was.before and _is_same(was, now, firsts[0][sheet, was]):
+            yield sheet, members, Change("range", place, was.before, texts[1])
+        else:
+            yield sheet, members, Change("formula", place, *texts)
 
 
 @lru_cache(maxsize=4096)
@@ -109,7 +122,10 @@ def _is_same(was: FormulaPrint, now: FormulaPrint, written_for: Cell) -> bool:
     if was.text == FIRST_RELEASES_TABLE:
         return now.text.startswith("=TABLE(")
     try:
-        return _digest(unparse(parse(was.text[1:], written_for.row, written_for.column), as_shown=True)) == now.digest
+        return (
+            formula_digest(unparse(parse(was.text[1:], written_for.row, written_for.column), as_shown=True))
+            == now.digest
+        )
     except FormulaSyntaxError:
         return False
 
@@ -119,8 +135,8 @@ def _edges(members: list[Cell]) -> tuple[int, int, int]:
     return min(columns), members[-1].row, max(columns)
 
 
-def _text_for(cell: Cell, found: FormulaPrint, written_for: Cell) -> str:
-    """The formula as that cell shows it."""
+def text_for(cell: Cell, found: FormulaPrint, written_for: Cell) -> str:
+    """Return the formula as that cell shows it."""
     if cell == written_for:
         return found.text
     try:
@@ -139,7 +155,7 @@ def _shown(node: tree.Node | FormulaSyntaxError, stored: str) -> str:
     return stored if isinstance(node, FormulaSyntaxError) else unparse(node, as_shown=True)
 
 
-def _digest(text: str) -> str:
+def formula_digest(text: str) -> str:
     """Outside quotes, case does not count."""
     canonical = _TEXT_OR_OTHER.sub(lambda part: part[1] or part[0].upper(), text)
     return hashlib.sha256(canonical.encode("utf-8", "surrogatepass")).hexdigest()[:16]

@@ -9,6 +9,7 @@ from drg_excel.engine.model import Model
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.verify.compare.fingerprint import Fingerprint
+from drg_excel.verify.compare.relocation import Relocation
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,21 @@ class ReferenceValues:
     locale: str | None = None
     files: Sequence[Path] = ()
     """The golden and its base, if it has one. Empty for the workbook's own saved results."""
+    relocation: Relocation = field(default_factory=Relocation)
+    """How its cells were brought to where the workbook now has them."""
+
+    def relocated(self, relocation: Relocation) -> "ReferenceValues":
+        """Follow inserted, deleted and moved rows and columns. An input or a waiver for deleted cells is dropped."""
+        only = self.sheets[0] if len(self.sheets) == 1 else ""
+        return replace(
+            self,
+            results=relocation.grid(self.results, self.sheets),
+            constants=relocation.grid(self.constants, self.sheets),
+            fingerprint=self.fingerprint and relocation.fingerprint(self.fingerprint),
+            inputs={new: value for name, value in self.inputs.items() if (new := relocation.address(name, only))},
+            waivers=[one._replace(area=new) for one in self.waivers if (new := relocation.address(one.area, only))],
+            relocation=relocation,
+        )
 
     def with_inputs(self, given: Mapping[str, object]) -> "ReferenceValues":
         """They override its own of the same names."""

@@ -33,11 +33,13 @@ from drg_excel.verify.compare.fingerprint import (
     changed_formulas,
     changed_names,
     fingerprint,
+    has_changed,
 )
 from drg_excel.verify.compare.golden_as_saved import as_saved_results
 from drg_excel.verify.compare.links import link_notices
 from drg_excel.verify.compare.locales import better_locale
 from drg_excel.verify.compare.reference import ReferenceValues, saved_reference
+from drg_excel.verify.compare.relocation import Layout, Relocation
 from drg_excel.xlsx.contents import FormulaKind
 
 
@@ -82,6 +84,20 @@ class Verifier:
         )
         return places.grid(places.values(saved), read & ~places.inside(block.footprint for block in self.model.blocks))
 
+    def lined_up(self, reference: ReferenceValues) -> ReferenceValues:
+        """Bring a golden's cells to their new places. While no formula or name differs, none has moved."""
+        if (old := reference.fingerprint) is None or reference.relocation.changes:
+            return reference
+        new = self.fingerprint.without_kinds() if old.facts is None else self.fingerprint
+        if not has_changed(old, new):
+            return reference
+        sheets = [sheet.name for sheet in self.model.contents.sheets]
+        found = Relocation.between(
+            Layout(old, reference.constants, reference.sheets, has_labels=False),
+            Layout(new, self.constants, sheets, has_labels=False),
+        )
+        return reference.relocated(found) if found.changes else reference
+
     def compare(
         self, reference: ReferenceValues | None = None, *, digits: int | None = None, older_rules: bool = False
     ) -> Comparison:
@@ -92,6 +108,8 @@ class Verifier:
         reference = reference or saved_reference(self.model)
         if (recorded := self.as_recorded(reference)) is not self:
             return recorded.compare(reference, digits=digits, older_rules=older_rules)
+        if not older_rules:
+            reference = self.lined_up(reference)
         binding = self._bind(reference)
         constants = dict(self._changed_constants(reference, binding.cells, older_rules))
         calculation = self._calculate_for(reference, binding.cells, constants, DOUBLES)
@@ -99,6 +117,7 @@ class Verifier:
         notices = [one for one in binding.notices if one.kind == "note"]
         notices += link_notices(self.model, self.model.volatile_blocks)
         changes = [
+            *reference.relocation.changes,
             *self._changed_formulas(reference, binding.cells, older_rules),
             *self._changed_macros(reference),
             *constants.values(),
@@ -167,7 +186,9 @@ class Verifier:
             # Such a golden does not say which source it stood for, so it cannot vouch for code that is calculated.
             new = new.without_kinds()._replace(facts=module_facts(self.model) if self.model.macros else None)
         entered = {(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs}
-        for sheet, members, change in changed_formulas(old, new, entered if older_rules else ()):
+        for sheet, members, change in changed_formulas(
+            old, new, entered if older_rules else reference.relocation.inserted_formulas
+        ):
             # A copy that was saved with the scenario has lost the formulas that its inputs replace.
             if change.old or any((sheet, cell) not in entered for cell in members):
                 yield change
@@ -210,7 +231,8 @@ class Verifier:
             is_copy = reference.origin.source is ReferenceSource.SAVED
             if cell in inputs and (older_rules or (is_copy and values_agree(old.at(position), inputs[cell]))):
                 continue
-            if cell.sheet < len(contents.sheets) and not self.model.index.at(cell):
+            is_there = cell.sheet < len(contents.sheets) and not self.model.index.at(cell)
+            if is_there and not reference.relocation.is_inserted(contents.sheets[cell.sheet].name, cell):
                 was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
                 yield cell, Change("constant", contents.address(cell), was, now)
 

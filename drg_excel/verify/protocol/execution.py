@@ -8,6 +8,8 @@ from typing import Any
 from drg_excel.addresses import Area, Cell
 from drg_excel.batch.calculator import Calculator
 from drg_excel.batch.outputs import unsupported_in
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.locator import locate
 from drg_excel.engine.model.planning import Plan, plan_for
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
@@ -44,11 +46,24 @@ def execute(
     protocol: Protocol, calculator: Calculator, options: Options, *, older_rules: bool = False
 ) -> ProtocolResult:
     """Raises InputError if a case does not fit the workbook. `older_rules` are those of release 0.1.0."""
+    _check_names(protocol, calculator.model)
     results = [_result(protocol, case, calculator, options, older_rules) for case in protocol.cases]
     areas = dict.fromkeys(calculator.outputs.area_of(name) for case in protocol.cases for name in case.expect)
     return ProtocolResult(
         protocol.path, protocol.document._asdict(), protocol.requirements, results, [area for area in areas if area]
     )
+
+
+def _check_names(protocol: Protocol, model: Model) -> None:
+    defined = {key for _, key in model.names.defined}
+    for address, name in protocol.names.items():
+        where = f"{protocol.path}, names, {name}"
+        if name.strip().upper() in defined:
+            raise InputError(f"{where}: the workbook has this name too. Remove it here, or choose another.")
+        try:
+            locate(model, address)
+        except InputError as problem:
+            raise InputError(f"{where}: {str(problem).removeprefix(f'{model.contents.path}: ')}") from None
 
 
 def is_met(calculator: Calculator, calculation: Calculation, case: ProtocolCase) -> bool:
@@ -68,7 +83,11 @@ def _result(
     try:
         cells, notices = _entered(case, calculator.binder)
         calculation = calculator.baseline().calculate(cells, outputs.areas_for(names))
-        judged = [step for name in names for step in _steps(calculator, calculation, name, expect[name])]
+        judged = [
+            (step._replace(name=protocol.names.get(name, name) + step.name.removeprefix(name)), basis)
+            for name in names
+            for step, basis in _steps(calculator, calculation, name, expect[name])
+        ]
     except InputError as problem:
         raise InputError(where + str(problem).removeprefix(path).removeprefix(where)) from None
     notices += outputs.caveats(calculation, names)
@@ -83,9 +102,8 @@ def _result(
         notices += _doubts(case, calculator, calculation, plan, notices)
         notices = [one._replace(message=one.message.removeprefix(where)) for one in distinct(notices)]
         steps, stops = [_earned(step, basis) for step, basis in judged], Stops.among(notices, options)
-    return CaseResult(
-        case.id, case.requirements, case.source, case.inputs, case.invalid, cells, steps, notices, gap, stops
-    )
+    inputs = {protocol.names.get(key, key): value for key, value in case.inputs.items()}
+    return CaseResult(case.id, case.requirements, case.source, inputs, case.invalid, cells, steps, notices, gap, stops)
 
 
 def _earned(step: ProtocolStep, basis: _Basis) -> ProtocolStep:

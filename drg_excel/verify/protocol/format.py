@@ -3,9 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, TypeVar
 
 from drg_excel.errors import InputError
+from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.inputs.files.scenario_files import as_typed
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.documents import read_document
@@ -13,6 +14,7 @@ from drg_excel.schemas import FilledText, ReadBy, Schema, Text
 from drg_excel.verify.protocol.expectations import Expected, expected_values
 
 VERSION = 1
+_Value = TypeVar("_Value")
 
 
 def _ids(listed: object) -> list[str]:
@@ -53,6 +55,7 @@ class ProtocolCase(Schema):
 @dataclass
 class _ProtocolFile(Schema):
     document: Document = field(default_factory=Document)
+    names: dict[str, FilledText] = field(default_factory=dict)
     requirement: list[_Requirement] = field(default_factory=list)
     case: list[ProtocolCase] = field(default_factory=list)
 
@@ -64,6 +67,32 @@ class Protocol(NamedTuple):
     requirements: dict[str, str]
     """The text of each, by its id."""
     cases: list[ProtocolCase]
+    """With the addresses in place of its own names."""
+    names: dict[str, str]
+    """Its own name for each address that has one."""
+
+    @property
+    def addresses(self) -> dict[str, str]:
+        """All that it gives, each under its own name or else under itself."""
+        used = [*self.names, *(key for case in self.cases for key in (*case.inputs, *case.expect))]
+        return {self.names.get(key, key): key for key in used if _is_address(key)}
+
+
+def _is_address(text: str) -> bool:
+    try:
+        node = parse(text.rpartition("!")[2].strip())
+    except FormulaSyntaxError:
+        return False
+    return isinstance(node, tree.Range)
+
+
+def _by_address(entries: dict[str, _Value], addresses: dict[str, str]) -> dict[str, _Value]:
+    found: dict[str, _Value] = {}
+    for name, value in entries.items():
+        if (key := addresses.get(name.strip().upper(), name)) in found:
+            raise InputError(f"{key:.60} is given twice, once as {name:.60}. Keep one.")
+        found[key] = value
+    return found
 
 
 def read_protocol(path: Path) -> Protocol:
@@ -74,12 +103,22 @@ def read_protocol(path: Path) -> Protocol:
         if repeated := [name for name, count in Counter(one.id for one in listed).items() if count > 1]:
             raise InputError(f"{path}, {kind} {repeated[0]:.60}: this id is used twice.")
     requirements = {one.id: one.text for one in whole.requirement}
+    names, addresses = dict[str, str](), dict[str, str]()
+    for name, address in whole.names.items():
+        if _is_address(name) or not _is_address(address):
+            raise InputError(
+                f'{path}, names, {name:.60}: give a name that is no address, and its cells: U = "Sheet1!B4".'
+            )
+        if address in names or name.strip().upper() in addresses:
+            raise InputError(f"{path}, names, {name:.60}: this name or its address is listed twice.")
+        names[address], addresses[name.strip().upper()] = name, address
     for case in whole.case:
         where = f"{path}, case {case.id:.60}"
         if unknown := [name for name in case.requirements if name not in requirements]:
             raise InputError(f"{where}: there is no requirement {unknown[0]!r:.60}.")
         try:
-            case.inputs = as_typed(case.inputs, where, "TOML")
+            case.inputs = _by_address(as_typed(case.inputs, where, "TOML"), addresses)
+            case.expect = _by_address(case.expect, addresses)
         except InputError as cause:
             raise InputError(f"{where}: {cause}") from None
-    return Protocol(path, file.text(), whole.document, requirements, whole.case)
+    return Protocol(path, file.text(), whole.document, requirements, whole.case, names)

@@ -87,12 +87,6 @@ def test_what_cannot_be_compared_is_counted(diff):
     assert (found["code"], found["differs"], found["uncalculated"]) == (3, False, 2)
 
 
-def test_an_inserted_row_is_named_as_the_likely_cause(diff):
-    lower = CELLS | {"A3": 9.5, "A4": 3.0, "A5": 4.0, "A6": 5.0}
-    assert "Cells from Sheet1!A3 on seem to have gone 1 row down." in diff(lower, as_json=False).out
-    assert diff(CELLS | {"A1": 2.0, "A2": 1.0, "A3": 7.0})["notes"] == []
-
-
 def test_a_long_formula_is_shown_where_it_differs(diff):
     terms = "+".join(["$A$1"] * 100)
     out = diff(CELLS | {"F1": f"={terms}+77"}, old=CELLS | {"F1": f"={terms}+66"}, as_json=False).out
