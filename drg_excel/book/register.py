@@ -101,7 +101,7 @@ def _registered(path: Path, number: int, entry: _Entry, overriding: Options) -> 
         raise InputError(f"{path}, workbook {number}: inputs go with copies, which it lacks.")
     own = replace(Options(**vars(entry.options)), define=beside(entry.options.define))
     given = {one.name: value for one in fields(Options) if (value := getattr(overriding, one.name))}
-    options = replace(own, **given | {"allow": [*own.allow, *overriding.allow]})
+    options = replace(replace(own, **given), allow=[*own.allow, *overriding.allow])
     goldens, protocol, cases = list(map(beside, entry.goldens)), beside(entry.protocol), beside(entry.cases)
     is_shipped = entry.file in shipped.names() and not beside(entry.file).is_file()
     return RegisteredBook(

@@ -197,7 +197,8 @@ def difference(
     pair.line_up()
     new_addresses, sheets, calculation = list(pair.new_addresses(addresses)), pair.sheets, new.calculate({})
     now = _Results(pair.now, calculation)
-    was = _Results(pair.was, old.calculate_at(calculation.clock.settled))  # a later day is no change
+    moment = calculation.clock.settled  # a later day is no change
+    was = _Results(pair.was, old.calculate({}) if moment is None else old.calculate_at(moment))
     changes = [*pair.changes(), *_changed_macro_results(pair.was, pair.now, sheets)]
     places = Places(was.cells, now.cells)
     old_values, new_values = (places.values(side.values) for side in (was, now))

@@ -23,7 +23,7 @@ class SheetCells(NamedTuple):
     """The rows and the columns that references name. They place an insertion among lines that look alike."""
 
 
-class Axis:
+class LineMap:
     """Where each old line of a sheet now is. Those after the last pair keep their distance from it."""
 
     def __init__(self, last: int, pairs: Iterable[tuple[int, int]] = ()) -> None:
@@ -80,9 +80,9 @@ def runs_of(lines: Iterable[int]) -> list[range]:
     return [range(run[0], run[-1] + 1) for run in runs]
 
 
-def align(old: SheetCells, new: SheetCells) -> tuple[Axis, Axis]:
+def align(old: SheetCells, new: SheetCells) -> tuple[LineMap, LineMap]:
     """Return the axes of the rows and the columns. One is left as it is unless that leaves less to report."""
-    still = Axis(LAST_ROW), Axis(LAST_COLUMN)
+    still = LineMap(LAST_ROW), LineMap(LAST_COLUMN)
     if not old.tokens or not new.tokens or _cost(old, new, *still) <= 1:
         return still
     columns = _axis(old, new, 1, None)
@@ -93,7 +93,7 @@ def align(old: SheetCells, new: SheetCells) -> tuple[Axis, Axis]:
     return rows, columns
 
 
-def _cost(old: SheetCells, new: SheetCells, rows: Axis, columns: Axis) -> float:
+def _cost(old: SheetCells, new: SheetCells, rows: LineMap, columns: LineMap) -> float:
     """Count the cells that would be reported, with a little more for each insertion, deletion and move."""
     moved = old.tokens
     if rows.cuts or columns.cuts:
@@ -111,7 +111,7 @@ class _Line(NamedTuple):
     is_mentioned: bool
 
 
-def _axis(old: SheetCells, new: SheetCells, direction: int, across: Axis | None) -> Axis:
+def _axis(old: SheetCells, new: SheetCells, direction: int, across: LineMap | None) -> LineMap:
     """Line up the rows (direction 0) or the columns. With `across`, a cell counts only in its own place in a line."""
     sides = []
     for side in old, new:
@@ -124,7 +124,7 @@ def _axis(old: SheetCells, new: SheetCells, direction: int, across: Axis | None)
                 line.append(hash((where, token)))
         mentioned = side.mentioned[direction]
         sides.append([_Line(at, frozenset(cells.get(at, ())), at in mentioned) for at in range(1, max(cells) + 1)])
-    return Axis((LAST_ROW, LAST_COLUMN)[direction], _pairs(sides[0], sides[1], 0))
+    return LineMap((LAST_ROW, LAST_COLUMN)[direction], _pairs(sides[0], sides[1], 0))
 
 
 def _pairs(old: Sequence[_Line], new: Sequence[_Line], depth: int) -> Iterator[tuple[int, int]]:

@@ -18,7 +18,7 @@ from drg_excel.formula.printer import literal
 from drg_excel.limits import deep_recursion, paused_collector
 from drg_excel.options import LISTED
 from drg_excel.results.status import LINE_KINDS, Change
-from drg_excel.verify.compare.alignment import Axis, SheetCells, align, runs_of
+from drg_excel.verify.compare.alignment import LineMap, SheetCells, align, runs_of
 from drg_excel.verify.compare.facts import Facts
 from drg_excel.verify.compare.fingerprint import Fingerprint, FormulaPrint, formula_digest, has_changed, text_for
 from drg_excel.wording import named_few
@@ -26,7 +26,7 @@ from drg_excel.wording import named_few
 # Near enough for a guess at the alignment, and far quicker than parsing.
 _REFERENCE = re.compile(r"(?:('(?:[^']|'')+'|[\w.]+)!)?((?:(?<![\w$])\$?[A-Z]{1,3}\$?\d+(?![\w(]):?)+)")
 _CORNER = re.compile(r"(\$?)([A-Z]+)(\$?)(\d+)")
-_STILL = Axis(LAST_ROW), Axis(LAST_COLUMN)
+_STILL = LineMap(LAST_ROW), LineMap(LAST_COLUMN)
 _A1 = Cell(0, 1, 1)
 
 
@@ -81,9 +81,9 @@ class Relocation:
     def __init__(self) -> None:
         self.changes: list[Change] = []
         self.inserted_formulas: set[tuple[str, Cell]] = set()
-        self.axes: dict[str, tuple[Axis, Axis]] = {}
+        self.axes: dict[str, tuple[LineMap, LineMap]] = {}
         """Of the rows and the columns, by the sheet's name in upper case."""
-        self._filled: dict[Axis, tuple[list[int], list[int]]] = {}
+        self._filled: dict[LineMap, tuple[list[int], list[int]]] = {}
         """The old lines that left their place and the new ones that came, unless they are empty."""
 
     @classmethod
@@ -108,7 +108,7 @@ class Relocation:
         )
         return cls() if is_retyped else found
 
-    def _line_changes(self, old: Layout, new: Layout, sheet: str, direction: int, axis: Axis) -> Iterator[Change]:
+    def _line_changes(self, old: Layout, new: Layout, sheet: str, direction: int, axis: LineMap) -> Iterator[Change]:
         def spelt(first: int, last: int) -> str:
             return f"{quote_sheet(sheet)}!" + ":".join(map(column_letters if direction else str, (first, last)))
 
@@ -127,7 +127,7 @@ class Relocation:
             was, now = map(spelt, block[0], block[-1])
             yield Change("move", now, was, now)
 
-    def of(self, sheet: str) -> tuple[Axis, Axis]:
+    def of(self, sheet: str) -> tuple[LineMap, LineMap]:
         return self.axes.get(sheet.upper(), _STILL)
 
     def is_inserted(self, sheet: str, cell: Cell) -> bool:
@@ -233,7 +233,7 @@ class Relocation:
 
     def _rewritten(self, found: FormulaPrint, node: tree.Node, sheet: str, was: Cell | None, now: Cell) -> FormulaPrint:
         """`was` is None for a defined name, whose relative references go with the cell that uses it."""
-        origin, resized = was or _A1, []
+        origin, resized = was or _A1, list[bool]()
 
         def moved(one: tree.Range) -> tree.Node:
             if was is None and not one.is_fixed:
@@ -255,7 +255,7 @@ class Relocation:
         rows, columns = _edges(down, node.rows, was.row, now.row), _edges(across, node.columns, was.column, now.column)
         return None if rows is None or columns is None else replace(node, rows=rows, columns=columns)
 
-    def _is_resized(self, axis: Axis, edges: Sequence[tree.Edge], origin: int) -> bool:
+    def _is_resized(self, axis: LineMap, edges: Sequence[tree.Edge], origin: int) -> bool:
         """True if a range has gained or lost a line that holds something."""
         if len(edges) < 2 or axis not in self._filled:
             return False
@@ -272,7 +272,7 @@ def _within(lines: Sequence[int], first: int, last: int) -> int:
     return bisect_right(lines, last) - bisect_left(lines, first)
 
 
-def _edges(axis: Axis, edges: tuple[tree.Edge, ...], was: int, now: int) -> tuple[tree.Edge, ...] | None:
+def _edges(axis: LineMap, edges: tuple[tree.Edge, ...], was: int, now: int) -> tuple[tree.Edge, ...] | None:
     """Return a reference's rows or columns for a formula that went from one line to another. None if deleted."""
     lines = [edge.at(was, axis.last) for edge in edges]
     span = axis.span(min(lines), max(lines)) if lines else ()
