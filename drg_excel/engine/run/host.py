@@ -9,7 +9,7 @@ from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letter
 from drg_excel.engine.evaluate.calls.lambdas import invoke
 from drg_excel.engine.evaluate.closures import Closure
 from drg_excel.engine.evaluate.compiler import CompileContext
-from drg_excel.engine.evaluate.lanes import CannotVectorize, is_scalar
+from drg_excel.engine.evaluate.lanes import CannotVectorize, is_scalar, tightened
 from drg_excel.engine.evaluate.names import is_external
 from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.evaluate.store import NotReady
@@ -17,7 +17,7 @@ from drg_excel.engine.run.sheets import Sheets
 from drg_excel.errors import Refusal, Unrepeatable, Unsupported
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.formula.showing import as_in_formula_bar
-from drg_excel.functions.declaring.operands import Array, Lambda, Operand, Reference
+from drg_excel.functions.declaring.operands import Array, Data, Lambda, Operand, Reference
 from drg_excel.functions.declaring.parameters import CellFormatting
 from drg_excel.functions.rules.regions import region
 from drg_excel.values import CALC, REF, ExcelError, Failure, Scalar
@@ -53,6 +53,17 @@ class PlaceHost:
         if not isinstance(array, Array):
             raise CannotVectorize
         return array
+
+    def read_by_lane(self, area: Area, marks: Data) -> Data | None:
+        values = self._place.read_area(area)
+        if isinstance(values, Array):
+            return None
+        self._place.budget.spend(values.size)
+        rows = values.reshape(area.size, -1)[marks]
+        if rows.dtype == object:
+            rows = rows[[not set(map(type, row)) <= {str, bool, type(None)} for row in rows.tolist()]]
+        rows = tightened(rows) if len(rows) else np.zeros(rows.shape)
+        return rows if rows.dtype == np.float64 else None
 
     def apply(self, function: Lambda, array: Array) -> Scalar:
         if self._place.count:

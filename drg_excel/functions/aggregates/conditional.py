@@ -6,11 +6,13 @@ import operator
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area
 from drg_excel.functions.aggregates.criteria import meeting
 from drg_excel.functions.aggregates.strips import read_in_strips
 from drg_excel.functions.aggregates.totals import divided, greatest, least
-from drg_excel.functions.declaring.collecting import count_marked, total
+from drg_excel.functions.declaring.collecting import count_marked, total, total_by_lane
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.lane_arguments import joined
 from drg_excel.functions.declaring.operands import Array, Data, Reference
@@ -38,7 +40,22 @@ def count_blank(host: Host, cells: Cells) -> int:
     return _count(host, [cells, ""])
 
 
-@function("SUMIF", empty_is_default=True)
+def _sum_if_lanes(host: Host, cells: Reference, criterion: Scalar, sum_range: Reference | None = None) -> Data | None:
+    cells, sum_range = _resized(cells, sum_range)
+    return _sum_ifs_lanes(host, sum_range, cells, criterion)
+
+
+def _sum_ifs_lanes(host: Host, sum_range: Reference, *pairs: Any) -> Data | None:
+    """Add up in every scenario at once, where only the numbers that are added differ between them."""
+    area = _areas_of_one_size([sum_range, *pairs[::2]])[0]
+    strips = list(_marked(host, pairs[::2], pairs[1::2]))
+    if any(array.shape != array.stored_shape for _, array in strips):
+        return None
+    numbers = host.read_by_lane(area, np.concatenate([marks for marks, _ in strips]))
+    return None if numbers is None else total_by_lane(numbers)
+
+
+@function("SUMIF", lanes=_sum_if_lanes, empty_is_default=True)
 def sum_if(host: Host, cells: Cells, criterion: AnyScalar, sum_range: Cells | None = None) -> float:
     """The total of the cells that meet the criterion, or of those at the same places in another range."""
     cells, sum_range = _resized(cells, sum_range)
@@ -52,7 +69,7 @@ def average_if(host: Host, cells: Cells, criterion: AnyScalar, average_range: Ce
     return average_ifs(host, average_range, cells, criterion)
 
 
-@function("SUMIFS", alternates=2)
+@function("SUMIFS", lanes=_sum_ifs_lanes, alternates=2)
 def sum_ifs(host: Host, sum_range: Cells, cells: Cells, criterion: AnyScalar, *more: Cells | AnyScalar) -> float:
     """The total of the numbers at the places where all the other ranges meet their criteria."""
     return total(_chosen(host, sum_range, [cells, criterion, *more]))
@@ -97,12 +114,16 @@ def _resized(cells: Reference, other: Reference | None) -> tuple[Reference, Refe
     return tested, values
 
 
-def _marked(host: Host, ranges: Sequence[Reference], criteria: Sequence[Scalar]) -> Iterator[tuple[Marks, Array]]:
-    """Strip by strip, where the ranges meet their criteria, and the values of the last range, which may have none."""
+def _areas_of_one_size(ranges: Sequence[Reference]) -> list[Area]:
     areas = list(map(_area_of, ranges))
     if len({(area.height, area.width) for area in areas}) > 1:
         raise Failure(VALUE, "the ranges differ in size")
-    for arrays in read_in_strips(host, areas):
+    return areas
+
+
+def _marked(host: Host, ranges: Sequence[Reference], criteria: Sequence[Scalar]) -> Iterator[tuple[Marks, Array]]:
+    """Strip by strip, where the ranges meet their criteria, and the values of the last range, which may have none."""
+    for arrays in read_in_strips(host, _areas_of_one_size(ranges)):
         yield functools.reduce(operator.and_, map(meeting, criteria, arrays)), arrays[-1]
 
 

@@ -22,7 +22,17 @@ def count(*values: LongValues) -> int:
     return sum(map(_count_numbers, values))
 
 
-@function("COUNTA")
+def _count_a_lanes(*stacks: Stack) -> Data | None:
+    counts = np.full(stacks[0].values.shape[2], float(sum(len(rows_of(stack)) for stack in stacks)))
+    for stack in stacks:
+        if stack.left_out is not None:
+            if not stack.from_cells:
+                return None
+            counts += (stack.left_out != np.array(None)).sum(axis=(0, 1))
+    return counts
+
+
+@function("COUNTA", lanes=_count_a_lanes)
 def count_a(*values: LongValues) -> int:
     """How many of the values are not empty cells. Every element of a calculated array counts."""
     return sum(map(_count_values, values))

@@ -98,6 +98,7 @@ def function(
     exact: its mpmath twin. Without one, the oracle runs the body itself on mpmath numbers.
     lanes: does a whole block at once, to the same bits. It gets a Stack for each argument (a `Values` one as a
         single column, without the blanks and text of a range) and returns a value a lane, or None to decline.
+        That of a function with a Host gets the same arguments as its body, in a batch in which their cells vary.
     rearranges: it only moves the elements of its tables about, and never looks at them.
     empty_is_default: an empty argument, as in f(1,,3), takes the default. Otherwise it is a blank.
     alternates: the `*more` arguments repeat so many of the last parameters in turn, as those of SUMIFS do.

@@ -188,6 +188,10 @@ class Stack(NamedTuple):
     """Of shape (rows, columns, lanes) and dtype float64 or bool."""
     direct: bool
     """True of a single value that is neither a reference nor an array."""
+    left_out: Data | None = None
+    """The rows of text and blanks that a `Values` argument holds besides."""
+    from_cells: bool = False
+    """True if it is known to be a range."""
 
 
 Operand: TypeAlias = Scalar | Array | Reference | Lambda | Omitted

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drg_excel.addresses import Area, Cell
-from drg_excel.functions.declaring.operands import Array, Lambda, Operand, Reference
+from drg_excel.functions.declaring.operands import Array, Data, Lambda, Operand, Reference
 from drg_excel.functions.rules import coercion
 from drg_excel.values import Scalar
 
@@ -82,6 +82,9 @@ class Host(Protocol):
 
     def read(self, area: Area) -> Array:
         """The values, clipped where the area runs far past the sheet's used cells."""
+
+    def read_by_lane(self, area: Area, marks: Data) -> Data | None:
+        """The numbers among the marked cells, a row for each and a column for each scenario; None if not so plain."""
 
     def apply(self, function: Lambda, array: Array) -> Scalar:
         """The single value that a LAMBDA gives for the array."""

@@ -1,18 +1,21 @@
 """Two paired samples: covariance, correlation, and the straight line through them."""
 
-from typing import Final, NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
-from drg_excel.functions.declaring.collecting import total
+from drg_excel.functions.declaring.collecting import total, total_by_lane
 from drg_excel.functions.declaring.declare import elementwise, function
 from drg_excel.functions.declaring.kernels import exp
-from drg_excel.functions.declaring.operands import Array
+from drg_excel.functions.declaring.lane_arguments import rows_of
+from drg_excel.functions.declaring.operands import Array, Data, Stack
 from drg_excel.functions.declaring.parameters import Doubles, Number, Numbers, UsedTable
 from drg_excel.functions.mathematics.hyperbolic import half_log_odds
-from drg_excel.functions.rules.arithmetic import in_range, sqrt
+from drg_excel.functions.rules.arithmetic import LARGEST, SMALLEST, in_range, sqrt
 from drg_excel.functions.rules.libraries import mpmath
-from drg_excel.functions.statistics.samples import at_least, mean_of, paired, sum_of_squares
+from drg_excel.functions.statistics.samples import at_least, paired
 from drg_excel.values import DIV0, Failure
 
 # From here on, adding 1 to the exponential changes nothing.
@@ -35,14 +38,32 @@ class _Moments(NamedTuple):
 
     @property
     def intercept(self) -> float:
-        return self.mean_y - self.slope * self.mean_x
+        return self.intercept_for(self.slope)
+
+    def intercept_for(self, slope: float) -> float:
+        return self.mean_y - slope * self.mean_x
 
 
 def _moments(known_y: Array, known_x: Array, fewest: int = 1) -> _Moments:
     y, x = paired(known_y, known_x)
-    mean_x, mean_y = mean_of(at_least(fewest, x)), mean_of(y)
+    return _moments_of(y, at_least(fewest, x), total)
+
+
+def _moments_of(y: Data, x: Data, add: Callable[[Data], Any]) -> _Moments:
+    mean_x, mean_y = add(x) / len(x), add(y) / len(y)
     x, y = x - mean_x, y - mean_y
-    return _Moments(len(x), mean_x, mean_y, sum_of_squares(x), sum_of_squares(y), total(x * y))
+    return _Moments(len(x), mean_x, mean_y, add(x * x), add(y * y), add(x * y))
+
+
+def _line_lanes(known_y: Stack, known_x: Stack, *, intercept: bool = False) -> Data | None:
+    y, x = rows_of(known_y), rows_of(known_x)
+    if len(y) != len(x) or not y.dtype == x.dtype == np.float64:
+        return None
+    moments = _moments_of(y, x, total_by_lane)
+    if not np.all((moments.xx >= SMALLEST) & (moments.xx <= LARGEST)):
+        return None
+    slopes = moments.xy / moments.xx
+    return np.asarray(moments.intercept_for(slopes) if intercept else slopes)
 
 
 def _ratio(numerator: float, spread: float) -> float:
@@ -99,13 +120,13 @@ def inverse_fisher_transform(z: Numbers) -> Doubles:
     return (odds - 1) / (odds + 1)
 
 
-@function("SLOPE")
+@function("SLOPE", lanes=_line_lanes)
 def slope(known_y: UsedTable, known_x: UsedTable) -> float:
     """The slope of the least-squares line."""
     return _moments(known_y, known_x).slope
 
 
-@function("INTERCEPT")
+@function("INTERCEPT", lanes=partial(_line_lanes, intercept=True))
 def intercept(known_y: UsedTable, known_x: UsedTable) -> float:
     """The value of the least-squares line where x is 0."""
     return _moments(known_y, known_x).intercept

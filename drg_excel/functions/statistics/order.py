@@ -4,12 +4,14 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from decimal import ROUND_DOWN
+from typing import Any
 
 import numpy as np
 
 from drg_excel.functions.declaring.clipped_parameters import LongArrayValues
 from drg_excel.functions.declaring.collecting import numbers_in, raise_first_error
 from drg_excel.functions.declaring.declare import function
+from drg_excel.functions.declaring.lane_arguments import over_numbers
 from drg_excel.functions.declaring.operands import Array, Data
 from drg_excel.functions.declaring.parameters import Integer, Logical, Number, UsedTable, Values
 from drg_excel.functions.rounding.digits import rounded_decimal
@@ -27,21 +29,29 @@ def _ascending(sample: Values, if_empty: str = NUM) -> Data:
     return at_least(1, sample.memo("ascending", sort) if isinstance(sample, Array) else sort(), if_empty)
 
 
-def _interpolated(ordered: Data, position: float) -> float:
-    """The value at a position that counts from 1."""
+def _between(ordered: Data, position: float) -> Any:
+    """The value at a position that counts from 1; of several samples, one in each column, a row of such values."""
     if compare_numbers(position, 1.0) < 0 or compare_numbers(position, float(len(ordered))) > 0:
         raise Failure(NUM, "the position lies outside the sample")
     whole = max(int(position), 1)
-    below: float = ordered.item(whole - 1)
-    above: float = ordered.item(min(whole, len(ordered) - 1))
+    below, above = ordered[whole - 1], ordered[min(whole, len(ordered) - 1)]
     return below + (position - whole) * (above - below) if position > whole else below
 
 
-@function("MEDIAN")
+def _interpolated(ordered: Data, position: float) -> float:
+    value: float = _between(ordered, position)
+    return value
+
+
+def _middle(numbers: Data) -> Any:
+    return _between(np.sort(numbers, axis=0), (len(numbers) + 1) / 2)
+
+
+@function("MEDIAN", lanes=over_numbers(_middle))
 def median(*values: Values) -> float:
     """The middle number, or the mean of the two in the middle."""
-    ordered = np.sort(at_least(1, numbers_in(values), NUM))
-    return _interpolated(ordered, (len(ordered) + 1) / 2)
+    middle: float = _middle(at_least(1, numbers_in(values), NUM))
+    return middle
 
 
 def _within(ordered: Data, k: float) -> None:

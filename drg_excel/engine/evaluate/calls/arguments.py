@@ -129,9 +129,9 @@ def clipped_alike(parameters: list[Parameter], values: list[Value]) -> list[Valu
     return values
 
 
-def stacked(parameter: Parameter, value: Value, count: int) -> Stack | None:
+def stacked(parameter: Parameter, value: Value, count: int, *, from_cells: bool) -> Stack | None:
     """The prepared value as `Function.lanes` takes it, if it is all numbers or all truth values."""
-    direct = lanes.is_scalar(value)
+    direct, left_out = lanes.is_scalar(value), None
     if type(value) is np.ndarray:
         data = value[None, None] if direct else value
     elif type(value) in (float, bool):
@@ -146,11 +146,12 @@ def stacked(parameter: Parameter, value: Value, count: int) -> Stack | None:
         if parameter.takes.shape is ArgumentShape.VALUES:
             data = data.reshape(-1, 1, data.shape[2])
             if data.dtype == object:
-                data = data[[not set(map(type, row)) <= {str, type(None)} for row in data[:, 0].tolist()]]
+                idle = np.array([set(map(type, row)) <= {str, type(None)} for row in data[:, 0].tolist()])
+                data, left_out = data[~idle], data[idle]
     data = lanes.tightened(data)
     if data.dtype == object or not data.size:
         return None
-    return Stack(data if data.shape[2] == count else data.repeat(count, axis=2), direct)
+    return Stack(data if data.shape[2] == count else data.repeat(count, axis=2), direct, left_out, from_cells)
 
 
 def _one_column(arrays: list[Value]) -> Array:

@@ -1,6 +1,7 @@
 """Call a declared worksheet function on one cell, on each element of arrays, or on lanes."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from drg_excel.engine.evaluate.calls.arguments import (
 from drg_excel.engine.evaluate.calls.costs import cost_of
 from drg_excel.engine.evaluate.calls.lookups import LOOKUPS, alike_searches, with_values
 from drg_excel.engine.evaluate.lambda_arrays import NOT_A_VALUE, with_lambdas
-from drg_excel.engine.evaluate.lanes import CannotVectorize, Index, Value
+from drg_excel.engine.evaluate.lanes import CannotVectorize, Index, LaneReference, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic, out_of_range
 from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.errors import Unsupported
@@ -78,6 +79,8 @@ class Caller:
         try:
             return self._call(place, arguments)
         except CannotVectorize:
+            if (results := self._by_host_lanes(place, arguments)) is not None:
+                return results
             if not (alike := self._alike_scenarios(place, arguments)):
                 return place.lane_by_lane(self._call, arguments)
         return lanes.take(self._in_lanes(place, arguments, alike[0]), alike[1])
@@ -139,7 +142,7 @@ class Caller:
             values[position] = first_element(values[position])
         if place.count:
             varying = [parameter for parameter, value in zip(parameters, values, strict=True) if lanes.varies(value)]
-            if varying and (results := self._by_lanes_kernel(place, parameters, values)) is not None:
+            if varying and (results := self._by_lanes_kernel(place, arguments, parameters, values)) is not None:
                 return results
             if any(type(parameter.takes) is Whole for parameter in varying):
                 return self._rearranged(place, parameters, values)
@@ -218,20 +221,31 @@ class Caller:
         return self.arithmetic.adopt(result)
 
     @np.errstate(all="ignore")
-    def _by_lanes_kernel(self, place: EvalContext, parameters: list[Parameter], values: list[Value]) -> Data | None:
-        if self.function.lanes is None:
+    def _by_lanes_kernel(
+        self, place: EvalContext, arguments: list[Value], parameters: list[Parameter], values: list[Value]
+    ) -> Data | None:
+        if self.function.lanes is None or self.function.needs_host:
             return None
-        stacks = []
+        stacks, from_cells = [], {Reference, LaneReference}.issuperset(map(type, arguments))
         for parameter, value in zip(parameters, values, strict=True):
-            stack = stacked(parameter, value, place.count)
+            stack = stacked(parameter, value, place.count, from_cells=from_cells)
             if stack is None:
                 return None
             stacks.append(stack)
         place.budget.spend(self._cost.of([stack.values for stack in stacks]))
-        results = self.function.lanes(*stacks)
-        if results is None or results.dtype != np.float64:
-            return results
-        return results + 0.0 if out_of_range(results) is None else None
+        return _within_range(self.function.lanes(*stacks))
+
+    @np.errstate(all="ignore")
+    def _by_host_lanes(self, place: EvalContext, arguments: list[Value]) -> Data | None:
+        """Call the lanes of a function that reads its own ranges, where only their cells differ between scenarios."""
+        if self.function.lanes is None or not self.function.needs_host or type(place.scenario) is not np.ndarray:
+            return None
+        with suppress(CannotVectorize, Failure):
+            values = [prepared(place, self.function, *pair)[0] for pair in zip(self.parameters, arguments, strict=True)]
+            if all(type(value) is Reference or type(value) in _SCALARS for value in values):
+                converted = [convert(value) for convert, value in zip(self._in_order, values, strict=True)]
+                return _within_range(self.function.lanes(place.surroundings.host(place), *converted))
+        return None
 
     def _rearranged(self, place: EvalContext, parameters: list[Parameter], values: list[Value]) -> Value:
         """A function that only moves the elements of its first parameter about can move their lanes as a whole."""
@@ -248,6 +262,12 @@ class Caller:
             operands.append(value)
         result = self._lifted(place, parameters, operands)
         return lanes.array_of_lanes(result.unclipped().data, place.count) if isinstance(result, Array) else result
+
+
+def _within_range(results: Data | None) -> Data | None:
+    if results is None or results.dtype != np.float64:
+        return results
+    return results + 0.0 if out_of_range(results) is None else None
 
 
 def _read_whole(place: EvalContext, area: Area, shape: ArgumentShape) -> Value:
