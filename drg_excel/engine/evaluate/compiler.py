@@ -15,7 +15,7 @@ from drg_excel.engine.evaluate import lotus, operators, references, reuse
 from drg_excel.engine.evaluate.calls.arguments import single_positions
 from drg_excel.engine.evaluate.calls.functions import Caller
 from drg_excel.engine.evaluate.calls.kernels import ElementwiseCaller
-from drg_excel.engine.evaluate.calls.lambdas import TailCall, invoke
+from drg_excel.engine.evaluate.calls.lambdas import TailCall, invoke, invoke_once
 from drg_excel.engine.evaluate.calls.macros import macro_call
 from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, CompiledLambda, work_of
 from drg_excel.engine.evaluate.lanes import Value
@@ -361,7 +361,8 @@ class Compiler:
         codes = [self.operand(argument, context) for argument in call.arguments]
         if context.wanted is Wanted.TAIL and self.watcher is None:
             return lambda place, names: TailCall(function(place, names), [code(place, names) for code in codes])
-        return lambda place, names: invoke(place, function(place, names), [code(place, names) for code in codes])
+        make = invoke_once if self.watcher is None else invoke
+        return lambda place, names: make(place, function(place, names), [code(place, names) for code in codes])
 
     def _function_call(
         self, function: Function, name: tree.Name, arguments: tuple[tree.Node, ...], context: CompileContext

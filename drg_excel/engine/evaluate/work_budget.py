@@ -19,7 +19,7 @@ class TooDeep(Exception):
 
 
 class WorkBudget:
-    __slots__ = ("_left", "depth", "draws", "latest")
+    __slots__ = ("_left", "calls", "depth", "draws", "latest")
 
     def __init__(self, allowance: float) -> None:
         self._left, self.depth = allowance, 0
@@ -27,6 +27,8 @@ class WorkBudget:
         """How many random draws have been made; None while none is allowed."""
         self.latest: dict[object, tuple[list[Any], Any]] = {}
         """See `reuse.unless_repeated`."""
+        self.calls: dict[object, tuple[object, Any]] | None = None
+        """See `lambdas.invoke_once`."""
 
     def descend(self, levels: int, work: float) -> None:
         """Enter a LAMBDA or a defined name. The caller restores `depth`."""

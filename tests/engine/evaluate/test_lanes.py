@@ -11,6 +11,7 @@ from workbooks import Formula, load_cells, write_workbook
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.lanes import CannotVectorize, lane_of
+from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.model import Model
 from drg_excel.engine.run import evaluator
 from drg_excel.engine.run.baseline import Baseline
@@ -28,6 +29,7 @@ NAMES = {
     "SOLVE": "LAMBDA(f,lo,hi,n,IF(n<1,hi,IF(f((lo+hi)/2)>0,SOLVE(f,lo,(lo+hi)/2,n-1),SOLVE(f,(lo+hi)/2,hi,n-1))))",
     "DIGITS": "LAMBDA(n,IF(OR(n<1,n>1E6),0,MOD(n,2)+DIGITS(INT(n/2))))",
     "TWIN": "LAMBDA(a,b,LET(root,SQRT(a),grown,EXP(root*{1,2}),SUM(grown*b)))",
+    "FORK": "LAMBDA(p,x,n,IF(n<1,x,IF(p>n,FORK(p,x+1,n-1),FORK(p,x,n-1)*2)))",
     "MAYBE": "LAMBDA(a,[b],IF(ISOMITTED(b),a,b))",
 }
 LEAVES = [
@@ -58,6 +60,15 @@ BINARY = [
         "LET(v,@,v*v+@)",
         "LET(w,@,TWIN(w,@)-TWIN(w,1))",
         "IF(@,@)",
+    ),
+    *(
+        "SLOPE(@,@)",
+        "INTERCEPT(@,@)",
+        "COUNTA(@,@)",
+        "MEDIAN(@,@)",
+        "SUM(FORK({{1,3,5}}*@,@,4))",
+        "SUMIFS(@,@,1)",
+        "SUMIF($C$1:$C$3,@,@)",
     ),
     *("SUM(INDEX($A$1:$B$3,@,@))", "SWITCH(@,@,1,2)", "MAP(@,@,LAMBDA(j,k,j-k))", "VSTACK(@,@)"),
     *("MATCH(@,@,0)", "REDUCE(@,{{1,2}},LAMBDA(s,k,IF(s>k,s/2,@)))", "SUM(MAP(@,LAMBDA(k,IF(k>1,k,@))))"),
@@ -123,6 +134,23 @@ def results(model, **options):
 def test_a_block_gives_the_bits_of_its_cells(formula, table, kind, way):
     model = model_of(formula, table, kind, 1 if way == "across" else len(table), 1 if way == "down" else 3)
     assert results(model) == results(model, use_lanes=False)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        *("SLOPE(A1:A3,B1:B3)", "INTERCEPT(A1:B2,A2:B3)", "MEDIAN(A1:B3)", "MEDIAN(A1:C3)", "COUNTA(A1:D4)"),
+        *('SUMIFS(A1:A4,C1:C4,"<>2")', 'SUMIFS(A1:B3,B2:C4,">0",C1:D3,"<>x")', "SUMIF(C1:C3,C2,A1)"),
+    ],
+)
+def test_these_functions_take_all_scenarios_at_once(formula, monkeypatch):
+    table = [(0.3, 1.5, 2.0), (0.1, 7.0, 1.0), (2.0, 0.7, 1.0), ("x", None, 3.0)]
+    baseline, inputs, output = Baseline(model_of(formula, table, "plain", 1)), Area(0, 1, 1, 1, 2), Cell(0, 1, 8)
+    rows = np.random.default_rng(1).normal(size=(20, 2))
+    singly = [baseline.calculate(dict(zip(inputs.cells(), row, strict=True))) for row in rows.tolist()]
+    monkeypatch.delattr(EvalContext, "lane_by_lane")
+    together = baseline.calculate(dict(zip(inputs.cells(), rows.T.copy(), strict=True)), scenarios=len(rows))
+    assert list(map(bits, together.store.peek(output).tolist())) == [bits(one.store.peek(output)) for one in singly]
 
 
 @settings(max_examples=350)

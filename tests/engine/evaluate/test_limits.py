@@ -122,3 +122,21 @@ def test_whole_columns_cost_what_their_cells_cost_on_lanes_too(monkeypatch):
     cells |= {f"E{row}": dynamic("=SUM((Data!$C:$C>ROW())*1)") for row in (1, 2, 3)}
     result = load_cells(cells).calculate()
     assert [result["Sheet1!A1:C1"], result["Sheet1!E1:E3"]] == [[[1, 2, 3]], [[1], [1], [0]]]
+
+
+def test_a_recursion_that_an_array_sends_down_both_branches_makes_each_call_once():
+    """Of its 10^12 calls, fewer than a thousand differ."""
+    names = {
+        "PAIRS": "LAMBDA(p,t,n,IF(LEN(t)<2,n,IF(LEFT(t,2)=p,PAIRS(p,MID(t,3,99),n+1),PAIRS(p,MID(t,2,99),n))))",
+        "TALLY": "LAMBDA(p,t,IF(LEN(t)<2,0,IF(LEFT(t,2)=p,1+TALLY(p,MID(t,3,99)),TALLY(p,MID(t,2,99)))))",
+    }
+    text, pairs = "aaab" * 15, '{"aa","ab","bb"}'
+    cells = {"A1": text, "A2": dynamic(f"=PAIRS({pairs},A1,0)"), "A3": dynamic(f"=TALLY({pairs},A1)")}
+    assert load_cells(cells, names).calculate()["A2:C3"] == [[text.count(pair) for pair in ("aa", "ab", "bb")]] * 2
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_calls_that_draw_random_numbers_are_all_made():
+    names = {"DRAW": "LAMBDA(x,RAND()+x)", "BOTH": "LAMBDA(p,IF(p,DRAW(0),DRAW(0)))"}
+    [[first, second]] = load_cells({"A1": dynamic("=BOTH({TRUE,FALSE})")}, names).calculate()["A1:B1"]
+    assert 0 <= first != second < 1

@@ -12,12 +12,14 @@ from drg_excel import limits
 from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, LaneClosure
 from drg_excel.engine.evaluate.lanes import Assorted, Index, Value, varies
 from drg_excel.engine.evaluate.place import EvalContext
-from drg_excel.functions.declaring.operands import OMITTED, Reference
+from drg_excel.functions.declaring.operands import OMITTED, Array, Reference
 from drg_excel.values import REF, VALUE, ExcelError
 
 _WRONG_COUNT = ExcelError(VALUE, "a LAMBDA is called with the wrong number of arguments")
 # Lanes may count too many levels, since those that go too deep are done again one by one.
 _MAY_BE_LAMBDAS = frozenset({Closure, LaneClosure, BuiltIn, Assorted})
+_COMPARED_BY_VALUE = frozenset({float, str, bool, Reference})
+_VALUES_KEPT, _SIZE_OF_A_CALL = 2_000_000, 200
 
 
 @dataclass(slots=True)
@@ -41,6 +43,35 @@ def invoke(place: EvalContext, function: Value, arguments: list[Value]) -> Value
         result = finish(place, result)
     place.budget.depth = depth
     return result
+
+
+def invoke_once(place: EvalContext, function: Value, arguments: list[Value]) -> Value:
+    """Invoke, unless this evaluation has begun to keep its calls and has made the very same one.
+
+    An array as IF's condition takes both branches, so a recursion through them doubles its calls at each level.
+    """
+    budget = place.budget
+    if budget.calls is None:
+        return invoke(place, function, arguments)
+    key, draws = (place, budget.depth, id(function), *map(_identity, arguments)), budget.draws
+    if key in budget.calls:
+        return budget.calls[key][1]
+    result = invoke(place, function, arguments)
+    if budget.draws == draws:
+        size = sum(one.size for one in (result, *arguments) if isinstance(one, Array | np.ndarray))
+        if len(budget.calls) * (size + _SIZE_OF_A_CALL) > _VALUES_KEPT:
+            budget.calls.clear()
+        budget.calls[key] = (function, arguments), result  # while these are held, nothing else gets their ids
+    return result
+
+
+def _identity(argument: Value) -> object:
+    """Return something that is equal only for arguments that no formula can tell apart."""
+    if type(argument) is np.ndarray and argument.ndim == 1:
+        values = argument.tolist()
+        if len(kinds := set(map(type, values))) == 1 and kinds <= _COMPARED_BY_VALUE:
+            return kinds.pop(), tuple(values)
+    return (type(argument), argument) if type(argument) in _COMPARED_BY_VALUE else id(argument)
 
 
 def finish(place: EvalContext, result: Value) -> Value:

@@ -8,7 +8,7 @@ import numpy as np
 
 from drg_excel.engine.evaluate import lanes, operators
 from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
-from drg_excel.engine.evaluate.calls.lambdas import Split, finish
+from drg_excel.engine.evaluate.calls.lambdas import Split, TailCall, finish, invoke_once
 from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, Wanted, form, unsupported
 from drg_excel.engine.evaluate.forms.binding import variables_in
 from drg_excel.engine.evaluate.lambda_arrays import (
@@ -110,7 +110,9 @@ class Choice:
 
     def _by_element(self, place: EvalContext, variables: Variables, selectors: Value) -> Value:
         """An array selects element by element, from all the branches. An empty cell that it selects is 0."""
-        branches = [place.read(finish(place, code(place, variables))) for code in self.codes]
+        if place.budget.depth and place.budget.calls is None:
+            place.budget.calls = {}
+        branches = [place.read(_finished(place, code(place, variables))) for code in self.codes]
         zero = place.surroundings.arithmetic.number(0)
 
         def one(selector: Scalar, *values: Scalar) -> Scalar:
@@ -126,6 +128,10 @@ class Choice:
         if place.count:
             raise CannotVectorize
         return keeping_lambdas(lambda values: lift(place, rule, [selectors, *values]), branches)
+
+
+def _finished(place: EvalContext, branch: Value) -> Value:
+    return invoke_once(place, branch.function, branch.arguments) if type(branch) is TailCall else finish(place, branch)
 
 
 def _select_doubles(conditions: Data, if_true: Data, if_false: Data) -> tuple[Data, None]:
