@@ -425,6 +425,7 @@ class Book:
         golden: Paths = None,
         inputs: Paths = None,
         protocol: AnyPath | None = None,
+        cases: Cases | AnyPath | None = None,
         previous: AnyPath | None = None,
         uncertainty: AnyPath | None = None,
         digits: int = DEFAULT_DIGITS,
@@ -433,6 +434,7 @@ class Book:
         """Write a package of evidence for an assessor into a new or empty folder, whatever it concludes.
 
         `inputs` are scenario files or folders, `previous` the last revision or its package, and `uncertainty` a model.
+        `cases` is the file of a table, as for `verify`. It can fail the package, but earns it no pass alone.
         """
         from drg_excel.evidence.manifest import revision_in
         from drg_excel.evidence.plan import EvidenceOptions
@@ -450,6 +452,7 @@ class Book:
             protocol=workspace.own_protocol(_path(protocol), [*goldens, *scenarios]),
             previous=None if previous is None else revision_in(shipped.workbook_path(previous)),
             uncertainty=_path(uncertainty),
+            cases=as_cases(cases),
         )
         return write_package(workspace.verifier, options, as_path(folder))
 

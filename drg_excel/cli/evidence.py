@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from drg_excel.book import check_evidence
+from drg_excel.book import Cases, check_evidence
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
@@ -24,6 +24,15 @@ def evidence(
     ] = None,
     scenarios: arguments.Scenarios = None,
     protocol: arguments.Protocol = None,
+    cases: arguments.CaseFile = None,
+    tolerance: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[NAME=][abs:]NUMBER", help="For --cases: relative or absolute, of all results or one."),
+    ] = None,
+    column: arguments.Column = None,
+    carry: Annotated[
+        list[str] | None, typer.Option(metavar="HEADING", help="Leave this column of --cases alone. May repeat.")
+    ] = None,
     previous: Annotated[
         str | None,
         typer.Option(metavar="OLD", help="The last revision or its package, to list what has changed since."),
@@ -55,12 +64,15 @@ def evidence(
     print and sign. A scenario goes with the golden of its name; without one, the exact values are its reference,
     which alone earn no pass.
     With --protocol it holds the intended use, the requirements and the test cases too.
+    With --cases it holds a table whose results must be the workbook's. That alone earns no pass either.
 
     Exit codes when writing: those of verify; the package is written unless the code is 2.
     With --check: 0 the package is intact and confirmed, whatever it concludes; 1 it is not; 2 it is no package.
     """
+    if (tolerance or column or carry) and not cases:
+        raise InputError("--tolerance, --column and --carry go with --cases FILE.")
     if check and not any(
-        (book, out, goldens, scenarios, protocol, previous, uncertainty, now, strict, allow, define, locale)
+        (book, out, goldens, scenarios, protocol, cases, previous, uncertainty, now, strict, allow, define, locale)
     ):
         checked = check_evidence(check, digest, progress=progress)
         warn(*checked.notices)
@@ -83,6 +95,7 @@ def evidence(
         golden=goldens,
         inputs=scenarios,
         protocol=protocol,
+        cases=Cases(cases, tolerance or (), arguments.renamed(column), carry or ()) if cases else None,
         previous=previous,
         uncertainty=uncertainty,
         digits=digits,

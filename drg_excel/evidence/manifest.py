@@ -18,7 +18,7 @@ from drg_excel.options import FEWEST_DIGITS, MOST_DIGITS
 from drg_excel.version import __version__
 
 FORMAT, VERSION = "drg-excel evidence", 3
-"""Version 2 lacks `clock`, `now`, `allow`, `allowed` and the appendix, and concludes by `older_rules`.
+"""Version 2 lacks `clock`, `now`, `allow`, `allowed`, `table` and the appendix, and concludes by `older_rules`.
 
 Version 1 also lacks `locale`, `cases`, `define`, `protocol`, `previous` and `uncertainty`.
 """
@@ -70,6 +70,18 @@ class CsvEntry(_Part):
     decimal: Literal["point", "comma"] | None
 
 
+class TableEntry(_Part):
+    """The table of cases, and the options that it was read with."""
+
+    file: str
+    sheet: Annotated[str, Field(pattern=r"^[^/\\]*$")]
+    tolerance: list[str]
+    columns: dict[str, str]
+    carry: list[str]
+    counts: list[list[int]]
+    """For each result, the rows that agree, that have no value on either side, that differ, and that are unchecked."""
+
+
 class Manifest(_Part):
     """`seal` adds the last three entries."""
 
@@ -93,6 +105,7 @@ class Manifest(_Part):
     protocol: str | None = None
     previous: str | None = None
     uncertainty: str | None = None
+    table: TableEntry | None = None
     runs: Annotated[list[PackageRun], Field(min_length=1)]
     status: str
     counts: dict[str, int]
@@ -114,7 +127,7 @@ class Manifest(_Part):
     def paths(self) -> set[str]:
         """All the files that it refers to."""
         of_runs = (path for run in self.runs for path in (run.records, run.golden, run.scenario))
-        extras = self.define, self.protocol, self.previous, self.uncertainty
+        extras = self.define, self.protocol, self.previous, self.uncertainty, self.table.file if self.table else None
         reports = (REPORT,) if self.has_older_rules else (REPORT, APPENDIX)
         return {path for path in (*reports, self.workbook.file, *extras, *of_runs) if path is not None}
 

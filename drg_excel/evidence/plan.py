@@ -12,8 +12,10 @@ from drg_excel.errors import InputError
 from drg_excel.evidence.manifest import PackageRun
 from drg_excel.files import portable_name
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes, scenario_files
+from drg_excel.inputs.files.worksheet_files import file_and_sheet
+from drg_excel.inputs.given import Cases
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SEED
+from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SEED, as_path
 from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.results.status import Stops
 from drg_excel.verify.checks import golden_for, goldens_for
@@ -45,6 +47,7 @@ class EvidenceOptions:
     """The last revision of the workbook."""
     uncertainty: Path | None = None
     """The model of its inputs' distributions."""
+    cases: Cases | None = None
     is_from_page: bool = False
     """There a cell is chosen by clicking, so one that no formula reads is no mistyped address."""
 
@@ -53,7 +56,7 @@ class PackagePlan(NamedTuple):
     workbook: str
     runs: list[PackageRun]
     extras: dict[str, str]
-    """The paths of the definitions, the protocol, the last revision and the model, by their key in the manifest."""
+    """The paths of the other files that were given, by their key in the manifest."""
     stops: Stops
     """Those about the scenarios' inputs, which were allowed."""
     featured: list[PackageRun]
@@ -75,7 +78,7 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
         if writer.put("workbook", linked.name, linked.read_bytes()) != f"workbook/{linked.name}":
             raise InputError(f"{linked}: not every system can store this name. Rename the linked workbook.")
     pairs, doubts = _pairs(options), []
-    if options.protocol and contents.provenance.objection and not pairs:
+    if (options.protocol or options.cases) and contents.provenance.objection and not pairs:
         pairs = [(shipped.DEFAULT_SCENARIO, None, None)]
     runs, with_inputs = [], []
     if not (pairs and contents.provenance.objection):
@@ -121,6 +124,9 @@ def gather(options: EvidenceOptions, verifier: Verifier, previous: Model | None,
         "previous": previous and writer.put("previous", previous.contents.path.name, previous.contents.package),
         "uncertainty": (source := options.uncertainty) and writer.put("uncertainty", source.name, source.read_bytes()),
     }
+    if options.cases:
+        table = file_and_sheet(as_path(options.cases.table))[0]
+        extras["table"] = writer.put("cases", table.name, table.read_bytes())
     paths = {key: path for key, path in extras.items() if path}
     featured = _featured(options, runs, with_inputs)
     return PackagePlan(workbook, runs, paths, Stops.among(doubts, verifier.options), featured)

@@ -13,8 +13,9 @@ from drg_excel.addresses import Cell, parse_cell
 from drg_excel.batch.calculator import open_calculator
 from drg_excel.errors import InputError
 from drg_excel.evidence import manifest as manifests
+from drg_excel.evidence.cases import checked_table, recorded_cases, result_counts, table_claims
 from drg_excel.evidence.evaluation import evaluated, matches
-from drg_excel.evidence.manifest import EVALUATION, MANIFEST, REPORT, Manifest, PackageRun
+from drg_excel.evidence.manifest import EVALUATION, MANIFEST, REPORT, Manifest, PackageRun, TableEntry
 from drg_excel.evidence.matching import RecordMatch, match_of, rounded_areas
 from drg_excel.evidence.older_rules import known_changes, older_status
 from drg_excel.evidence.plan import reference_of
@@ -28,6 +29,7 @@ from drg_excel.files import is_companion
 from drg_excel.notices import Notice, notice
 from drg_excel.options import Options
 from drg_excel.progress import ProgressDisplay
+from drg_excel.results.cases import CasesResult
 from drg_excel.results.comparison import Origin, Tally, conclusion_of, status_of
 from drg_excel.results.evidence import EvidenceCheck
 from drg_excel.results.status import Change, Conclusion, Status, Stops, Verdict
@@ -156,6 +158,7 @@ class _Recalculation:
             execution = run_protocol(verifier, folder / manifest.protocol) if manifest.protocol else None
             as_made = run_protocol(verifier, execution.file, older_rules=True) if execution and older else execution
             evaluation = self._evaluation(verifier, folder / manifest.uncertainty) if manifest.uncertainty else None
+            table = self._table(verifier, manifest.table) if manifest.table else None
             for number, run in enumerate(manifest.runs, start=1):
                 reference = reference_of(run, folder, verifier, manifest.digits)
                 comparison = verifier.compare(reference, digits=manifest.digits, older_rules=older)
@@ -171,16 +174,16 @@ class _Recalculation:
         tally = Tally({verdict: self.counts[verdict] for verdict in Verdict}, error_values=self._error_values)
         compared = conclusion_of(Status.worst(self._todays_statuses), tally, self._changes)
         own_word = is_own_word(self._origins, execution)
-        conclusion = today = package_conclusion(compared, execution, evaluation, own_word=own_word).beside(stops)
+        conclusion = today = package_conclusion(compared, execution, table, evaluation, own_word=own_word).beside(stops)
         if older:
             compared = conclusion_of(Status.worst(self._older_statuses), tally, known_changes(self._changes))
-            conclusion = package_conclusion(compared, as_made, evaluation, own_word=False)
+            conclusion = package_conclusion(compared, as_made, table, evaluation, own_word=False)
             if today.status is not conclusion.status:
                 message = (
                     f"it was made under an earlier release's rules. Today's would conclude {today.status.word.upper()}"
                 )
                 self.notices.append(notice("older-rules", f"{message}: make a new package. {stops}".strip()))
-        self.faults += self._false_claims(conclusion.status, as_made.tally if as_made else {}, stops)
+        self.faults += self._false_claims(conclusion.status, as_made.tally if as_made else {}, table, stops)
         return conclusion
 
     def _verifier(self) -> Verifier:
@@ -205,6 +208,13 @@ class _Recalculation:
         now = evaluated(verifier, source, self._manifest.seed)
         if not matches(now, (self._folder / EVALUATION).read_bytes(), exactly=self._made_here):
             self.faults.append(f"{EVALUATION}: its figures are not those of a new evaluation")
+        return now
+
+    def _table(self, verifier: Verifier, entry: TableEntry) -> CasesResult:
+        _, now = checked_table(verifier, recorded_cases(entry, self._folder), self._manifest.digits)
+        if result_counts(now) != entry.counts:
+            self.faults.append(f"{entry.file}: its rows do not compare as {MANIFEST} says")
+        self._stops.append(now.stops)
         return now
 
     def _confirm_run(self, run: PackageRun, comparison: Comparison) -> None:
@@ -280,12 +290,16 @@ class _Recalculation:
         line = f"{run.records}: {'!'.join(place)}: " + ("; ".join(gaps) or f"it has no {'record' if now else 'result'}")
         (self.remarks if is_excused else self.faults).append(line)
 
-    def _false_claims(self, status: Status, cases: dict[str, int], stops: Stops) -> Iterator[str]:
+    def _false_claims(
+        self, status: Status, cases: dict[str, int], table: CasesResult | None, stops: Stops
+    ) -> Iterator[str]:
         manifest, counts = self._manifest, {verdict.value: self.counts[verdict] for verdict in Verdict}
         if (manifest.status, manifest.counts, manifest.cases) != (status.name.lower(), counts, cases):
             yield f"{MANIFEST}: its counts or its conclusion are not those of the records"
         claims = _CLAIM.findall((self._folder / REPORT).read_text(encoding="utf-8", errors="replace"))
         true = {"status": HEADLINES[status]} | {word: f"{count:,}" for word, count in (counts | cases).items()}
+        if table:
+            true |= table_claims(table)
         if allowed := sorted({one.code for one in stops.allowed}):
             true["allowed"] = ", ".join(allowed)
         if sorted(claims) != sorted(true.items()):

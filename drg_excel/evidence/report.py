@@ -20,10 +20,10 @@ from drg_excel.evidence.plan import SAVED_RUN
 from drg_excel.evidence.report_data import ReportData
 from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED, MEASURED
 from drg_excel.inputs import overview
-from drg_excel.inputs.main_results import sure_label
 from drg_excel.reports.html import render_report
 from drg_excel.results.comparison import changed_constants, what_changed
 from drg_excel.results.status import TOLERANCE, Status, Verdict
+from drg_excel.verify.protocol.main_results import sure_label
 from drg_excel.wording import shortened, shown
 
 HEADLINES = {
@@ -59,6 +59,7 @@ def report_and_appendix(report_data: ReportData, manifest: Manifest) -> tuple[by
         "manifest": manifest,
         "workbook_name": model.contents.path.name,
         "model_name": PurePosixPath(manifest.uncertainty or "").name,
+        "table_name": PurePosixPath(manifest.table.file if manifest.table else "").name,
         "status": report_data.conclusion.status,
         "is_own_word": report_data.is_own_word,
         "stops": report_data.stops,
@@ -94,6 +95,7 @@ def _section_numbers(data: ReportData) -> dict[str, int]:
     contents = {
         "results": data.results,
         "protocol": data.execution,
+        "table": data.table,
         "comparison": True,
         "causes": summary.causes or summary.changes,
         "digits": summary.inexact,

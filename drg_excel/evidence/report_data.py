@@ -9,6 +9,7 @@ from drg_excel.analysis.mutation import Mutant
 from drg_excel.engine.model import Model
 from drg_excel.evidence.shown_results import ScenarioResults
 from drg_excel.evidence.summary import RecordSummary
+from drg_excel.results.cases import CasesResult
 from drg_excel.results.comparison import Origin, ReferenceSource
 from drg_excel.results.difference import Difference
 from drg_excel.results.findings import Finding
@@ -29,13 +30,14 @@ class ReportData:
     revision: Revision | None
     coverage: CoverageTracker
     evaluation: Evaluation | None
+    table: CasesResult | None
     summary: RecordSummary = field(default_factory=RecordSummary)
     results: list[ScenarioResults] = field(default_factory=list)
     """The main ones, of the runs that matter most to the user."""
     findings: list[Finding] = field(default_factory=list)
     mutants: list[Mutant] = field(default_factory=list)
     other_stops: list[Stops] = field(default_factory=list)
-    """Those of the scenario files and of the evaluation."""
+    """Those of the scenario files, the evaluation and the table."""
     moment: str = ""
     """What NOW gave in the first run, if a formula reads the clock."""
 
@@ -51,19 +53,24 @@ class ReportData:
 
     @property
     def conclusion(self) -> Conclusion:
-        joint = package_conclusion(self.summary.conclusion, self.execution, self.evaluation, own_word=self.is_own_word)
+        joint = package_conclusion(
+            self.summary.conclusion, self.execution, self.table, self.evaluation, own_word=self.is_own_word
+        )
         return joint.beside(self.stops)
 
 
 def is_own_word(origins: Iterable[Origin], execution: ProtocolResult | None) -> bool:
-    """True if there is nothing to compare with but our own oracle, which reads every formula as we do."""
+    """True if there is nothing to compare with but our own oracle, which reads every formula as we do.
+
+    A table of cases does not count: its results may be a port's, or our own.
+    """
     return execution is None and all(origin.source is ReferenceSource.ORACLE for origin in origins)
 
 
 def package_conclusion(
-    compared: Conclusion, execution: ProtocolResult | None, evaluation: Evaluation | None, *, own_word: bool
+    compared: Conclusion, *others: ProtocolResult | CasesResult | Evaluation | None, own_word: bool
 ) -> Conclusion:
-    parts = [compared, *(part.conclusion for part in (execution, evaluation) if part)]
+    parts = [compared, *(part.conclusion for part in others if part)]
     if own_word:
         advice = "Save the workbook in Excel, or give a golden from Excel or a protocol."
         parts.append(Conclusion(Status.INCOMPLETE, f"the only reference is drg-excel's own oracle. {advice}"))

@@ -5,12 +5,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from drg_excel.inputs.binding.sheet_headings import format_of
-from drg_excel.inputs.main_results import MAIN_RESULTS, sure_label
 from drg_excel.inputs.overview import Item
 from drg_excel.render.display import formatted
 from drg_excel.results.status import Verdict
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.protocol.main_results import MAIN_RESULTS, sure_label
 
 _VALUES_SHOWN, _CELLS_SEARCHED = 4, 1000
 

@@ -15,6 +15,7 @@ from drg_excel.batch.calculator import open_calculator
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
 from drg_excel.evidence import manifest
+from drg_excel.evidence.cases import checked_table, table_entry
 from drg_excel.evidence.evaluation import evaluated, evaluation_bytes
 from drg_excel.evidence.manifest import APPENDIX, EVALUATION, FINDINGS, MANIFEST, REPORT, Manifest, PackageRun
 from drg_excel.evidence.plan import EvidenceOptions, PackagePlan, as_recorded, gather, reference_of
@@ -28,7 +29,6 @@ from drg_excel.evidence.summary import LISTED
 from drg_excel.files import check_folder
 from drg_excel.functions.rules.formats import format_value
 from drg_excel.inputs.files.scenario_files import read_scenario
-from drg_excel.inputs.main_results import ranked_results
 from drg_excel.notices import distinct
 from drg_excel.options import Options
 from drg_excel.results.evidence import Evidence
@@ -37,6 +37,7 @@ from drg_excel.results.status import Stops, Verdict
 from drg_excel.verify.checks import run_protocol
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.protocol.format import read_protocol
+from drg_excel.verify.protocol.main_results import ranked_results
 
 _RECORDS_A_TICK = 1000
 
@@ -71,7 +72,14 @@ def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) ->
         mutants=len(data.mutants),
         mutants_caught=sum(mutant.caught for mutant in data.mutants),
         findings=len(data.findings),
-        notices=distinct([*data.summary.notices, *data.stops.standing, *data.stops.allowed]),
+        notices=distinct(
+            [
+                *data.summary.notices,
+                *(data.table.notices if data.table else ()),
+                *data.stops.standing,
+                *data.stops.allowed,
+            ]
+        ),
         stops=data.stops,
     )
 
@@ -79,6 +87,7 @@ def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) ->
 def _gather_data(verifier: Verifier, options: EvidenceOptions) -> ReportData:
     """Work out all that the report needs besides the comparisons."""
     execution = run_protocol(verifier, options.protocol) if options.protocol else None
+    table, checked = checked_table(verifier, options.cases, options.digits) if options.cases else (None, None)
     revision = None
     if options.previous:
         settings = replace(verifier.options, locale=verifier.model.locale)
@@ -87,8 +96,13 @@ def _gather_data(verifier: Verifier, options: EvidenceOptions) -> ReportData:
         revision = Revision(previous.model, difference(previous, verifier, names, LISTED))
     with verifier.progress("Tracing the branches", None):
         coverage = CoverageTracker(verifier.model, (case.cells for case in (execution.cases if execution else ())))
+        if table:
+            for chunk in table.usable_chunks():
+                coverage.add_together([outcome.entry.cells for outcome in chunk], table.result_cells)
     evaluation = evaluated(verifier, options.uncertainty, options.seed) if options.uncertainty else None
-    data = ReportData(verifier.model, execution, revision, coverage, evaluation)
+    data = ReportData(verifier.model, execution, revision, coverage, evaluation, checked)
+    if checked:
+        data.other_stops.append(checked.stops)
     if evaluation:
         data.other_stops.append(Stops.among(evaluation.notices, verifier.options))
     if execution:
@@ -169,6 +183,8 @@ def _manifest(
         "cases": data.execution and data.execution.tally,
         **plan.extras,
     }
+    if options.cases and data.table:
+        optional["table"] = table_entry(options.cases, plan.extras["table"], data.table)
     optional |= {"now": model.now and model.now.isoformat(), "allow": sorted(settings.allow)}
     optional |= {"allowed": sorted({one.code for one in data.stops.allowed})}
     entries = {

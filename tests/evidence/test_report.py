@@ -10,8 +10,8 @@ from workbooks import Formula, write_workbook
 import drg_excel
 from drg_excel.addresses import Cell
 from drg_excel.batch.calculator import open_calculator
-from drg_excel.inputs.main_results import sure_label
 from drg_excel.options import Options
+from drg_excel.verify.protocol.main_results import sure_label
 
 GAUGE = {
     "A1": "Reading",

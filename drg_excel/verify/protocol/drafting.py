@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
 from drg_excel.inputs import overview
-from drg_excel.inputs.main_results import MAIN_RESULTS, ranked_results, sure_label
 from drg_excel.verify.protocol.expectations import TO_BE_GIVEN
 from drg_excel.verify.protocol.format import VERSION, Document
+from drg_excel.verify.protocol.main_results import MAIN_RESULTS, ranked_results, sure_label
 from drg_excel.wording import counted, shortened
 
 _MOST_INPUTS, _LONGEST_RANGE, _MOST_LEFT_OUT = 60, 30, 200
