@@ -4,8 +4,6 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from scipy.stats import qmc
-
 from drg_excel.addresses import Area
 from drg_excel.analysis.cases.varied_inputs import VariedInputs
 from drg_excel.analysis.coverage.boundaries import Boundaries
@@ -16,6 +14,7 @@ from drg_excel.analysis.coverage.search import Search
 from drg_excel.analysis.coverage.tracing import Point
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
+from drg_excel.functions.rules.libraries import qmc
 from drg_excel.progress import ProgressDisplay
 from drg_excel.results.coverage import CaseRows, RowPurpose
 from drg_excel.values import Scalar

@@ -19,8 +19,10 @@ class _Deferred:
 if TYPE_CHECKING:
     import mpmath
     from scipy import special
+    from scipy.stats import qmc
 else:
     mpmath = _Deferred("mpmath")
+    qmc = _Deferred("scipy.stats.qmc")
     special = _Deferred("scipy.special")
 
-__all__ = ["mpmath", "special"]
+__all__ = ["mpmath", "qmc", "special"]
