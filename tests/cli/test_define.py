@@ -63,9 +63,9 @@ def test_scenarios_follow_their_inputs_on_lanes_and_on_workers(run):
 def test_a_golden_carries_the_definitions(run):
     run("golden", "air.xlsx", "--define", "right.lambda", "--source", "oracle", "--set", "Air=25", "--out", "g.golden")
     assert run("verify", "air.xlsx", "--golden", "g.golden").code == 0
-    code, _, err = run("verify", "air.xlsx", "--golden", "g.golden", "--define", "wrong.lambda")
+    code, out, _ = run("verify", "air.xlsx", "--golden", "g.golden", "--define", "wrong.lambda")
     assert code == 1
-    assert "wrong.lambda differs" in err
+    assert "supplied function" in out
     assert run("evidence", "air.xlsx", "--golden", "g.golden", "--out", "E").code == 0
 
 
