@@ -33,6 +33,8 @@ class Document(NamedTuple):
     title: Text = ""
     owner: Text = ""
     intended_use: Text = ""
+    reason_for_change: Text = ""
+    review_date: Text = ""
 
 
 @dataclass
