@@ -19,11 +19,16 @@ SNAP_ULPS: Final = 8
 NEAR: Final = 1.1e-14
 # Up to here a double holds a power of ten exactly.
 EXACT_TENS: Final = 22
+_SAFE_EXPONENT: Final = 1020
 _FIFTEEN_DIGITS: Final = Context(prec=15, rounding=ROUND_HALF_DOWN)
 
 
 def in_range(number: float) -> float:
     """Excel has no infinity, NaN, denormal number or negative zero."""
+    if type(number) is not float and (parts := getattr(number, "_mpf_", None)):
+        _, mantissa, exponent, bits = parts  # mpmath compares with a double more slowly than it multiplies
+        if abs(exponent + bits) < _SAFE_EXPONENT and (mantissa or not exponent):  # not infinity or NaN
+            return number
     size = abs(number)
     if SMALLEST <= size <= LARGEST:
         return number
