@@ -98,6 +98,8 @@ class Sheet:
     filtered_rows: set[int] = field(default_factory=set)
     """The hidden rows that count as hidden by a filter."""
     merged: list[Area] = field(default_factory=list)
+    may_be_protected: bool = True
+    """False once its reader has seen that it is not, which spares reading its styles."""
     lotus_evaluation: bool = False
     """Excel's option "Transition formula evaluation" is on."""
     number_formats: list[tuple[Area, str]] = field(default_factory=list)

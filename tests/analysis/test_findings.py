@@ -108,3 +108,9 @@ def test_inspect_names_what_is_out_of_control(run, tmp_path, formula, options, k
 def test_inspect_finds_a_short_budget_and_passes_a_sound_one(run, tmp_path, last_row, cells):
     book = write_budget(tmp_path / "budget.xlsx", last_row=last_row)
     assert [one["cell"] for one in json.loads(run("inspect", book, "--json").out)["findings"]] == cells
+
+
+def test_a_tie_is_found_in_a_name_and_behind_other_formulas(found):
+    cells = {"A1": 100.2, "A2": 100.1, "A3": "=A1-A2", "B1": "=Is_within", "B2": "=A4<=0.1", "A4": "=A3*1"}
+    ties = [one for one in found(cells, {"Is_within": "Sheet1!$A$3<=0.1"}) if one.kind is FindingKind.TIE]
+    assert [tie[1] for tie in ties] == ["Sheet1!B1", "Sheet1!B2"]

@@ -46,18 +46,18 @@ def find(calculation: Calculation) -> Iterator[Finding]:
 
 def _protection(model: Model) -> Iterator[Finding]:
     """The sheets without protection are one finding: most workbooks have none at all."""
-    contents, safeguards, open_sheets = model.contents, Safeguards(model.contents), []
+    contents, open_sheets = model.contents, []
     formulas: dict[int, list[Area]] = defaultdict(list)
     for block in sorted(model.blocks, key=lambda block: block.area):
         formulas[block.area.sheet].append(block.area)
     for sheet, areas in formulas.items():
-        styles, protection, _ = safeguards.sheet(sheet)
-        if protection is None:
+        guards = Safeguards(contents).sheet(sheet) if contents.sheets[sheet].may_be_protected else None
+        if guards is None or guards.protection is None:
             open_sheets.append(quote_sheet(contents.sheets[sheet].name))
             continue
         places = Places(marked(areas))
         unlocked = np.zeros(len(places), np.bool_)
-        for is_locked, layer in groupby(styles, lambda entry: entry[1].locked):
+        for is_locked, layer in groupby(guards.styles, lambda entry: entry[1].locked):
             unlocked[places.inside(area._replace(sheet=sheet) for area, _ in layer)] = not is_locked
         if found := places.in_reading_order(unlocked):
             detail = f"The sheet is protected, but {counted(len(found), 'formula')} can be typed over"

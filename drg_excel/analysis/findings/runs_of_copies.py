@@ -1,5 +1,6 @@
 """Find the cells that break a run of copies of one formula, down or across."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
@@ -31,10 +32,11 @@ def intruders(model: Model) -> dict[Cell, Cell]:
     for block in model.blocks:
         for end, way, length in _ends(block.area):
             found |= dict.fromkeys(_past_the_end(model, block, end, way, length), end)
-    for block in model.blocks:
+    blocks_of = Counter(block.formula for block in model.blocks)
+    for block in (block for block in model.blocks if blocks_of[block.formula] > 1):
         sheet, _, _, bottom, right = area = block.area
         ends = [(Cell(sheet, bottom, column), _DOWN) for column in area.columns]
-        if next(model.index.within(area._replace(left=right + 2, right=right + 1 + _MOST_INTRUDERS)), None):
+        if _resumes(model, block, area._replace(left=right + 2, right=right + 1 + _MOST_INTRUDERS)):
             ends += [(Cell(sheet, row, right), _RIGHT) for row in area.rows]
         for end, way in ends:
             found |= dict.fromkeys(_gap_after(model, block.formula, end, way), end)
@@ -44,6 +46,10 @@ def intruders(model: Model) -> dict[Cell, Cell]:
 def formula_at(model: Model, cell: Cell) -> Formula | None:
     block = model.index.at(cell)
     return block.formula if block else None
+
+
+def _resumes(model: Model, block: Block, beyond: Area) -> bool:
+    return any(other.formula is block.formula for other in model.index.within(beyond))
 
 
 def _gap_after(model: Model, formula: Formula, end: Cell, way: _Way) -> list[Cell]:

@@ -8,12 +8,13 @@ from drg_excel.addresses import Cell
 from drg_excel.analysis.coverage.branches import BranchTest
 from drg_excel.analysis.coverage.tracing import NO_PICK, Observer, TracedModel, cell_of
 from drg_excel.engine.evaluate.place import EvalContext
-from drg_excel.engine.run.baseline import Baseline
+from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.formula import tree
 from drg_excel.functions.declaring.operands import Data
 from drg_excel.results.findings import Finding, FindingKind
 from drg_excel.wording import counted, shortened, shown
+from drg_excel.xlsx.contents import FormulaKind
 
 _NEAR = 1e-9
 """Subtracting two readings of ten digits leaves so much noise in their difference."""
@@ -41,15 +42,35 @@ class _Ties(Observer):
 
 def find(calculation: Calculation) -> Iterator[Finding]:
     model, ties = TracedModel(calculation.model), _Ties()
-    if not model.branches.tests:
+    comparing = _comparing_blocks(model)
+    if not comparing:
         return
     model.tracer.observer = ties
-    Baseline(model).calculate(calculation.sheets.inputs)
+    traced = Calculation(model)
+    if calculation.iterated or calculation.circular or calculation.drawn:  # a part of these cannot be repeated alone
+        comparing = set(model.blocks)
+    else:
+        traced.stand_on(calculation.store.sheets, calculation.sheets)
+    traced.with_inputs(calculation.sheets.inputs, comparing).follow(
+        {block: block.area for block in model.blocks if block in comparing}
+    )
     for test, cells in sorted(ties.found.items(), key=lambda entry: min(entry[1])):
         detail = f"{shortened(test.source.text(test.node), 100)} {cells[min(cells)]}. Round before comparing"
         if len(cells) > 1:
             detail += f". So it is in {counted(len(cells) - 1, 'other cell')}"
         yield Finding(FindingKind.TIE, model.contents.address(min(cells)), detail)
+
+
+def _comparing_blocks(model: TracedModel) -> set[Block]:
+    """The blocks that hold a comparison or use a name that does, and the data tables, which run other blocks."""
+    roots = {id(test.source.node) for test in model.branches.tests.values() if test.comparison and not test.is_iterated}
+    return {
+        block
+        for block in model.blocks
+        if (roots and block.formula.kind is FormulaKind.DATA_TABLE)
+        or id(block.formula.node) in roots
+        or any(id(name.node) in roots for name in block.formula.shape.info.names)
+    }
 
 
 def _is_a_difference(node: tree.Node) -> bool:

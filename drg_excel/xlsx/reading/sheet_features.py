@@ -19,6 +19,7 @@ def add_features(sheet: Sheet, index: int, root: Element, package: Package) -> N
     merged = (_area(merge.get("ref"), index) for merge in root.all("mergeCells", "mergeCell"))
     sheet.merged = [area for area in merged if area and area.size > 1]
     sheet.filtered_rows = set(sheet.hidden_rows) if _is_filtered(root, tables) else set()
+    sheet.may_be_protected = bool(root.all("sheetProtection"))
     sheet.lotus_evaluation = root.first("sheetPr").flag("transitionEvaluation")
 
 
