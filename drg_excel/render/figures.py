@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
@@ -22,6 +23,8 @@ _POINTS_PER_PIXEL = 1 / PIXELS_PER_POINT
 _MARKERS = {"none": "", "square": "s", "diamond": "D", "triangle": "^", "x": "x", "plus": "+", "star": "*"}
 _DASHES = {"solid": "-", "dot": ":", "sysDot": ":", "dashDot": "-.", "sysDashDot": "-."}
 _MOST_CATEGORIES, _PIXELS_PER_LETTER = 24, 6
+# To set the backend would import pyplot, and look for a window system.
+_DEFAULTS: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 10,
@@ -40,12 +43,12 @@ _SETTINGS_IN_USE = threading.Lock()  # they are global
 
 def picture(chart: Described, width: float, height: float) -> str:
     """As a data: address, of a size in pixels. Call while the calculation is `running`."""
-    with _SETTINGS_IN_USE, matplotlib.rc_context(matplotlib.rcParamsDefault), warnings.catch_warnings():
+    with _SETTINGS_IN_USE, matplotlib.rc_context(_DEFAULTS | _SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of a cramped layout, say
-        matplotlib.rcParams.update(_SETTINGS)
         figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), layout="constrained")
         _draw(figure, chart, width)
-        figure.savefig(drawn := io.BytesIO(), format="svg", metadata=dict.fromkeys(("Date", "Creator")))
+        canvas: Any = FigureCanvasSVG(figure)  # Figure.savefig would draw it twice
+        canvas.print_svg(drawn := io.BytesIO(), metadata=dict.fromkeys(("Date", "Creator")))
     return f"data:image/svg+xml;base64,{base64.b64encode(drawn.getvalue()).decode()}"
 
 

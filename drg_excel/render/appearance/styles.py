@@ -62,6 +62,7 @@ class Styles:
         root, self._palette = stored.root, palette
         self._parts = {name: root.all(f"{name}s", name) for name in ("font", "fill", "border")}
         self.cells = list(map(self._style, root.all("cellXfs", "xf"), stored.by_number)) or [Style({})]
+        self.shown_when_empty = {number for number, style in enumerate(self.cells) if style.shows_when_empty}
         self._highlights = dict(enumerate(root.all("dxfs", "dxf")))
 
     def runs(self, string: Element) -> list[TextRun]:

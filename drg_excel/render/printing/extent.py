@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
@@ -41,6 +41,7 @@ class Extent:
         self._looks, self._calculation, self._sheet = looks, calculation, sheet
         self._layout, self._drawings = looks.appearance.layout(sheet), looks.appearance.drawings(sheet)
         self.under_drawings = [self._under(drawing.box) for drawing in self._drawings]
+        self._boxed = looks.appearance.styles.shown_when_empty
         titles = self._named("_xlnm.Print_Titles")  # whole rows and columns, which are shorter in an .xls file
         self.title_rows = next((area.rows for area in titles if area.width > area.height), range(0))
         self._title_columns = next((area.columns for area in titles if area.width < area.height), range(0))
@@ -139,27 +140,31 @@ class Extent:
 
     def _used(self) -> Area | None:
         """From A1 to the last value, border, fill or drawing."""
-        layout, styles, store = self._layout, self._looks.appearance.styles.cells, self._calculation.store
-        seen = {number for number, style in enumerate(styles) if style.shows_when_empty}
+        layout, store = self._layout, self._calculation.store
         corners = [(area.bottom, area.right) for area in self.under_drawings]
         for index, column in store.columns_in(Area(self._sheet, 1, 1, LAST_ROW, LAST_COLUMN)):
             corners += [(max(rows), index) for rows in [[row for row, value in column.items() if value != ""]] if rows]
         corners += [(area.bottom, area.right) for area in layout.merges if store.peek(area.first) is not None]
-        corners += [(run.bottom, run.column) for run in layout.style_runs if run.number in seen]
+        corners += [(run.bottom, run.column) for run in layout.style_runs if run.number in self._boxed]
         return Area(self._sheet, 1, 1, *map(max, zip(*corners, strict=True))) if corners else None
 
     def _is_unused(self, row: int, area: Area, columns: Sequence[int], tall: list[Area]) -> bool:
         """A row of a table looks like one next to it, and waits for data. Its own number does not count as data."""
         peek, line = self._calculation.store.peek, area._replace(top=row, bottom=row)
-        shown = [column for column in columns if peek(Cell(self._sheet, row, column)) not in (None, "")]
+        filled = (column for column in columns if peek(Cell(self._sheet, row, column)) not in (None, ""))
+        shown = list(islice(filled, 2))
         if shown == columns[:1] and columns[1:] and self._is_row_number(Cell(self._sheet, row, columns[0])):
             shown, line = [], line._replace(left=columns[1])
         if shown or any(map(line.overlap, tall)):
             return False
-        looks = [[self._layout.style_number(at, column) for column in columns] for at in (row - 1, row, row + 1)]
+        own = self._styles_in(row, columns)
         has_formula = next(self._looks.model.index.within(line), None) is not None
-        is_boxed = any(self._looks.appearance.styles.cells[style].shows_when_empty for style in looks[1])
-        return looks.count(looks[1]) > 1 and (has_formula or (is_boxed and any(map(line.overlap, self._awaited))))
+        if not (has_formula or (not self._boxed.isdisjoint(own) and any(map(line.overlap, self._awaited)))):
+            return False
+        return any(self._styles_in(beside, columns) == own for beside in (row - 1, row + 1))
+
+    def _styles_in(self, row: int, columns: Sequence[int]) -> list[int]:
+        return [self._layout.style_number(row, column) for column in columns]
 
     def _is_row_number(self, cell: Cell) -> bool:
         peek, number = self._calculation.store.peek, self._calculation.store.peek(cell)

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from drg_excel.values import Scalar
 _PADDING, _INDENT = 3, 9  # in pixels
 _DIGIT_WIDTH = 0.54  # of the font's size
 _SMALLEST_DRAWING, _LARGEST_DRAWING = 8, 10_000
+_NO_ROOM: tuple[int, ...] = (0, 0)
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(E[-+]\d+)?")
 _ALONG = {"left": "left", "right": "right", "center": "center", "centerContinuous": "center", "distributed": "center"}
 _DOWN = {"top": "top", "bottom": "bottom"}
@@ -32,6 +34,19 @@ _UPRIGHT: dict[int, Css] = {
     180: {"writing-mode": "vertical-rl"},
     255: {"writing-mode": "vertical-lr", "text-orientation": "upright"},
 }
+
+
+class _CellLook(NamedTuple):
+    """All that decides a cell's classes. A large sheet has few that differ."""
+
+    style: int
+    far_style: int
+    overlay: tuple[tuple[str, str], ...]
+    kind: type
+    is_numeral: bool
+    length: int
+    width: int
+    room: tuple[int, ...]
 
 
 # What the template shows. Each `css` is the name of a class.
@@ -73,6 +88,7 @@ class SheetMarkup:
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
         self._unshown: set[str] = set()
+        self._classes = cache(self._classes_for)
 
     def html(self, notices: Sequence[Notice]) -> str:
         """Empty for a sheet with nothing to print."""
@@ -89,9 +105,11 @@ class SheetMarkup:
             for code in sorted(self._unshown)
         ]
         template = environment("drg_excel.render.printing").get_template("sheet.html")
-        return template.render(
+        html = template.render(
             page=page, name=name, notices=[*notices, *not_read, *self._highlighter.notices, *unshown], tables=tables
         )
+        tables.clear()  # Jinja's context is a cycle, so every cell would wait for the collector
+        return html
 
     def _clock(self) -> dict[str, str]:
         """The date and the time for a header or footer, if it asks for them."""
@@ -141,47 +159,65 @@ class SheetMarkup:
             figures, printed = list(self._drawings(row, strip)), []
             cells = [Cell(self._sheet, row, column) for column in strip.columns]
             merges = {column: merge for merge in strip.merges[row] for column in _among(strip.columns, merge.columns)}
-            free = [cell.column not in merges and self._calculation.store.peek(cell) is None for cell in cells]
+            values = list(map(self._calculation.store.peek, cells))
+            free = [value is None and column not in merges for column, value in zip(strip.columns, values, strict=True)]
             for at, cell in enumerate(cells):
                 if (merge := merges.get(cell.column)) is None:
-                    before, after = (0 if free[at] else self._room(cells[side], free[side]) for side in _beside(at))
-                    printed.append(self._cell(cell.area, [row], [cell.column], before, after))
+                    room = _NO_ROOM
+                    if not free[at] and type(values[at]) is not float:
+                        room = tuple(self._room(cells[side], free[side]) for side in _beside(at))
+                    printed.append(self._cell(cell, cell, values[at], self._layout.columns[cell.column], room))
                 elif merge not in done:
                     done.add(merge)
-                    whole = self._cell(merge, _among(rows, merge.rows), _among(strip.columns, merge.columns), 0, 0)
+                    whole = self._merged(merge, _among(rows, merge.rows), _among(strip.columns, merge.columns))
                     printed.append(whole._replace(text="", runs=[]) if merge in strip.shown_elsewhere else whole)
             yield _PrintedRow(height, figures, printed)
 
     def _room(self, cells: list[Cell], free: list[bool]) -> int:
         return sum(self._layout.columns[cell.column] for cell, _ in zip(cells, takewhile(bool, free), strict=False))
 
-    def _cell(self, area: Area, rows: list[int], columns: list[int], before: int, after: int) -> _PrintedCell:
-        """Text may run on into so many pixels of empty cells `before` and `after` it."""
-        layout, cell, style_of = self._layout, area.first, self._looks.appearance.style_of
-        style, far = style_of(cell), style_of(Cell(area.sheet, area.bottom, area.right))
-        value, width = self._calculation.store.peek(cell), sum(layout.columns[column] for column in columns)
-        text, overlay = in_cell(value, style, self._highlighter.at(cell), width, self._unshown)
-        css = {name: line for name, line in far.css.items() if name.startswith("border")} | style.css | overlay
-        side, box = _side(value, style), ""
+    def _merged(self, area: Area, rows: list[int], columns: list[int]) -> _PrintedCell:
+        last, width = Cell(area.sheet, area.bottom, area.right), sum(self._layout.columns[column] for column in columns)
+        printed = self._cell(area.first, last, self._calculation.store.peek(area.first), width, _NO_ROOM)
+        return printed._replace(span=(len(rows), len(columns))) if area.size > 1 else printed
+
+    def _cell(self, cell: Cell, last: Cell, value: Scalar, width: int, room: tuple[int, ...]) -> _PrintedCell:
+        """Text may run on into so many pixels of empty cells before and after it. A merged cell ends at `last`."""
+        layout, styles = self._layout, self._looks.appearance.styles.cells
+        number = layout.style_number(cell.row, cell.column)
+        far = number if last is cell else layout.style_number(last.row, last.column)
+        text, overlay = in_cell(value, styles[number], self._highlighter.at(cell), width, self._unshown)
+        rich = () if cell in self._calculation.sheets.inputs else layout.rich_texts.get(cell, ())
+        runs = [(self._styles.class_for(run["css"]), run["text"]) for run in rich] if rich else []
+        is_numeral = isinstance(value, float) or bool(_NUMERAL.fullmatch(text) and not styles[number].wrap)
+        css, box = self._classes(
+            _CellLook(number, far, tuple(overlay.items()), type(value), is_numeral, len(text), width, room)
+        )
+        return _PrintedCell(css, None, box, text, runs)
+
+    def _classes_for(self, look: _CellLook) -> tuple[str, str]:
+        """The class of a cell, and that of the box round its text."""
+        styles, (before, after) = self._looks.appearance.styles.cells, look.room
+        style, far = styles[look.style], styles[look.far_style]
+        css = {name: line for name, line in far.css.items() if name.startswith("border")} | style.css
+        css.update(look.overlay)
+        side, box = _side(look.kind, style), ""
         css |= {"text-align": side, "vertical-align": _DOWN.get(style.vertical, "middle")}
         if style.indent:
             css["padding-right" if side == "right" else "padding-left"] = f"{_PADDING + _INDENT * style.indent}px"
-        rich = () if cell in self._calculation.sheets.inputs else layout.rich_texts.get(cell, ())
-        runs = [(self._styles.class_for(run["css"]), run["text"]) for run in rich]
-        if text and style.rotation in _UPRIGHT:
+        if look.length and style.rotation in _UPRIGHT:
             box = self._styles.class_for({"display": "inline-block", **_UPRIGHT[style.rotation]})
-        elif isinstance(value, float) or (_NUMERAL.fullmatch(text) and not style.wrap):
-            fitting = (width - 2 * _PADDING) / (len(text) or 1) / _DIGIT_WIDTH / PIXELS_PER_POINT
+        elif look.is_numeral:
+            fitting = (look.width - 2 * _PADDING) / (look.length or 1) / _DIGIT_WIDTH / PIXELS_PER_POINT
             css |= {"white-space": "pre"} | (
                 {"font-size": f"{max(fitting, 2):.1f}pt"} if fitting < style.points else {}
             )
-        elif text and not style.wrap:
+        elif look.length and not style.wrap:
             if side == "center":
                 before, after = (0, after) if style.horizontal == "centerContinuous" else [min(before, after)] * 2
             margins = f"0 {0 if side == 'right' else -after}px 0 {0 if side == 'left' else -before}px"
             box = self._styles.class_for({"margin": margins})
-        span = (len(rows), len(columns)) if area.size > 1 else None
-        return _PrintedCell(self._styles.class_for(css), span, box, text, runs)
+        return self._styles.class_for(css), box
 
     def _drawings(self, row: int, strip: Strip) -> Iterator[_Figure]:
         """Each hangs from the first printed row under it."""
@@ -189,7 +225,7 @@ class SheetMarkup:
         for drawing, area in zip(
             self._looks.appearance.drawings(self._sheet), self._extent.under_drawings, strict=True
         ):
-            if row in area.rows and row == next(at for at in strip.rows if at >= area.top):
+            if area.top <= row <= area.bottom and row == next(at for at in strip.rows if at >= area.top):
                 box, own = drawing.box, [column for column in strip.columns if column in area.columns]
                 if (
                     own
@@ -222,7 +258,7 @@ def _beside(at: int) -> tuple[slice, slice]:
     return slice(at - 1, None, -1) if at else slice(0), slice(at + 1, None)
 
 
-def _side(value: Scalar, style: Style) -> str:
-    if style.horizontal != "general" or isinstance(value, str):
+def _side(kind: type, style: Style) -> str:
+    if style.horizontal != "general" or issubclass(kind, str):
         return _ALONG.get(style.horizontal, "left")
-    return "right" if isinstance(value, float) else "center"
+    return "right" if issubclass(kind, float) else "center"
