@@ -1,5 +1,6 @@
 """Time workbooks in drg-excel and in IronCalc, on one core, in alternating runs, and check that the answers agree.
 
+python tools/benchmark.py --commands SMALL.xlsx LARGE.xlsx
 python tools/benchmark.py FOLDER
 python tools/benchmark.py decision-rules --input Part_sigma --get "'Cost Model'!G20" --get "'Cost Model'!E20"
 python tools/benchmark.py --styles
@@ -28,7 +29,7 @@ from drg_excel.addresses import Cell  # noqa: E402
 from drg_excel.engine.model import Model  # noqa: E402
 from drg_excel.engine.model.locator import locate  # noqa: E402
 from drg_excel.xlsx import read_workbook  # noqa: E402
-from tools.benchmarking import engines, styles, trials  # noqa: E402
+from tools.benchmarking import commands, engines, styles, trials  # noqa: E402
 from tools.benchmarking.engines import ENGINES, PEER_SCENARIOS  # noqa: E402
 from tools.benchmarking.survey import Survey  # noqa: E402
 
@@ -124,6 +125,7 @@ def _benchmarks(options: argparse.Namespace, folder: Path) -> list[tuple[str, Pa
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("books", nargs="*", help="paths, folders, or the names of shipped workbooks")
+    parser.add_argument("--commands", action="store_true", help="every command on these workbooks, with no peer")
     parser.add_argument("--styles", action="store_true", help="generated workbooks, in several styles and two sizes")
     parser.add_argument("--trials", action="store_true", help="Monte Carlo trials, against NumPy by hand")
     parser.add_argument("--input", help="the name or address of a number to change")
@@ -142,6 +144,10 @@ def main() -> int:
     if sys.platform == "linux":
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     compileall.compile_dir(ROOT / "drg_excel", quiet=1)  # as pip does on installing
+    if options.commands:
+        with tempfile.TemporaryDirectory() as folder:
+            commands.report(_workbooks(options.books), Path(folder), options.runs, options.timeout)
+        return 0
     if is_survey:
         survey = Survey(options.runs, options.scenarios or SURVEY_SCENARIOS, options.timeout)
         survey.report(_workbooks(options.books))
