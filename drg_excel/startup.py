@@ -1,13 +1,18 @@
-"""Ctrl+C while the command is still importing ends it at once.
+"""What the command sets before its slow imports. A program that imports the library is left as it is.
 
-Amid imports, a KeyboardInterrupt prints a traceback or is swallowed, and there is nothing to tidy yet.
+Ctrl+C amid imports ends the command at once. A KeyboardInterrupt would print a traceback or be swallowed, and there is
+nothing to tidy yet.
 """
 
+import atexit
+import gc
 import os
 import signal
 import sys
 
 INTERRUPTED = 130
+# Modules and workbooks are many small objects that all stay alive, so looking through them often is wasted time.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _end(*_: object) -> None:
@@ -20,10 +25,15 @@ def _is_the_command() -> bool:
 
 
 def finish() -> None:
-    """From here on, Ctrl+C raises KeyboardInterrupt again."""
+    """From here on, Ctrl+C raises KeyboardInterrupt again, and the collector passes over what has been imported."""
+    if _is_the_command():
+        gc.freeze()
     if signal.getsignal(signal.SIGINT) is _end:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-    signal.signal(signal.SIGINT, _end)
+if _is_the_command():
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python would look through them all once more as it ends
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _end)

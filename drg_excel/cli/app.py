@@ -1,7 +1,6 @@
 """Gather the commands, and turn bad input into one message and exit code 2."""
 
 import errno
-import gc
 import importlib
 import io
 import sys
@@ -23,8 +22,6 @@ COMMANDS = (
     *("verify", "calc", "batch", "inspect", "golden", "protocol", "coverage", "cases"),
     *("uncertainty", "explain", "diff", "evidence", "example", "serve"),
 )
-# A workbook is many small objects that all stay alive. Looking through them at Python's usual rate is wasted time.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -40,7 +37,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _application(arguments: Sequence[str]) -> typer.Typer:
     """Only the command that is asked for is imported."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a file or a pipe in its code page. A terminal keeps its own encoding.

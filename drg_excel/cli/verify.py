@@ -16,7 +16,6 @@ from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
 from drg_excel.files import WORKBOOK_SUFFIXES, check_output, write_atomically
 from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SECONDS, FEWEST_DIGITS, LISTED, MOST_DIGITS, Options
-from drg_excel.reports.as_json import verification_data
 from drg_excel.reports.comparison import SHOWN
 from drg_excel.reports.verification import inventory, message_lines, tally_line, verification_lines
 from drg_excel.results.status import Status
@@ -135,6 +134,8 @@ def verify(
             verifications.append(verification)
             warn(*message_lines(verification))
             if as_json_lines:
+                from drg_excel.reports.as_json import verification_data
+
                 print(json.dumps(verification_data(verification, limit), default=str), flush=True)  # for error values
             elif registers and verification.passed:
                 continue  # its line says all

@@ -1,7 +1,1 @@
-"""The worksheet functions. Importing this package declares those of every module in it."""
-
-import importlib
-import pkgutil
-
-for _module in pkgutil.walk_packages(__path__, f"{__name__}."):
-    importlib.import_module(_module.name)
+"""The worksheet functions. `declaring.declare.FUNCTIONS` imports each group when it is first needed."""

@@ -18,7 +18,6 @@ from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.summary import summarise
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.verify.golden.reading import golden_files, read_golden, scenario_name
 
 
 class VerifyRequest(NamedTuple):
@@ -49,8 +48,10 @@ def run_checks(name: str, verifier: Verifier, request: VerifyRequest) -> Verific
 
 def goldens_for(shipped_name: str | None, given: Sequence[Path]) -> list[Path]:
     """Return the goldens among these files and folders. With none, a shipped workbook has its own."""
-    if shipped_name and not given:
-        return shipped.all_goldens(shipped_name)
+    if not given:
+        return shipped.all_goldens(shipped_name) if shipped_name else []
+    from drg_excel.verify.golden.reading import golden_files  # kept off start-up
+
     return [file for path in given for file in golden_files(path)]
 
 
@@ -63,13 +64,19 @@ def run_protocol(verifier: Verifier, path: Path, *, older_rules: bool = False) -
 
 
 def golden_for(verifier: Verifier, path: Path) -> ReferenceValues:
+    from drg_excel.verify.golden.reading import read_golden
+
     with verifier.progress(f"Reading {path.name}", None):
         return read_golden(path, verifier.dialect, date1904=verifier.model.contents.settings.date1904)
 
 
 def _check(name: str, verifier: Verifier, golden: Path | None, request: VerifyRequest) -> ComparisonResult | Unreadable:
     """Only the summary is kept, since a comparison may hold a million cells."""
-    scenario = scenario_name(golden) if golden else ""
+    scenario = ""
+    if golden:
+        from drg_excel.verify.golden.reading import scenario_name
+
+        scenario = scenario_name(golden)
     try:
         reference = golden_for(verifier, golden) if golden else None
         comparison = _compare(verifier, reference, request)

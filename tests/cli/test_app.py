@@ -58,3 +58,21 @@ def test_redirected_output_is_utf_8_whatever_the_code_page(tmp_path):
     command = [sys.executable, "-m", "drg_excel", "calc", book, "--get", "A1"]
     windows_default = os.environ | {"PYTHONIOENCODING": "cp1252"}
     assert "≥ 5 µm".encode() in subprocess.run(command, capture_output=True, env=windows_default, check=True).stdout
+
+
+def test_a_plain_verification_leaves_out_the_imports_that_it_does_not_need(tmp_path):
+    book = write_workbook(tmp_path / "a.xlsx", {"A1": 2.0, "A2": "=IF(A1>1,SUM(A1),0)"})
+    command = [sys.executable, "-v", "-m", "drg_excel", "verify", book]
+    log = subprocess.run(command, capture_output=True, text=True, errors="replace").stderr
+    assert "import 'drg_excel.functions.aggregates.totals'" in log
+    unneeded = ["scipy", "mpmath", "jinja2", "openpyxl", "drg_excel.functions.securities", "drg_excel.xlsx.writing"]
+    assert [name for name in unneeded if f"import '{name}'" in log] == []
+
+
+def test_any_function_can_be_imported_amid_a_calculation_and_the_library_leaves_the_collector_alone():
+    script = (
+        "import gc; usual = gc.get_threshold(); import numpy, drg_excel; numpy.seterr(all='raise');"
+        "from drg_excel.functions.declaring.declare import FUNCTIONS;"
+        "assert 'YIELD' in list(FUNCTIONS) and 'NO.SUCH' not in FUNCTIONS and gc.get_threshold() == usual"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

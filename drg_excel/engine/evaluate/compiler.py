@@ -109,7 +109,7 @@ def unsupported(reason: str, kind: type[Unsupported] = Unsupported) -> Code:
 def callee_of(name: tree.Name, names: Names, sheet: int | None) -> Function | NamedFormula | Callable[..., Code] | None:
     """What a name means when it is called, unless it is a variable."""
     defined = names.find(name, sheet)
-    if not (defined or names.has_macros or name.function in FUNCTIONS) and parse_cell(name.spelling):
+    if parse_cell(name.spelling) and not (defined or names.has_macros or name.function in FUNCTIONS):
         return lambda compiler, context, *_: compiler.value(_CELL_CALLED, context)
     if name.sheet is not None or (defined and defined.is_lambda):
         return defined

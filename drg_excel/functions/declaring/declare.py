@@ -1,10 +1,12 @@
 """Declare a worksheet function once. The cell path, the lanes, the oracle and the reference page all derive from it."""
 
+import importlib
 import inspect
+import pkgutil
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from drg_excel.functions.declaring.operands import Data
@@ -14,7 +16,45 @@ from drg_excel.values import NUM
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 Predicate: TypeAlias = Callable[..., Any]
 
-FUNCTIONS: dict[str, "Function"] = {}
+_PACKAGE = "drg_excel.functions"
+_COMMON_GROUPS = ("aggregates", "logic", "rounding", "information", "lookup", "mathematics", "statistics", "text")
+_declared: dict[str, "Function"] = {}
+
+
+class _Functions(Mapping[str, "Function"]):
+    """Importing every group takes a tenth of a short command, so a search imports no more than it must."""
+
+    def __getitem__(self, name: str) -> "Function":
+        if name not in _declared:
+            for group in _groups():
+                _import_group(group)
+                if name in _declared:
+                    break
+        return _declared[name]
+
+    def __iter__(self) -> Iterator[str]:
+        for group in _groups():
+            _import_group(group)
+        return iter(sorted(_declared))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+@cache
+def _groups() -> list[str]:
+    found = pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__)
+    return list(dict.fromkeys([*_COMMON_GROUPS, *(group.name for group in found)]))
+
+
+@cache
+def _import_group(name: str) -> None:
+    group = importlib.import_module(f"{_PACKAGE}.{name}")
+    for module in pkgutil.walk_packages(getattr(group, "__path__", []), f"{group.__name__}."):
+        importlib.import_module(module.name)
+
+
+FUNCTIONS = _Functions()
 """By upper-case name, without the file's prefixes."""
 
 
@@ -151,5 +191,5 @@ def elementwise(
 
 def _register(declared: Function) -> None:
     for name in declared.names:
-        if FUNCTIONS.setdefault(name, declared) is not declared:
+        if _declared.setdefault(name, declared) is not declared:
             raise TypeError(f"{name} is declared twice")

@@ -18,7 +18,6 @@ from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.agreement import agreement
 from drg_excel.verify.compare.cell_verdicts import CellVerdicts
 from drg_excel.xlsx.reading.packages import unlocked
-from drg_excel.xlsx.writing.writer import write_results
 
 _WORKER = Path(__file__).with_name("second_opinion_worker.py")
 
@@ -86,6 +85,8 @@ def _with_constants(calculation: Calculation, withheld: dict[Cell, Scalar]) -> b
     constants = {**sheets.inputs, **withheld}
     if not constants:
         return unlocked(contents.package)[0]
+    from drg_excel.xlsx.writing.writer import write_results  # kept off start-up
+
     return write_results(contents, constants, calculation.store.peek, sheets.spills)
 
 
