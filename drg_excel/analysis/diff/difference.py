@@ -320,7 +320,7 @@ def _changed_arrays(was: Side, now: Side, sheets: list[str]) -> Iterator[Change]
 
 def _changed_formulas(was: Side, now: Side, sheets: list[str], relocation: Relocation) -> Iterator[Change]:
     """Where one side has no formula, show what its first cell holds instead."""
-    for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, relocation.inserted_formulas):
+    for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, relocation.inserted_cells):
         key, rest = (sheets.index(sheet), members[0].column), ", ..." if members[1:] else ""
         held = (side.saved[key][members[0].row] if key in side.saved else None for side in (was, now))
         old, new = (None if value is None else _in_full(value) + rest for value in held)

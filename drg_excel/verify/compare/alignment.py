@@ -4,21 +4,25 @@ This is a guess. It is safe, since each insertion, deletion and move counts as a
 """
 
 from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW
 
 _DEEPEST, _LOOK_AHEAD, _WIDEST_SKIP, _MOST_MOVES = 3, 4, 8, 1000
 # What it costs to skip lines, in matching lines: less where one side has lines to spare.
 _NEEDED_SKIP, _OTHER_SKIP = 0.35, 0.75
+_SCATTER = 0x2545F4914F6CDD1D  # mixes a cell's place into its hash
 
 
 class SheetCells(NamedTuple):
-    tokens: Mapping[tuple[int, int], Hashable]
-    """By row and column, what a cell holds, in a form that does not change when it moves."""
+    cells: NDArray[np.int64]
+    """Three rows: each cell's row, its column, and a hash of what it holds that stays the same when it moves."""
     mentioned: tuple[Collection[int], Collection[int]]
     """The rows and the columns that references name. They place an insertion among lines that look alike."""
 
@@ -43,6 +47,10 @@ class LineMap:
         if line <= self._old_end:
             return self._new.get(line)
         return line if line == self.last else min(line + self._new_end - self._old_end, self.last)
+
+    def of_all(self, lines: NDArray[np.int64]) -> NDArray[np.int64]:
+        """As `at`, with 0 for a deleted line."""
+        return np.array([self.at(line) or 0 for line in range(lines.max() + 1)])[lines] if self.cuts else lines
 
     def span(self, first: int, last: int) -> tuple[int, int] | None:
         """Return the new edges of a range, or None if nothing is left of it."""
@@ -83,7 +91,7 @@ def runs_of(lines: Iterable[int]) -> list[range]:
 def align(old: SheetCells, new: SheetCells) -> tuple[LineMap, LineMap]:
     """Return the axes of the rows and the columns. One is left as it is unless that leaves less to report."""
     still = LineMap(LAST_ROW), LineMap(LAST_COLUMN)
-    if not old.tokens or not new.tokens or _cost(old, new, *still) <= 1:
+    if not old.cells.size or not new.cells.size or _cost(old, new, *still) <= 1:
         return still
     columns = _axis(old, new, 1, None)
     rows = _axis(old, new, 0, columns)
@@ -95,10 +103,10 @@ def align(old: SheetCells, new: SheetCells) -> tuple[LineMap, LineMap]:
 
 def _cost(old: SheetCells, new: SheetCells, rows: LineMap, columns: LineMap) -> float:
     """Count the cells that would be reported, with a little more for each insertion, deletion and move."""
-    moved = old.tokens
-    if rows.cuts or columns.cuts:
-        moved = {(rows.at(row) or -row, columns.at(column) or -column): one for (row, column), one in moved.items()}
-    cells = len(moved.keys() - new.tokens.keys()) + sum(moved.get(key) != one for key, one in new.tokens.items())
+    down, across = rows.of_all(old.cells[0]), columns.of_all(old.cells[1])
+    places = down * (LAST_COLUMN + 1) + across, new.cells[0] * (LAST_COLUMN + 1) + new.cells[1]
+    _, was, now = np.intersect1d(*places, return_indices=True)
+    cells = len(down) + new.cells.shape[1] - len(was) - int((old.cells[2, was] == new.cells[2, now]).sum())
     return cells + sum(
         (len(runs_of(axis.inserted)) + len(runs_of(axis.deleted))) / 2 + 2 * len(axis.moves())
         for axis in (rows, columns)
@@ -115,15 +123,16 @@ def _axis(old: SheetCells, new: SheetCells, direction: int, across: LineMap | No
     """Line up the rows (direction 0) or the columns. With `across`, a cell counts only in its own place in a line."""
     sides = []
     for side in old, new:
-        cells: dict[int, list[int]] = defaultdict(list)
-        for place, token in side.tokens.items():
-            line, other = cells[place[direction]], place[1 - direction]
-            if across is None:
-                line.append(hash(token))
-            elif where := across.at(other) if side is old else other not in across.inserted and other:
-                line.append(hash((where, token)))
-        mentioned = side.mentioned[direction]
-        sides.append([_Line(at, frozenset(cells.get(at, ())), at in mentioned) for at in range(1, max(cells) + 1)])
+        lines, others, tokens = side.cells[[direction, 1 - direction, 2]]
+        last = int(lines.max())
+        if across:
+            others = across.of_all(others) if side is old else np.where(np.isin(others, [*across.inserted]), 0, others)
+            lines, tokens = lines[others > 0], (tokens + others * _SCATTER)[others > 0]
+        order = np.argsort(lines, kind="stable")
+        held, starts = tokens[order].tolist(), lines[order].searchsorted(np.arange(1, last + 2)).tolist()
+        mentioned, kinds = side.mentioned[direction], dict[frozenset[int], frozenset[int]]()
+        sets = (frozenset(held[start:stop]) for start, stop in pairwise(starts))
+        sides.append([_Line(at, kinds.setdefault(one, one), at in mentioned) for at, one in enumerate(sets, 1)])
     return LineMap((LAST_ROW, LAST_COLUMN)[direction], _pairs(sides[0], sides[1], 0))
 
 

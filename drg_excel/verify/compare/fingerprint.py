@@ -2,9 +2,11 @@
 
 import hashlib
 import re
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell, quote_sheet
@@ -45,6 +47,26 @@ class Fingerprint(NamedTuple):
         return Fingerprint({key: one._replace(kind="") for key, one in self.formulas.items()}, self.names)
 
 
+class FormulaColumns:
+    """Finds a cell's formula among rectangles of copies."""
+
+    def __init__(self, formulas: Iterable[tuple[tuple[str, Area], FormulaPrint]]) -> None:
+        self.columns: dict[tuple[str, int], list[tuple[Area, FormulaPrint]]] = defaultdict(list)
+        for (sheet, area), found in sorted(formulas):
+            for column in area.columns:
+                self.columns[sheet, column].append((area, found))
+
+    def at(self, sheet: str, row: int, column: int) -> tuple[FormulaPrint, Cell] | tuple[None, None]:
+        """Return the formula, and the cell for which its text is written."""
+        runs = self.columns.get((sheet, column), [])
+        position = bisect_right(runs, row, key=lambda run: run[0].top) - 1
+        return (
+            (runs[position][1], runs[position][0].first)
+            if position >= 0 and row <= runs[position][0].bottom
+            else (None, None)
+        )
+
+
 def fingerprint(model: Model) -> Fingerprint:
     sheets = [sheet.name for sheet in model.contents.sheets]
     digests: dict[Formula, str] = {}
@@ -79,20 +101,18 @@ def changed_names(old: Fingerprint, new: Fingerprint) -> Iterator[Change]:
 
 def has_changed(old: Fingerprint, new: Fingerprint) -> bool:
     """True if any formula or name differs."""
-    return any(changed_names(old, new)) or any(changed_formulas(old, new, ()))
+    return any(changed_names(old, new)) or any(not is_same for *_, is_same in _unlike(old, new))
 
 
 def changed_formulas(
     old: Fingerprint, new: Fingerprint, ignored: Collection[tuple[str, Cell]]
 ) -> Iterator[tuple[str, list[Cell], Change]]:
     """Yield each change once, with the sheet and the cells over which it is filled."""
-    before, after = _unmatched_cells(old, new), _unmatched_cells(new, old)
     groups: dict[tuple[str, FormulaPrint | None, FormulaPrint | None], list[Cell]] = defaultdict(list)
     firsts = [{(sheet, found): area.first for (sheet, area), found in side.formulas.items()} for side in (old, new)]
-    for key in sorted((before.keys() | after.keys()) - set(ignored)):
-        was, now = before.get(key), after.get(key)
-        if was is None or now is None or was.before or not _is_same(was, now, firsts[0][key[0], was]):
-            groups[key[0], was, now].append(key[1])
+    unlike = {(sheet, cell): (was, now) for sheet, area, was, now, _ in _unlike(old, new) for cell in area.cells()}
+    for sheet, cell in sorted(unlike.keys() - set(ignored)):
+        groups[sheet, *unlike[sheet, cell]].append(cell)
     for (sheet, *sides), members in groups.items():
         span = Area(0, members[0].row, *_edges(members))
         place = f"{quote_sheet(sheet)}!{span.a1}" + (f" ({len(members):,} cells)" if len(members) < span.size else "")
@@ -145,10 +165,23 @@ def text_for(cell: Cell, found: FormulaPrint, written_for: Cell) -> str:
         return f"{found.text} (as in {written_for.a1})"
 
 
-def _unmatched_cells(side: Fingerprint, other: Fingerprint) -> dict[tuple[str, Cell], FormulaPrint]:
-    """Cell by cell, since the two may cut the same copies into different rectangles."""
-    unmatched = side.formulas.items() - other.formulas.items()
-    return {(sheet, cell): found for (sheet, area), found in unmatched for cell in area.cells()}
+def _unlike(
+    old: Fingerprint, new: Fingerprint
+) -> Iterator[tuple[str, Area, FormulaPrint | None, FormulaPrint | None, bool]]:
+    """Yield the runs of cells to report, with both formulas and whether only a range has grown or shrunk.
+
+    It goes column by column, since the two may cut the same copies into different rectangles.
+    """
+    before, after = (
+        FormulaColumns(one.formulas.items() - other.formulas.items()) for one, other in ((old, new), (new, old))
+    )
+    for sheet, column in before.columns.keys() | after.columns.keys():
+        areas = (area for side in (before, after) for area, _ in side.columns.get((sheet, column), ()))
+        for top, stop in pairwise(sorted({edge for area in areas for edge in (area.top, area.bottom + 1)})):
+            (was, written_for), (now, _) = before.at(sheet, top, column), after.at(sheet, top, column)
+            is_same = bool(was and now and written_for and _is_same(was, now, written_for))
+            if (was or now) and (not is_same or (was and was.before)):
+                yield sheet, Area(0, top, column, stop - 1, column), was, now, is_same
 
 
 def _shown(node: tree.Node | FormulaSyntaxError, stored: str) -> str:

@@ -3,15 +3,16 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby, pairwise, product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, column_number, quote_sheet
-from drg_excel.cells import Column
+from drg_excel.cells import NUMBER, Column
 from drg_excel.engine.grids import Grid
 from drg_excel.formula import FormulaSyntaxError, parse, tree, unparse
 from drg_excel.formula.printer import literal
@@ -20,7 +21,14 @@ from drg_excel.options import LISTED
 from drg_excel.results.status import LINE_KINDS, Change
 from drg_excel.verify.compare.alignment import LineMap, SheetCells, align, runs_of
 from drg_excel.verify.compare.facts import Facts
-from drg_excel.verify.compare.fingerprint import Fingerprint, FormulaPrint, formula_digest, has_changed, text_for
+from drg_excel.verify.compare.fingerprint import (
+    Fingerprint,
+    FormulaColumns,
+    FormulaPrint,
+    formula_digest,
+    has_changed,
+    text_for,
+)
 from drg_excel.wording import named_few
 
 # Near enough for a guess at the alignment, and far quicker than parsing.
@@ -38,15 +46,22 @@ class Layout:
     ) -> None:
         self.fingerprint, self._nothing = fingerprint, "(empty)" if has_labels else "(no formula or input)"
         self.names = {name.upper(): name for name in sheets}
-        self.cells: dict[str, dict[tuple[int, int], Hashable]] = defaultdict(dict)
         self.mentioned: dict[str, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
         self._constants = {(sheets[sheet].upper(), index): column for (sheet, index), column in constants.items()}
+        parts: dict[str, list[NDArray[np.int64]]] = defaultdict(list)
         for (sheet, index), column in self._constants.items():
-            self.cells[sheet].update(((row, index), value) for row, value in column.items())
+            rows = np.flatnonzero(column.kind_array)
+            tokens, is_other = column.numbers[rows].view(np.int64), column.kind_array[rows] != NUMBER
+            tokens[is_other] = [hash(str(column[row])) for row in rows[is_other].tolist()]
+            parts[sheet].append(np.stack([rows, np.full_like(rows, index), tokens]))
         for (sheet, area), found in fingerprint.formulas.items():
-            token = _REFERENCE.sub("@", found.text)
-            self.cells[sheet.upper()].update(dict.fromkeys(product(area.rows, area.columns), token))
+            rows, columns = np.divmod(np.arange(area.size), area.width)
+            tokens = np.full(area.size, hash(_REFERENCE.sub("@", found.text)), np.int64)
+            parts[sheet.upper()].append(np.stack([rows + area.top, columns + area.left, tokens]))
             self._note_references(sheet, found.text, is_filled=area.size > 1)
+        self.cells = defaultdict(
+            lambda: np.zeros((3, 0), np.int64), {sheet: np.hstack(one) for sheet, one in parts.items()}
+        )
         for found in fingerprint.names.values():
             self._note_references("", found.text, is_filled=True)
 
@@ -60,17 +75,19 @@ class Layout:
                     columns.add(column_number(letters))
 
     @cached_property
-    def formulas(self) -> dict[tuple[str, Cell], tuple[FormulaPrint, Cell]]:
-        """Each cell's formula, and the cell for which its text is written."""
-        formulas = self.fingerprint.formulas.items()
-        return {(sheet.upper(), cell): (one, area.first) for (sheet, area), one in formulas for cell in area.cells()}
+    def _formulas(self) -> FormulaColumns:
+        return FormulaColumns(((sheet.upper(), area), one) for (sheet, area), one in self.fingerprint.formulas.items())
 
     def listing(self, sheet: str, places: Sequence[tuple[int, int]]) -> str:
         """Say what these cells hold."""
         texts = []
         for cell in (Cell(0, *place) for place in sorted(places)[:LISTED]):
-            formula = self.formulas.get((sheet, cell))
-            text = text_for(cell, *formula) if formula else literal(self._constants[sheet, cell.column][cell.row])
+            found, first = self._formulas.at(sheet, cell.row, cell.column)
+            text = (
+                text_for(cell, found, first)
+                if found and first
+                else literal(self._constants[sheet, cell.column][cell.row])
+            )
             texts.append(f"{cell.a1} {text}")
         return named_few(texts, LISTED, len(places)) or self._nothing
 
@@ -80,7 +97,7 @@ class Relocation:
 
     def __init__(self) -> None:
         self.changes: list[Change] = []
-        self.inserted_formulas: set[tuple[str, Cell]] = set()
+        self.inserted_cells: set[tuple[str, Cell]] = set()
         self.axes: dict[str, tuple[LineMap, LineMap]] = {}
         """Of the rows and the columns, by the sheet's name in upper case."""
         self._filled: dict[LineMap, tuple[list[int], list[int]]] = {}
@@ -101,7 +118,6 @@ class Relocation:
             return found
         found.axes |= {was.upper(): found.of(now) for was, now in renamed.items()}
         found.changes.sort(key=lambda change: LINE_KINDS.index(change.kind))
-        found.inserted_formulas = {(new.names[key], cell) for key, cell in new.formulas if found.is_inserted(key, cell)}
         # Had cells really moved, the references to them would have followed. Only values were typed elsewhere.
         is_retyped = not has_changed(old.fingerprint, new.fingerprint) and has_changed(
             found.fingerprint(old.fingerprint), new.fingerprint
@@ -115,9 +131,10 @@ class Relocation:
         key, filled = sheet.upper(), []
         for side, lines, moved in (old, axis.deleted, axis.moved.keys()), (new, axis.inserted, axis.moved.values()):
             held = defaultdict(list)
-            for place in side.cells[key] if lines else ():
-                if place[direction] in lines:
-                    held[place[direction]].append(place)
+            for row, column in side.cells[key][:2, np.isin(side.cells[key][direction], [*lines])].T.tolist():
+                held[column if direction else row].append((row, column))
+                if side is new:
+                    self.inserted_cells.add((sheet, Cell(0, row, column)))
             filled.append(sorted({*held, *moved}))
             for run in runs_of(lines):
                 where, text = spelt(run[0], run[-1]), side.listing(key, [one for line in run for one in held[line]])
@@ -129,10 +146,6 @@ class Relocation:
 
     def of(self, sheet: str) -> tuple[LineMap, LineMap]:
         return self.axes.get(sheet.upper(), _STILL)
-
-    def is_inserted(self, sheet: str, cell: Cell) -> bool:
-        rows, columns = self.of(sheet)
-        return cell.row in rows.inserted or cell.column in columns.inserted
 
     def inserted(self, sheet: str, number: int = 0) -> list[Area]:
         rows, columns = (runs_of(axis.inserted) for axis in self.of(sheet))

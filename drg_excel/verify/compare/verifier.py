@@ -187,7 +187,7 @@ class Verifier:
             new = new.without_kinds()._replace(facts=module_facts(self.model) if self.model.macros else None)
         entered = {(contents.sheets[cell.sheet].name, cell._replace(sheet=0)) for cell in inputs}
         for sheet, members, change in changed_formulas(
-            old, new, entered if older_rules else reference.relocation.inserted_formulas
+            old, new, entered if older_rules else reference.relocation.inserted_cells
         ):
             # A copy that was saved with the scenario has lost the formulas that its inputs replace.
             if change.old or any((sheet, cell) not in entered for cell in members):
@@ -223,7 +223,7 @@ class Verifier:
             new_grid = self._read_by(
                 [one for one in self.model.blocks if one.formula.kind is not FormulaKind.DATA_TABLE]
             )
-        places = Places(old_grid, new_grid)
+        places, inserted = Places(old_grid, new_grid), reference.relocation.inserted_cells
         old, new = places.values(old_grid), places.values(saved_grid(contents))
         for position in places.in_reading_order(~agreement(new, old).identical):
             cell = places.cell(position)
@@ -232,7 +232,7 @@ class Verifier:
             if cell in inputs and (older_rules or (is_copy and values_agree(old.at(position), inputs[cell]))):
                 continue
             is_there = cell.sheet < len(contents.sheets) and not self.model.index.at(cell)
-            if is_there and not reference.relocation.is_inserted(contents.sheets[cell.sheet].name, cell):
+            if is_there and (contents.sheets[cell.sheet].name, cell._replace(sheet=0)) not in inserted:
                 was, now = (None if value is None else literal(value) for value in (old.at(position), new.at(position)))
                 yield cell, Change("constant", contents.address(cell), was, now)
 

@@ -1,5 +1,6 @@
 """Inserted, deleted and moved rows and columns. The revisions are written from one plan, whose lines have names."""
 
+import numpy as np
 import pytest
 import xlsxwriter
 from hypothesis import given, settings
@@ -177,10 +178,16 @@ def test_a_row_inserted_among_empty_inputs_is_placed_inside_their_range(tmp_path
     assert [change.kind for change in drg_excel.load(old).diff(new).changes] == ["insertion"]
 
 
+def cells_of(tokens):
+    return SheetCells(
+        np.array([(*place, hash(one)) for place, one in tokens.items()], np.int64).reshape(-1, 3).T, ((), ())
+    )
+
+
 def test_insertions_are_found_among_thousands_of_identical_rows():
     def sheet(rows):
         tokens = {(row, column): one for row, held in enumerate(rows, 1) for column, one in enumerate(held, 1)}
-        return SheetCells(tokens, ((), ()))
+        return cells_of(tokens)
 
     old = [(1.0, 2.0, "=@+@")] * 5000 + [("Total",)]
     new = [*old[:99], (), *old[99:2000], (1.0, 7.0, "=@+@"), *old[2001:4000], ("Note",), *old[4000:]]
@@ -193,7 +200,7 @@ TOKENS = st.dictionaries(st.tuples(st.integers(1, 9), st.integers(1, 4)), st.sam
 
 @given(TOKENS, TOKENS)
 def test_no_two_lines_share_a_place_and_none_shifts_unreported(old, new):
-    for axis in align(SheetCells(old, ((), ())), SheetCells(new, ((), ()))):
+    for axis in align(cells_of(old), cells_of(new)):
         places = [axis.at(line) for line in range(1, 20) if line not in axis.deleted]
         assert sorted([*places, *axis.inserted]) == list(range(1, max(places) + 1))
         assert axis.inserted or axis.deleted or axis.moved or places == list(range(1, 20))
