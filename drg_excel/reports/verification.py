@@ -92,7 +92,8 @@ def _in_brief(verification: Verification) -> str:
     sizes |= {"with the same error value": tally.error_count}
     sizes |= {verdict: tally.counts[verdict] for verdict in Verdict if verdict in NOT_COMPARED}
     cells = ", ".join(f"{size:,} {word}" for word, size in sizes.items() if size)
-    return "; ".join(filter(None, [cells, _remark(verification), str(verification.stops)])) or "no formulas"
+    remark, stops = _remark(verification), str(verification.stops)
+    return "; ".join(filter(None, [cells, remark.removesuffix(".") if stops else remark, stops])) or "no formulas"
 
 
 def _remark(verification: Verification) -> str:

@@ -106,7 +106,7 @@ def _cost(old: SheetCells, new: SheetCells, rows: LineMap, columns: LineMap) -> 
     down, across = rows.of_all(old.cells[0]), columns.of_all(old.cells[1])
     places = down * (LAST_COLUMN + 1) + across, new.cells[0] * (LAST_COLUMN + 1) + new.cells[1]
     _, was, now = np.intersect1d(*places, return_indices=True)
-    cells = len(down) + new.cells.shape[1] - len(was) - int((old.cells[2, was] == new.cells[2, now]).sum())
+    cells: int = len(down) + new.cells.shape[1] - len(was) - int((old.cells[2, was] == new.cells[2, now]).sum())
     return cells + sum(
         (len(runs_of(axis.inserted)) + len(runs_of(axis.deleted))) / 2 + 2 * len(axis.moves())
         for axis in (rows, columns)
