@@ -9,7 +9,7 @@ from workbooks import write_budget
 from drg_excel.evidence import manifest
 
 PROTOCOL = """version = 1
-document = { id = "VAL-17", intended_use = "Gauges <b>only</b>" }
+document = { id = "VAL-17", intended_use = "Gauges <b>only</b>", reason_for_change = "New k", review_date = 2031-05-04 }
 requirement = [{ id = "R1", text = "U combines every term." }]
 case = [{ id = "T1", requirements = ["R1"], expect = { B8 = "0.0460" } }]
 """
@@ -32,7 +32,15 @@ def test_a_sound_budget_passes_with_no_finding(validate, tmp_path):
     code, report = validate(write_budget(tmp_path / "sound.xlsx"))
     first_page = report.partition("</article>")[0]
     assert code == 0
-    for words in ("VAL-17", "Gauges &lt;b&gt;only", "Expanded uncertainty U", "0.046043", "None of the common"):
+    for words in (
+        "VAL-17",
+        "New k",
+        "2031-05-04",
+        "Gauges &lt;b&gt;only",
+        "Expanded uncertainty U",
+        "0.046043",
+        "None of the common",
+    ):
         assert words in first_page
     appendix = (tmp_path / "package/appendix.html").read_text(encoding="utf-8")
     assert "=SQRT(SUMSQ(E2:E5))" in appendix
