@@ -19,7 +19,7 @@ def test_every_command_is_timed_in_units_of_verify(tmp_path, monkeypatch, capsys
     report = capsys.readouterr().out
     assert ran == {*COMMANDS, "-c"}
     assert "| `inspect` | 3.00 s: **3.0** |" in report
-    assert "0.25 s | **4.0** |" in report
+    assert "| 0.25 s: **4.0** |" in report
 
 
 def test_a_refused_command_gives_no_time(tmp_path):

@@ -19,7 +19,7 @@ from tools.benchmarking.choosing import choose, sample_formulas
 ROOT = Path(__file__).resolve().parents[2]
 POINTS = ROOT / "reference_workbook" / "scenarios" / "certificate" / "points.csv"
 CERTIFICATES = 50
-_ENOUGH_SECONDS = 2.5
+_ENOUGH_SECONDS = 3
 """A command that has taken so long is not repeated."""
 _LIBRARY = "import sys, drg_excel; dict(drg_excel.load(sys.argv[1]).calculate({sys.argv[2]: 1.0}, sys.argv[3:]))"
 
@@ -54,29 +54,31 @@ JOBS = {
 def report(books: Mapping[str, Path], folder: Path, runs: int, timeout: float) -> None:
     """Print the tables of docs/reference/speed.md. Raises engines.Failure."""
 
-    def timed(command: str) -> float:
-        times: list[float] = []
-        while len(times) < runs and sum(times) < _ENOUGH_SECONDS:
-            with tempfile.TemporaryDirectory(dir=folder) as scratch:
-                times.append(run(shlex.split(command), Path(scratch), timeout))
-        return statistics.median(times)
+    def timed(commands: Sequence[str]) -> list[float]:
+        """They take turns, so that a slow minute of the machine slows them alike."""
+        times: dict[str, list[float]] = {command: [] for command in commands}
+        for command in list(commands) * runs:
+            if sum(times[command]) < _ENOUGH_SECONDS:
+                with tempfile.TemporaryDirectory(dir=folder) as scratch:
+                    times[command].append(run(shlex.split(command), Path(scratch), timeout))
+        return list(map(statistics.median, times.values()))
 
-    numpy, columns = timed("-c 'import numpy'"), []
+    columns = []
     for path in books.values():
         fields = _prepare(path, folder, timeout)
-        columns.append([timed(command.format_map(fields)) for command in COMMANDS.values()])
+        columns.append(timed([*(command.format_map(fields) for command in COMMANDS.values()), "-c 'import numpy'"]))
     print("| Command |", " | ".join(path.stem for path in books.values()), "|\n|---|" + "---|" * len(books))
     for row, title in enumerate(COMMANDS):
         times = (f"{engines.duration(column[row])}: **{column[row] / column[0]:.1f}**" for column in columns)
         print(f"| {title} |", " | ".join(times), "|")
-    units = " | ".join(f"**{column[0] / numpy:.1f}**" for column in columns)
-    print(f'| `verify`, in units of `python -c "import numpy"`, {engines.duration(numpy)} | {units} |')
+    units = " | ".join(f"{engines.duration(column[-1])}: **{column[0] / column[-1]:.1f}**" for column in columns)
+    print(f'| `python -c "import numpy"`, and `verify` in units of it | {units} |')
     header, *points = POINTS.read_text(encoding="utf-8").splitlines()
     day = [f"Serial,{header}", *(f"S{serial},{point}" for serial in range(CERTIFICATES) for point in points)]
     (folder / "day.csv").write_text("\n".join(day), encoding="utf-8")
     print("\n| Job | Time |\n|---|---|")
-    for title, command in JOBS.items():
-        print(f"| {title} | {engines.duration(timed(command))} |", flush=True)
+    for title, seconds in zip(JOBS, timed(list(JOBS.values())), strict=True):
+        print(f"| {title} | {engines.duration(seconds)} |")
 
 
 def run(arguments: Sequence[str], folder: Path, timeout: float) -> float:

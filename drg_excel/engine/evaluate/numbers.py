@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,8 +50,8 @@ class Arithmetic(NamedTuple):
         """A function's result, with every number of this kind and within Excel's range."""
         if type(result) is str or type(result) is bool:
             return result
-        if type(result) is float and self.digits is None and SMALLEST <= abs(result) <= LARGEST:
-            return result
+        if type(result) is float and SMALLEST <= abs(result) <= LARGEST:
+            return result if self.digits is None else exact_number(result)
         if isinstance(result, np.generic):
             result = result.item()
         if type(result) in (float, int) or is_number(result):
@@ -69,6 +70,12 @@ class Arithmetic(NamedTuple):
                 return True
             return out_of_range(data) is None and not np.count_nonzero(np.signbit(data) & (data == 0))
         return data.dtype == np.bool_ or set(map(type, data.flat)) <= {str, bool, type(None), ExcelError}
+
+
+@lru_cache(maxsize=65_536)
+def exact_number(double: float) -> Any:
+    """A double as the oracle's number, the same at every precision. Copies and running totals read each many times."""
+    return mpmath.mpf(double)
 
 
 def out_of_range(numbers: Data) -> Data | None:

@@ -116,8 +116,10 @@ def _arithmetic(operate: Callable[[Any, Any], Any], arithmetic: Arithmetic, snap
         result = rules.in_range(operate(left, right))
         if snaps:
             return rules.snapped(result, left)
+        if residue is None or rules.is_clear_of_zero(result, left):
+            return result
         # What is left of a cancellation may be only the oracle's own rounding, and no exact value at all.
-        return type(result)(0) if residue and abs(result) < residue * abs(left) else result
+        return type(result)(0) if abs(result) < residue * abs(left) else result
 
     @np.errstate(all="ignore")
     def many(left: Data, right: Data) -> tuple[Data, Data | None]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from drg_excel import cells
 from drg_excel.addresses import Area, Cell
 from drg_excel.cells import Column
-from drg_excel.engine.evaluate.numbers import Arithmetic
+from drg_excel.engine.evaluate.numbers import Arithmetic, exact_number
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.operands import Array, Data, check_size, packed
 from drg_excel.values import ExcelError
@@ -113,7 +113,7 @@ class Store:
         kind = column.kinds[row] if row < len(column.kinds) else cells.BLANK
         if kind == cells.NUMBER:
             number = column.numbers.item(row)
-            return self._arithmetic.number(number) if self._exact else number
+            return exact_number(number) if self._exact else number
         if kind == cells.PENDING:
             raise NotReady(Area(sheet, row, index, row, index))
         value = column[row]
@@ -210,7 +210,7 @@ class RangeArray(Array):
         is_number = self.kinds == cells.NUMBER
         data = np.full(self.kinds.shape, None, object)
         numbers = self.doubles[is_number]
-        data[is_number] = list(map(self._arithmetic.number, numbers.tolist())) if self._arithmetic.exact else numbers
+        data[is_number] = list(map(exact_number, numbers.tolist())) if self._arithmetic.exact else numbers
         for row, offset in np.argwhere(self.kinds > cells.NUMBER).tolist():
             data[row, offset] = self._columns[offset][self._top + row]
         return data

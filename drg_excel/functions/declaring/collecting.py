@@ -1,16 +1,20 @@
 """Gather the numbers of a list of arguments, as SUM and its relatives do, and add them up."""
 
+import operator
 from collections.abc import Callable, Iterable
-from typing import TypeAlias
+from functools import lru_cache, reduce
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drg_excel.functions.declaring.operands import Array, Data, packed
 from drg_excel.functions.rules.coercion import to_number
+from drg_excel.functions.rules.libraries import mpmath
 from drg_excel.values import Failure, Scalar, is_number
 
 ValueTest: TypeAlias = Callable[[Scalar], bool]
+_FEW = 16
 
 
 def numbers_in(values: Iterable[Array | Scalar], repeats_matter: ValueTest = is_number) -> Data:
@@ -33,8 +37,25 @@ def numbers_to_average_a(values: Iterable[Array | Scalar]) -> Data:
 
 def total(numbers: Data) -> float:
     """Left to right, as Excel adds. NumPy's sum and Python's both take more care, and so give other bits."""
-    result: float = np.asarray(total_by_lane(numbers)).item()
+    is_long_and_exact = numbers.dtype == object and numbers.size > _FEW and hasattr(numbers[0], "_mpf_")
+    result: float = _exact_total(numbers) if is_long_and_exact else np.asarray(total_by_lane(numbers)).item()
     return result
+
+
+def _exact_total(numbers: Data) -> Any:
+    """Go on from the last total that began with the same numbers, since a running total is the last one and a term."""
+    terms = [getattr(number, "_mpf_", number) for number in numbers.tolist()]
+    last = _last_total(mpmath.mp.prec, *terms[:_FEW])
+    earlier, negated = last[0] if last and terms[: len(last[0][0])] == last[0][0] else ([], 0.0)
+    negated = reduce(operator.sub, numbers[len(earlier) :].tolist(), negated)
+    last[:] = [(terms, negated)]
+    return 0.0 - negated
+
+
+@lru_cache(maxsize=64)
+def _last_total(precision: int, *first_terms: object) -> list[tuple[list[object], Any]]:
+    """A place for the terms and the negated sum of one total that begins so."""
+    return []
 
 
 def total_by_lane(numbers: Data) -> Data:

@@ -58,7 +58,17 @@ def compare_numbers(left: float, right: float) -> int:
 
 def snapped(total: float, left: float) -> float:
     """The result of a final addition to `left`: zero, if only rounding error is left of it."""
+    if type(total) is not float and is_clear_of_zero(total, left):
+        return total
     return type(total)(0) if abs(total) < SNAP_ULPS * math.ulp(left) else total
+
+
+def is_clear_of_zero(total: Any, left: Any) -> bool:
+    """A quick test of the oracle's numbers: True only if the total is over 1e-13 of `left`, and normal, or is zero."""
+    if not (hasattr(total, "_mpf_") and hasattr(left, "_mpf_")):
+        return False
+    (_, _, exponent, bits), (_, _, left_exponent, left_bits) = total._mpf_, left._mpf_
+    return bool(-_SAFE_EXPONENT < exponent + bits > left_exponent + left_bits - 40)
 
 
 def power(base: float, exponent: float) -> float:
