@@ -64,3 +64,10 @@ def test_a_golden_and_a_package_of_version_3(run, tmp_path):
     first = run("evidence", "--check", tmp_path).out.splitlines()[0]
     assert first.startswith("CONFIRMED: the package concludes PASSED")
     assert first.endswith("Allowed by the user: constants-changed.")
+
+
+def test_a_register_of_version_1(run):
+    outcome = run("verify", "../0.2.0/register.toml", "--json")
+    first, second, copy = map(json.loads, outcome.out.splitlines())
+    assert (outcome.code, first["protocol"]["status"], second["scenario"]) == (0, "passed", "data-table")
+    assert copy["template"]["changes"] == []
