@@ -41,6 +41,15 @@ CaseFile = Annotated[
         "--cases", metavar="FILE", help="A CSV, .xlsx or JSON Lines file with inputs and results on each row."
     ),
 ]
+CaseTolerance = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tolerance", metavar="[NAME=][abs:]NUMBER", help="For --cases: relative or absolute, of all results or one."
+    ),
+]
+Carry = Annotated[
+    list[str] | None, typer.Option(metavar="HEADING", help="Pass this column of the table on, unused. May repeat.")
+]
 Column = Annotated[
     list[str] | None,
     typer.Option(metavar="HEADING=NAME", help="Take the table's column as that name or heading. May repeat."),

@@ -38,10 +38,7 @@ def batch(
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
     example: arguments.Example = None,
-    carry: Annotated[
-        list[str] | None,
-        typer.Option(metavar="HEADING", help="Pass this column on to the results. May repeat."),
-    ] = None,
+    carry: arguments.Carry = None,
     column: arguments.Column = None,
     keep_if_empty: Annotated[
         bool, typer.Option("--keep-if-empty", help="An empty field leaves its cell as it is, and does not empty it.")

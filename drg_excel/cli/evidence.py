@@ -25,14 +25,9 @@ def evidence(
     scenarios: arguments.Scenarios = None,
     protocol: arguments.Protocol = None,
     cases: arguments.CaseFile = None,
-    tolerance: Annotated[
-        list[str] | None,
-        typer.Option(metavar="[NAME=][abs:]NUMBER", help="For --cases: relative or absolute, of all results or one."),
-    ] = None,
+    tolerance: arguments.CaseTolerance = None,
     column: arguments.Column = None,
-    carry: Annotated[
-        list[str] | None, typer.Option(metavar="HEADING", help="Leave this column of --cases alone. May repeat.")
-    ] = None,
+    carry: arguments.Carry = None,
     previous: Annotated[
         str | None,
         typer.Option(metavar="OLD", help="The last revision or its package, to list what has changed since."),

@@ -35,14 +35,9 @@ def verify(
     ] = None,
     protocol: arguments.Protocol = None,
     cases: arguments.CaseFile = None,
-    tolerance: Annotated[
-        list[str] | None,
-        typer.Option(metavar="[NAME=][abs:]NUMBER", help="For --cases: relative or absolute, of all results or one."),
-    ] = None,
+    tolerance: arguments.CaseTolerance = None,
     column: arguments.Column = None,
-    carry: Annotated[
-        list[str] | None, typer.Option(metavar="HEADING", help="Leave this column of --cases alone. May repeat.")
-    ] = None,
+    carry: arguments.Carry = None,
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
     oracle: Annotated[

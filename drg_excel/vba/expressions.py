@@ -10,7 +10,7 @@ from drg_excel.errors import Unsupported
 from drg_excel.functions.rules.arithmetic import LARGEST
 from drg_excel.vba import cells, library, operators
 from drg_excel.vba import variants as types
-from drg_excel.vba.machine import Box, ElementBox, Evaluate, Frame, MacroParameter, Procedure
+from drg_excel.vba.machine import ElementBox, Evaluate, Frame, MacroParameter, Procedure, VariableBox
 from drg_excel.vba.source import Member, ModuleOutline, SourceToken, Tokens
 from drg_excel.vba.variants import CALL, RANGE, VARIANT, CellRange, DataType, Long, RunTimeError, Variant, VbaArray
 
@@ -46,7 +46,7 @@ class Term(NamedTuple):
     value: Evaluate
     is_variant: bool
     is_constant: bool = False
-    box: Callable[[Frame], Box] | None = None
+    box: Callable[[Frame], VariableBox] | None = None
     """Finds the variable or the element, if it is one."""
     type: DataType = VARIANT
     """As which that is declared."""
@@ -428,7 +428,7 @@ def _indexed(owner: Term, indexes: list[Evaluate]) -> Term:
             return array.cell(positions)
         raise RunTimeError(types.TYPE_MISMATCH)
 
-    def box(frame: Frame) -> Box:
+    def box(frame: Frame) -> VariableBox:
         array = whole(frame)
         if type(array) is VbaArray:
             return ElementBox(array, array.position([index(frame) for index in indexes]))
@@ -440,7 +440,7 @@ def _indexed(owner: Term, indexes: list[Evaluate]) -> Term:
     return Term(read, element is VARIANT, box=box if owner.box and owner.type is not RANGE else None, type=element)
 
 
-def _passing(parameter: MacroParameter, term: Term | None) -> Callable[[Frame], Box]:
+def _passing(parameter: MacroParameter, term: Term | None) -> Callable[[Frame], VariableBox]:
     if term is None:
         return lambda frame: parameter.omitted()
     if term.box is None or parameter.by_value:

@@ -18,9 +18,9 @@ from drg_excel.vba.variants import (
     to_variant,
 )
 
-Box: TypeAlias = Any
+VariableBox: TypeAlias = Any
 """A variable: [its value, the conversion of what is assigned to it]. ByRef passes the box itself."""
-Frame: TypeAlias = list[Box]
+Frame: TypeAlias = list[VariableBox]
 """That of one call of a procedure: its `ErrorHandling`, its parameters, its result, and its other variables."""
 Evaluate: TypeAlias = Callable[[Frame], Variant]
 
@@ -43,7 +43,7 @@ class ErrorHandling:
 
 @dataclass(slots=True)
 class ElementBox:
-    """An element of an array, where a `Box` is needed."""
+    """An element of an array, where a `VariableBox` is needed."""
 
     array: VbaArray
     position: int
@@ -69,7 +69,7 @@ class MacroParameter(NamedTuple):
     is_optional: bool
     default: Variant
 
-    def box(self, value: Variant) -> Box:
+    def box(self, value: Variant) -> VariableBox:
         """A variable of its own for the argument. A Variant keeps a Range as it is."""
         if type(value) is CellRange and self.type in (VARIANT, RANGE):
             return [value, self.type.convert]
@@ -77,7 +77,7 @@ class MacroParameter(NamedTuple):
             raise Unsupported("a value is given in place of a Range")
         return [self.type.convert(value), self.type.convert]
 
-    def omitted(self) -> Box:
+    def omitted(self) -> VariableBox:
         return [self.default, self.type.convert]
 
 
@@ -88,7 +88,7 @@ class Procedure:
     takes_more: bool = False
     """True if it ends in a ParamArray, which is not among the `parameters`."""
     result_type: DataType = VARIANT
-    variables: list[Box] = field(default_factory=list)
+    variables: list[VariableBox] = field(default_factory=list)
     """How those after the parameters begin. The first is the result."""
     arrays: list[int] = field(default_factory=list)
     """Which of them are arrays, and so must be copied for each call."""
@@ -102,12 +102,12 @@ class Procedure:
         has_required = all(there or one.is_optional for one, there in zip(self.parameters, padded, strict=False))
         return has_required and (self.takes_more or len(given) <= len(self.parameters))
 
-    def further(self, values: list[Variant]) -> Box:
+    def further(self, values: list[Variant]) -> VariableBox:
         """The ParamArray."""
         items = [value.copy() if type(value) is VbaArray else value for value in values]
         return [VbaArray([range(len(items))], _READ_ONLY, items), to_variant]
 
-    def run(self, arguments: list[Box]) -> Variant:
+    def run(self, arguments: list[VariableBox]) -> Variant:
         call, handling, steps = CALL.get(), ErrorHandling(), self.steps
         variables = [box.copy() for box in self.variables]
         for index in self.arrays:

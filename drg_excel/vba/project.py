@@ -15,7 +15,7 @@ from drg_excel.values import VALUE, ExcelError, Scalar
 from drg_excel.vba import cells
 from drg_excel.vba import variants as types
 from drg_excel.vba.expressions import ExpressionParser, Term, constant
-from drg_excel.vba.machine import Box, Located, MacroParameter, Procedure
+from drg_excel.vba.machine import Located, MacroParameter, Procedure, VariableBox
 from drg_excel.vba.source import Member, ModuleOutline, outline
 from drg_excel.vba.statements import ProcedureParser
 from drg_excel.vba.variants import CALL, CellRange, MacroCall, MacroHost, RunTimeError, Variant, VbaArray
@@ -112,14 +112,14 @@ def _refused(member: Member, reason: object) -> Unsupported:
     return Unsupported(f"the VBA function {member.name} is not supported: {reason}. {advice}")
 
 
-def _boxes(procedure: Procedure, arguments: list[Operand]) -> list[Box]:
+def _boxes(procedure: Procedure, arguments: list[Operand]) -> list[VariableBox]:
     values, count = [cells.from_formula(argument) for argument in arguments], len(procedure.parameters)
     padded = values + [OMITTED] * count
     boxes = [_box(parameter, value) for parameter, value in zip(procedure.parameters, padded, strict=False)]
     return [*boxes, procedure.further(values[count:])] if procedure.takes_more else boxes
 
 
-def _box(parameter: MacroParameter, value: Variant) -> Box:
+def _box(parameter: MacroParameter, value: Variant) -> VariableBox:
     """Excel, and not VBA, converts the argument for a typed parameter."""
     if value is OMITTED:
         if not parameter.is_optional:

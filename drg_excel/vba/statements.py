@@ -9,7 +9,7 @@ from drg_excel.functions.declaring.operands import OMITTED
 from drg_excel.vba import library, operators
 from drg_excel.vba import variants as types
 from drg_excel.vba.expressions import ExpressionParser, Linker, Term, as_range, constant
-from drg_excel.vba.machine import RESUME_NEXT, Box, Evaluate, Frame, MacroParameter, MacroStep
+from drg_excel.vba.machine import RESUME_NEXT, Evaluate, Frame, MacroParameter, MacroStep, VariableBox
 from drg_excel.vba.source import END_OF_LINE, Member
 from drg_excel.vba.variants import CALL, RANGE, VARIANT, CellRange, RunTimeError, Variant, VbaArray, to_boolean
 
@@ -176,7 +176,7 @@ class ProcedureParser(ExpressionParser):
         arguments = self.arguments() if in_brackets else self.bare_arguments()
         self._perform((self.call(member, arguments) if member else self.library_call(name, arguments)).value)
 
-    def _target(self) -> tuple[Term, Callable[[Frame], Box]]:
+    def _target(self) -> tuple[Term, Callable[[Frame], VariableBox]]:
         word = self.tokens.peek().rstrip("%&!#$")
         target = self.operand()
         if target.box is None:
@@ -191,7 +191,7 @@ class ProcedureParser(ExpressionParser):
             raise Unsupported("it writes to a cell")
         self._store(find, self.expression().value, is_statement=True)
 
-    def _store(self, find: Callable[[Frame], Box], value: Evaluate, *, is_statement: bool = False) -> None:
+    def _store(self, find: Callable[[Frame], VariableBox], value: Evaluate, *, is_statement: bool = False) -> None:
         def run(frame: Frame) -> None:
             result, box = value(frame), find(frame)
             box[0] = box[1](result)
@@ -342,7 +342,7 @@ class ProcedureParser(ExpressionParser):
             tokens.take()
         self._next_is_shared = bool(self._exits["for"]) and tokens.accept(",")
 
-    def _count(self, counter: Term, find: Callable[[Frame], Box], end: _Label) -> tuple[_Label, Term]:
+    def _count(self, counter: Term, find: Callable[[Frame], VariableBox], end: _Label) -> tuple[_Label, Term]:
         convert = types.numeric if counter.is_variant else counter.type.convert
         self.tokens.expect("=")
         first = self._kept(self.expression(), convert)
@@ -364,7 +364,7 @@ class ProcedureParser(ExpressionParser):
         self._emit(test)
         return start, step._replace(is_variant=False)
 
-    def _each(self, find: Callable[[Frame], Box], end: _Label) -> _Label:
+    def _each(self, find: Callable[[Frame], VariableBox], end: _Label) -> _Label:
         self.tokens.expect("in")
         remaining = self._kept(self.expression(), _elements).value
         start = self._mark(_Label())
@@ -466,7 +466,7 @@ def _raise(number: Variant, descriptions: list[Variant]) -> None:
     raise RunTimeError(types.to_long(number) or types.INVALID_ARGUMENT)
 
 
-def _set_range(box: Box, cells: CellRange) -> None:
+def _set_range(box: VariableBox, cells: CellRange) -> None:
     if box[1] not in (VARIANT.convert, RANGE.convert):
         raise Unsupported("a range is put in a variable that cannot hold one")
     box[0] = cells

@@ -113,7 +113,7 @@ def test_json_has_no_infinity(run, tmp_path):
 
 
 def test_a_workbooks_text_cannot_steer_the_terminal(run, wrong):
-    assert r'reference  "\u202e[red]\n"' in run("verify", wrong).out
+    assert 'reference  "<U+202E>[red]<U+000A>"' in run("verify", wrong).out
 
 
 def test_junit_fails_on_a_difference_and_errs_on_what_was_not_checked(run, good, wrong, tmp_path):

@@ -90,4 +90,4 @@ def test_numbers(formula, printed, digits):
     ],
 )
 def test_exact_results(formula, expected):
-    assert evaluate(formula) == expected
+    assert evaluate(formula, locale="en-US") == expected
