@@ -79,13 +79,13 @@ def test_a_spill_grows_and_shrinks_with_its_input(saved_extent, outputs):
 
 
 def test_a_value_in_the_way_blocks_a_spill_until_it_is_removed():
-    book = load_cells({"A1": dynamic("=SEQUENCE(3)"), "A3": "x", "B1": "=A2+0"})
+    book = load_cells({"A1": dynamic("=SEQUENCE(3)"), "A3": "x", "B1": "=A2+0"}).allowing("unread-address")
     assert book.calculate()["A1:B2"] == [[SPILL, 0], [None, None]]
     assert book.calculate({"A3": None})["A1:B3"] == [[1, 2], [2, None], [3, None]]
 
 
 def test_an_output_sees_the_spill_that_an_emptied_cell_lets_through():
-    book = load_cells({"A1": dynamic("=SEQUENCE(3)"), "A2": "x", "B1": "=A3+0"})
+    book = load_cells({"A1": dynamic("=SEQUENCE(3)"), "A2": "x", "B1": "=A3+0"}).allowing("unread-address")
     assert [book.calculate({"A2": value}, ["B1"])["B1"] for value in ("y", None)] == [0, 3]
 
 
@@ -290,7 +290,8 @@ def holding(cells, inputs):
 def test_inputs_give_what_a_workbook_holding_them_gives_whatever_was_calculated_before(seed):
     choose = random.Random(seed)
     cells = random_sheet(choose)
-    book, changed = load_cells(cells, NAMES), [*choose.sample(ADDRESSES[:6], 2), choose.choice(ADDRESSES)]
+    book = load_cells(cells, NAMES).allowing("unread-address")
+    changed = [*choose.sample(ADDRESSES[:6], 2), choose.choice(ADDRESSES)]
     for addresses in (changed, [], changed):
         inputs = {at: choose.choice([0, 1, 2, 3, 5, 0 if at in cells else None]) for at in addresses}
         expected, outputs = load_cells(holding(cells, inputs), NAMES).calculate(), choose.sample(ADDRESSES, 2)
