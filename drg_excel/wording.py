@@ -11,9 +11,23 @@ from drg_excel.values import ExcelError, Scalar
 
 UNSUPPORTED = "#UNSUPPORTED"
 """Stands for a result that this program cannot calculate. It is no error of Excel's."""
+DEFINE_REMEDY = ". Restate it as a LAMBDA, and give it with --define"
+"""Follows the reason why a macro or an add-in's function is not calculated."""
 
 _LONGEST_TEXT = 200
 _FRAGILE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class Advice(str):
+    """A message whose remedy names a command-line option, with another for those who have no command line."""
+
+    without_option: str
+
+
+def with_option(cause: str, remedy: str, otherwise: str = "") -> str:
+    message = Advice(cause + remedy)
+    message.without_option = cause + otherwise
+    return message
 
 
 def counted(count: int, noun: str) -> str:

@@ -8,7 +8,7 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.saved_results import ClockSource
 from drg_excel.functions.rules.formats import format_value
 from drg_excel.notices import NoteCode, Notice, notice
-from drg_excel.wording import named_few
+from drg_excel.wording import named_few, with_option
 
 _CELLS_NAMED = 3
 
@@ -24,7 +24,7 @@ def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[Not
         if ordered := sorted(cells):
             places = [model.contents.address(cell) for cell in ordered[:_CELLS_NAMED]]
             listed = named_few(places, _CELLS_NAMED, len(ordered))
-            yield notice(code, f"results rest on {basis}: {listed}.{advice}", places[0])
+            yield notice(code, with_option(f"results rest on {basis}: {listed}.", advice), places[0])
 
     yield from resting_on("taken-as-saved", "values taken as saved (volatile, or linked to another file)", saved)
     yield from resting_on("random-numbers", "random numbers that were drawn anew", drawn)
@@ -33,8 +33,12 @@ def caveats(calculation: Calculation, blocks: Collection[Block]) -> Iterator[Not
     if texts := ", ".join(f"{text!r:.40}" for text in calculation.conventions.ambiguous):
         yield notice(
             "region",
-            f"formulas read {texts}, which regional settings read in different ways, and the saved results do not show"
-            " which hold. Name them with --locale, as in --locale de-DE.",
+            with_option(
+                f"formulas read {texts}, which regional settings read in different ways, and the saved results do not"
+                " show which hold.",
+                " Name them with --locale, as in --locale de-DE.",
+                " Choose the region under Check.",
+            ),
         )
     if clock.now is not None and clock.source is not ClockSource.GIVEN:
         whose = "the clock as it was saved" if clock.source is ClockSource.SAVED else "this computer's clock"

@@ -31,10 +31,10 @@ def difference_lines(found: Difference, limit: int) -> Iterator[str]:
         yield from ("Results that could not be compared", *map(_gap_line, found.gaps))
         yield from _ending(found.uncalculated, limit)
     yield from found.notes
-    yield " ".join(_conclusion(found))
+    yield " ".join(difference_conclusion(found))
 
 
-def _conclusion(found: Difference) -> Iterator[str]:
+def difference_conclusion(found: Difference) -> Iterator[str]:
     if found.status is Status.DIFFERENT:
         moved = "" if found.is_template else f"; {counted(found.move_count, 'result')} moved"
         yield f"DIFFERENT: {changes_in_brief([*found.changes, *found.safeguards])}{moved}."

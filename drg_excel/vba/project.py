@@ -19,6 +19,7 @@ from drg_excel.vba.machine import Located, MacroParameter, Procedure, VariableBo
 from drg_excel.vba.source import Member, ModuleOutline, outline
 from drg_excel.vba.statements import ProcedureParser
 from drg_excel.vba.variants import CALL, CellRange, MacroCall, MacroHost, RunTimeError, Variant, VbaArray
+from drg_excel.wording import DEFINE_REMEDY
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.macros import MacroSource, read_macros
 from drg_excel.xlsx.reading.styles import CellStyle, styles_of
@@ -108,8 +109,7 @@ def _type_shown_by(style: CellStyle) -> str:
 
 
 def _refused(member: Member, reason: object) -> Unsupported:
-    advice = "Restate it as a LAMBDA, and give it with --define"
-    return Unsupported(f"the VBA function {member.name} is not supported: {reason}. {advice}")
+    return Unsupported(f"the VBA function {member.name} is not supported: {reason}{DEFINE_REMEDY}")
 
 
 def _boxes(procedure: Procedure, arguments: list[Operand]) -> list[VariableBox]:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from flask import Flask, Response, g, send_file
 from flask.json.provider import DefaultJSONProvider
-from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.exceptions import HTTPException
 
+from drg_excel.book.page import refusal_data
 from drg_excel.errors import InputError, Refusal
 from drg_excel.notices import NoticeWarning
-from drg_excel.reports.as_json import JsonObject, notices_data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.web import guards
 from drg_excel.web.routes import SHELF, api
 from drg_excel.web.shelf import Shelf
@@ -28,7 +29,7 @@ def create_app(shelf: Shelf) -> Flask:
     """Raises ModuleNotFoundError without plotly."""
     app = Flask(__name__, static_folder=None)
     app.json = _Json(app)
-    app.config.update({SHELF: shelf, "MAX_CONTENT_LENGTH": guards.LARGEST_REQUEST})
+    app.config.update({SHELF: shelf})
     files = {f"/static/{path.name}": path for path in _STATIC.iterdir() if path.suffix in _TYPES}
     for route, path in {**files, "/": _STATIC / "page.html", "/plotly.js": _plotly_script()}.items():
         app.add_url_rule(route, route, lambda path=path: _file(path))
@@ -55,12 +56,8 @@ def _file(path: Path) -> Response:
 
 
 def _http_failure(failure: HTTPException) -> tuple[JsonObject, int]:
-    if isinstance(failure, RequestEntityTooLarge):
-        failure.description = f"The request is larger than {guards.LARGEST_REQUEST:,} bytes."
     return {"error": failure.description}, failure.code or 500
 
 
 def _refusal(problem: Exception) -> tuple[JsonObject, int]:
-    """The workbook's path is no business of the page's."""
-    message = str(problem).removeprefix(f"{g.book.path}: ") if "book" in g else str(problem)
-    return {"error": message, **notices_data(problem.notices if isinstance(problem, InputError) else ())}, 400
+    return refusal_data(problem, g.book.path if "book" in g else ""), 400

@@ -3,13 +3,15 @@
 import base64
 import json
 from collections import Counter
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from flask import abort, request
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from drg_excel.book.page import Rows, Upload
 from drg_excel.errors import InputError
 from drg_excel.schemas import validated
+from drg_excel.web.guards import LARGEST_REQUEST, LARGEST_UPLOAD
 
 
 def _decoded(text: Any) -> bytes:
@@ -24,9 +26,14 @@ class UploadedFile(BaseModel):
     """Only for messages, and to tell the format. Nothing is read from disk."""
     base64: Annotated[bytes, BeforeValidator(_decoded)]
 
+    @property
+    def upload(self) -> Upload:
+        return Upload(self.name, self.base64)
+
 
 class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
+    largest: ClassVar[int] = LARGEST_REQUEST
 
     inputs: dict[str, Any] = {}
     allow: list[str] = []
@@ -42,17 +49,29 @@ class ExplainBody(Body):
 
 class CellsBody(Body):
     ranges: list[str]
+    charts: list[int] | None = None
+
+
+class Overruled(BaseModel):
+    code: str
+    text: str
+
+
+class PrintBody(Body):
+    overruled: list[Overruled] = []
 
 
 class EnterBody(Body):
     cell: str | None = None
     text: str | None = None
+    clear: str | None = None
 
 
 class ImportBody(Body):
     target: str | None = None
     near: str = ""
     columns: dict[str, str] = {}
+    rows: Rows | None = None
     file: UploadedFile | None = None
     text: str | None = None
 
@@ -60,6 +79,25 @@ class ImportBody(Body):
 class LoadBody(Body):
     file: UploadedFile | None = None
     example: str | None = None
+
+
+class OpenBody(Body):
+    largest = LARGEST_UPLOAD
+
+    file: UploadedFile | None = None
+    book: str | None = None
+    locale: str | None = None
+
+
+class CheckBody(Body):
+    largest = LARGEST_UPLOAD
+
+    protocol: UploadedFile | None = None
+    previous: UploadedFile | None = None
+
+    @property
+    def files(self) -> tuple[Upload | None, Upload | None]:
+        return self.protocol.upload if self.protocol else None, self.previous.upload if self.previous else None
 
 
 AnyBody = TypeVar("AnyBody", bound=Body)
@@ -70,6 +108,8 @@ def read_body(schema: type[AnyBody]) -> AnyBody:
     """Raises InputError."""
     if not request.is_json:
         abort(415, "Send JSON, with the header Content-Type: application/json.")
+    if (request.content_length or 0) > schema.largest:
+        abort(413, f"The request is larger than {schema.largest:,} bytes.")
     try:
         document = json.loads(request.get_data(), object_pairs_hook=_without_repeats)
     except InputError:

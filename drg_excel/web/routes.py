@@ -2,8 +2,10 @@
 
 from flask import Blueprint, Response, abort, current_app, g, request
 
-from drg_excel.book import Book
-from drg_excel.reports.as_json import JsonObject, explanation_data, notices_data, stops_data
+from drg_excel.book import Book, uploads
+from drg_excel.book.page import Upload
+from drg_excel.notices import Notice
+from drg_excel.reports.as_json import JsonObject, notices_data, stops_data
 from drg_excel.reports.comparison import findings
 from drg_excel.web import bodies
 from drg_excel.web.bodies import AnyBody, Body, read_body, required
@@ -38,6 +40,21 @@ def _read(name: str, schema: type[AnyBody], sheet: int = 0) -> tuple[Book, AnyBo
 @api.get("")
 def books() -> JsonObject:
     return {"books": current_app.config[SHELF].names}
+
+
+@api.post("")
+def open_book() -> JsonObject:
+    """Open an uploaded workbook, or one that is here again under another region."""
+    body = read_body(bodies.OpenBody)
+    known = None if body.book is None else _open(body.book)
+    file = Upload(known.path.name, known.page.package) if known else required(body.file, "file").upload
+    return {"book": current_app.config[SHELF].add(file, body.locale)}
+
+
+@api.post("/<name>/check")
+def check(name: str) -> JsonObject:
+    book, body = _read(name, bodies.CheckBody)
+    return uploads.check(book, *body.files)
 
 
 @api.get("/<name>")
@@ -76,8 +93,7 @@ def calculate(name: str) -> Response:
 def explain(name: str) -> JsonObject:
     book, body = _read(name, bodies.ExplainBody)
     explanation = book.explain(body.cell, body.inputs, depth=1, steps=True, as_entered=True)
-    places = {node.label: node.place._asdict() for node in explanation.cell.children if node.place}
-    return {**explanation_data(explanation), "places": places}
+    return book.page.explanation(body.inputs, explanation)
 
 
 @api.get("/<name>/sheets/<int:sheet>")
@@ -88,26 +104,35 @@ def layout(name: str, sheet: int) -> JsonObject:
 @api.post("/<name>/sheets/<int:sheet>/cells")
 def cells(name: str, sheet: int) -> JsonObject:
     book, body = _read(name, bodies.CellsBody, sheet)
-    return book.page.cells(body.inputs, sheet, body.ranges)
+    return book.page.cells(body.inputs, sheet, body.ranges, body.charts)
 
 
 @api.post("/<name>/enter")
 def enter(name: str) -> JsonObject:
     book, body = _read(name, bodies.EnterBody)
+    if body.clear is not None:
+        return book.page.clear(body.inputs, body.clear)
     if body.cell is None and body.text is None:
         return book.page.enter(body.inputs, {})
     return book.page.enter(body.inputs, {required(body.cell, "cell"): required(body.text, "text")})
+
+
+@api.post("/<name>/columns")
+def columns(name: str) -> JsonObject:
+    book, body = _read(name, bodies.ImportBody)
+    given = required(body.file, "file").upload if body.text is None else body.text
+    return book.page.columns(body.inputs, body.near, given, body.columns)
 
 
 @api.post("/<name>/import")
 def import_table(name: str) -> JsonObject:
     book, body = _read(name, bodies.ImportBody)
     if body.text is not None:
-        return book.page.paste(body.inputs, required(body.target, "target"), body.text)
+        return book.page.paste(body.inputs, required(body.target, "target"), body.text, body.rows)
     file = required(body.file, "file")
     if body.target is not None:
         return book.page.import_into_cells(body.inputs, body.target, file.name, file.base64, body.columns)
-    return book.page.import_table(body.inputs, body.near, file.name, file.base64, body.columns)
+    return book.page.import_table(body.inputs, body.near, file.name, file.base64, body.columns, body.rows)
 
 
 @api.post("/<name>/load")
@@ -136,8 +161,8 @@ def sheet_csv(name: str, sheet: int) -> Response:
 
 @api.post("/<name>/sheets/<int:sheet>/print")
 def printout(name: str, sheet: int) -> JsonObject:
-    book, body = _read(name, Body, sheet)
-    return book.page.printout(body.inputs, sheet)
+    book, body = _read(name, bodies.PrintBody, sheet)
+    return book.page.printout(body.inputs, sheet, [Notice(one.code, "stop", one.text) for one in body.overruled])
 
 
 @api.post("/<name>/workbook")
@@ -148,5 +173,6 @@ def recalculated_workbook(name: str) -> Response:
 
 @api.post("/<name>/evidence")
 def evidence(name: str) -> Response:
-    book, body = _read(name, Body)
-    return Response(zipped_evidence(book, body.inputs), mimetype="application/zip")
+    book, body = _read(name, bodies.CheckBody)
+    data, conclusion = zipped_evidence(book, body.inputs, *body.files)
+    return Response(data, mimetype="application/zip", headers={"Evidence-Conclusion": conclusion.word})

@@ -6,7 +6,7 @@ import socket
 from waitress.server import create_server
 
 from drg_excel.web.app import create_app
-from drg_excel.web.guards import LARGEST_REQUEST, LOOPBACK
+from drg_excel.web.guards import LARGEST_UPLOAD, LOOPBACK
 from drg_excel.web.shelf import Shelf
 
 # Evidence or an exact value may hold a thread for long, and typing must go on meanwhile.
@@ -26,7 +26,7 @@ class Server:
             app,
             sockets=[listener],
             threads=_THREADS,
-            max_request_body_size=4 * LARGEST_REQUEST,  # below it, the application refuses with its own message
+            max_request_body_size=2 * LARGEST_UPLOAD,  # below it, the application refuses with its own message
         )
 
     def run(self) -> None:

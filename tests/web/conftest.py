@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from contextlib import ExitStack
 
 import pytest
@@ -46,6 +47,32 @@ def gauge(tmp_path_factory):
         long = book.add_worksheet("Long")
         long.freeze_panes(1, 0)
         long.write_column("A1", ["Heading", *["=ROW()*Length"] * 5000])
+    return path
+
+
+@pytest.fixture(scope="session")
+def weights(tmp_path_factory):
+    """A laboratory's own workbook, with no names or marks. B7 is saved with a wrong result, and B8 with an error."""
+    draft, path = (tmp_path_factory.mktemp("web") / "weights.xlsx" for _ in range(2))
+    with xlsxwriter.Workbook(draft) as book:
+        sheet = book.add_worksheet("Weights")
+        for row, values in enumerate([["Piece", "Mass"], ["one", 1], ["two", 2], ["three", 4]]):
+            sheet.write_row(row, 0, values)
+        sheet.write_column("A6", ["Doubled", "Total", "Lost"])
+        sheet.write_formula("B6", '=TWICE(VLOOKUP("two",A2:B4,2,FALSE))', None, 4)
+        sheet.write_formula("B7", "=SUM(B2:B4)", None, 8)
+        sheet.write_formula("B8", "=#REF!+1", None, "#REF!")
+        book.define_name("TWICE", "=_xlfn.LAMBDA(_xlpm.x,2*_xlpm.x)")
+        sheet.set_column("E:E", 7)
+        sheet.write_column("D1", ["Range", "Offset"])
+        sheet.write_column("E1", ["100000000", "-0.0000035"], book.add_format({"align": "right"}))
+        chart = book.add_chart({"type": "column"})
+        chart.add_series({"categories": "=Weights!$A$2:$A$5", "values": "=Weights!$B$2:$B$5"})
+        sheet.insert_chart("G2", chart)
+    with zipfile.ZipFile(draft) as source, zipfile.ZipFile(path, "w") as copy:
+        for name in source.namelist():  # without the marks by which XlsxWriter's results are known to be no reference
+            part = source.read(name).replace(b' fullCalcOnLoad="1"', b"")
+            copy.writestr(name, part.replace(b'rupBuild="4505"', b'rupBuild="4507"'))
     return path
 
 

@@ -25,7 +25,7 @@ class Tab:
         self.page, self.keys = page, page.keyboard
 
     def ready(self):
-        self.page.wait_for_selector(".grid[aria-busy=false]")
+        self.page.wait_for_selector(".grid[aria-busy=false], .calculator[aria-busy=false], .outcome")
         return self
 
     def cell(self, name):
@@ -46,6 +46,20 @@ class Tab:
             self.page.locator(selector).first.click()
         return download.value
 
+    def printed(self):
+        """Click Print, and give the words that the browser then has on paper."""
+        self.page.evaluate("addEventListener('beforeprint', () => document.body.dataset.printed = paper.textContent)")
+        self.page.click("#print")
+        return self.page.locator("body[data-printed]").get_attribute("data-printed")
+
+    def fill(self, label, text):
+        self.page.get_by_label(label, exact=True).fill(text)
+        self.keys.press("Enter")
+
+    def choose(self, rows):
+        self.page.check(f"#import-rows [value={rows}]")
+        self.page.click("dialog .primary")
+
     def curve(self):
         return self.ready().page.locator(".plot .scatterlayer .js-line").first.get_attribute("d")
 
@@ -60,17 +74,22 @@ def own(browser, serve, gauge):
     return serve(gauge)
 
 
+@pytest.fixture(scope="module")
+def bench(browser, serve, weights):
+    return serve(weights)
+
+
 @pytest.fixture
 def visit(browser):
     """Opens tabs of one browser, whose storage starts empty. A script error, or a request elsewhere, fails the test."""
     context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
     context.set_default_timeout(120_000)  # a loaded machine is slow, not wrong
 
-    def open_tab(address):
+    def open_tab(address, view="sheet"):
         page = context.new_page()
         page.on("pageerror", faults.append)
         page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(sent.url))
-        page.goto(address)
+        page.goto(f"{address}{'&' if '?' in address else '?'}view={view}")
         return Tab(page).ready()
 
     yield open_tab
@@ -135,6 +154,8 @@ def test_the_keyboard_reaches_inputs_lists_and_percentages(visit, own):
     tab.shows("B3", "2.5%")
     for key in ("ArrowUp", "ControlOrMeta+c", "ArrowUp", "ArrowUp", "ControlOrMeta+v"):
         tab.keys.press(key)
+    tab.says(".notice.failure", "has a percent sign")
+    tab.page.get_by_role("button", name="Allow it").press("Enter")
     tab.shows("B1", "0.025")
 
 
@@ -270,9 +291,10 @@ def test_a_certificate_is_pasted_with_its_headings_and_printed_whole(visit, ship
     lines = ["Reading\tUpper limit\tUncertainty\tPoint", *(f"{n}\t100\t0.5\tP{n}" for n in range(1, 91))]
     tab.ready().cell("B17").click()
     tab.page.evaluate(PASTE, "\n".join(lines))
+    tab.page.click("dialog .primary")
     tab.shows("L17", "PASS")
     tab.page.get_by_role("tab", name="Certificate").click()
-    tab.ready().page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert "P90" in tab.ready().printed()
     tab.page.emulate_media(media="print")
     assert tab.page.get_by_text("P90", exact=True).is_visible()
     assert not tab.page.locator("#print").is_visible()
@@ -283,6 +305,8 @@ def test_a_rule_is_chosen_by_its_name(visit, shipped):
     tab = visit(shipped)
     tab.enter("B13", "7")
     tab.shows("B13", "7. k = 2 subtraction")
+    tab.enter("B13", "ILAC")
+    tab.says("[data-cell=B13]", "ILAC")
 
 
 def test_a_result_shows_its_formula_precedents_and_exact_value(visit, own):
@@ -311,3 +335,155 @@ def test_a_long_sheet_loads_as_it_scrolls_under_its_frozen_heading(visit, own):
     tab.shows("A5001", "20004")
     assert tab.page.locator(".cell").count() < 200
     assert 0 < tab.cell("A1").bounding_box()["y"] < 200
+
+
+def test_a_stop_is_overruled_by_a_button_and_then_stands_on_screen_and_on_paper(visit, bench):
+    tab = visit(bench)
+    tab.enter("B2", "n/a yet")
+    assert "--" not in tab.page.locator(".tip.problem").inner_text()
+    tab.page.get_by_role("button", name="Allow it").click()
+    tab.shows("B2", "n/a yet")
+    tab.page.reload()
+    tab.says("#allowed", "Allowed by the user")
+    assert "Allowed by the user: text-for-number" in tab.ready().printed()
+    tab.enter("B3", "nor this")  # each is allowed for itself
+    tab.says(".tip.problem", "not a number")
+    tab.page.click("#reset")
+    tab.page.wait_for_selector("#allowed", state="hidden")
+
+
+def test_inputs_that_were_not_restored_at_once_are_not_lost(visit, own):
+    first = visit(own)
+    first.enter("B1", "5")
+    first.shows("B5", "10.00")
+    first.page.close()
+    tab = visit(own)
+    tab.enter("B1", "6")
+    tab.shows("B5", "12.00")
+    tab.page.reload()
+    tab.page.get_by_role("button", name="Restore").click()
+    tab.shows("B5", "10.00")
+    later = visit(own)
+    later.page.select_option("#scenario", "/1")
+    later.shows("B5", "12.00")
+
+
+def test_an_example_replaces_typed_inputs_only_if_the_user_agrees(visit, shipped):
+    tab = visit(f"{shipped}?book=conformity")
+    tab.enter("B6", "Batch 7")
+    tab.shows("B6", "Batch 7")
+    tab.page.select_option("#scenario", "example")  # Playwright answers no
+    assert tab.page.input_value("#scenario") == ""
+    tab.page.on("dialog", lambda question: question.accept())
+    tab.page.select_option("#scenario", "example")
+    tab.says("[data-cell=A1]", "EXAMPLE")
+    tab.page.reload()
+    tab.page.select_option("#scenario", "/0")
+    tab.shows("B6", "Batch 7")
+
+
+def test_a_number_held_as_text_is_never_cut(visit, bench):
+    tab = visit(bench)
+    for name in ("E1", "E2"):
+        cell, text = tab.cell(name).bounding_box(), tab.cell(name).locator("span").bounding_box()
+        assert cell["x"] <= text["x"] < text["x"] + text["width"] <= cell["x"] + cell["width"]
+
+
+def test_the_inspector_goes_to_the_cell_that_was_used_and_back_and_opens_a_lambda(visit, bench):
+    tab = visit(bench)
+    tab.cell("B6").click()
+    tab.page.locator("#inspector summary", has_text="TWICE(x)").click()
+    tab.says("#inspector details[open] pre", "2*x")
+    tab.page.locator("#inspector .link", has_text="A2:B4").click()
+    tab.says("#inspector h2", "B3")
+    tab.page.click("#inspector .back")
+    tab.says("#inspector h2", "B6")
+
+
+def test_a_chart_has_no_slots_for_unused_rows(visit, bench):
+    assert visit(bench).page.locator(".xtick text").all_text_contents() == ["one", "two", "three"]
+
+
+def test_the_page_says_that_its_evidence_concludes_failed(visit, bench):
+    tab = visit(bench)
+    tab.download("#evidence")
+    tab.says(".notice.failure", "concludes FAILED")
+
+
+def test_the_calculator_comes_first_and_a_phone_shows_the_verdict_with_its_risk(visit, shipped):
+    tab = visit(shipped, view="")
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    tab.fill("Measured value", "1500.2")  # on the limit, so half of the distribution lies beyond
+    tab.says(".card [data-cell=B26]", "FAIL")
+    tab.says(".card [data-cell=B73]", "50.0")
+    for selector in (".card [data-cell=B26]", ".card [data-cell=B73]", "#menu", "#views", "[data-cell=B8] input"):
+        box = tab.page.locator(selector).bounding_box()
+        assert 0 <= box["x"] <= 390 - box["width"]
+        assert 0 <= box["y"] <= 844 - box["height"]
+    assert box["height"] >= 44
+    tab.page.locator(".card button").first.click()
+    tab.says("#address", "B26")
+
+
+def test_the_calculator_is_filled_in_by_keyboard_and_shows_a_refusal_at_its_field(visit, own):
+    tab = visit(own, view="calculator")
+    tab.fill("Length", "-1")
+    tab.says(".field .problem", "A length is positive.")
+    for key in ("Control+a", "6", "Tab", "n", "c", "Tab", "3", "Tab"):  # "nc" is part of inch
+        tab.keys.press(key)
+    tab.says(".card", "12.00")
+    tab.says("#status", "3 inputs changed")
+    saved = json.loads(tab.download("#save").path().read_bytes())["inputs"]
+    assert saved == {"Length": 6, "Gauge!B2": "inch", "Gauge!B3": 0.03}
+    assert "12.00" in tab.printed()
+
+
+def test_an_own_workbook_is_opened_checked_and_compared_and_its_faults_lead_to_their_cells(visit, own, weights, gauge):
+    tab = visit(own, view="check")
+    tab.page.set_input_files("#book-file", weights)
+    tab.says(".outcome", "FAILED. Do not rely")
+    tab.says("details.error", "Weights!B8")
+    tab.page.set_input_files("#previous", gauge)
+    tab.says(".outcome.revision", "DIFFERENT")
+    assert " --" not in tab.page.locator(".check").text_content()
+    tab.page.get_by_role("button", name="Weights!B7").first.press("Enter")
+    tab.says("#address", "B7")
+    mark = tab.page.locator(".overlay.differs").first
+    assert mark.bounding_box() == tab.cell("B7").bounding_box()
+
+
+def test_foreign_headings_are_matched_once_and_a_table_is_replaced_or_added_to(visit, bench):
+    tab = visit(bench)
+    tab.cell("A2").click()
+    tab.page.evaluate(PASTE, "Id\tWeight\tOperator\nten\t10\tA")
+    for heading, target in {"Id": "Piece", "Weight": "Mass", "Operator": "Skip it"}.items():
+        with tab.page.expect_response("**/columns"):
+            tab.page.get_by_label(f"Column {heading}").select_option(label=target)
+    tab.choose("replace")
+    tab.shows("B7", "10")
+    tab.page.evaluate(PASTE, "Id\tWeight\tOperator\nfive\t5\tB")
+    tab.choose("add")
+    tab.shows("B7", "15")
+    tab.shows("A3", "five")
+    tab.keys.press("ArrowRight")
+    tab.page.evaluate(PASTE, "1\n2")
+    tab.choose("cells")
+    tab.shows("B7", "3")
+
+
+def test_a_row_and_a_block_are_selected_cleared_and_copied_and_a_name_is_gone_to(visit, own):
+    tab = visit(own)
+    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    tab.keys.press("Control+g")
+    tab.keys.type("readings\n")
+    tab.says("#address", "D1")
+    for key in ("Shift+ArrowUp", "Control+c"):
+        tab.keys.press(key)
+    while (copied := tab.page.evaluate("navigator.clipboard.readText()")).count("\t") < 2:
+        tab.page.wait_for_timeout(50)
+    assert copied.splitlines() == ["1\t10", "2\t20"]
+    tab.page.click(".heading[data-row='2']")
+    for key, total in {"Delete": "44", "Control+z": "66", "Control+y": "44"}.items():
+        tab.keys.press(key)
+        tab.shows("D4", total)
+    tab.shows("B1", "4")

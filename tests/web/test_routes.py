@@ -284,3 +284,35 @@ def test_the_selected_cell_chooses_among_tables_and_a_tabs_only_range_needs_no_h
     assert "several tables" in api.refusal("/import", file=file, near="F9")
     assert api("/import", file=file, near="C3").json["inputs"] == {"Sheet1!C2": 5, "Sheet1!C3": None}
     assert api("/import", file=upload(b"5\n6\n"), near="F9").json["inputs"] == {"Sheet1!A2": 5, "Sheet1!A3": 6}
+
+
+@pytest.mark.parametrize(
+    ("formula", "row", "column"),
+    [
+        ("=INDEX(A1:B3,3,2)", 3, 2),
+        ("=1+VLOOKUP(2.5,A1:B3,2)", 2, 2),
+        ("=VLOOKUP(3,A1:B3,2,FALSE)", 3, 2),
+        ("=HLOOKUP(7,A1:B3,3,0)", 3, 2),
+    ],
+)
+def test_explain_names_the_cell_that_a_lookup_took_among_equal_ones(built, formula, row, column):
+    def fill(book, sheet):
+        sheet.write_column("A1", [1, 2, 3, formula])
+        sheet.write_column("B1", [7, 7, 7])
+
+    used = built(fill)("/explain", cell="A4").json["used"]
+    assert used == {"Sheet1!A1:B3": {"sheet": 0, "row": row, "column": column}}
+
+
+def test_what_the_page_shows_names_no_option(api, headed):
+    for data in (b"Nominal\n5\n", b"Nominal,Reading,Other\n5,6,7\n", b"Nominal (in),Reading\n5,6\n", b"x,y\n1,2\n"):
+        reply = headed.client.post(f"{headed.root}/import", json={"file": upload(data)}).json
+        assert ("--" in reply["error"], "--" in reply["text"]) == (True, False)
+    (notice,) = api.view("A1:B9")["notices"]
+    assert ("--" in notice["message"], "--" in notice["text"] + api.cells()["B9"]["cause"]) == (True, False)
+
+
+def test_a_stop_that_was_overruled_on_import_is_printed(api):
+    overruled = [{"code": "unit", "text": "It says <inch>."}]
+    html = api("/sheets/0/print", allow=["unit"], overruled=overruled).json["html"]
+    assert "Allowed by the user: unit. It says &lt;inch&gt;." in html

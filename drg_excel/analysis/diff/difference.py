@@ -34,7 +34,7 @@ from drg_excel.verify.compare.fingerprint import Fingerprint, changed_formulas, 
 from drg_excel.verify.compare.relocation import Layout, Relocation
 from drg_excel.verify.compare.unrepeatable import not_repeatable, unrepeatable_areas
 from drg_excel.verify.compare.verifier import Verifier
-from drg_excel.wording import counted, shown
+from drg_excel.wording import counted, shown, with_option
 from drg_excel.xlsx.contents import FormulaKind
 
 _RANDOM = "it follows from the clock or a random number, with no saved value"
@@ -146,7 +146,7 @@ class RevisionPair:
             return [], [notice("safeguards-unread", message)]
         message = f"{counted(len(safeguards), 'safeguard')} changed."
         if "safeguards-changed" not in self._old.options.allow:
-            message += " If this is meant, give --allow safeguards-changed."
+            message = with_option(message, " If this is meant, give --allow safeguards-changed.")
         return safeguards, [notice("safeguards-changed", message)] if safeguards else []
 
     def notes(self) -> list[str]:

@@ -7,7 +7,9 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.book.workspace import BoundInputs, Workspace
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.editable import Editable
+from drg_excel.inputs.overview import Item
 from drg_excel.values import Scalar
+from drg_excel.verify.protocol.main_results import ranked_results
 
 _FORMULAS_KEPT = 20_000
 UNREAD = "unread-address"
@@ -23,6 +25,14 @@ class SheetEditor:
     @cached_property
     def editable(self) -> Editable:
         return Editable(self.model)
+
+    @cached_property
+    def main_results(self) -> list[Item]:
+        return [item for item in ranked_results(self.model) if item.area.size == 1 and (item.name or item.label)]
+
+    def area(self, name: str) -> Area:
+        """Raises InputError."""
+        return self.binder.field(name).area
 
     def cells(self, inputs: Mapping[str, object]) -> dict[Cell, Scalar]:
         """Raises InputError for inputs that the workbook does not accept."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from drg_excel.addresses import Cell
+from drg_excel.addresses import Area, Cell
 from drg_excel.book.page.editor import UNREAD, SheetEditor
+from drg_excel.book.page.messages import page_notices
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.typed import Typed
 from drg_excel.notices import Notice
-from drg_excel.reports.as_json import JsonObject, notices_data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.values import ExcelError, Scalar
 
 
@@ -20,7 +21,7 @@ def entered(
     fresh = [*notices, *(one for one in of_all if one not in earlier and one.code != UNREAD)]
     editor.workspace.options.refuse_stops(fresh)
     by_address = {editor.contents.address(cell): value for cell, value in _changes(editor, cells).items()}
-    return {"inputs": by_address, **notices_data(fresh)}
+    return {"inputs": by_address, **page_notices(fresh)}
 
 
 def by_name(editor: SheetEditor, cells: Mapping[Cell, Scalar]) -> dict[str, object]:
@@ -36,6 +37,17 @@ def by_name(editor: SheetEditor, cells: Mapping[Cell, Scalar]) -> dict[str, obje
             named[name] = values[0] if area.size == 1 else rows
             unnamed = {cell: value for cell, value in unnamed.items() if not area.holds(cell)}
     return named | {contents.address(cell): value for cell, value in unnamed.items()}
+
+
+def filled_inputs(editor: SheetEditor, inputs: Mapping[str, object], area: Area) -> list[Cell]:
+    """The inputs in the area that hold something."""
+    entered, saved = editor.binder.enter(inputs).cells, editor.contents.saved
+    parts = filter(None, map(area.overlap, editor.editable.runs(area.sheet)))
+    return [cell for part in parts for cell in part.cells() if entered.get(cell, saved(cell)) is not None]
+
+
+def emptied(editor: SheetEditor, inputs: Mapping[str, object], area: Area) -> dict[str, object]:
+    return dict.fromkeys(map(editor.contents.address, filled_inputs(editor, inputs, area)))
 
 
 def laid_from(editor: SheetEditor, corner: Cell, rows: Sequence[Sequence[Typed | None]]) -> dict[str, object]:

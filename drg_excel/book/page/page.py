@@ -2,26 +2,35 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 from drg_excel import shipped
 from drg_excel.addresses import parse_area
-from drg_excel.book.page import downloads, entering, importing
+from drg_excel.book.page import downloads, entering, importing, matching
 from drg_excel.book.page.editor import SheetEditor
-from drg_excel.book.page.importing import Upload
+from drg_excel.book.page.form import Form
+from drg_excel.book.page.importing import Rows, Upload
 from drg_excel.book.page.layout_view import describe_layout
+from drg_excel.book.page.messages import for_page
 from drg_excel.book.page.sheet_view import SheetView
+from drg_excel.book.page.tracing import trace
 from drg_excel.book.result import SingleResult
 from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
+from drg_excel.functions.rules.regions import REGIONS
+from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes
+from drg_excel.inputs.overview import label_of
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Typed
-from drg_excel.reports.as_json import JsonObject
+from drg_excel.notices import Notice
+from drg_excel.reports.as_json import JsonObject, explanation_data
+from drg_excel.results.explanation import Explanation
+from drg_excel.results.status import Status
 from drg_excel.version import __version__
 
-_MOST_RANGES = 8
+_MOST_RANGES = 100
 
 
 class Page:
@@ -29,7 +38,9 @@ class Page:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._editor = workspace, SheetEditor(workspace)
+        self._form = cache(partial(Form, self._editor))
         self.sha256 = hashlib.sha256(workspace.contents.package).hexdigest()
+        self.package = workspace.contents.package
         self.sheet_count = len(workspace.contents.sheets)
         self.examples = shipped.scenarios(workspace.shipped_name) if workspace.shipped_name else {}
         self.golden = shipped.golden(workspace.shipped_name) if workspace.shipped_name else None
@@ -57,23 +68,44 @@ class Page:
                 {"name": name, "sheet": area.sheet, "address": contents.address(area)}
                 for name, area, _ in self._editor.editable.ranges
             ],
+            "form_sheets": sorted({one.area.sheet for one in self._editor.editable.named}),
+            "locale": workspace.options.locale,
+            "regions": list(REGIONS),
+            "names": {
+                name: {"area": area._asdict(), "label": label_of(workspace.model, area)}
+                for name, area in named_areas(workspace.model).items()
+            },
             "styles": [style._asdict() for style in appearance.styles.cells],
         }
 
     def layout(self, sheet: int) -> JsonObject:
-        return describe_layout(self._editor, sheet)
+        return describe_layout(self._editor, sheet) | self._form(sheet).describe()
 
-    def cells(self, inputs: Mapping[str, object], sheet: int, ranges: Sequence[str]) -> JsonObject:
+    def cells(
+        self, inputs: Mapping[str, object], sheet: int, ranges: Sequence[str], charts: Sequence[int] | None = None
+    ) -> JsonObject:
         areas = [parse_area(text, sheet) for text in ranges]
         if not 1 <= len(areas) <= _MOST_RANGES or None in areas:
             raise InputError(f'"ranges" must be from 1 to {_MOST_RANGES} ranges such as "A1:H40".')
-        return SheetView(self._editor, self._editor.cells(inputs), sheet, list(filter(None, areas))).describe()
+        return SheetView(self._editor, self._editor.cells(inputs), sheet, list(filter(None, areas)), charts).describe()
 
     def enter(self, inputs: Mapping[str, object], typed: Mapping[str, str]) -> JsonObject:
         return entering.entered(self._editor, inputs, {cell: Typed(text) for cell, text in typed.items()})
 
-    def paste(self, inputs: Mapping[str, object], target: str, text: str) -> JsonObject:
-        return importing.pasted(self._editor, inputs, target, text)
+    def clear(self, inputs: Mapping[str, object], cells: str) -> JsonObject:
+        """Empty the inputs in a range."""
+        return entering.entered(self._editor, inputs, entering.emptied(self._editor, inputs, self._editor.area(cells)))
+
+    def columns(
+        self, inputs: Mapping[str, object], near: str, file: Upload | str, columns: Mapping[str, str]
+    ) -> JsonObject:
+        """Say where the columns of a file or a pasted block would go."""
+        return matching.preview(self._editor, self._form(self._editor.area(near).sheet), inputs, near, file, columns)
+
+    def paste(self, inputs: Mapping[str, object], target: str, text: str, rows: Rows | None = None) -> JsonObject:
+        corner = self._editor.area(target).first
+        table = next((one for one in self._form(corner.sheet).tables if one.holds(corner)), None)
+        return importing.pasted(self._editor, inputs, target, text, table if rows else None, rows)
 
     def import_into_cells(
         self,
@@ -86,9 +118,15 @@ class Page:
         return importing.into_cells(self._editor, inputs, target, Upload(name, data), columns)
 
     def import_table(
-        self, inputs: Mapping[str, object], near: str, name: str, data: bytes, columns: Mapping[str, str] | None = None
+        self,
+        inputs: Mapping[str, object],
+        near: str,
+        name: str,
+        data: bytes,
+        columns: Mapping[str, str] | None = None,
+        rows: Rows | None = None,
     ) -> JsonObject:
-        return importing.into_table(self._editor, inputs, near, Upload(name, data), columns)
+        return importing.into_table(self._editor, inputs, near, Upload(name, data), columns, rows)
 
     def load(self, name: str, data: bytes) -> JsonObject:
         """Replace all inputs by those of a scenario file."""
@@ -105,14 +143,33 @@ class Page:
     def sheet_csv(self, inputs: Mapping[str, object], sheet: int) -> bytes:
         return downloads.sheet_csv(self._editor, self._editor.cells(inputs), sheet)
 
-    def evidence(self, folder: Path, scenario: Path | None) -> None:
-        downloads.write_evidence(self._workspace, folder, scenario)
+    def evidence(self, folder: Path, scenario: Path | None, protocol: Path | None, previous: Path | None) -> Status:
+        """Write a package, and return what it concludes."""
+        from drg_excel.evidence.plan import EvidenceOptions
+        from drg_excel.evidence.writing import write_package
 
-    def printout(self, inputs: Mapping[str, object], sheet: int) -> JsonObject:
-        return self._result(inputs).printout([sheet])._asdict()
+        workspace, scenarios = self._workspace, [scenario] if scenario else []
+        protocol = workspace.own_protocol(protocol, scenarios)
+        options = EvidenceOptions(
+            workspace.shipped_name, scenarios=scenarios, protocol=protocol, previous=previous, is_from_page=True
+        )
+        return write_package(workspace.verifier, options, folder).status
+
+    def printout(self, inputs: Mapping[str, object], sheet: int, overruled: Sequence[Notice] = ()) -> JsonObject:
+        """The stops that were `overruled` as the inputs were entered, such as a file's, head the page too."""
+        bound = self._editor.bind(inputs)
+        recurring = {one.code for one in bound.notices}
+        earlier = [one for one in overruled if one.code not in recurring]
+        result = SingleResult(self._workspace, bound._replace(notices=[*bound.notices, *earlier]), None, None)
+        return result.printout([sheet])._asdict()
+
+    def explanation(self, inputs: Mapping[str, object], found: Explanation) -> JsonObject:
+        """Add where the explanation of one cell leads."""
+        places = {node.label: node.place._asdict() for node in found.cell.children if node.place}
+        for node in (found.cell, *found.cell.children, *(found.steps.children if found.steps else ())):
+            node.note = for_page(node.note)
+        further = trace(self._editor, self._editor.cells(inputs), found.cell.place) if found.cell.place else {}
+        return {**explanation_data(found), "places": places, **further}
 
     def workbook(self, inputs: Mapping[str, object]) -> bytes:
-        return self._result(inputs).as_workbook()
-
-    def _result(self, inputs: Mapping[str, object]) -> SingleResult:
-        return SingleResult(self._workspace, self._editor.bind(inputs), None, None)
+        return SingleResult(self._workspace, self._editor.bind(inputs), None, None).as_workbook()

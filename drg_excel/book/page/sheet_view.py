@@ -5,6 +5,7 @@ from itertools import islice
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.book.page.editor import SheetEditor
+from drg_excel.book.page.messages import for_page, page_notices
 from drg_excel.errors import InputError, Unsupported
 from drg_excel.inputs.binding.rules import ValidationRule
 from drg_excel.notices import Notice, notice
@@ -14,7 +15,7 @@ from drg_excel.render.appearance.styles import Style
 from drg_excel.render.chart_view import ChartView, chart_precedents
 from drg_excel.render.display import as_typed, formatted, in_cell, in_full
 from drg_excel.render.highlighting import Highlighter
-from drg_excel.reports.as_json import JsonObject, notices_data
+from drg_excel.reports.as_json import JsonObject
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.wording import plain
 from drg_excel.xlsx.reading.styles import is_percentage
@@ -26,14 +27,26 @@ _UNSUPPORTED_NAMED, _MOST_LABELS = 3, 100
 class SheetView:
     """Calculates only what the areas, their conditional formats and the charts over them need."""
 
-    def __init__(self, editor: SheetEditor, inputs: Mapping[Cell, Scalar], sheet: int, areas: Sequence[Area]) -> None:
+    def __init__(
+        self,
+        editor: SheetEditor,
+        inputs: Mapping[Cell, Scalar],
+        sheet: int,
+        areas: Sequence[Area],
+        charts: Sequence[int] | None,
+    ) -> None:
+        """`charts` are the numbers of drawings to describe, in place of those over the areas."""
         self._editor = editor
         self._sheet, self._inputs, self._layout = sheet, inputs, editor.looks.appearance.layout(sheet)
         merges = [merge for merge in self._layout.merges if any(map(merge.overlap, areas))]
         self._merges = {merge.first: merge for merge in merges}
         self._cells = _cells_shown(self._layout, areas, merges)
         drawings = enumerate(editor.looks.appearance.drawings(sheet))
-        self._charts = {at: one.chart for at, one in drawings if one.chart and _overlaps(one.box, areas, self._layout)}
+        self._charts = {
+            at: one.chart
+            for at, one in drawings
+            if one.chart and (_overlaps(one.box, areas, self._layout) if charts is None else at in charts)
+        }
         needed = [*areas, *(merge.first.area for merge in merges)]
         rules = [
             rule
@@ -57,7 +70,7 @@ class SheetView:
                 "charts": [{"drawing": number, **chart.describe()} for number, chart in charts.items()],
                 "last_row": max([self._layout.last_row, *(area.bottom for area in self._spills.values())]),
                 "last_column": max([self._layout.last_column, *(area.right for area in self._spills.values())]),
-                **notices_data([*self._unsupported(), *self._caveats(), *self._highlighter.notices, *not_read]),
+                **page_notices([*self._unsupported(), *self._caveats(), *self._highlighter.notices, *not_read]),
             }
 
     def _cell(self, cell: Cell) -> JsonObject | None:
@@ -138,7 +151,7 @@ class SheetView:
 
 
 def _cause(error: ExcelError) -> str:
-    return ": ".join(filter(None, (error.origin, error.cause)))
+    return ": ".join(filter(None, (error.origin, for_page(error.cause))))
 
 
 def _cells_shown(layout: SheetLayout, areas: Sequence[Area], merges: Sequence[Area]) -> list[Cell]:

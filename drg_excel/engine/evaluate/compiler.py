@@ -28,6 +28,7 @@ from drg_excel.functions.declaring.declare import FUNCTIONS, Function
 from drg_excel.functions.declaring.operands import OMITTED, Array
 from drg_excel.functions.declaring.parameters import Each
 from drg_excel.values import NAME, REF, ExcelError, Failure, Scalar
+from drg_excel.wording import DEFINE_REMEDY
 
 StepWatcher: TypeAlias = Callable[[EvalContext, str, Value], None]
 Form = TypeVar("Form", bound=Callable[..., Code])
@@ -133,15 +134,16 @@ def is_definable(name: tree.Name, names: Names) -> bool:
 
 
 def unknown_function(name: tree.Name, names: Names) -> str:
-    advice = "Restate it as a LAMBDA, and give it with --define"
     if name.sheet and names.lies_in_another_file(name):
-        return f"the add-in function {name.spelling}, of {names.other_file(name.sheet)}, is not supported. {advice}"
+        return (
+            f"the add-in function {name.spelling}, of {names.other_file(name.sheet)}, is not supported{DEFINE_REMEDY}"
+        )
     missing = f"the function {name.function} is not supported"
     if not is_definable(name, names):
         return missing
     if names.has_macros and names.project.damage and not name.key.startswith("_XLL."):
-        return f"{missing}: it seems to be the workbook's own macro, but {names.project.damage}. {advice}"
-    return f"{missing}: it seems to be an add-in's, or a macro that is not in this file. {advice}"
+        return f"{missing}: it seems to be the workbook's own macro, but {names.project.damage}{DEFINE_REMEDY}"
+    return f"{missing}: it seems to be an add-in's, or a macro that is not in this file{DEFINE_REMEDY}"
 
 
 def accepts(callee: Function | Callable[..., Code], count: int) -> bool:

@@ -4,6 +4,8 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -26,9 +28,11 @@ from drg_excel.functions.declaring.operands import Array
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.arithmetic import compare_numbers
 from drg_excel.functions.rules.number_text import number_to_text
+from drg_excel.inputs.binding.sheet_headings import format_of
 from drg_excel.inputs.reading.typed import read_value
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.xlsx.contents import Validation
+from drg_excel.xlsx.reading.styles import is_percentage
 
 Terms: TypeAlias = Sequence[Any]
 """What a rule's formulas give: its limits, its choices, or a custom rule's verdict."""
@@ -47,11 +51,12 @@ _OPERATORS: dict[str, tuple[str, Callable[..., bool]]] = {
 _NOUNS = {
     "decimal": "a number",
     "whole": "a whole number",
-    "date": "a date (as a serial number)",
+    "date": "a date",
     "time": "a time (as a fraction of a day)",
     "textLength": "text with a length",
 }
-_CHOICES_SHOWN = 12
+_CHOICES_SHOWN, _LARGEST_SHARE = 12, 1e6
+_DATES = range(61, 2_957_004)  # from March 1900, after the leap day that only Excel has
 _MARGIN = 1e-13  # Excel compares 15 digits
 
 
@@ -190,8 +195,17 @@ class ValidationRule:
             choices = [shown(choice) for choice in terms if choice is not None]
             more = ", ..." if len(choices) > _CHOICES_SHOWN else "."
             return f"Choose one of: {', '.join(choices[:_CHOICES_SHOWN])}{more}"
-        limits = [shown(0.0 if limit is None else limit) for limit in terms]
+        limits = [self.as_shown(0.0 if limit is None else limit) for limit in terms]
         return f"Enter {_NOUNS[self.kind]} {self._phrase.format(*limits, '?', '?')}."
+
+    def as_shown(self, value: Scalar) -> str:
+        """A percentage or a date as the rule's cells take it, with every digit: a rounded limit would mislead."""
+        if isinstance(value, float) and self.kind == "date" and value.is_integer() and int(value) in _DATES:
+            start = date(1904, 1, 1) if self._model.contents.settings.date1904 else date(1899, 12, 30)
+            return str(start + timedelta(value))
+        if isinstance(value, float) and self.kind == "decimal" and is_percentage(format_of(self._model, self._origin)):
+            return f"{Decimal(repr(value)).scaleb(2).normalize():f}%" if abs(value) < _LARGEST_SHARE else shown(value)
+        return shown(value)
 
 
 def choice_for(value: Scalar, choices: Terms) -> Scalar:

@@ -64,7 +64,7 @@ def _judge(
 def _object(contents: Contents, rule: ValidationRule, terms: Terms, target: Target, entry: Entry) -> None:
     """Excel only stops a value where the rule's alert is "Stop"."""
     value = entry.cells[target.cell]
-    what = f"the text {shown(value)}" if isinstance(value, str) and target.expects is not str else shown(value)
+    what = f"the text {shown(value)}" if isinstance(value, str) and target.expects is not str else rule.as_shown(value)
     if rule.validation.style == "stop":
         entry.problem = entry.refusal(contents, target, f"the workbook does not accept {what}. {rule.demand(terms)}")
     else:

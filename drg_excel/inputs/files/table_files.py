@@ -17,7 +17,7 @@ from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import NO_VALUE, Notation, TableColumnName, Typed, looks_numeric, read_number
 from drg_excel.inputs.reading.units import unit_in, unit_stops, with_unit
 from drg_excel.notices import Notice, notice
-from drg_excel.wording import counted
+from drg_excel.wording import counted, with_option
 
 _Values: TypeAlias = list[list[Typed | None]]
 
@@ -91,8 +91,12 @@ def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) ->
         if first is None:
             raise InputError(f"{file.name}: the file is empty.")
         raise InputError(
-            f"{file.name}, line {first.line}: no table of inputs has headings such as {', '.join(first.filled)!r:.80}."
-            ' Begin the file with the headings that the sheet has, or give --column "HEADING=NAME".'
+            with_option(
+                f"{file.name}, line {first.line}: no table of inputs has headings such as"
+                f" {', '.join(first.filled)!r:.80}. Begin the file with the headings that the sheet has",
+                ', or give --column "HEADING=NAME".',
+                ", or match its columns.",
+            )
         )
     found = [match for match in found if match.is_complete] or found
     if len(found) > 1:
@@ -136,8 +140,8 @@ def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area
             if column.role is Role.INPUT and _has_values(model, column.area):
                 emptied.append(column.headings[0])
     if emptied and not binder.holds_an_example:
-        cause = "whose cells would be emptied. Add it, or give its values with --set."
-        notices.append(notice("column-emptied", f"{file.name}: it has no column for {', '.join(emptied)}, {cause}"))
+        cause = f"{file.name}: it has no column for {', '.join(emptied)}, whose cells would be emptied. Add it"
+        notices.append(notice("column-emptied", with_option(cause, ", or give its values with --set.", ".")))
     summary = f"{file.name}: the table at {address} is filled with {counted(len(rows), 'row')}."
     if emptied and binder.holds_an_example:
         summary += f" The example's {', '.join(emptied)} are emptied."
@@ -277,9 +281,12 @@ def _refuse_strays(file: Table, match: TableMatch, rows: list[Row], address: str
     if strays:
         known = ", ".join(one.headings[0] for one in match.table.columns if one.role in (Role.INPUT, Role.NOTE))
         raise InputError(
-            f"{file.where(header)}: the table at {address} ({known}) has no place for {', '.join(strays)}."
-            ' Give --column "HEADING=NAME" to place a column, or --column "HEADING=" to leave it out.'
-            " Nothing is entered."
+            with_option(
+                f"{file.where(header)}: the table at {address} ({known}) has no place for {', '.join(strays)}.",
+                ' Give --column "HEADING=NAME" to place a column, or --column "HEADING=" to leave it out.'
+                " Nothing is entered.",
+                " Match each column, or skip it.",
+            )
         )
 
 
@@ -291,8 +298,11 @@ def _refuse_changes(model: Model, column: TableColumn, texts: Sequence[Typed]) -
             column.role is Role.CALCULATED or saved not in (text, read_number(text, Notation.POINT))
         ):
             raise InputError(
-                f"{text.where}: {column.headings[0]} ({model.contents.address(cell)}) is {column.role.value}."
-                ' Remove that column, or give --column "HEADING=". Nothing is entered.'
+                with_option(
+                    f"{text.where}: {column.headings[0]} ({model.contents.address(cell)}) is {column.role.value}.",
+                    ' Remove that column, or give --column "HEADING=". Nothing is entered.',
+                    " Skip that column.",
+                )
             )
 
 

@@ -12,6 +12,7 @@ from typing import BinaryIO, TextIO
 
 from drg_excel.errors import InputError
 from drg_excel.notices import Notice, notice
+from drg_excel.wording import with_option
 
 _UNMARKED_UTF16 = ("utf_16_le", "utf_16_be")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -79,7 +80,11 @@ class TextFile:
             raise InputError(f"{self.name}: this is not a text file: it holds zero bytes.")
         if best is None:
             raise InputError(
-                f"{self.name}: this is neither UTF-8 nor {code_page}. Give --encoding, or save it as UTF-8."
+                with_option(
+                    f"{self.name}: this is neither UTF-8 nor {code_page}.",
+                    " Give --encoding, or save it as UTF-8.",
+                    " Save it as UTF-8.",
+                )
             )
         if not best.encoding.startswith("utf"):
             message = f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8."

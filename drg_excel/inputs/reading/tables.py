@@ -14,6 +14,7 @@ from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Notation, Typed, looks_numeric, notation_of, read_number, trimmed
 from drg_excel.notices import Notice
 from drg_excel.options import Options
+from drg_excel.wording import with_option
 
 # Where two fit equally, the earlier wins: a comma may be a decimal one.
 _DELIMITERS = "\t;,|"
@@ -151,10 +152,13 @@ class TextTable(Table):
         split = [(number, line) for number, line in enumerate(lines, 1) if "," in line]
         if split and all(re.fullmatch(_LONE_DECIMAL, line) and looks_numeric(line) for _, line in split):
             number, line = split[0]
-            raise InputError(
+            cause = (
                 f"{self.name}, line {number}: {line!r} may be the one number {read_number(line, Notation.COMMA):.15g},"
-                f" or the two numbers {line.replace(',', ' and ')}. Give --decimal comma or --decimal point,"
-                " or begin the file with a line sep=; for one number or sep=, for two."
+                f" or the two numbers {line.replace(',', ' and ')}."
+            )
+            remedy = "the file with a line sep=; for one number or sep=, for two."
+            raise InputError(
+                with_option(cause, f" Give --decimal comma or --decimal point, or begin {remedy}", f" Begin {remedy}")
             )
 
 

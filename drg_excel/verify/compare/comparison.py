@@ -25,7 +25,7 @@ from drg_excel.verify.compare.oracle import OracleVerdicts
 from drg_excel.verify.compare.reference import ReferenceValues
 from drg_excel.verify.compare.second_opinion import Opinion
 from drg_excel.verify.compare.unrepeatable import not_repeatable
-from drg_excel.wording import counted
+from drg_excel.wording import counted, with_option
 
 _NO_LONGER_EXACT = (
     "the oracle no longer gives the golden's value: a table, hidden row or setting has changed, or the oracle has"
@@ -61,7 +61,9 @@ class Comparison:
         if constants := [change.place for change in self.changes if change.kind in CONSTANT_KINDS]:
             message = f"the golden was recorded with other values in {counted(len(constants), 'cell')}."
             if "constants-changed" not in self._options.allow:
-                message += " If this is meant, as in a filled-in copy, give --allow constants-changed."
+                message = with_option(
+                    message, " If this is meant, as in a filled-in copy, give --allow constants-changed."
+                )
             yield notice("constants-changed", message, constants[0])
         if not self.reference.origin.objection:
             yield from not_repeatable(self.model, self.calculation.taken_as_saved)

@@ -7,7 +7,7 @@ from drg_excel.functions.rules.regions import REGIONS, UNITED_STATES
 from drg_excel.notices import Notice, notice
 from drg_excel.results.status import Verdict
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.wording import counted
+from drg_excel.wording import counted, with_option
 
 _LEAST_ALIKE = "de-DE"
 """It differs from the United States in every way, so what it leaves alone no region moves."""
@@ -29,5 +29,6 @@ def better_locale(comparison: Comparison, compare_under: Callable[[str], Compari
         if gain >= comparison.counts[Verdict.DIFFERS]:
             break
     total = counted(comparison.counts[Verdict.DIFFERS], "difference")
-    advice = f"--locale {best} removes {gain:,} of {total}, so that may be how it was calculated."
+    effect = f" {best} removes {gain:,} of {total}, so that may be how it was calculated."
+    advice = with_option("", f"--locale{effect}", f"The region{effect}")
     return notice("other-region", advice) if best else None

@@ -1,6 +1,6 @@
-// Talk to the server. A refusal becomes an Error with the server's own message.
+// Every request of the page. A refusal becomes an Error with the server's own message, and any `stops` behind it.
 
-import { saveFile } from "./dom.js";
+import { make } from "./dom.js";
 
 const UNREACHABLE = "The server does not answer. Start drg-excel serve again; your inputs are kept in this tab.";
 
@@ -21,25 +21,10 @@ export class Api {
     return (await this.#send(path, body)).json();
   }
 
-  /** A POST that holds the page until it is answered: a browser that is about to print waits for no promise. */
-  jsonNow(path, body) {
-    const request = new XMLHttpRequest();
-    request.open("POST", this.root + path, false);
-    Object.entries(this.#headers).forEach((header) => request.setRequestHeader(...header));
-    try {
-      request.send(JSON.stringify(body));
-    } catch {
-      throw new Error(UNREACHABLE);
-    }
-    const answer = JSON.parse(request.responseText);
-    if (request.status !== 200) throw new Error(answer.error);
-    return answer;
-  }
-
-  async download(path, body, name) {
-    const address = URL.createObjectURL(await (await this.#send(path, body)).blob());
-    saveFile(address, name);
-    setTimeout(() => URL.revokeObjectURL(address), 60_000);
+  /** A POST that gives a file: its `blob`, and for evidence its `conclusion`. */
+  async file(path, body) {
+    const response = await this.#send(path, body);
+    return { blob: await response.blob(), conclusion: response.headers.get("Evidence-Conclusion") };
   }
 
   async #send(path, body) {
@@ -47,8 +32,24 @@ export class Api {
     const response = await fetch(this.root + path, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
     if (response.ok) return response;
     const refusal = await response.json().catch(() => ({ error: `The server answered: ${response.statusText}.` }));
-    throw new Error(refusal.error);
+    throw Object.assign(new Error(refusal.text ?? refusal.error), { stops: refusal.notices });
   }
+}
+
+let loading;
+
+/** Plotly is large, so the cells do not wait for it. */
+export function plotly() {
+  loading ??= new Promise((resolve, reject) => {
+    const onerror = () => {
+      loading = null;
+      reject(new Error("The charts cannot be drawn, because the server did not send Plotly."));
+    };
+    document.head.append(
+      Object.assign(make("script"), { src: "/plotly.js", onload: () => resolve(window.Plotly), onerror }),
+    );
+  });
+  return loading;
 }
 
 /** Lets only the newest of a series of requests count: an earlier one never settles once a later one is made. */

@@ -2,6 +2,7 @@
 
 const FORMAT = "drg-excel-autosave";
 const VERSION = 1;
+const JOBS_KEPT = 20;
 // In the two oldest releases these opened on their example, so what was kept for them is only the changes to it.
 const ONCE_HELD_THEIR_EXAMPLE = ["calibration.xlsx", "channel.xlsx", "conformity.xlsx"];
 
@@ -15,16 +16,19 @@ export function keptDigests({ file, sha256, earlier_sha256 }) {
 export async function migrate(api, { whole, changes }) {
   let migrated = false;
   for (const storage of ["sessionStorage", "localStorage"]) {
-    const [current, changed] = [new Autosave(storage, whole), new Autosave(storage, changes).read() ?? {}];
+    const [current, changed] = [new Autosave(storage, whole), new Autosave(storage, changes).read()?.inputs ?? {}];
     if (!Object.keys(changed).length || current.read()) continue;
     const example = await api.json("/load", { example: "example" });
-    if (!current.write({ ...example.inputs, ...changed })) {
+    if (!current.write({ inputs: { ...example.inputs, ...changed } })) {
       throw new Error("This browser has no room to open the inputs that an earlier drg-excel kept.");
     }
     migrated = true;
   }
   return migrated;
 }
+
+/** An example that nobody has changed can be chosen again. */
+export const isWorthKeeping = ({ inputs, example }) => !example && Object.keys(inputs).length > 0;
 
 export class Autosave {
   #keys;
@@ -37,7 +41,7 @@ export class Autosave {
     this.#keys = digests.map((sha256) => `drg-excel:${sha256}`);
   }
 
-  /** The saved inputs, if there are any. Throws for a newer version, which is then left as it is. */
+  /** The job that was saved last, with the `earlier` ones. Throws for a newer version, which is then left as it is. */
   read() {
     const state = this.#attempt((storage) => JSON.parse(this.#keys.map((key) => storage.getItem(key)).find(Boolean)));
     if (state?.format !== FORMAT) return null;
@@ -47,12 +51,25 @@ export class Autosave {
         `This browser holds inputs that a newer drg-excel saved (version ${state.version}). Upgrade to use them.`,
       );
     }
-    return state.inputs ?? null;
+    return state.inputs ? state : null;
+  }
+
+  /** All that are kept, the newest first. */
+  get jobs() {
+    const { earlier = [], ...last } = this.#attempt(() => this.read()) ?? { inputs: {} };
+    return [last, ...earlier].filter(isWorthKeeping);
+  }
+
+  /** Write the job, and keep the others behind it, as many as there is room for. */
+  add(job) {
+    const isOther = ({ id, inputs }) => id !== job.id && JSON.stringify(inputs) !== JSON.stringify(job.inputs);
+    const earlier = this.jobs.filter(isOther).slice(0, JOBS_KEPT);
+    while (!this.write({ ...job, earlier }) && earlier.length > 1) earlier.pop();
   }
 
   /** Returns whether it worked. */
-  write(inputs) {
-    const text = JSON.stringify({ format: FORMAT, version: VERSION, inputs });
+  write(job) {
+    const text = JSON.stringify({ ...job, format: FORMAT, version: VERSION });
     return this.#writable && this.#attempt((storage) => storage.setItem(this.#keys[0], text)) !== null;
   }
 
@@ -64,4 +81,10 @@ export class Autosave {
       return null;
     }
   }
+}
+
+/** How the user matched the columns of files with these headings. */
+export function remembered(sha256, headings) {
+  const store = new Autosave("localStorage", [`${sha256}:columns:${JSON.stringify(headings)}`]);
+  return { read: () => store.read()?.inputs, write: (inputs) => store.write({ inputs }) };
 }

@@ -9,6 +9,8 @@ const MOST_NEIGHBOURS = 40;
 // A number is shrunk this far to fit its cell. Beyond that it shows as ###, because cut digits would mislead.
 const SMALLEST_SCALE = 0.7;
 const STACKED = 255;
+// Text that reads as a number, perhaps with a unit.
+const NUMERAL = /^[^\p{L}]*\d[^\p{L}]*(e[-+]?\d+)?\s*\S{0,4}$/iu;
 const ALONG = { left: "flex-start", center: "center", right: "flex-end" };
 const DOWN = { top: "flex-start", center: "safe center", bottom: "safe flex-end" };
 
@@ -74,6 +76,10 @@ export class Cells {
     if (style.rotation) rotate(words, style.rotation);
     else if (typeof cell.value === "number") fit(words, css, inner);
     else if (style.wrap) text.classList.add("wrapped");
+    else if (NUMERAL.test(cell.text)) {
+      const isCentred = side === "center" && style.horizontal !== "centerContinuous";
+      fit(words, css, inner + (isCentred ? 2 * Math.min(before, after) : before + after));
+    }
     if (style.horizontal === "centerContinuous") text.style.right = `${-after}px`;
     else text.style.clipPath = `inset(0 ${-after}px 0 ${-before}px)`;
     return styled(text, {

@@ -1,10 +1,14 @@
 // What the mouse, the keyboard and the clipboard do on a sheet.
 
+import { byId } from "./dom.js";
+import { cellName } from "./geometry.js";
+import { report } from "./notices.js";
+
 const ARROWS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
 export function attachControls(sheet, signal) {
   const { element } = sheet.grid;
-  element.addEventListener("click", (event) => click(sheet, event));
+  attachPointer(sheet);
   // With no text selected, browsers send these to the body, whatever has the focus.
   for (const [type, handle] of Object.entries({ paste, copy })) {
     addEventListener(type, (event) => element.contains(document.activeElement) && handle(sheet, event), { signal });
@@ -13,6 +17,7 @@ export function attachControls(sheet, signal) {
   const held = [];
   element.addEventListener("keydown", (event) => {
     if (event.isComposing || event.target.closest("button")) return;
+    if (event.key === "Enter" && isShortcut(event)) return sheet.editor.overrule();
     if (event.key === "Escape") held.length = 0;
     const isTyping = isCharacter(event.key) && !isShortcut(event);
     const mustWait = held.length ? !isShortcut(event) : isTyping && isAwaited(sheet);
@@ -44,11 +49,36 @@ function replay(sheet, event) {
   else if (sheet.editor.isOpen) sheet.editor.press(event.key);
 }
 
-function click(sheet, event) {
-  const cell = event.target.closest(".drawing, .editor, .choices, .tip") ? null : sheet.grid.cellAt(event);
-  if (!cell) return;
-  sheet.select(cell);
-  sheet.activate();
+/** A click selects a cell, a row or a column. With Shift, or by dragging, it selects a block. */
+function attachPointer(sheet) {
+  const { grid } = sheet;
+  const cellAt = (event) => (event.target.closest(".drawing, .editor, .choices, .tip, button") ? null : grid.cellAt(event));
+  let [pressed, hasDragged] = [null, false];
+  grid.element.addEventListener("pointerdown", (event) => ([pressed, hasDragged] = [cellAt(event), false]));
+  grid.element.addEventListener("pointermove", (event) => {
+    const cell = event.buttons === 1 && event.pointerType === "mouse" && pressed && cellAt(event);
+    if (!cell || (!hasDragged && cellName(cell) === cellName(pressed))) return;
+    if (!hasDragged) sheet.select(pressed);
+    hasDragged = true;
+    sheet.extend(cell);
+  });
+  grid.element.addEventListener("click", (event) => {
+    const [cell, heading] = [cellAt(event), event.target.closest(".heading")?.dataset];
+    if (heading) selectLine(sheet, Number(heading.row), Number(heading.column), event.shiftKey);
+    if (!cell || hasDragged) return;
+    if (event.shiftKey) return sheet.extend(cell);
+    sheet.select(cell);
+    sheet.activate();
+  });
+}
+
+/** A row or a column, or with `further` all from the selected one to it. */
+function selectLine(sheet, row, column, further) {
+  const { selected, grid } = sheet;
+  const { scrollLeft, scrollTop } = grid.element;
+  sheet.select({ row: row ? (further ? selected.row : row) : 1, column: column ? (further ? selected.column : column) : 1 });
+  sheet.extend({ row: row || grid.layout.rows.count, column: column || grid.layout.columns.count });
+  grid.element.scrollTo(scrollLeft, scrollTop);
 }
 
 /** Several cells fill the inputs from the selected one on. One piece of text in the editor is pasted as usual. */
@@ -60,8 +90,9 @@ function paste(sheet, event) {
 }
 
 function copy(sheet, event) {
-  if (sheet.editor.isOpen || !sheet.current) return;
+  if (sheet.editor.isOpen || !(sheet.current || sheet.hasBlock)) return;
   event.preventDefault();
+  if (sheet.hasBlock) return sheet.copied().then((text) => navigator.clipboard.writeText(text)).catch(report);
   event.clipboardData.setData("text/plain", sheet.current.input?.entry ?? sheet.current.full ?? sheet.current.text);
 }
 
@@ -86,9 +117,14 @@ function browsingAction(sheet, event) {
     () =>
       sheet.select({ row, column });
   if (isShortcut(event)) {
-    return { z: () => sheet.inputs.undo(), Home: goTo(1, 1), End: goTo(sheet.grid.layout.rows.count, 1) }[key];
+    const [undo, redo] = [() => sheet.inputs.undo(), () => sheet.inputs.redo()];
+    const command = { z: shiftKey ? redo : undo, y: redo, g: () => byId("go-to").focus() }[key.toLowerCase()];
+    return command ?? { Home: goTo(1, 1), End: goTo(sheet.grid.layout.rows.count, 1) }[key];
   }
   if (key === "Enter" || key === "F2" || (altKey && key === "ArrowDown")) return () => sheet.activate();
+  if (key === " " && shiftKey) return () => selectLine(sheet, sheet.selected.row);
+  if (key in ARROWS && shiftKey) return () => stretch(sheet, ...ARROWS[key]);
+  if ((key === "Delete" || key === "Backspace") && sheet.hasBlock) return () => sheet.clear();
   if (key in ARROWS && !altKey) return () => step(sheet, ...ARROWS[key]);
   if (key === "PageDown" || key === "PageUp") {
     return goTo(rows.at(rows.start(sheet.selected.row) + (key === "PageUp" ? -1 : 1) * window.height));
@@ -108,6 +144,14 @@ function step(sheet, down, across) {
   const row = down ? rows.beside(down > 0 ? bottom : top, down) : top;
   const column = across ? columns.beside(across > 0 ? right : left, across) : left;
   if (row && column) sheet.select({ row, column });
+}
+
+function stretch(sheet, down, across) {
+  const { corner, grid } = sheet;
+  const row = (down && grid.rows.beside(corner.row, down)) || corner.row;
+  const column = (across && grid.columns.beside(corner.column, across)) || corner.column;
+  sheet.extend({ row, column });
+  grid.reveal(grid.areaOf(sheet.corner));
 }
 
 /** The nearest visible input in reading order, forwards or backwards. */

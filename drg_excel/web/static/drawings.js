@@ -1,24 +1,9 @@
 // Charts, pictures and text boxes, where the workbook anchors them.
 
+import { plotly } from "./api.js";
 import { button, make, placed, saveFile, styled } from "./dom.js";
 import { figure } from "./figure.js";
 import { report } from "./notices.js";
-
-let loading;
-
-/** Plotly is large, so the cells do not wait for it. */
-function plotly() {
-  loading ??= new Promise((resolve, reject) => {
-    const onerror = () => {
-      loading = null;
-      reject(new Error("The charts cannot be drawn, because the server did not send Plotly."));
-    };
-    document.head.append(
-      Object.assign(make("script"), { src: "/plotly.js", onload: () => resolve(window.Plotly), onerror }),
-    );
-  });
-  return loading;
-}
 
 export class Drawings {
   #charts = new Map();
@@ -56,7 +41,7 @@ export class Drawings {
   }
 }
 
-class Chart {
+export class Chart {
   plot = make(".plot");
   #note = make("small");
   #wanted;
@@ -74,7 +59,7 @@ class Chart {
   }
 
   async show(chart, inView) {
-    const wanted = (this.#wanted = JSON.stringify(chart ?? null));
+    const wanted = (this.#wanted = JSON.stringify(chart ? [chart, this.box] : null));
     const library = chart && inView && (await plotly());
     if (library && wanted === this.#wanted && wanted !== this.#drawn) {
       this.#drawn = wanted;

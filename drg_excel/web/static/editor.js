@@ -1,6 +1,8 @@
 // Edit one input in place: a text field or the workbook's list, with its prompt or refusal beneath.
 
-import { make, placed, styled } from "./dom.js";
+import { button, make, placed, styled } from "./dom.js";
+import { findByTyping } from "./lists.js";
+import { report } from "./notices.js";
 
 const LONGEST_LIST = 12;
 
@@ -56,7 +58,8 @@ export class Editor {
     else if ([...key].length === 1) this.#field.setRangeText(key, start, end, "end");
   }
 
-  refuse(cell, text, message) {
+  /** `allow` overrules the refusal, if that is a stop. */
+  refuse(cell, text, message, allow) {
     if (!cell.input.choices) {
       this.open(cell);
       this.#field.value = text;
@@ -65,6 +68,17 @@ export class Editor {
       this.#field.dataset.refused = text;
     }
     this.#say(cell, message, true);
+    if (!allow) return;
+    const overrule = button("button", "Allow it (Ctrl+Enter)", () => {
+      this.close();
+      allow().catch(report);
+    });
+    overrule.onmousedown = (event) => event.preventDefault(); // the field would lose the focus, and close
+    this.#tip.append(overrule);
+  }
+
+  overrule() {
+    if (this.#tip.isConnected) this.#tip.querySelector("button")?.click();
   }
 
   close() {
@@ -96,8 +110,8 @@ function list({ choices, labels, entry }, typed, box) {
   const names = new Map(Object.entries(labels));
   const field = make("select.choices", ...choices.map((choice) => new Option(names.get(choice) ?? choice, choice)));
   field.size = Math.max(Math.min(choices.length, LONGEST_LIST), 2);
-  const wanted = typed && choices.find((choice) => choice.toLowerCase().startsWith(typed.toLowerCase()));
-  field.value = wanted || entry;
+  field.value = entry;
+  findByTyping(field, typed);
   return styled(field, {
     left: `${box.left - 1}px`,
     top: `${box.top + box.height}px`,

@@ -14,7 +14,17 @@ const AXIS_LINE = "#9aa3af";
 /** Plotly reads a little HTML in every text. */
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("\n", "<br>");
 
-export function figure(chart, { width, height }) {
+/** A chart often reads more rows than are filled in. Those at its end get no place on the axis. */
+function withoutUnusedRows(chart) {
+  const byCategory = chart.series.filter((series) => series.kind !== "scatter");
+  const lastUsed = ({ x, y }) => y.findLastIndex((value, at) => value || (value === 0 && x[at]));
+  const count = 1 + Math.max(...byCategory.map(lastUsed));
+  const cut = (series) => ({ ...series, x: series.x.slice(0, count), y: series.y.slice(0, count) });
+  return { ...chart, series: chart.series.map((series) => (byCategory.includes(series) ? cut(series) : series)) };
+}
+
+export function figure(described, { width, height }) {
+  const chart = withoutUnusedRows(described);
   const bars = chart.series.find((series) => series.kind === "bar");
   const [across, up] = bars?.horizontal ? ["yaxis", "xaxis"] : ["xaxis", "yaxis"];
   const hasCategories = chart.series.some((series) => series.kind !== "scatter");

@@ -12,6 +12,27 @@ export const areaName = ({ top, left, bottom, right }) =>
 export const holds = (area, { row, column }) =>
   area.top <= row && row <= area.bottom && area.left <= column && column <= area.right;
 
+export const spanOf = (areas) =>
+  areas.reduce((one, other) => ({
+    top: Math.min(one.top, other.top),
+    left: Math.min(one.left, other.left),
+    bottom: Math.max(one.bottom, other.bottom),
+    right: Math.max(one.right, other.right),
+  }));
+
+const PLACE = /^(?:'?(.+?)'?!)?\$?([a-z]{1,3})\$?([1-9]\d{0,6})(?::\$?([a-z]{1,3})\$?([1-9]\d{0,6}))?$/i;
+const columnNumber = (letters) => [...letters].reduce((sum, letter) => 26 * sum + parseInt(letter, 36) - 9, 0);
+
+/** The area, with its `sheet`, of an address or a defined name. Null if the text is neither. */
+export function parsePlace(text, { sheets, names }, openSheet) {
+  const isSame = (one, other) => one.toLowerCase() === other.toLowerCase();
+  const [, title, left, top, right = left, bottom = top] = PLACE.exec(text) ?? [];
+  if (!left) return Object.entries(names).find(([name]) => isSame(name, text))?.[1].area ?? null;
+  const sheet = title ? sheets.find(({ name }) => isSame(name, title.replaceAll("''", "'")))?.number : openSheet;
+  const area = { top: Number(top), left: columnNumber(left), bottom: Number(bottom), right: columnNumber(right) };
+  return sheet === undefined ? null : { sheet, ...area };
+}
+
 /** The rows, or the columns, of a sheet. They count from 1, and a hidden one has size 0. */
 export class Track {
   #starts = [0, 0];

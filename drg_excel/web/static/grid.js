@@ -143,6 +143,31 @@ export class Grid {
       return rulings;
     });
     for (const area of areas) this.#head(area);
+    this.nameColumns();
+  }
+
+  /** While a table's headings are scrolled out of sight, they stand in place of the columns' letters. */
+  nameColumns() {
+    const first = this.rows.at(this.window.top + this.rows.span(1, this.frozenRows));
+    const isCut = ({ area, headings }) => headings && area.top > this.frozenRows + 1 && area.top <= first && first <= area.bottom;
+    const tables = this.layout.sections.flatMap(({ items }) => items).filter(isCut);
+    const names = Object.assign({}, ...tables.map(({ headings }) => headings));
+    for (const heading of this.element.querySelectorAll(".heading[data-column]")) {
+      const name = names[heading.dataset.column];
+      Object.assign(heading, { textContent: name ?? columnLetters(Number(heading.dataset.column)), title: name ?? "" });
+      heading.classList.toggle("named", Boolean(name));
+    }
+  }
+
+  /** Lay an element over the area, in each pane that it reaches. */
+  cover(area, selector) {
+    const panes = this.withFrozen({ top: this.frozenRows + 1, left: this.frozenColumns + 1, bottom: Infinity, right: Infinity });
+    return panes.flatMap((pane) => {
+      const [top, left] = [Math.max(area.top, pane.top), Math.max(area.left, pane.left)];
+      const [bottom, right] = [Math.min(area.bottom, pane.bottom), Math.min(area.right, pane.right)];
+      if (top > bottom || left > right) return [];
+      return this.layerOf({ row: top, column: left }).appendChild(placed(make(selector), this.boxOf({ top, left, bottom, right })));
+    });
   }
 
   *#rowRulings(area) {
@@ -158,8 +183,11 @@ export class Grid {
   }
 
   #head({ top, left, bottom, right }) {
-    const add = (label, cell, box) =>
-      this.#rulings.push(this.layerOf(cell).appendChild(placed(make(".heading", label), box)));
+    const add = (label, cell, box) => {
+      const heading = placed(make(".heading", label), box);
+      Object.assign(heading.dataset, cell.row ? { row: cell.row } : { column: cell.column });
+      this.#rulings.push(this.layerOf(cell).appendChild(heading));
+    };
     for (const row of left > this.frozenColumns ? this.rows.visible(top, bottom) : []) {
       const box = {
         left: -this.headingWidth,

@@ -12,18 +12,20 @@ export class Inspector {
   #newest = new Newest();
   #asking = Promise.resolve();
   #question;
+  /** The cells from which links were followed. */
+  #trail = [];
 
   /** `goTo` shows a cell of any sheet. */
-  constructor(api, inputs, goTo) {
-    Object.assign(this, { api, inputs, goTo });
-    byId("explain").onclick = () => (this.#panel.hidden ? this.#open() : this.close());
+  constructor(inputs, goTo) {
+    Object.assign(this, { inputs, goTo });
+    byId("explain").onclick = () => (this.#panel.hidden ? this.open() : this.close());
     addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultPrevented && this.close());
   }
 
   follow(sheet) {
     this.sheet = sheet;
     byId("formula-bar").hidden = !sheet;
-    sheet?.addEventListener("explain", () => this.#open());
+    sheet?.addEventListener("explain", () => this.open());
     for (const event of ["select", "shown"]) sheet?.addEventListener(event, () => this.#update());
   }
 
@@ -31,10 +33,11 @@ export class Inspector {
     if (this.#panel.contains(document.activeElement)) this.sheet?.grid.element.focus();
     this.#panel.hidden = true;
     this.#question = null;
+    this.#trail = [];
     this.#newest.drop();
   }
 
-  #open() {
+  open() {
     this.#panel.hidden = false;
     this.#update();
   }
@@ -64,13 +67,16 @@ export class Inspector {
   /** One question at a time, so that slow answers never queue up ahead of the sheet's. */
   async #explain(request) {
     await this.#newest.only(Promise.allSettled([this.#asking, new Promise((resolve) => setTimeout(resolve, PAUSE))]));
-    this.#asking = this.api.json("/explain", request);
-    const { cell, steps, places, digits, saved } = await this.#newest.only(this.#asking);
+    this.#asking = this.inputs.ask("/explain", request);
+    const { cell, steps, places, used, lambdas, digits, saved } = await this.#newest.only(this.#asking);
     const link = (node) => {
       const label = node.name || node.label.replace(`${this.sheet.grid.layout.prefix}!`, "");
-      return Object.hasOwn(places, node.label)
-        ? button("button.link", label, () => this.goTo(places[node.label]))
-        : label;
+      if (!Object.hasOwn(places, node.label)) return label;
+      const taken = used[node.label];
+      return button("button.link", taken ? `${label}, at ${cellName(taken)}` : label, () => {
+        this.#trail.push({ sheet: this.sheet.number, ...this.sheet.selected });
+        this.goTo(taken ?? places[node.label]);
+      });
     };
     this.#show(
       cell.name || cell.label,
@@ -85,6 +91,7 @@ export class Inspector {
       saved !== null && section("Saved in the file", make("p.number", shown(saved))),
       formulaSection(cell.formula),
       cell.children.length > 0 && section("Precedents", ...branches(cell, link)),
+      lambdas.length > 0 && section("LAMBDAs", ...lambdas.map(lambda)),
       steps?.children.length > 0 &&
         section("Steps", ...branches(steps, (node) => make("span", ...breakable(node.label)))),
     );
@@ -95,7 +102,9 @@ export class Inspector {
       button("button.close", "×", () => this.close()),
       { ariaLabel: "Close" },
     );
-    this.#panel.replaceChildren(make("header", make("h2", title), close), ...content.filter(Boolean));
+    const from = this.#trail.at(-1);
+    const back = from && button("button.link.back", `← Back to ${cellName(from)}`, () => this.goTo(this.#trail.pop()));
+    this.#panel.replaceChildren(make("header", make("h2", title), close), ...[back, ...content].filter(Boolean));
   }
 }
 
@@ -105,6 +114,14 @@ const section = (title, ...content) => make("section", make("h3", title), ...con
 const breakable = (formula) => formula.split(/(?<=[(,*/+&])/).flatMap((piece) => [piece, make("wbr")]);
 
 const formulaSection = (formula) => formula && section("Formula", make("pre", ...breakable(formula)));
+
+const lambda = ({ name, parameters, formula, comment }) =>
+  make(
+    "details",
+    make("summary", `${name}(${parameters.join(", ")})`),
+    comment && make("p.note", comment),
+    make("pre", ...breakable(formula)),
+  );
 
 function shown(value) {
   if (typeof value === "boolean") return String(value).toUpperCase();

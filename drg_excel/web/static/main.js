@@ -1,18 +1,21 @@
-// Start the page: open a workbook, and switch between its tabs.
+// Start the page: open a workbook, and switch between its views and tabs.
 
-import { about } from "./about.js";
 import { Api, Newest } from "./api.js";
 import { keptDigests, migrate } from "./autosave.js";
+import { Calculator } from "./calculator.js";
+import { Check } from "./check.js";
 import { button, byId, counted, make } from "./dom.js";
-import { Track } from "./geometry.js";
+import { Track, parsePlace } from "./geometry.js";
+import { Importer } from "./importer.js";
 import { Inputs } from "./inputs.js";
 import { Inspector } from "./inspector.js";
-import { notify, report } from "./notices.js";
+import { inSheetsWords, notify, report, useLabels } from "./notices.js";
+import { attachOpening, showBook } from "./opening.js";
 import { attachPrinting } from "./printing.js";
 import { Sheet } from "./sheet.js";
 import { attachToolbar } from "./toolbar.js";
 
-const ABOUT = "about";
+const VIEWS = ["calculator", "sheet", "check"];
 const MIGRATED =
   "This workbook now starts empty. The inputs kept by an earlier release were changes to its example, so they come " +
   "with the example's values. Once every input is your own, set “These inputs are an example” to FALSE.";
@@ -23,7 +26,15 @@ const FRAME = 60;
 const ZOOMS = [50, 60, 70, 80, 90, 100, 125, 150];
 
 class Page {
+  /** "calculator", "sheet" or "check". */
+  view;
+  /** The open sheet's, or null under Check. */
+  number = null;
+  /** The grid, if that is open. */
   sheet = null;
+  check = null;
+  #shown = null;
+  #lastNumber;
   #tabs = new Map();
   #newest = new Newest();
   #warned = new Set();
@@ -31,72 +42,104 @@ class Page {
 
   constructor(api, book) {
     Object.assign(this, { api, book, styles: book.styles, inputs: new Inputs(api, keptDigests(book).whole) });
-    this.inspector = new Inspector(api, this.inputs, (place) => this.#goTo(place));
+    this.inspector = new Inspector(this.inputs, (place) => this.goTo(place));
+    this.importer = new Importer(this);
     this.inputs.addEventListener("change", () => this.#showStatus());
     for (const { number, name, hidden } of book.sheets) if (!hidden) this.#addTab(number, name);
-    this.#addTab(ABOUT, "About");
-    attachToolbar(this);
+    for (const choice of byId("views").children) choice.onclick = () => this.open(choice.value);
     attachPrinting(this);
-    byId("zoom").onchange = ({ target }) => this.#zoomTo(Number(target.value)).catch(report);
+    byId("zoom").onchange = ({ target }) => this.#zoomTo(Number(target.value));
+    byId("go-to").addEventListener("keydown", ({ key, target }) => key === "Enter" && this.#find(target));
   }
 
-  async start(wanted) {
+  /** A workbook with named inputs starts as a calculator. */
+  async start(view, tab) {
     if (await migrate(this.api, keptDigests(this.book)).catch(report)) notify(MIGRATED);
     await this.inputs.resume().catch(report);
-    const keys = [...this.#tabs.keys()];
-    await this.#open(keys.find((key) => String(key) === wanted) ?? keys[0]);
+    attachToolbar(this);
+    const [numbers, form] = [[...this.#tabs.keys()], this.book.form_sheets.find((one) => this.#tabs.has(one))];
+    view = VIEWS.find((one) => one === view) ?? (form === undefined ? "sheet" : "calculator");
+    const usual = (view === "sheet" ? null : form) ?? numbers[0] ?? 0;
+    await this.open(view, numbers.find((number) => String(number) === tab) ?? usual);
   }
 
-  #addTab(key, name) {
-    const tab = button("button", name, () => this.#open(key).catch(report));
+  #addTab(number, name) {
+    const tab = button("button", name, () => this.open(this.view === "check" ? "sheet" : this.view, number));
     tab.role = "tab";
-    this.#tabs.set(key, byId("tabs").appendChild(tab));
+    this.#tabs.set(number, byId("tabs").appendChild(tab));
   }
 
-  async #open(key) {
-    this.#tabs.forEach((tab, own) => (tab.ariaSelected = String(own === key)));
-    history.replaceState(null, "", `?${new URLSearchParams({ book: this.book.id, tab: key })}`);
+  /** A sheet without inputs makes no calculator, and is shown as it is. */
+  async open(view, number = this.#lastNumber) {
+    [this.view, this.#lastNumber, this.number] = [view, number, view === "check" ? null : number];
+    this.#tabs.forEach((tab, own) => (tab.ariaSelected = String(own === this.number)));
+    for (const choice of byId("views").children) choice.ariaPressed = String(choice.value === view);
+    history.replaceState(null, "", `?${new URLSearchParams({ book: this.book.id, view, tab: number })}`);
+    if (view !== "sheet") this.inspector.close();
+    if (view === "check") {
+      this.#newest.drop();
+      return this.#show(null, (this.check ??= new Check(this)).element);
+    }
     this.#show(null, make("p.loading.working", "Calculating…"));
-    if (key === ABOUT) this.inspector.close();
-    const layout = await this.#newest.only(key === ABOUT ? Promise.resolve() : this.api.json(`/sheets/${key}`));
-    if (!layout) return this.#show(null, about(this.api, this.book));
-    const zoom = this.#zooms.get(key) ?? fittingZoom(layout);
+    const layout = await this.#newest.only(this.api.json(`/sheets/${number}`)).catch(report);
+    if (!layout) return;
+    const isForm = view === "calculator" && layout.inputs.length > 0;
+    const shown = isForm ? new Calculator(this, layout) : this.#grid(layout);
+    shown.addEventListener("shown", ({ detail }) => this.#warn(detail.notices.map(({ text }) => text)));
+    this.#show(shown, isForm ? shown.element : shown.grid.element);
+    this.sheet?.grid.element.focus();
+  }
+
+  #grid(layout) {
+    const zoom = this.#zooms.get(layout.number) ?? fittingZoom(layout);
     const choices = [...new Set([...ZOOMS, zoom])].sort((one, other) => one - other);
     byId("zoom").replaceChildren(...choices.map((choice) => new Option(`${choice}%`, choice, false, choice === zoom)));
-    const sheet = new Sheet(this, layout, zoom);
-    sheet.addEventListener("shown", ({ detail }) => this.#warn(detail.warnings));
-    this.#show(sheet, sheet.grid.element);
-    sheet.grid.element.focus();
+    return new Sheet(this, layout, zoom);
   }
 
-  #show(sheet, element) {
-    this.sheet?.close();
-    this.sheet = sheet;
+  #show(shown, element) {
+    this.#shown?.close();
+    [this.#shown, this.sheet] = [shown, shown instanceof Sheet ? shown : null];
     byId("view").replaceChildren(element);
-    this.inspector.follow(sheet);
+    this.inspector.follow(this.sheet);
     this.#showStatus();
   }
 
   async #zoomTo(zoom) {
     const { number, selected } = this.sheet;
     this.#zooms.set(number, zoom);
-    await this.#open(number);
-    this.sheet.select(selected);
+    await this.open(this.view);
+    this.sheet?.select(selected);
   }
 
-  async #goTo({ sheet, row, column }) {
-    if (sheet !== this.sheet.number) await this.#open(sheet).catch(report);
-    this.sheet?.select({ row, column });
-    this.sheet?.grid.element.focus();
+  /** Select a cell or an area of any sheet. */
+  async goTo({ sheet, top, left, row = top, column = left, bottom = row, right = column }, { explain } = {}) {
+    if (sheet !== this.sheet?.number) await this.open("sheet", sheet);
+    if (!this.sheet) return;
+    this.sheet.grid.extendTo(row, column);
+    this.sheet.select({ row, column });
+    this.sheet.extend({ row: bottom, column: right });
+    this.sheet.grid.element.focus();
+    if (explain) this.inspector.open();
+  }
+
+  #find(box) {
+    const place = parsePlace(box.value.trim(), this.book, this.number);
+    if (!place) return report(new Error(`There is no cell or name “${box.value}”. Give one such as B7.`));
+    box.value = "";
+    this.goTo(place);
   }
 
   #showStatus() {
-    const { count, canUndo } = this.inputs;
+    const { count, done, undone, job } = this.inputs;
+    const allowed = new Set(job.allowed.map(({ text }) => `Allowed by the user: ${inSheetsWords(text)}`));
+    Object.assign(byId("allowed"), { hidden: !allowed.size, textContent: [...allowed].join("\n") });
     byId("status").textContent = count ? `${counted(count, "input")} changed` : "Inputs as saved";
     byId("status").classList.toggle("changed", count > 0);
-    byId("undo").disabled = !canUndo;
-    byId("reset").disabled = !count;
-    byId("csv").disabled = !this.sheet;
+    byId("undo").disabled = !done.length;
+    byId("redo").disabled = !undone.length;
+    byId("reset").disabled = !count && !allowed.size;
+    byId("csv").disabled = this.number === null;
   }
 
   /** Each warning is given once. */
@@ -124,12 +167,15 @@ async function start() {
   const chooser = byId("book");
   chooser.append(...books.map((name) => new Option(name, name)));
   Object.assign(chooser, { value: id, disabled: books.length === 1 });
-  chooser.onchange = () => (location.search = new URLSearchParams({ book: chooser.value }));
+  chooser.onchange = () => showBook(chooser.value);
+  attachOpening();
+  if (query.has("book") && query.get("book") !== id) notify(`${query.get("book")} is no longer open. Open it again.`);
   const api = new Api(`/${encodeURIComponent(id)}`);
   const book = { id, ...(await api.json("")) };
+  useLabels(book.names);
   api.holdTo(book.sha256);
   document.title = `${book.title} · drg-excel`;
-  await new Page(api, book).start(query.get("tab"));
+  await new Page(api, book).start(query.get("view"), query.get("tab"));
 }
 
 start().catch(report);

@@ -1,20 +1,44 @@
-// Print the whole open tab as `calc --out F.html` writes it, however the printing is started.
+// Print the whole open tab as `calc --out F.html` writes it.
+// A browser that is about to print waits for nothing, so the paper is fetched beforehand.
 
 import { byId, make } from "./dom.js";
+import { report } from "./notices.js";
+
+const NOT_READY = "This tab was not ready for the browser's own Print. Use the page's Print button, or Ctrl+P.";
 
 export function attachPrinting(page) {
-  const [paper, styles] = [byId("paper"), new CSSStyleSheet()];
+  const [paper, styles, { inputs }] = [byId("paper"), new CSSStyleSheet(), page];
   document.adoptedStyleSheets.push(styles);
-  byId("print").onclick = () => page.inputs.settled().then(() => print());
-  addEventListener("beforeprint", () => {
-    if (!page.sheet) return paper.replaceChildren(byId("view").firstChild.cloneNode(true));
-    try {
-      const { css, html } = page.api.jsonNow(`/sheets/${page.sheet.number}/print`, { inputs: page.inputs.values });
-      styles.replaceSync(css);
-      paper.innerHTML = html; // the server has escaped the workbook's text
-    } catch (error) {
-      paper.replaceChildren(make("p", `This tab cannot be printed. ${error.message}`));
-    }
+  let prepared = {};
+  const isCurrent = () => prepared.job === inputs.job && prepared.number === page.number;
+
+  async function prepare() {
+    await inputs.settled();
+    if (page.number === null) return;
+    if (!isCurrent()) prepared = { job: inputs.job, number: page.number };
+    const own = prepared;
+    own.request ??= inputs.ask(`/sheets/${own.number}/print`, { overruled: own.job.allowed });
+    own.printout = await own.request.catch((error) => {
+      own.request = null;
+      throw error;
+    });
+    if (!isCurrent()) await prepare();
+  }
+
+  byId("print").onclick = () => prepare().then(() => print(), report);
+  addEventListener("keydown", (event) => {
+    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "p") return;
+    event.preventDefault();
+    byId("print").focus(); // which enters what is being typed
+    byId("print").click();
   });
-  addEventListener("afterprint", () => paper.replaceChildren());
+  // The pointer may be on its way to the browser's menu. A failure is reported if the button is then used.
+  document.documentElement.addEventListener("mouseleave", () => prepare().catch(() => {}));
+  addEventListener("beforeprint", () => {
+    const printout = isCurrent() && prepared.printout;
+    styles.replaceSync(printout?.css ?? "");
+    if (printout) paper.innerHTML = printout.html; // the server has escaped the workbook's text
+    else if (page.number === null) paper.replaceChildren(byId("view").firstChild.cloneNode(true));
+    else paper.replaceChildren(make("p", NOT_READY));
+  });
 }

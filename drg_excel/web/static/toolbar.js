@@ -1,28 +1,44 @@
 // The buttons that load, save, import and download.
 
 import { uploaded } from "./api.js";
-import { byId } from "./dom.js";
-import { cellName } from "./geometry.js";
+import { byId, counted, make, saveFile } from "./dom.js";
 import { notify, report } from "./notices.js";
 
-/** `page.sheet` is the open sheet, or null on the About tab. */
+const CONCLUSIONS = {
+  passed: "The evidence is downloaded. It concludes PASSED.",
+  incomplete: "The evidence is downloaded, but it concludes INCOMPLETE: not everything could be checked.",
+  failed: "The evidence is downloaded, but it concludes FAILED.",
+};
+
 export function attachToolbar(page) {
-  const { api, book, inputs } = page;
-  const download = async (path, name) => api.download(path, { inputs: await inputs.settled() }, name);
+  const { book, inputs } = page;
+  const download = async (path, name, details) => {
+    await inputs.settled();
+    const { blob, conclusion } = await inputs.ask(path, details, "file");
+    const address = URL.createObjectURL(blob);
+    saveFile(address, name);
+    setTimeout(() => URL.revokeObjectURL(address), 60_000);
+    return conclusion;
+  };
   onClick("undo", () => inputs.undo());
+  onClick("redo", () => inputs.redo());
   onClick("reset", () => inputs.reset());
   onClick("load", () => byId("scenario-file").click());
-  onClick("import", () => offerImport(page));
+  onClick("import", () => page.importer.offer());
   onClick("save", () => download("/scenario", `${book.id}-scenario.json`));
-  onClick("csv", () => download(`/sheets/${page.sheet.number}/csv`, `${book.id}-${page.sheet.grid.layout.name}.csv`));
+  onClick("csv", () => download(`/sheets/${page.number}/csv`, `${book.id}-${book.sheets[page.number].name}.csv`));
   onClick("workbook", () => download("/workbook", `${book.id}-recalculated${book.suffix}`));
   onClick("evidence", async () => {
     const notice = notify("Making the evidence, which takes minutes for a large workbook. You can go on working.");
     notice.classList.add("working");
-    await download("/evidence", `${book.id}-evidence.zip`).finally(() => notice.remove());
+    const allow = [...(page.check?.allowed ?? []), ...inputs.job.allowed.map(({ code }) => code)];
+    const making = download("/evidence", `${book.id}-evidence.zip`, { ...page.check?.files, allow });
+    const conclusion = await making.finally(() => notice.remove());
+    if (conclusion === "passed") notify(CONCLUSIONS.passed);
+    else report(new Error(`${CONCLUSIONS[conclusion] ?? CONCLUSIONS.failed} Its report says why.`));
   });
   attachScenarios(page);
-  attachImport(page);
+  byId("menu").onclick = ({ target }) => (target.ariaExpanded = String(target.ariaExpanded !== "true"));
 }
 
 /** A button that is at work ignores further clicks. */
@@ -36,51 +52,42 @@ function onClick(id, action) {
   };
 }
 
+/** One list has the workbook's examples and the user's own earlier jobs. */
 function attachScenarios({ book, inputs }) {
-  const [examples, chooser] = [byId("scenario"), byId("scenario-file")];
-  examples.hidden = !book.scenarios.length;
-  examples.append(...book.scenarios.map((name) => new Option(name.replaceAll("-", " "), name)));
-  examples.onchange = () => {
-    const example = examples.value;
-    const loading = example ? inputs.change("/load", { example }) : inputs.reset();
-    loading.then(() => (examples.value = example), report);
+  const [list, chooser] = [byId("scenario"), byId("scenario-file")];
+  const group = (label, options) => options.length > 0 && Object.assign(make("optgroup", ...options), { label });
+  let earlier;
+  const fill = () => {
+    earlier = inputs.lastUsed.jobs.filter(({ id }) => id !== inputs.job.id);
+    const examples = book.scenarios.map((name) => new Option(name.replaceAll("-", " "), name));
+    const jobs = earlier.map((job, at) => new Option(jobTitle(job), `/${at}`));
+    const groups = [group("Earlier jobs", jobs), group("Examples", examples)].filter(Boolean);
+    list.replaceChildren(new Option(jobs.length ? "Earlier jobs…" : "Examples…", ""), ...groups);
+    Object.assign(list, { hidden: !groups.length, value: inputs.job.example ?? "" });
   };
-  inputs.addEventListener("change", () => (examples.value = ""));
+  list.onchange = async ({ target: { value } }) => {
+    const question = "Replace your inputs? They stay in this list, under Earlier jobs.";
+    if (value && (!inputs.hasOwnWork || confirm(question))) {
+      const loading = value.startsWith("/")
+        ? inputs.restore(earlier[value.slice(1)])
+        : inputs.change("/load", { example: value }, { start: { example: value } });
+      await loading.catch(report);
+    }
+    fill();
+  };
+  inputs.addEventListener("change", fill);
+  fill();
   chooser.onchange = async () => {
     await uploaded(chooser.files[0])
-      .then((file) => inputs.change("/load", { file }))
+      .then((file) => inputs.change("/load", { file }, { start: {} }))
       .catch(report);
     chooser.value = "";
   };
 }
 
-function offerImport({ book, sheet }) {
-  const ranges = book.input_ranges.toSorted(
-    (one, other) => (other.sheet === sheet?.number) - (one.sheet === sheet?.number),
-  );
-  const options = ranges.map(({ name, address }) => new Option(`${name}  (${address})`, name));
-  if (sheet)
-    options.push(
-      new Option(`The inputs from the selected cell, ${cellName(sheet.selected)}`, sheet.addressOf(sheet.selected)),
-    );
-  byId("import-target").replaceChildren(new Option("The table with the file's headings", ""), ...options);
-  byId("import-file").value = byId("import-problem").textContent = "";
-  byId("import-dialog").showModal();
-}
-
-function attachImport(page) {
-  const dialog = byId("import-dialog");
-  byId("import-cancel").onclick = () => dialog.close();
-  dialog.onsubmit = async (event) => {
-    event.preventDefault();
-    const { inputs, sheet } = page;
-    const target = byId("import-target").value;
-    const place = target ? { target } : { near: sheet?.addressOf(sheet.selected) };
-    try {
-      await inputs.change("/import", { ...place, file: await uploaded(byId("import-file").files[0]) });
-      dialog.close();
-    } catch (error) {
-      byId("import-problem").textContent = error.message;
-    }
-  };
+function jobTitle({ inputs, time }) {
+  const values = Object.values(inputs);
+  const when = time && new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  const words = values.find((value) => typeof value === "string")?.slice(0, 30);
+  return [when, words, counted(values.length, "input")].filter(Boolean).join(", ");
 }

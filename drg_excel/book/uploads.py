@@ -1,0 +1,83 @@
+"""What the page does with files that it is handed as bytes: open a workbook, check it, and make its evidence."""
+
+import io
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from drg_excel.batch.calculator import WorkbookCopy
+from drg_excel.book.book import Book, load
+from drg_excel.book.page.importing import Upload
+from drg_excel.book.page.report import MOST_LISTED, CheckReport
+from drg_excel.book.workspace import Workspace
+from drg_excel.errors import InputError
+from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.options import Options, as_path
+from drg_excel.progress import no_progress
+from drg_excel.reports.as_json import JsonObject
+from drg_excel.results.status import Status
+
+_LONGEST_NAME = 200  # bytes
+
+
+def open_upload(file: Upload, options: Options) -> Book:
+    """The workbook is held in memory only. Raises InputError."""
+    name = _safe_name(file)
+    define = None if options.define is None else DefinitionFile.read(as_path(options.define))
+    copy = WorkbookCopy(name, file.data, options.moment, define, options.locale, None, is_live=False)
+    return Book(Workspace(f"./{name}", copy.open(), options, no_progress))
+
+
+def check(book: Book, protocol: Upload | None = None, previous: Upload | None = None) -> JsonObject:
+    """Verify and inspect the workbook as it was saved, and compare it with a previous revision. Raises InputError."""
+    report = CheckReport()
+    with on_disk(protocol, previous) as (_, (cases, old)):
+        verification = book.verify(book.page.golden, protocol=cases, show=MOST_LISTED, on_record=report.take)
+        revision = load(old, book.options).diff(book, show=MOST_LISTED) if old else None
+    return report.describe(verification, book.inspect(), revision)
+
+
+def evidence(
+    book: Book, inputs: Mapping[str, object], protocol: Upload | None = None, previous: Upload | None = None
+) -> tuple[bytes, Status]:
+    """Zip the evidence of the workbook as it was opened, and give its conclusion. Any inputs are a further scenario."""
+    entered = Upload("entered.json", book.page.scenario(inputs)) if book.page.named_inputs(inputs) else None
+    stream = io.BytesIO()
+    with on_disk(entered, protocol, previous) as (scratch, paths), zipfile.ZipFile(stream, "w") as archive:
+        folder = scratch / f"{book.path.stem}-evidence"
+        status = book.page.evidence(folder, *paths)
+        for path in sorted(path for path in folder.rglob("*") if path.is_file()):
+            entry = zipfile.ZipInfo(path.relative_to(scratch).as_posix())
+            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+    return stream.getvalue(), status
+
+
+@contextmanager
+def on_disk(*files: Upload | None) -> Iterator[tuple[Path, list[Path | None]]]:
+    """Give each file a folder of its own for a while. A refusal names the file without that."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folders = [Path(scratch, str(number)) for number in range(len(files))]
+        try:
+            yield (
+                Path(scratch),
+                [_written(folder, file) if file else None for folder, file in zip(folders, files, strict=True)],
+            )
+        except InputError as problem:
+            message = re.sub(rf"{re.escape(scratch)}[/\\](\d+[/\\](entered\.json: )?)?", "", str(problem))
+            raise (problem if message == str(problem) else InputError(message, problem.notices)) from None
+
+
+def _written(folder: Path, file: Upload) -> Path:
+    folder.mkdir()
+    path = folder / _safe_name(file)
+    path.write_bytes(file.data)
+    return path
+
+
+def _safe_name(file: Upload) -> str:
+    """A name that leads to no other folder, and that any system takes."""
+    name = re.sub(r"[^\w .,()&+-]", "_", file.name).encode()[-_LONGEST_NAME:]
+    return name.decode(errors="ignore").strip(". ") or "_"

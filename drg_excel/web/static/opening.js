@@ -1,0 +1,38 @@
+// Open the user's own workbook: by the Open button, or by dropping it anywhere on the page.
+
+import { Api, uploaded } from "./api.js";
+import { byId } from "./dom.js";
+import { notify, report } from "./notices.js";
+
+export function showBook(book, view) {
+  location.search = new URLSearchParams({ book, ...(view && { view }) });
+}
+
+/** `body` may be a promise. */
+export async function openBook(body) {
+  const notice = notify("Reading the workbook…");
+  notice.classList.add("working");
+  try {
+    showBook((await new Api().json("", await body)).book, "check");
+  } catch (error) {
+    notice.remove();
+    report(error);
+  }
+}
+
+export function attachOpening() {
+  const chooser = byId("book-file");
+  const open = (file) => file && openBook(uploaded(file).then((file) => ({ file })));
+  byId("open").onclick = () => chooser.click();
+  chooser.onchange = async () => {
+    await open(chooser.files[0]);
+    chooser.value = "";
+  };
+  const isOurs = ({ dataTransfer, target }) => dataTransfer.types.includes("Files") && target.type !== "file";
+  addEventListener("dragover", (event) => isOurs(event) && event.preventDefault());
+  addEventListener("drop", (event) => {
+    if (!isOurs(event)) return;
+    event.preventDefault();
+    open(event.dataTransfer.files[0]);
+  });
+}
