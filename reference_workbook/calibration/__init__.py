@@ -12,4 +12,11 @@ def build() -> Book:
     book.add_lambdas(Path(__file__).parent / "calibration.lambda")
     for tab in (system, fit, budget, validation, issues, release):
         tab.add_to(book)
+    book.lead(
+        "Input_check Recalibration_date Example_inputs",
+        "Fit_slope Fit_intercept Max_residual_in_units Fit_check",
+        "Uncertainty_result Expanded_uncertainty Largest_contributor Budget_check",
+        "Validation_result Max_installed_error Recalibration_due Validation_check",
+        "Release_decision Release_reason Release_warnings Issues_check",
+    )
     return book

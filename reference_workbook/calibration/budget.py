@@ -19,7 +19,6 @@ from reference_workbook.kit import (
     any_number,
     any_text,
     at_least,
-    between,
     one_of,
     optional,
     quoted,
@@ -37,6 +36,7 @@ from reference_workbook.kit.checks import (
     verdict,
     whole,
 )
+from reference_workbook.kit.rules import percentage
 
 MOST_ROWS = 20
 DIVISORS = {
@@ -176,7 +176,7 @@ def expanded_uncertainty(tab: Tab) -> None:
         "Coverage probability",
         "Coverage_probability",
         0.95,
-        between(0.5, 0.999999),
+        percentage(0.5, 0.999999),
         "0.0###%",
         note=note,
         ignored=at_two,

@@ -12,10 +12,10 @@ from reference_workbook.kit import (
     any_number,
     any_text,
     at_least,
-    between,
     row_numbers,
 )
 from reference_workbook.kit.checks import TOO_FINE, Problem, blank_if, first_problem, is_other_than_a_number, too_fine
+from reference_workbook.kit.rules import percentage
 
 WIDTHS = {"A": 5, "B": 22, "C": 8, "D:I": 13, "J": 7, "K": 9, "L": 20, "M": 40, "N": 18, "O:T": 12, "U": 20, "V:AP": 12}
 
@@ -78,7 +78,7 @@ def inputs() -> list[Column]:
         Column("Reading", "reading", rule=any_number(), name="Point_readings"),
         Column("Uncertainty", "expanded", rule=above(0), name="Point_uncertainties"),
         Column("k", "k", rule=above(0), name="Point_coverage_factors"),
-        Column("EOPR", "eopr", rule=between(1e-6, 0.999999999), format="0.0##%", name="Point_reliabilities"),
+        Column("EOPR", "eopr", rule=percentage(1e-6, 0.999999999), format="0.0##%", name="Point_reliabilities"),
     ]
 
 

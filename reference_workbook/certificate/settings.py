@@ -2,7 +2,7 @@
 
 from reference_workbook.certificate.common import AS_FOUND_COLOURS, DATE, GUARD_WIDTHS, MOST_POINTS, VERDICT_COLOURS
 from reference_workbook.decision_rules.rules import DEFAULT_RISK, rule_list
-from reference_workbook.kit import BAD, GOOD, Tab, a_date, above, any_text, between, one_of, optional
+from reference_workbook.kit import BAD, GOOD, Tab, a_date, above, any_text, one_of, optional
 from reference_workbook.kit.checks import (
     InputCheck,
     choice,
@@ -16,6 +16,7 @@ from reference_workbook.kit.checks import (
     verdict,
     whole,
 )
+from reference_workbook.kit.rules import percentage
 
 SETTINGS = InputCheck("Settings_check")
 DETAILS = {
@@ -82,7 +83,7 @@ def rule(tab: Tab) -> None:
     tab.at("G6", through="L", label_span=2)
     tab.section("The decision rule")
     tab.input("Decision rule", "Decision_rule", 2, rule_list(tab, "BA", list(GUARD_WIDTHS)), span=2)
-    risk, share = between(1e-12, 0.5), "0.0###%"
+    risk, share = percentage(1e-12, 0.5), "0.0###%"
     note = "At each limit"
     tab.input(
         "Largest specific risk", "Max_specific_risk", DEFAULT_RISK, risk, share, note=note, span=2, ignored=unless(2)

@@ -20,4 +20,5 @@ def build() -> Book:
     terms.write(terms_tab, steps)
     summary.write(summary_tab, steps)
     report.write(book.tab("Report", report.WIDTHS))
+    book.lead("Channel_plus Channel_minus Equipment_verdict Input_check Example_inputs")
     return book

@@ -11,4 +11,5 @@ def build() -> Book:
     book.add_lambdas(Path(__file__).parents[1] / "decimals.lambda")
     for tab in (assessment, rules, report):
         tab.add_to(book)
+    book.lead("Evaluation Nonconformance_probability Result Input_check Example_inputs")
     return book

@@ -16,4 +16,10 @@ def build() -> Book:
     book.add_lambdas(Path(__file__).parent / "working.lambda", hidden=True)
     for tab in (risk, methods, cost_model, reliability, guidance, validation):
         tab.add_to(book)
+    book.lead(
+        "Decision Specific_PFA Global_PFA Global_PFR Input_check Example_inputs",
+        "Method5_decision Method6_decision Worst_load_risk Method_check Method_example_inputs",
+        "Cheapest_meter First_year_saving Lowest_cost_meter Cost_check Cost_example_inputs",
+        "Reliability_decision EOPR_lower_bound Sample_size Reliability_check Reliability_example_inputs",
+    )
     return book

@@ -16,6 +16,7 @@ from reference_workbook.kit import (
     whole_number,
 )
 from reference_workbook.kit.checks import below, fractions, not_negative, numbers, positive, whole
+from reference_workbook.kit.rules import percentage
 
 METERS = [
     ("Meter A", 400, 0.04),
@@ -68,7 +69,7 @@ def production_inputs(tab: Tab) -> None:
     tab.input("Upper limit", "Part_upper_limit", 1500.2, any_number())
     tab.input("Process mean", "Part_mean", 1500, any_number())
     tab.input("Process sigma", "Part_sigma", 0.12, above(0), note="Standard deviation of the true values")
-    tab.input("PFA target", "PFA_target", 0.002, between(1e-12, 0.5), "0.0###%", note="Global, for every meter")
+    tab.input("PFA target", "PFA_target", 0.002, percentage(1e-12, 0.5), "0.0###%", note="Global, for every meter")
     tab.input("Baseline meter", "Baseline_meter", 1, whole_number(1, len(METERS)), note="Its row in the list below")
     tab.result("Units a year", COST("Units_per_day * Days_per_year"), COUNT, name="Units_per_year")
 

@@ -12,7 +12,6 @@ from reference_workbook.kit import (
     above,
     any_number,
     at_least,
-    between,
     one_of,
 )
 from reference_workbook.kit.checks import (
@@ -24,6 +23,7 @@ from reference_workbook.kit.checks import (
     numbers,
     positive,
 )
+from reference_workbook.kit.rules import percentage
 
 POINTS, REPEATS = 10, 5
 LOAD = "0.0000"
@@ -88,7 +88,7 @@ def headline(tab: Tab) -> None:
 def settings(tab: Tab) -> None:
     tab.at("A4", label_span=3)
     tab.section("Settings")
-    tab.input("Tolerance, ±", "Load_tolerance", 0.0005, between(1e-12, 1), "0.000#%")
+    tab.input("Tolerance, ±", "Load_tolerance", 0.0005, percentage(1e-12, 1), "0.000#%")
     tab.input(
         "Tolerance is a share of",
         "Tolerance_basis",
@@ -112,7 +112,7 @@ def settings(tab: Tab) -> None:
         "Largest specific risk",
         "Method5_risk",
         0.025,
-        between(1e-12, 0.5),
+        percentage(1e-12, 0.5),
         "0.0###%",
         note="At each limit",
         ignored=('Method5_basis <> "specific risk"', "by this method; it only sets the warnings"),

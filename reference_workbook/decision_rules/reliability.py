@@ -2,8 +2,9 @@
 
 from reference_workbook.decision_rules.checks import RELIABILITY
 from reference_workbook.decision_rules.formats import COUNT, PERCENT
-from reference_workbook.kit import PASS_OR_FAIL, Book, Column, Tab, between, whole_number
+from reference_workbook.kit import PASS_OR_FAIL, Book, Column, Tab, whole_number
 from reference_workbook.kit.checks import fractions, numbers, whole
+from reference_workbook.kit.rules import percentage
 
 MOST_CALIBRATIONS = 10**12
 
@@ -23,7 +24,7 @@ def add_to(book: Book) -> None:
 
 
 def inputs(tab: Tab) -> None:
-    share = between(1e-9, 1 - 1e-9)
+    share = percentage(1e-9, 1 - 1e-9)
     tab.section("Inputs")
     tab.input("Target reliability", "Target_reliability", 0.95, share, "0.0###%")
     tab.input("Confidence level", "Confidence_level", 0.95, share, "0.0###%")

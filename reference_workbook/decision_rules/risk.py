@@ -13,7 +13,7 @@ from reference_workbook.decision_rules.checks import (
 )
 from reference_workbook.decision_rules.formats import MULTIPLIER, PERCENT, QUANTITY, RATIO, RISK_PERCENT, WIDTH
 from reference_workbook.decision_rules.rules import DEFAULT_RISK, guard_widths, rule_list
-from reference_workbook.kit import PASS_OR_FAIL, Book, Column, Tab, above, any_number, between, optional
+from reference_workbook.kit import PASS_OR_FAIL, Book, Column, Tab, above, any_number, optional
 from reference_workbook.kit.checks import (
     TOO_FINE,
     agrees,
@@ -27,6 +27,7 @@ from reference_workbook.kit.checks import (
     too_fine,
     whole,
 )
+from reference_workbook.kit.rules import percentage
 
 GIVEN_LIMITS = "Lower_tolerance, Upper_tolerance"
 LIMITS = "Lower_end, Upper_end"
@@ -135,7 +136,7 @@ def decision_rule(tab: Tab) -> None:
         "Largest specific risk",
         "Max_specific_risk",
         DEFAULT_RISK,
-        between(1e-12, 0.5),
+        percentage(1e-12, 0.5),
         "0.0###%",
         note="At each limit, rule 2",
         ignored=("Decision_rule <> 2", "by this rule; sets the warning"),
@@ -215,7 +216,7 @@ def example_inputs(tab: Tab) -> None:
 def process(tab: Tab) -> None:
     tab.at("A30", through="C")
     tab.section("The process that makes the items")
-    share, note = optional(between(1e-6, 0.999999999)), "Optional, such as an EOPR. It sets the spread."
+    share, note = optional(percentage(1e-6, 0.999999999)), "Optional, such as an EOPR. It sets the spread."
     tab.input("In-tolerance probability, if known", "Process_reliability", None, share, "0.0###%", note=note)
     tab.input("Process mean", "Process_mean", 1500, any_number())
     note, replaced = "Of the true values, taken as normal", (HAS_RELIABILITY, "for the in-tolerance probability")

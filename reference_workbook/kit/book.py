@@ -51,6 +51,13 @@ class Book:
         self._names[name] = Definition(name, formula, comment)
         self._hidden |= {name} if hidden else set()
 
+    def lead(self, *tabs: str) -> None:
+        """Declare the results that head the page's calculator. Each text has some names of one tab, in their order."""
+        for names in tabs:
+            cells = [self._names[name].formula for name in names.split()]
+            (sheet,) = {cell.rpartition("!")[0].strip("'") for cell in cells}
+            self._workbook[sheet].defined_names["Main_results"] = DefinedName("Main_results", attr_text=",".join(cells))
+
     def add_lambdas(self, path: Path, *, hidden: bool = False) -> None:
         """Define all that a .lambda file holds, or every such file in a folder."""
         for file in sorted(path.glob("*.lambda")) if path.is_dir() else [path]:

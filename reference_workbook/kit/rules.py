@@ -1,6 +1,7 @@
 """What an input cell accepts: Excel's data validation, with its message."""
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Literal
 
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -61,6 +62,12 @@ def at_least(bound: float) -> Rule:
 def between(low: float, high: float) -> Rule:
     """Both ends are allowed."""
     return Rule("decimal", "between", (low, high), f"Enter a number from {low:.15g} to {high:.15g}.")
+
+
+def percentage(low: float, high: float) -> Rule:
+    """Between two fractions, for a cell that shows them as percentages."""
+    ends = [f"{Decimal(f'{end:.15g}').scaleb(2):f}%" for end in (low, high)]
+    return replace(between(low, high), message=f"Enter a percentage from {ends[0]} to {ends[1]}.")
 
 
 def whole_number(low: int, high: int | None = None) -> Rule:
