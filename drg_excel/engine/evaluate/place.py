@@ -10,7 +10,7 @@ from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.closures import Closure, close
 from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Index, LaneReference, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.engine.evaluate.store import Store
+from drg_excel.engine.evaluate.store import CellReader
 from drg_excel.engine.evaluate.work_budget import WorkBudget
 from drg_excel.formula.skeleton import Slots
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Reference
@@ -32,9 +32,11 @@ _SEVERAL_SHEETS = ExcelError(REF, "a reference through several sheets stands whe
 class Surroundings(Protocol):
     """The calculation that a formula is part of."""
 
-    store: Store
     arithmetic: Arithmetic
     use_lanes: bool
+
+    def reader(self, row: Any, column: Any) -> CellReader:
+        """What the formulas in these rows and columns read through."""
 
     def host(self, place: "EvalContext") -> Host: ...
 
@@ -57,7 +59,7 @@ class EvalContext:
         scenario: Any = None,
     ) -> None:
         """Row, column and scenario are each a number or, on `count` lanes, an array. Outside a batch, no scenario."""
-        self.surroundings, self.store, self.budget = surroundings, surroundings.store, budget
+        self.surroundings, self.store, self.budget = surroundings, surroundings.reader(row, column), budget
         self.sheet, self.row, self.column = sheet, row, column
         self.slots, self.count, self.scenario = slots, count, scenario
 

@@ -1,9 +1,10 @@
 """The value of every cell during one calculation, and the reading of ranges."""
 
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,16 @@ class UnsupportedPrecedent(Unsupported):
         self.error = error
 
 
+class CellReader(Protocol):
+    """All the ways in which a formula can come by a cell's value. A replay relies on there being no other."""
+
+    def read_cell(self, sheet: int, row: int, index: int) -> Any: ...
+
+    def read_area(self, area: Area) -> "RangeArray": ...
+
+    def read_lanes(self, sheet: int, rows: Data, columns: Data | int) -> Data: ...
+
+
 class Store:
     """Columns are shared with the store that this one was forked from, and copied when first written."""
 
@@ -47,6 +58,16 @@ class Store:
         self._owned: set[tuple[int, int]] = set()
         self._ranges: OrderedDict[Area, RangeArray] = OrderedDict()
         self._cached_values = 0
+        self._lent: Mapping[Area, RangeArray] = {}
+
+    @contextmanager
+    def lent(self, ranges: "Mapping[Area, RangeArray]") -> Iterator[None]:
+        """Use these arrays of another store, whose cells are the same in this one."""
+        self._lent = ranges
+        try:
+            yield
+        finally:
+            self._lent = {}
 
     def fork(self) -> "Store":
         self._owned.clear()
@@ -91,7 +112,7 @@ class Store:
     def forget_ranges(self) -> None:
         """Call when a cell that may have been read is changed."""
         self._ranges.clear()
-        self._cached_values = 0
+        self._cached_values, self._lent = 0, {}
 
     def kind(self, cell: Cell) -> int:
         kinds = self.column(cell.sheet, cell.column).kinds
@@ -123,6 +144,8 @@ class Store:
 
     def read_area(self, area: Area) -> "RangeArray":
         """Recent ranges are kept, and with them whatever a lookup function has memoised on them."""
+        if area in self._lent:
+            return self._lent[area]
         if area in self._ranges:
             self._ranges.move_to_end(area)
             return self._ranges[area]

@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +15,24 @@ from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.model.planning import Plan, plan_for
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.evaluator import Progress
+from drg_excel.engine.run.recording import Recorder
+from drg_excel.engine.run.replay import Replay
 from drg_excel.engine.run.saved_results import SavedResults
 
 Outputs = tuple[Area, ...] | None
 """None stands for every cell."""
 
 
-class _Preparation(NamedTuple):
+@dataclass
+class _Preparation:
     plan: Plan
     """All that the outputs need."""
     affected: set[Block]
     anew: Plan
     """The part of the plan that is affected."""
+    uses: int = 0
+    """How many lone scenarios it has served. The second is recorded, for those after it."""
+    replay: Replay | None = None
 
 
 class Baseline:
@@ -42,6 +48,8 @@ class Baseline:
     ) -> None:
         self.model = model
         self._unchanged = Calculation(model, arithmetic, saved, checking=checking)
+        # A subclass of the model, as coverage's, watches the formulas, and so needs each to be evaluated.
+        self._may_replay = type(model) is Model and not arithmetic.exact
         self._lock = threading.RLock()
         self._prepared = lru_cache(maxsize=32)(self._prepare)
         self._spills_when_prepared = self._state_of_spills()
@@ -60,15 +68,26 @@ class Baseline:
         That raises CannotVectorize if the scenarios cannot share a calculation; they must then be run one by one.
         """
         emptied = frozenset(cell for cell, value in inputs.items() if _may_be_empty(value))
+        is_lone = self._may_replay and bool(inputs) and not (scenarios or progress)
         with self._lock, self._unchanged.reporting(progress):
-            plan, affected, anew = self._preparation(frozenset(inputs), emptied, outputs)
-            calculation = self._unchanged.with_inputs(inputs, affected, scenarios)
-        reopenings = calculation.sheets.reopenings
+            prepared = self._preparation(frozenset(inputs), emptied, outputs)
+            if is_lone and (replay := prepared.replay) and not self._unchanged.conventions.ambiguous:
+                prepared.replay = None  # one that has failed is not trusted again
+                if replayed := replay.calculate(inputs):
+                    prepared.replay = replay
+                    return replayed
+            calculation = self._unchanged.with_inputs(inputs, prepared.affected, scenarios)
+            prepared.uses += is_lone
+            recorder = calculation.recorder = Recorder(calculation.sheets) if is_lone and prepared.uses == 2 else None
+        reopenings, before = calculation.sheets.reopenings, recorder and calculation.sheets.fork()
         with calculation.reporting(progress):
-            calculation.follow(anew, outputs)
+            calculation.follow(prepared.anew, outputs)
             if calculation.sheets.reopenings != reopenings:  # a spill has grown, and reached more than was foreseen
-                calculation.follow(plan, outputs)
+                calculation.follow(prepared.plan, outputs)
             calculation.settle(outputs or ())
+        calculation.recorder = None
+        if recorder and before and recorder.is_whole and calculation.is_regular(before):
+            prepared.replay = Replay(calculation, recorder)
         return calculation
 
     def recalculated(self, inputs: Sequence[Cell], outputs: Sequence[Area] | None = None) -> Plan:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 
 from drg_excel.addresses import Area, Cell
+from drg_excel.cells import PENDING
 from drg_excel.engine.evaluate.lanes import CannotVectorize, Value
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.evaluate.place import Code, EvalContext
@@ -18,6 +19,7 @@ from drg_excel.engine.run.clock import clock_for
 from drg_excel.engine.run.evaluator import Evaluator
 from drg_excel.engine.run.saved_result_policy import SavedResultPolicy
 from drg_excel.engine.run.saved_results import SavedResults
+from drg_excel.engine.run.sheets import Sheets
 from drg_excel.engine.run.tabulating import Tabulation
 from drg_excel.errors import Unsupported
 from drg_excel.formula.skeleton import Slots
@@ -47,9 +49,27 @@ class Calculation(Evaluator):
         twin.store, twin.scenarios, twin.affected = twin.sheets.store, scenarios, self.affected | affected
         twin.sheets.enter(inputs, affected)
         twin._forget(affected)
-        twin._progress, twin._too_much_work = None, {}
+        twin._progress, twin._too_much_work, twin.recorder = None, {}, None
         twin._saved_result_policy = SavedResultPolicy(twin.sheets, self.saved, self.clock)
         return twin
+
+    def with_pending(self, areas: Iterable[Area]) -> "Calculation":
+        """A new calculation in which these cells are pending. They must include all affected cells that have notes."""
+        twin = self.with_inputs({}, set())
+        for area in areas:
+            twin.store.mark(area, PENDING)
+        twin._forget(self.affected)
+        return twin
+
+    def is_regular(self, before: Sheets) -> bool:
+        """True if each result follows from what its formula read, whatever the order of the formulas.
+
+        That is not so with a loop, a limit of work, an ambiguous text, or a spill that is not as it was `before`.
+        """
+        if self.circular or self.iterated or self._too_much_work or self.conventions.ambiguous:
+            return False
+        sheets = self.sheets
+        return (sheets.reopenings, sheets.spills, sheets.blocked) == (before.reopenings, before.spills, before.blocked)
 
     def tabulate(self, place: EvalContext) -> Array:
         if self.scenarios:  # the table needs the lanes for its own cases

@@ -13,12 +13,13 @@ from drg_excel.cells import Column
 from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Value, gather
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.evaluate.place import Code, EvalContext
-from drg_excel.engine.evaluate.store import UnsupportedPrecedent
+from drg_excel.engine.evaluate.store import CellReader, UnsupportedPrecedent
 from drg_excel.engine.evaluate.work_budget import TooDeep, TooMuchWork, WorkBudget
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.host import Draw, PlaceHost
 from drg_excel.engine.run.layout import FormulaLayout
+from drg_excel.engine.run.recording import Recorder, RecordingReader
 from drg_excel.engine.run.saved_result_policy import SavedResultPolicy
 from drg_excel.engine.run.saved_results import Clock, SavedResults
 from drg_excel.engine.run.sheets import Sheets
@@ -38,13 +39,17 @@ _FEWEST_LANES, _FEWEST_LAMBDA_LANES, _MOST_LANES = 16, 3, 16_384
 FAULTS: tuple[type[Exception], ...] = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """A bug met in one formula is named, and spoils only that formula. The tests empty this, so that it shows."""
 _TOO_DEEP = ExcelError(NUM, "LAMBDA calls or names are nested deeper than Excel allows")
-_PLAIN = FormulaKind.PLAIN
+_PLAIN, _DATA_TABLE = FormulaKind.PLAIN, FormulaKind.DATA_TABLE
 _MAY_HAVE_CHANGED = "what it reads may have changed since its result was saved"
 
 
 class _LostClock(Unrepeatable):
     def __init__(self) -> None:
         super().__init__("it reads the clock")
+
+
+def _fewest_lanes(block: Block) -> int:
+    return _FEWEST_LAMBDA_LANES if "LAMBDA" in block.formula.shape.info.functions else _FEWEST_LANES
 
 
 class Evaluator:
@@ -80,11 +85,15 @@ class Evaluator:
         self.iterated: set[Cell] = set()
         self.open_tables: frozenset[Block] = frozenset()
         """The data tables of which this is a what-if calculation."""
+        self.recorder: Recorder | None = None
         self._checking = checking
         self._progress: Progress | None = None
         self._saved_result_policy = SavedResultPolicy(self.sheets, saved, clock)
         self._allowance: float = limits.ORACLE_FORMULA_WORK if arithmetic.exact else limits.FORMULA_WORK
         self._too_much_work: dict[Block, str] = {}
+
+    def reader(self, row: Value, column: Value) -> CellReader:
+        return self.store if self.recorder is None else RecordingReader(self.recorder, row, column)
 
     def stand_on(self, results: Sequence[dict[int, Column]], layout: FormulaLayout | None = None) -> None:
         """Give every formula one of these results, so that each can be run on its own."""
@@ -124,7 +133,7 @@ class Evaluator:
 
     def suits_lanes(self, block: Block, area: Area) -> bool:
         info = block.formula.shape.info
-        if area.size < (_FEWEST_LAMBDA_LANES if "LAMBDA" in info.functions else _FEWEST_LANES):
+        if area.size < _fewest_lanes(block):
             return False
         return self.use_lanes and not self.scenarios and not (info.volatile and self._has_lost_its_clock(block))
 
@@ -133,18 +142,21 @@ class Evaluator:
         sheet, top, left, bottom, _ = area
         kinds = b"".join([self.store.column(sheet, index).kinds[top : bottom + 1] for index in area.columns])
         offsets, rows = np.divmod(np.flatnonzero(np.frombuffer(kinds, np.uint8) == cells.PENDING), area.height)
-        with suppress(CannotVectorize, Unsupported, TooDeep, MemoryError, *FAULTS):
-            code = self.model.code(block, self.arithmetic)
-            for start in range(0, len(rows), _MOST_LANES):
-                some_rows = rows[start : start + _MOST_LANES] + top
-                columns = left if area.width == 1 else offsets[start : start + _MOST_LANES] + left
-                row = top if top == bottom else some_rows
-                place = EvalContext(
-                    self, self._trial_effort(), sheet, row, columns, block.formula.slots, len(some_rows)
-                )
-                self.sheets.write_lanes(block, some_rows, columns, code(place, {}))
-                if self._progress:
-                    self._progress(place.count)
+        for start in range(0, len(rows), _MOST_LANES):
+            some_rows = rows[start : start + _MOST_LANES] + top
+            columns = left if area.width == 1 else offsets[start : start + _MOST_LANES] + left
+            row = top if top == bottom else some_rows
+            place = EvalContext(self, self._trial_effort(), sheet, row, columns, block.formula.slots, len(some_rows))
+            if self.recorder:
+                self.recorder.begin()
+            try:
+                self.sheets.write_lanes(block, some_rows, columns, self.model.code(block, self.arithmetic)(place, {}))
+            except (CannotVectorize, Unsupported, TooDeep, MemoryError, *FAULTS):
+                return
+            if self.recorder:
+                self.recorder.note_lanes(block, some_rows, columns, _fewest_lanes(block))
+            if self._progress:
+                self._progress(place.count)
 
     def calculate_if_pending(self, block: Block, sheet: int, row: int, column: int) -> bool:
         if self.store.sheets[sheet][column].kinds[row] != cells.PENDING:
@@ -154,7 +166,9 @@ class Evaluator:
 
     def calculate_cell(self, block: Block, sheet: int, row: int, column: int) -> None:
         """Evaluate the block's formula in this cell, and store its result. Raises NotReady."""
-        formula = block.formula
+        formula, recorder, has_refused = block.formula, self.recorder, False
+        if recorder:
+            recorder.begin()
         try:
             code = formula.shape.codes.get(self.arithmetic.digits) or self.model.code(block, self.arithmetic)
             if self.scenarios or self._too_much_work or formula.shape.info.volatile:
@@ -167,6 +181,12 @@ class Evaluator:
                 self._write(block, Cell(sheet, row, column), result)
         except Unsupported as refusal:
             self._do_without(block, Cell(sheet, row, column), refusal)
+            has_refused = True
+        if recorder:
+            cell = Cell(sheet, row, column)
+            # A data table reads in calculations of its own, and a blocked spill waits for room.
+            is_special = formula.shape.info.volatile or formula.kind is _DATA_TABLE or cell in self.sheets.blocked
+            recorder.note(block, self.sheets.claim(block, cell), is_always_due=has_refused or is_special)
         if self._progress:
             self._progress(1)
 

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters
 from drg_excel.engine.evaluate.calls.lambdas import invoke
 from drg_excel.engine.evaluate.closures import Closure
@@ -12,8 +11,7 @@ from drg_excel.engine.evaluate.compiler import CompileContext
 from drg_excel.engine.evaluate.lanes import CannotVectorize, is_scalar, tightened
 from drg_excel.engine.evaluate.names import is_external
 from drg_excel.engine.evaluate.place import EvalContext
-from drg_excel.engine.evaluate.store import NotReady
-from drg_excel.engine.run.sheets import Sheets
+from drg_excel.engine.run.layout import FormulaLayout
 from drg_excel.errors import Refusal, Unrepeatable, Unsupported
 from drg_excel.formula import FormulaSyntaxError, parse, tree
 from drg_excel.formula.showing import as_in_formula_bar
@@ -39,7 +37,7 @@ class Draw(Unrepeatable):
 class PlaceHost:
     """On lanes, it raises CannotVectorize for whatever differs between them."""
 
-    def __init__(self, sheets: Sheets, place: EvalContext) -> None:
+    def __init__(self, sheets: FormulaLayout, place: EvalContext) -> None:
         self._sheets, self._model, self._place = sheets, sheets.model, place
 
     @property
@@ -89,7 +87,9 @@ class PlaceHost:
             return invalid
         if not self._is_plain_reference(node, sheet):
             return invalid
-        code = self._model.compiler(self._sheets.arithmetic).operand(node, CompileContext(sheet, arrays=True))
+        code = self._model.compiler(self._place.surroundings.arithmetic).operand(
+            node, CompileContext(sheet, arrays=True)
+        )
         with np.errstate(all="raise"):
             reference = code(self._place, {})
         if self._place.count and not isinstance(reference, Reference | ExcelError):
@@ -120,9 +120,7 @@ class PlaceHost:
         return True
 
     def extent(self, anchor: Cell) -> Area | None:
-        if self._sheets.store.kind(anchor) == cells.PENDING:
-            raise NotReady(anchor.area)
-        self._place.read_cell(*anchor)  # raises if it is unsupported
+        self._place.read_cell(*anchor)  # raises if it is pending or unsupported
         return self._sheets.extent(anchor)
 
     def is_formula(self, cell: Cell) -> bool:
