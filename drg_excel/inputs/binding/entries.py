@@ -5,6 +5,9 @@ from typing import Any, Self
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.evaluate.lanes import Value
+from drg_excel.engine.model import Model
+from drg_excel.engine.model.blocks import Block
+from drg_excel.engine.model.planning import Plan
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.functions.declaring.operands import packed
 from drg_excel.inputs.binding.fields import Field
@@ -16,6 +19,9 @@ from drg_excel.xlsx.contents import Contents
 # More lanes are slower: the arrays of a quadrature outgrow the processor's cache.
 FEWEST_LANES, MOST_LANES = 8, 4096
 _VALUES_IN_MEMORY = 2_000_000
+# So many lone cells take about as long as one block on lanes.
+_CELLS_IN_A_STEP = 6
+_LONGEST_CHAIN = 200
 
 
 class Entry:
@@ -58,11 +64,32 @@ def _lanes_of(column: tuple[Scalar, ...]) -> Value:
 def lanes_at_once(baseline: Baseline, inputs: Sequence[Cell], outputs: Sequence[Area], count: int) -> int:
     """How many of so many scenarios to calculate together; 1 if they are quicker one by one.
 
-    Scenario lanes take each cell in turn, and keep a value in it for each. A lone scenario takes a block at a time.
+    Scenario lanes take each cell in turn, and keep a value in it for each. A lone scenario takes a block at a time,
+    unless its cells wait for each other.
     """
     if count < FEWEST_LANES:
         return 1
     plan = baseline.recalculated(inputs, outputs)
     cells = sum(block.footprint.size if block.area.size == 1 else part.size for block, part in plan.items())
     lanes = min(count, MOST_LANES, _VALUES_IN_MEMORY // (1 + cells + sum(area.size for area in outputs)))
-    return lanes if lanes >= FEWEST_LANES and lanes * len(plan) >= 2 * cells else 1
+    if lanes < FEWEST_LANES:
+        return 1
+    steps: float = len(plan)
+    if lanes * steps < 2 * cells:
+        steps += sum(plan[block].size for block in _in_recurrences(baseline.model, plan)) / _CELLS_IN_A_STEP
+    return lanes if lanes * steps >= 2 * cells else 1
+
+
+def _in_recurrences(model: Model, plan: Plan) -> set[Block]:
+    """Return the blocks that read each other in a circle, as do columns that feed each other row by row."""
+    blocks = {block for block, part in plan.items() if part.size >= FEWEST_LANES}
+    sources = {
+        block: {other for area in block.reads(plan[block]) for other in model.index.within(area) if other in blocks}
+        for block in blocks
+    }
+    for _ in range(_LONGEST_CHAIN):
+        read = {other for block in blocks for other in sources[block]}
+        if (within := {block for block in blocks & read if not blocks.isdisjoint(sources[block])}) == blocks:
+            return blocks
+        blocks = within
+    return set()
