@@ -7,7 +7,8 @@ python tools/benchmark.py --styles
 python tools/benchmark.py --trials
 
 A folder, or several workbooks, gives geometric means of processor time without imports. In each workbook the input is
-the number that moves most formulas, and up to 2,000 formula cells are compared.
+the number that moves most formulas, and up to 2,000 formula cells are compared. The whole calculation is set against
+IronCalc, and the rest against the faster of IronCalc and Formualizer, unless more of its answers disagree.
 The exit code is 1 if answers disagree, or an engine fails on a workbook.
 """
 

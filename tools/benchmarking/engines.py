@@ -13,6 +13,7 @@ from drg_excel.xlsx.contents import Contents
 
 ROOT = Path(__file__).resolve().parents[2]
 ENGINES = ("drg-excel", "IronCalc")
+PEERS = ("IronCalc", "Formualizer")
 # IronCalc's normal distribution is good to about 1e-10, and a solver magnifies that.
 RELATIVE, ABSOLUTE = 1e-6, 1e-8
 # IronCalc calculates the whole workbook for each scenario, so a few tell its rate.
@@ -58,9 +59,11 @@ def values_around(usual: float, count: int) -> list[float]:
     return [usual * (0.75 + 0.5 * (step + 0.25) / count) for step in range(count)]
 
 
-def disagreements(contents: Contents, cells: list[Cell], ours: list[Any], theirs: list[Any]) -> list[str]:
+def disagreements(
+    contents: Contents, cells: list[Cell], ours: list[Any], theirs: list[Any], peer: str = "IronCalc"
+) -> list[str]:
     return [
-        f"{contents.address(cell)}: drg-excel {mine!r:.60}, IronCalc {other!r:.60}"
+        f"{contents.address(cell)}: drg-excel {mine!r:.60}, {peer} {other!r:.60}"
         for cell, mine, other in zip(cells, ours, theirs, strict=True)
         if not agree(mine, other)
     ]

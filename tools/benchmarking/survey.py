@@ -1,4 +1,4 @@
-"""Time many workbooks in both engines, in processor time without imports, and sum up."""
+"""Time many workbooks in drg-excel and its peers, in processor time without imports, and sum up."""
 
 import statistics
 from dataclasses import dataclass, field
@@ -8,11 +8,13 @@ from typing import Any
 from drg_excel import InputError
 from drg_excel.engine.model import Model
 from drg_excel.xlsx import read_workbook
+from drg_excel.xlsx.contents import Contents
 from tools.benchmarking import engines
 from tools.benchmarking.choosing import choose, sample_formulas
 
 CHANGES = 5
 _LEAST_SECONDS = 1e-6  # a coarse clock may show none
+_Runs = list[dict[str, Any]]
 
 
 @dataclass
@@ -21,9 +23,11 @@ class Survey:
     scenarios: int
     timeout: float
     speeds: dict[str, dict[str, float]] = field(default_factory=dict)
-    """For each work and file, how many times as fast as IronCalc."""
+    """For each work and file, how many times as fast as the peer that counts."""
     failures: list[str] = field(default_factory=list)
     disagreements: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    """Why a peer does not count."""
 
     @property
     def titles(self) -> dict[str, str]:
@@ -31,7 +35,7 @@ class Survey:
         return {"whole": "Whole calculation", "change": "One changed input", "scenarios": scenarios}
 
     def report(self, paths: dict[str, Path]) -> None:
-        print(f"Medians of {self.runs} alternating runs. In bold: how many times as fast as IronCalc.\n")
+        print(f"Medians of {self.runs} alternating runs. In bold: how many times as fast as the peer named.\n")
         print("| Workbook | Input |", " | ".join(self.titles.values()), "|\n|---|---|---|---|---|")
         for name, path in paths.items():
             try:
@@ -44,7 +48,12 @@ class Survey:
         for work, speeds in self.speeds.items():
             mean, worst = statistics.geometric_mean(speeds.values()), min(speeds, key=speeds.__getitem__)
             print(f"| {self.titles[work]} | {len(speeds)} | **{_times(mean)}** | {_times(speeds[worst])}, {worst} |")
-        for heading, lines in (("Left out", self.failures), ("The engines disagree", self.disagreements)):
+        remarks = {
+            "Not counted": self.passed_over,
+            "Left out": self.failures,
+            "The engines disagree": self.disagreements,
+        }
+        for heading, lines in remarks.items():
             if lines:
                 print(f"\n{heading}:", *lines, sep="\n- ")
 
@@ -53,36 +62,57 @@ class Survey:
         model, sample = Model(contents), sample_formulas(contents)
         choice = choose(model, sample)
         job: dict[str, Any] = {"work": "survey", "sample": [engines.place(contents, cell) for cell in sample]}
-        jobs = [job, job]
+        scenarios: list[float] = []
         if choice:
             outputs = [engines.place(contents, cell) for cell in choice.outputs]
             job |= {"input": engines.place(contents, choice.input), "outputs": outputs}
             job["values"] = engines.values_around(choice.value, CHANGES)
             scenarios = engines.values_around(choice.value, self.scenarios)
-            jobs = [job | {"scenarios": scenarios}, job | {"scenarios": scenarios[: engines.PEER_SCENARIOS]}]
-        pairs = [
-            [
-                engines.run(engine, contents, own, self.timeout)
-                for engine, own in zip(engines.ENGINES, jobs, strict=True)
-            ]
-            for _ in range(self.runs)
-        ]
+        ours, peers = self._runs(name, contents, job, scenarios)
         row = [contents.address(choice.input) if choice else "none moves a number", "", "", ""]
-        for column, work in enumerate(pairs[0][0]["works"], 1):
-            ours, theirs = (
-                max(statistics.median(run["works"][work]["seconds"] for run in runs), _LEAST_SECONDS)
-                for runs in zip(*pairs, strict=True)
-            )
-            self.speeds.setdefault(work, {})[name] = theirs / ours
-            row[column] = f"{engines.duration(ours)}: **{_times(theirs / ours)}**"
-        for work in pairs[0][0]["works"]:
+        for column, work in enumerate(ours[0], 1):
             cells = choice.outputs if choice and work == "scenarios" else sample
-            answers = zip(*(run["works"][work]["answers"] for run in pairs[0]), strict=False)
-            if found := [line for pair in answers for line in engines.disagreements(contents, cells, *pair)]:
-                what = self.titles[work].lower()
-                self.disagreements.append(f"{name}, {what}: in {len(found):,} of the answers compared, as {found[0]}")
-                break
+            wrong = {
+                peer: [
+                    line
+                    for pair in zip(ours[0][work]["answers"], runs[0][work]["answers"], strict=False)
+                    for line in engines.disagreements(contents, cells, pair[0], pair[1], peer)
+                ]
+                for peer, runs in peers.items()
+                if work != "whole" or peer == "IronCalc"
+            }
+            if not wrong:
+                continue
+            peer = min(wrong, key=lambda peer: (len(wrong[peer]), _seconds(peers[peer], work)))
+            speed = self.speeds.setdefault(work, {})[name] = _seconds(peers[peer], work) / _seconds(ours, work)
+            row[column] = f"{engines.duration(_seconds(ours, work))}: **{_times(speed)}** ({peer})"
+            for other, lines in wrong.items():
+                if lines:
+                    what = f"{name}, {self.titles[work].lower()}: in {len(lines):,} of the answers compared"
+                    (self.disagreements if other == peer else self.passed_over).append(f"{what}, as {lines[0]}")
         return row
+
+    def _runs(
+        self, name: str, contents: Contents, job: dict[str, Any], scenarios: list[float]
+    ) -> tuple[_Runs, dict[str, _Runs]]:
+        """Return our runs, and those of each peer that did not fail. Raises Failure if we fail, or every peer does."""
+        ours, peers = _Runs(), {peer: _Runs() for peer in engines.PEERS}
+        for _ in range(self.runs):
+            ours.append(engines.run("drg-excel", contents, job | {"scenarios": scenarios}, self.timeout)["works"])
+            for peer in list(peers):
+                few = job | {"scenarios": scenarios[: engines.PEER_SCENARIOS]}
+                try:
+                    peers[peer].append(engines.run(peer, contents, few, self.timeout)["works"])
+                except engines.Failure as failure:
+                    del peers[peer]
+                    if not peers:
+                        raise
+                    self.passed_over.append(f"{name}: {failure}")
+        return ours, peers
+
+
+def _seconds(runs: _Runs, work: str) -> float:
+    return max(float(statistics.median(run[work]["seconds"] for run in runs)), _LEAST_SECONDS)
 
 
 def _times(speed: float) -> str:

@@ -21,7 +21,7 @@ class Ours:
         import drg_excel
 
         self._book, self._job = drg_excel.load(job["path"]), job
-        self._validate = job["work"] != "info"  # which chooses its values blindly
+        self._validate = job["work"] != "survey"  # which chooses its values blindly
 
     def calculate(self, value: float | None) -> Read:
         result = self._book.calculate({} if value is None else {self._job["input"][0]: value}, validate=self._validate)
@@ -55,8 +55,42 @@ class IronCalc:
         return self._sheets[cell[1]], cell[2], cell[3]
 
 
-ENGINES: dict[str, type[Ours | IronCalc]] = {"drg-excel": Ours, "IronCalc": IronCalc}
-IMPORTS = {"drg-excel": ("drg_excel.book", "scipy.special", "mpmath", "regex"), "IronCalc": ("ironcalc",)}
+class Formualizer:
+    def __init__(self, job: Job) -> None:
+        import formualizer
+
+        self._book, self._job = formualizer.load_workbook(job["path"]), job
+
+    def calculate(self, value: float | None) -> Read:
+        if value is not None:
+            _, sheet, row, column = self._job["input"]
+            self._book.set_value(sheet, row, column, value)
+        self._book.evaluate_all()
+        return lambda cell: self._plain(self._book.get_value(*cell[1:]))
+
+    def scenarios(self, values: list[float]) -> list[list[Any]]:
+        return [list(map(self.calculate(value), self._job["outputs"])) for value in values]
+
+    @staticmethod
+    def _plain(value: Any) -> Any:
+        """Return an error as its code, and a date as its serial number."""
+        from datetime import date, datetime, timedelta
+
+        if isinstance(value, dict):
+            kind = value.get("kind", "")
+            return {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?"}.get(kind, f"#{kind.upper()}!")
+        if isinstance(value, date):
+            return (datetime.fromisoformat(value.isoformat()) - datetime(1899, 12, 30)) / timedelta(days=1)
+        return float(value) if type(value) is int else value
+
+
+Engine = Ours | IronCalc | Formualizer
+ENGINES: dict[str, type[Engine]] = {"drg-excel": Ours, "IronCalc": IronCalc, "Formualizer": Formualizer}
+IMPORTS = {
+    "drg-excel": ("drg_excel.book", "scipy.special", "mpmath", "regex"),
+    "IronCalc": ("ironcalc",),
+    "Formualizer": ("formualizer",),
+}
 
 
 def run(job: Job) -> Timing:
@@ -69,7 +103,7 @@ def run(job: Job) -> Timing:
     return {"seconds": None, "answers": [list(map(read, job["outputs"]))]}
 
 
-def info(job: Job) -> dict[str, dict[str, Timing]]:
+def survey(job: Job) -> dict[str, dict[str, Timing]]:
     """Each work in turn, in processor time without imports."""
     for module in IMPORTS[job["engine"]]:
         __import__(module)
@@ -83,7 +117,7 @@ def info(job: Job) -> dict[str, dict[str, Timing]]:
     return {"works": works}
 
 
-def time_changes(engine: Ours | IronCalc, values: list[float], cells: list[Any], clock: Callable[[], float]) -> Timing:
+def time_changes(engine: Engine, values: list[float], cells: list[Any], clock: Callable[[], float]) -> Timing:
     times = []
     for value in values:
         start = clock()
@@ -92,7 +126,7 @@ def time_changes(engine: Ours | IronCalc, values: list[float], cells: list[Any],
     return {"seconds": sorted(times)[len(times) // 2], "answers": [list(map(read, cells))]}
 
 
-def time_scenarios(engine: Ours | IronCalc, values: list[float], clock: Callable[[], float]) -> Timing:
+def time_scenarios(engine: Engine, values: list[float], clock: Callable[[], float]) -> Timing:
     start = clock()
     answers = engine.scenarios(values)
     return {"seconds": (clock() - start) / len(values), "answers": answers}
@@ -108,6 +142,6 @@ def peak_megabytes() -> float | None:
 
 if __name__ == "__main__":
     request = json.load(sys.stdin)
-    outcome = (info if request["work"] == "info" else run)(request)
+    outcome = (survey if request["work"] == "survey" else run)(request)
     print()
     json.dump(outcome | {"megabytes": peak_megabytes()}, sys.stdout, default=str)
