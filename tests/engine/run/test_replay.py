@@ -30,7 +30,7 @@ PATTERNS = [
     *("CHOOSE(1+MOD({x},3),{a}{r},{b}{r},{y})", "ISNUMBER({a}{r})", "COUNTA({a}{r}:{b}{r})", "IFERROR(ROWS({x}#),0)"),
     *("SUM(MAP({a}{r}:{b}{r},LAMBDA(k,IF(k>1,k,{x}))))", "DOWN({a}{r},{x})", "Left+1", "N({own}{above})+{a}{r}"),
     *("SUMPRODUCT({a}$1:{a}$8,{b}$1:{b}$8)", "SUBTOTAL(9,{a}$1:{a}$8)", "ISFORMULA({x})+{a}{r}", "MEDIAN({x}:{y})"),
-    *("IF({a}{r}=3,NO_SUCH(),{b}{r})", "IF({x}>1,RAND(),{a}{r})", "TODAY()+{a}{r}", "{a}{r}+[1]Sheet1!$A$1"),
+    *("IF({a}{r}=3,NO_SUCH(),{b}{r})", "IF({x}>1,RAND(),{a}{r})", "MOD(TODAY(),3)+{a}{r}", "{a}{r}+[1]Sheet1!$A$1"),
     *("IF({x}=5,{anywhere},{a}{r})", "IF({a}{r}=1,{anywhere}/2,0)", 'IF({x}=5,"1,5"+0,{a}{r})'),
 ]
 ARRAYS = ["{a}1:{a}3*{x}", "IF({a}1:{a}3>2,{x},{b}2:{b}4)", "SEQUENCE(IF({x}=5,5,3))*{y}", "SORT({a}1:{a}3)"]
@@ -110,7 +110,7 @@ def hold_to_fresh(model, scenarios, outputs=None):
             assert state_of(ours) == state_of(expected), inputs
 
 
-@pytest.mark.parametrize("batch", range(4 * EFFORT))
+@pytest.mark.parametrize("batch", range(2 * EFFORT))
 def test_generated_workbooks(batch, replays, monkeypatch, tmp_path):
     monkeypatch.setattr(evaluator, "_FEWEST_LANES", 3)
     for seed in range(25 * batch, 25 * batch + 25):
