@@ -163,9 +163,11 @@ def write_workbook(
     return path
 
 
-def load_cells(cells, names=None, *, locale=None, **options):
+def load_cells(cells, names=None, *, locale=None, allow=(), **options):
     with tempfile.TemporaryDirectory() as folder:
-        return drg_excel.load(write_workbook(Path(folder) / "book.xlsx", cells, names, **options), locale=locale)
+        return drg_excel.load(
+            write_workbook(Path(folder) / "book.xlsx", cells, names, **options), locale=locale, allow=allow
+        )
 
 
 def evaluate(formula, cells=None, names=None, *, digits=None, **options):

@@ -151,7 +151,9 @@ class Evaluator:
                 self.recorder.begin()
             try:
                 self.sheets.write_lanes(block, some_rows, columns, self.model.code(block, self.arithmetic)(place, {}))
-            except (CannotVectorize, Unsupported, TooDeep, MemoryError, *FAULTS):
+            except (CannotVectorize, Unsupported, TooDeep, MemoryError):
+                return
+            except FAULTS:  # cell by cell, the fault is named
                 return
             if self.recorder:
                 self.recorder.note_lanes(block, some_rows, columns, _fewest_lanes(block))

@@ -16,6 +16,8 @@ _ALLOWANCE, _COST_OF_A_STEP = 100_000_000, 500
 _VALUES_KEPT, _SIZE_OF_A_RANGE = 2_000_000, 100
 # A formula that reads more steps is always due, so that running totals do not take memory by the square.
 _MOST_SOURCES = 64
+# Numbers the cells column by column, with a gap between the columns.
+_STRIDE = np.int64(LAST_ROW + 2)
 _NO_STEPS = np.zeros(0, np.int32)
 
 
@@ -71,9 +73,8 @@ class Recorder:
         reached = [(rows, columns)] if always else self._reached
         if not reached:
             return
-        places = np.concatenate([np.ravel(np.int64(LAST_ROW + 2) * column + row) for row, column in reached])
-        places = np.unique(places)
-        columns, rows = np.divmod(places, LAST_ROW + 2)
+        places = np.unique(np.concatenate([np.ravel(_STRIDE * column + row) for row, column in reached]))
+        columns, rows = np.divmod(places, _STRIDE)
         around = _around(sheet, rows, columns)
         if len(places) < fewest:
             cuts = np.arange(1, len(places))
@@ -83,6 +84,7 @@ class Recorder:
             self._add(RecordedStep(_around(sheet, *run), block, None if len(places) < fewest else around, always))
 
     def saw_cell(self, place: tuple[Any, Any], sheet: int, row: int, index: int) -> None:
+        """Note a read. `place` holds the rows and columns of the formulas for which it is made."""
         numbers = self._numbers[sheet].get(index)
         if numbers is not None and row < len(numbers) and (number := numbers.item(row)):
             self._saw(place, {number})

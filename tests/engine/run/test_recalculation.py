@@ -2,15 +2,18 @@
 
 import math
 import random
+from functools import partial
 
 import pytest
-from workbooks import Formula, dynamic, load_cells
+import workbooks
+from workbooks import Formula, dynamic
 
 from drg_excel import ExcelError
 from drg_excel.addresses import cell_name
 from drg_excel.engine.run.calculation import Calculation
 
 SPILL = ExcelError("#SPILL!")
+load_cells = partial(workbooks.load_cells, allow=["unread-address"])  # some inputs only get in the way of a spill
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # inputs replace formulas here on purpose
 
