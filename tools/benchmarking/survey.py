@@ -12,7 +12,7 @@ from drg_excel.xlsx.contents import Contents
 from tools.benchmarking import engines
 from tools.benchmarking.choosing import choose, sample_formulas
 
-CHANGES = 5
+CHANGES = 9  # the first two are not yet replayed
 _LEAST_SECONDS = 1e-6  # a coarse clock may show none
 _Runs = list[dict[str, Any]]
 

@@ -6,6 +6,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from vba.projects import function, load_macros
 from workbooks import Formula, dynamic, load_cells, write_workbook
 
 from drg_excel import ExcelError, InputError
@@ -204,3 +205,11 @@ def test_threads_share_a_recording(replays):
         results = list(pool.map(lambda value: book.calculate({"A1": value}), range(200)))
     assert [result["B199"] for result in results] == [200 * value for value in range(200)]
     assert replays[True]
+
+
+def test_a_macro_that_reads_other_cells_of_its_range_is_followed(replays):
+    pick = function("F = r.Cells(k, 1).Value", "r As Range, k")
+    book = load_macros(pick, {"A1": 1, "B1": 10, "B2": "=A2*2", "A2": 1, "C1": "=F(B1:B2,A1)"})
+    scenarios = [(1, 1), (2, 2), (2, 3), (1, 4), (2, 7)]
+    assert [book.calculate({"A1": row, "A2": value})["C1"] for row, value in scenarios] == [10, 4, 6, 10, 14]
+    assert replays == {True: 3}
