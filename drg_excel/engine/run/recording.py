@@ -105,8 +105,12 @@ class Recorder:
         self._saw(place, self._in_area[area])
 
     def saw_lanes(self, place: tuple[Any, Any], sheet: int, rows: Data, columns: Data | int) -> None:
+        indexes = self._numbers[sheet].keys() & set(np.ravel(columns).tolist())
+        self._allowance -= rows.size * len(indexes)
+        if not indexes or not self.is_whole:
+            return
         found = np.zeros(rows.shape, np.int32)
-        for index in self._numbers[sheet].keys() & set(np.ravel(columns).tolist()):
+        for index in indexes:
             numbers = self._numbers[sheet][index]
             here = (rows < len(numbers)) & (columns == index)
             found[here] = numbers[rows[here]]
