@@ -11,18 +11,23 @@ from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
 from drg_excel.render.display import as_typed
 from drg_excel.reports.tables import csv_line
+from drg_excel.results.status import Status
 from drg_excel.values import Scalar
 from drg_excel.xlsx.reading.styles import is_moment
 
 
-def write_evidence(workspace: Workspace, folder: Path, scenario: Path | None) -> None:
+def write_evidence(
+    workspace: Workspace, folder: Path, scenario: Path | None, protocol: Path | None, previous: Path | None
+) -> Status:
     from drg_excel.evidence.plan import EvidenceOptions
     from drg_excel.evidence.writing import write_package
 
     scenarios = [scenario] if scenario else []
-    protocol = workspace.own_protocol(None, scenarios)
-    options = EvidenceOptions(workspace.shipped_name, scenarios=scenarios, protocol=protocol, is_from_page=True)
-    write_package(workspace.verifier, options, folder)
+    protocol = workspace.own_protocol(protocol, scenarios)
+    options = EvidenceOptions(
+        workspace.shipped_name, scenarios=scenarios, protocol=protocol, previous=previous, is_from_page=True
+    )
+    return write_package(workspace.verifier, options, folder).status
 
 
 def sheet_csv(editor: SheetEditor, cells: Mapping[Cell, Scalar], sheet: int) -> bytes:

@@ -56,9 +56,17 @@ class Form:
         items += [(area.first._replace(row=area.top - 1), self._table(area)) for area in self.tables]
         for corner, item in sorted(items, key=lambda pair: pair[0]):
             sections[self._heading_above(corner)].append(item)
+        leading = self._leading()
+        cards = [card["cell"] for card in leading]
         return {
-            "leading": self._leading(),
-            "sections": [{"heading": heading and heading.a1, "items": own} for heading, own in sections.items()],
+            "leading": leading,
+            "sections": [
+                {"heading": heading and heading.a1, "items": own}
+                for heading, own in sections.items()
+                # One that only repeats the cards is left out, unless its heading is calculated and may warn.
+                if any(item.get("cell") not in cards for item in own)
+                or (heading and self._editor.model.index.at(heading))
+            ],
         }
 
     def is_input(self, cell: Cell) -> bool:

@@ -145,15 +145,7 @@ class Page:
 
     def evidence(self, folder: Path, scenario: Path | None, protocol: Path | None, previous: Path | None) -> Status:
         """Write a package, and return what it concludes."""
-        from drg_excel.evidence.plan import EvidenceOptions
-        from drg_excel.evidence.writing import write_package
-
-        workspace, scenarios = self._workspace, [scenario] if scenario else []
-        protocol = workspace.own_protocol(protocol, scenarios)
-        options = EvidenceOptions(
-            workspace.shipped_name, scenarios=scenarios, protocol=protocol, previous=previous, is_from_page=True
-        )
-        return write_package(workspace.verifier, options, folder).status
+        return downloads.write_evidence(self._workspace, folder, scenario, protocol, previous)
 
     def printout(self, inputs: Mapping[str, object], sheet: int, overruled: Sequence[Notice] = ()) -> JsonObject:
         """The stops that were `overruled` as the inputs were entered, such as a file's, head the page too."""

@@ -24,6 +24,7 @@ export class Field {
     [this.#input, this.job] = [input, inputs.job.id];
     Object.assign(this.control, { ariaLabel: label || input.name, title: input.prompt });
     this.element.classList.toggle("changed", Boolean(changed));
+    this.element.classList.toggle("long", input.entry.length > 20);
     if (!isBeingEdited) this.#revert();
   }
 

@@ -144,7 +144,8 @@ class Page {
 
   /** Each warning is given once. */
   #warn(warnings) {
-    for (const warning of warnings) if (!this.#warned.has(warning)) notify(warning);
+    const fresh = warnings.filter((warning) => !this.#warned.has(warning));
+    if (fresh.length) notify(fresh.join("\n"));
     warnings.forEach((warning) => this.#warned.add(warning));
   }
 }
