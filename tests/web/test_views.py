@@ -128,3 +128,9 @@ def test_a_file_that_cannot_be_read_is_refused_by_its_own_name(api):
     reply = api.client.post("/api/v1/books", json={"file": upload(b"no workbook", "notes.xlsx")})
     assert (reply.status_code, reply.json["error"].partition(":")[0]) == (400, "notes.xlsx")
     assert api.refusal("/check", protocol=upload(b"[", "cases.toml")).startswith("cases.toml")
+
+
+def test_the_gaps_that_a_chart_asks_for_are_listed_but_are_no_saved_errors(api_for):
+    report = api_for("certificate")("/check").json
+    assert report["saved_errors"] == 0
+    assert [one["count"] for one in report["lists"] if one["kind"] == "gap"] == [200]  # one for each unused point

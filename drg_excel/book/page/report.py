@@ -1,5 +1,6 @@
 """The Check view: a conclusion in plain words, and lists in which each entry leads to its cells."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
@@ -11,15 +12,16 @@ from drg_excel.reports.verification import shortcomings
 from drg_excel.results.cells import CellRecord
 from drg_excel.results.difference import Difference
 from drg_excel.results.inspection import Inspection
-from drg_excel.results.status import Status, Verdict
+from drg_excel.results.status import Change, Status, Verdict
 from drg_excel.results.verification import Verification
-from drg_excel.values import ExcelError
+from drg_excel.values import NA, ExcelError
 from drg_excel.wording import capitalised, counted, shown
 
 MOST_LISTED = 5000
+_CALLS_NA = re.compile(r"\bNA\(\)")
 _HEADLINES = {
     Status.PASSED: "Calculated again, the results come out the same.",
-    Status.DIFFERENT: "Do not rely on this workbook yet: some results do not come out as they should.",
+    Status.DIFFERENT: "Do not rely on this workbook yet: it is not as it should be.",
     Status.INCOMPLETE: "This workbook could not be checked in full.",
     Status.UNREADABLE: "A file could not be used.",
 }
@@ -27,6 +29,7 @@ _LISTS = {
     "differs": "Results that differ",
     "error": "Errors saved in the file",
     "unchecked": "Cells that were not checked",
+    "gap": "#N/A in formulas that call NA(), as for a gap in a chart",
 }
 
 
@@ -42,7 +45,7 @@ class CheckReport:
         elif record.verdict in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED, Verdict.WAIVED):
             kind = "unchecked"
         elif isinstance(record.reference, ExcelError):
-            kind = "error"
+            kind = "gap" if record.reference.code == NA and _CALLS_NA.search(record.formula or "") else "error"
         else:
             return
         self._counts[kind] += 1
@@ -52,7 +55,7 @@ class CheckReport:
             self._cells[kind].append((record.address, texts.get(kind) or f"{record.reference} from {record.formula}"))
 
     def describe(self, verification: Verification, inspection: Inspection, revision: Difference | None) -> JsonObject:
-        comparisons, errors = verification.comparisons, verification.tally.error_count
+        comparisons, errors = verification.comparisons, self._counts["error"]
         headline, detail = _HEADLINES[verification.status], capitalised(verification.conclusion.text)
         if verification.passed and errors:
             headline = f"The results come out the same again, but {counted(errors, 'cell')} held an error when saved."
@@ -61,6 +64,7 @@ class CheckReport:
         causes = [(one.address, one.formula or "") for comparison in comparisons for one in comparison.causes]
         lists = [_listed("Where the differences begin", "differs", causes, sum(one.cause_count for one in comparisons))]
         lists += [_listed(title, kind, self._cells[kind], self._counts[kind]) for kind, title in _LISTS.items()]
+        lists.append(_listed("Changed since the golden was recorded", "differs", map(_change, verification.changes)))
         cases = verification.protocol.cases if verification.protocol else ()
         failures = [(f"Case {case.id}", line) for case in cases for line in shortcomings(case)]
         lists += [_listed("Cases of the protocol that do not pass", "differs", failures), *_changes(revision)]
@@ -80,12 +84,13 @@ class CheckReport:
         }
 
 
+def _change(change: Change) -> tuple[str, str]:
+    return change.place, f"{change.kind}: was {change.old or '(none)'}, is {change.new or '(none)'}"
+
+
 def _changes(revision: Difference | None) -> Iterator[JsonObject]:
     if revision is not None:
-        changes = [
-            (place, f"{kind}: was {old or '(none)'}, is {new or '(none)'}")
-            for kind, place, old, new in (*revision.changes, *revision.safeguards)
-        ]
+        changes = map(_change, (*revision.changes, *revision.safeguards))
         moves = [(one.place, f"was {shown(one.old)}, is {shown(one.new)}") for one in revision.moves]
         gaps = [(one.place, one.reason) for one in revision.gaps]
         yield _listed("Changed since the earlier revision", "revised", changes)

@@ -81,7 +81,7 @@ export class Check {
       make(`.outcome.${isFlawed ? "incomplete" : status}`, make("h2", `${word}. ${headline}`), make("p", detail)),
       revision && make("p.outcome.revision", `Against the earlier revision: ${revision}`),
       ...notices.map((notice) => this.#notice(notice, stops)),
-      ...lists.map((list, at) => this.#list(list, at === 0 && list.kind !== "finding")),
+      ...lists.map((list, at) => this.#list(list, at === 0 && !["finding", "gap"].includes(list.kind))),
       facts({
         "Compared with": reference,
         Inputs: "Those that the workbook is saved with, not the ones entered here.",
