@@ -314,7 +314,8 @@ def test_a_result_shows_its_formula_precedents_and_exact_value(visit, own):
     tab.cell("B5").click()
     tab.says("#inspector .exact", "8")
     tab.says("#inspector pre", "=Length*B7")
-    tab.page.locator("#inspector .link", has_text="Length").click()
+    for key in ("F6", "Tab", "Enter"):  # past the close button, to the link to Length
+        tab.keys.press(key)
     tab.says("#address", "B1")
 
 

@@ -122,6 +122,7 @@ function browsingAction(sheet, event) {
     return command ?? { Home: goTo(1, 1), End: goTo(sheet.grid.layout.rows.count, 1) }[key];
   }
   if (key === "Enter" || key === "F2" || (altKey && key === "ArrowDown")) return () => sheet.activate();
+  if (key === "F6") return () => (document.querySelector("#inspector:not([hidden]) button") ?? byId("go-to")).focus();
   if (key === " " && shiftKey) return () => selectLine(sheet, sheet.selected.row);
   if (key in ARROWS && shiftKey) return () => stretch(sheet, ...ARROWS[key]);
   if ((key === "Delete" || key === "Backspace") && sheet.hasBlock) return () => sheet.clear();

@@ -13,7 +13,7 @@ export class Grid {
   element = Object.assign(make(".grid"), {
     tabIndex: 0,
     role: "application",
-    ariaLabel: "Sheet. Tab moves to the next input.",
+    ariaLabel: "Sheet. Tab moves to the next input, and F6 leaves it.",
   });
   #rulings = [];
 
