@@ -189,7 +189,11 @@ class Caller:
 
         operands = [values[position] for position in spread]
         if all(type(operand) is np.ndarray and operand.ndim == 1 for operand in operands):
-            return lanes.gather(each(place, one, [operand.tolist() for operand in operands]))
+            if self.function.name not in LOOKUPS:
+                return lanes.gather(each(place, one, [operand.tolist() for operand in operands]))
+            firsts, groups = lanes.alike(operands, place.count)  # a column often seeks the same few keys
+            found = each(place, one, [operand[firsts].tolist() for operand in operands])
+            return lanes.gather([found[group] for group in groups.tolist()])
         if not self._may_give_references:
             return lift(place, ElementRule(lambda *elements: _first_value(place, one(*elements))), operands)
         if any(map(lanes.varies, operands)):
