@@ -10,7 +10,7 @@ from drg_excel.engine.evaluate import lanes
 from drg_excel.engine.evaluate.closures import Closure, close
 from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Index, LaneReference, Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.engine.evaluate.store import CellReader
+from drg_excel.engine.evaluate.store import CellAccess
 from drg_excel.engine.evaluate.work_budget import WorkBudget
 from drg_excel.formula.skeleton import Slots
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Reference
@@ -35,7 +35,7 @@ class Surroundings(Protocol):
     arithmetic: Arithmetic
     use_lanes: bool
 
-    def reader(self, row: Any, column: Any) -> CellReader:
+    def reader(self, row: Any, column: Any) -> CellAccess:
         """What the formulas in these rows and columns read through."""
 
     def host(self, place: "EvalContext") -> Host: ...

@@ -38,7 +38,7 @@ class UnsupportedPrecedent(Unsupported):
         self.error = error
 
 
-class CellReader(Protocol):
+class CellAccess(Protocol):
     """All the ways in which a formula can come by a cell's value. A replay relies on there being no other."""
 
     def read_cell(self, sheet: int, row: int, index: int) -> Any: ...

@@ -13,7 +13,7 @@ from drg_excel.cells import Column
 from drg_excel.engine.evaluate.lanes import Assorted, CannotVectorize, Value, gather
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.evaluate.place import Code, EvalContext
-from drg_excel.engine.evaluate.store import CellReader, UnsupportedPrecedent
+from drg_excel.engine.evaluate.store import CellAccess, UnsupportedPrecedent
 from drg_excel.engine.evaluate.work_budget import TooDeep, TooMuchWork, WorkBudget
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
@@ -92,7 +92,7 @@ class Evaluator:
         self._allowance: float = limits.ORACLE_FORMULA_WORK if arithmetic.exact else limits.FORMULA_WORK
         self._too_much_work: dict[Block, str] = {}
 
-    def reader(self, row: Value, column: Value) -> CellReader:
+    def reader(self, row: Value, column: Value) -> CellAccess:
         return self.store if self.recorder is None else RecordingReader(self.recorder, row, column)
 
     def stand_on(self, results: Sequence[dict[int, Column]], layout: FormulaLayout | None = None) -> None:

@@ -147,7 +147,7 @@ class Recorder:
 
 
 class RecordingReader:
-    """The `CellReader` of formulas that are being recorded. They are given no other."""
+    """The `CellAccess` of formulas that are being recorded. They are given no other."""
 
     __slots__ = ("_place", "_recorder")
 
