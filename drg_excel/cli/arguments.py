@@ -1,7 +1,9 @@
 """The arguments and options that several commands share: the workbook, its inputs, and the results to show."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -87,7 +89,7 @@ Define = Annotated[
 ]
 Locale = Annotated[
     str | None,
-    typer.Option("--locale", metavar="NAME", help="How formulas read and write text, as in de-DE. [default: en-US]"),
+    typer.Option("--locale", metavar="NAME", help="How formulas read and write text, as in de-DE. [default: as saved]"),
 ]
 Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", min=1, help="Calculate in so many processes.")]
 Scheduler = Annotated[
@@ -101,8 +103,37 @@ Digits = Annotated[
 ]
 
 
-def open_book(source: str, **settings: Any) -> Book:
-    return load(source, Options(**settings), progress=progress)
+_OPTIONS = {
+    "now": Now,
+    "strict": Strict,
+    "allow": Allow,
+    "define": Define,
+    "locale": Locale,
+    "decimal": DecimalMark,
+    "encoding": Encoding,
+}
+
+
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer an option for each of the `Options`, and give them to the command together, as its first argument."""
+
+    @wraps(command)
+    def gathering(**given: Any) -> None:
+        settings = {name: value for name in _OPTIONS if (value := given.pop(name))}
+        command(Options(**settings), **given)
+
+    _, *own = signature(command).parameters.values()
+    shared = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=False if kind is Strict else None, annotation=kind)
+        for name, kind in _OPTIONS.items()
+    ]
+    vars(gathering)["__signature__"] = Signature([*own, *shared])
+    gathering.__annotations__ = {one.name: one.annotation for one in (*own, *shared)}
+    return gathering
+
+
+def open_book(source: str, options: Options | None = None) -> Book:
+    return load(source, options, progress=progress)
 
 
 def renamed(pairs: list[str] | None) -> dict[str, str]:

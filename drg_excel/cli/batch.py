@@ -14,12 +14,15 @@ from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
 from drg_excel.errors import InputError
 from drg_excel.notices import allowed_line
+from drg_excel.options import Options
 from drg_excel.wording import counted
 
 _MESSAGES_SHOWN = 20
 
 
+@arguments.with_options
 def batch(
+    options: Options,
     book: arguments.BookArgument,
     first: Annotated[
         str | None,
@@ -45,13 +48,6 @@ def batch(
     ] = False,
     force: arguments.Force = False,
     no_validation: arguments.NoValidation = False,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
     jobs: arguments.Jobs = None,
     scheduler: arguments.Scheduler = None,
 ) -> None:
@@ -63,16 +59,7 @@ def batch(
     """
     if out and table_format(out) != "json" and json:
         raise InputError(f"{out}: the name must end in .jsonl.")
-    workbook = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    workbook = arguments.open_book(book, options)
     file, more = _file_and_names(workbook, [first, *(more or ())] if first else [], bool(get))
     names = arguments.wanted_names(workbook, get, more) or workbook.result_names
     if not names and (file or sweep):

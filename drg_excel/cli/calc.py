@@ -13,6 +13,7 @@ from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
 from drg_excel.files import HTML_SUFFIXES
 from drg_excel.notices import allowed_line
+from drg_excel.options import Options
 from drg_excel.reports.layout import indented
 from drg_excel.reports.summaries import result_lines
 from drg_excel.results.status import Status
@@ -24,7 +25,9 @@ if TYPE_CHECKING:
 _UNNAMED_CELLS_SHOWN, _GROUPS_NAMED = 1000, 10
 
 
+@arguments.with_options
 def calc(
+    options: Options,
     book: arguments.BookArgument,
     more: arguments.MoreNames = None,
     assignments: arguments.Set = None,
@@ -51,28 +54,12 @@ def calc(
     ] = None,
     force: arguments.Force = False,
     no_validation: arguments.NoValidation = False,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
 ) -> None:
     """Calculate one scenario, and print its results.
 
     Exit codes: 0 done; 2 bad input, or a stop; 3 a result needs something that is not supported.
     """
-    workbook = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    workbook = arguments.open_book(book, options)
     names = arguments.wanted_names(workbook, get, more) or _default_names(workbook, json, out)
     if sheet and not out:
         raise InputError("--sheet chooses what goes into --out FILE.html. Give that too.")

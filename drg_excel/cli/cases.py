@@ -8,11 +8,13 @@ import typer
 from drg_excel.book import Inputs
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
-from drg_excel.options import DEFAULT_ROWS, DEFAULT_SEED
+from drg_excel.options import DEFAULT_ROWS, DEFAULT_SEED, Options
 from drg_excel.reports.summaries import case_row_lines
 
 
+@arguments.with_options
 def cases(
+    options: Options,
     book: arguments.BookArgument,
     out: Annotated[Path, typer.Option(metavar="FILE", help="Write .csv, .jsonl or .xlsx.")],
     more: arguments.MoreNames = None,
@@ -29,29 +31,13 @@ def cases(
     inputs: arguments.InputFiles = None,
     example: arguments.Example = None,
     force: arguments.Force = False,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
 ) -> None:
     """Write the inputs that are worth trying on a port of the workbook, and no results.
 
     They lie on both sides of each limit that the results depend on, in each branch and at the ends of the ranges.
     Add the port's results as further columns, and check them with verify --cases.
     """
-    workbook = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    workbook = arguments.open_book(book, options)
     chosen = workbook.cases(
         vary or (),
         arguments.wanted_names(workbook, get, more) or None,

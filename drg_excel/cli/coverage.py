@@ -8,12 +8,14 @@ import typer
 
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
-from drg_excel.options import DEFAULT_SEED
+from drg_excel.options import DEFAULT_SEED, Options
 from drg_excel.reports.as_json import coverage_data
 from drg_excel.reports.summaries import coverage_lines
 
 
+@arguments.with_options
 def coverage(
+    options: Options,
     book: arguments.BookArgument,
     scenarios: arguments.Scenarios = None,
     protocol: arguments.Protocol = None,
@@ -27,29 +29,13 @@ def coverage(
     no_validation: arguments.NoValidation = False,
     show: Annotated[int, typer.Option(min=0, metavar="N", help="Entries in each list.")] = 50,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
 ) -> None:
     """Tell which outcomes of IF, IFS, CHOOSE, SWITCH, IFERROR and IFNA the cases reach.
 
     The cases are the workbook as it is saved, the scenarios, the protocol's and the table's; for a shipped workbook,
     by default its own. It measures, and passes nothing: the exit code is 0 whatever is reached.
     """
-    workbook = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    workbook = arguments.open_book(book, options)
     found = workbook.coverage(
         scenarios, protocol=protocol, cases=cases, complete=folder, seed=seed, effort=effort, validate=not no_validation
     )

@@ -11,7 +11,7 @@ from drg_excel.book import check_copies
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
-from drg_excel.options import LISTED
+from drg_excel.options import LISTED, Options
 from drg_excel.reports.as_json import difference_data, verification_data
 from drg_excel.reports.difference import difference_lines
 from drg_excel.reports.verification import inventory, tally_line
@@ -52,7 +52,7 @@ def diff(
     Exit codes: 0 nothing differs; 1 something does; 2 bad input; 3 no difference, but not all could be compared.
     """
     limit = (LISTED if as_json else _SHOWN) if show is None else show
-    book = arguments.open_book(old, now=now, strict=strict, allow=allow or (), define=define, locale=locale)
+    book = arguments.open_book(old, Options(now=now, strict=strict, allow=allow or (), define=define, locale=locale))
     if new and Path(new).is_dir() and not shipped.name_of(new):
         if protocol or not template:
             raise InputError(f"{new}: this is a folder, which only --template takes, and without --protocol.")

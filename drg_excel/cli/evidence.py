@@ -9,11 +9,13 @@ from drg_excel.book import Cases, check_evidence
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
-from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SEED
+from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SEED, Options
 from drg_excel.reports.summaries import evidence_check_lines, evidence_lines
 
 
+@arguments.with_options
 def evidence(
+    options: Options,
     book: Annotated[
         str | None, typer.Argument(metavar="[BOOK]", help="A workbook file, or the name of a shipped workbook.")
     ] = None,
@@ -35,17 +37,10 @@ def evidence(
     uncertainty: Annotated[
         Path | None, typer.Option(metavar="MODEL", help="The inputs' distributions, to add the results' uncertainty.")
     ] = None,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
     digits: arguments.Digits = DEFAULT_DIGITS,
     seed: Annotated[
         int, typer.Option(metavar="N", help="Draws the corrupted formulas, and the trials.")
     ] = DEFAULT_SEED,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
     check: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Re-check this package, a folder or a zip file, instead.")
     ] = None,
@@ -66,25 +61,14 @@ def evidence(
     """
     if (tolerance or column or carry) and not cases:
         raise InputError("--tolerance, --column and --carry go with --cases FILE.")
-    if check and not any(
-        (book, out, goldens, scenarios, protocol, cases, previous, uncertainty, now, strict, allow, define, locale)
-    ):
+    if check and not any((book, out, goldens, scenarios, protocol, cases, previous, uncertainty, options != Options())):
         checked = check_evidence(check, digest, progress=progress)
         warn(*checked.notices)
         say(*evidence_check_lines(checked, digest_was_given=bool(digest)))
         raise typer.Exit(checked.exit_code)
     if check or digest or not (book and out):
         raise InputError("write either `drg-excel evidence BOOK --out DIR` or `drg-excel evidence --check DIR`.")
-    workbook = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    workbook = arguments.open_book(book, options)
     written = workbook.evidence(
         out,
         golden=goldens,

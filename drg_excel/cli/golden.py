@@ -9,7 +9,7 @@ import typer
 from drg_excel.book import Inputs
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
-from drg_excel.options import DEFAULT_DIGITS, PROGRAM_SECONDS
+from drg_excel.options import DEFAULT_DIGITS, PROGRAM_SECONDS, Options
 from drg_excel.reports.summaries import recording_lines
 
 
@@ -20,7 +20,9 @@ class _Source(StrEnum):
     LIBREOFFICE = "libreoffice"
 
 
+@arguments.with_options
 def golden(
+    options: Options,
     book: arguments.BookArgument,
     source: Annotated[
         _Source,
@@ -46,13 +48,6 @@ def golden(
     time_limit: Annotated[
         float, typer.Option(min=0, max=1e6, metavar="SECONDS", help="For the program, in each scenario.")
     ] = PROGRAM_SECONDS,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
 ) -> None:
     """Record a workbook's reference values, for `verify --golden`.
 
@@ -60,16 +55,7 @@ def golden(
     With --source saved, --set and --inputs say which scenario the file was saved with.
     The exit code is 3 if some formula has no value to record.
     """
-    recording = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    ).record_golden(
+    recording = arguments.open_book(book, options).record_golden(
         out,
         source=source.value,
         inputs=Inputs(files=inputs, assignments=assignments or ()),

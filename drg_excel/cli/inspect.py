@@ -11,6 +11,7 @@ from drg_excel.book import inspect_folder
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say
 from drg_excel.errors import InputError
+from drg_excel.options import Options
 from drg_excel.reports.as_json import inspection_data, inventory_data
 from drg_excel.reports.inspection import SHOWN, inspection_lines, inventory_lines
 from drg_excel.results.status import Status
@@ -45,7 +46,7 @@ def inspect(
         raise typer.Exit(Status.UNREADABLE if any(isinstance(one, str) for one in inventory.books.values()) else 0)
     if out:
         raise InputError(f"{book}: this is no folder, and --out drafts the register of a folder.")
-    opened = arguments.open_book(book, define=define, locale=locale)
+    opened = arguments.open_book(book, Options(define=define, locale=locale))
     if as_text:
         say(*opened.listing())
     elif as_json:

@@ -10,10 +10,13 @@ from drg_excel.book import Inputs
 from drg_excel.cli import arguments
 from drg_excel.cli.terminal import say, warn
 from drg_excel.notices import allowed_line
+from drg_excel.options import Options
 from drg_excel.reports.uncertainty import uncertainty_lines
 
 
+@arguments.with_options
 def uncertainty(
+    options: Options,
     book: arguments.BookArgument,
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="The inputs' distributions, in TOML or as a table.")],
     more: arguments.MoreNames = None,
@@ -25,13 +28,6 @@ def uncertainty(
     assignments: arguments.Set = None,
     inputs: arguments.InputFiles = None,
     example: arguments.Example = None,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
     jobs: arguments.Jobs = None,
     scheduler: arguments.Scheduler = None,
 ) -> None:
@@ -39,16 +35,7 @@ def uncertainty(
 
     Exit codes: 0 done, whether or not the GUM's interval holds; 2 bad input; 3 trials failed or did not settle.
     """
-    workbook = arguments.open_book(
-        book,
-        now=now,
-        strict=strict,
-        allow=allow or (),
-        define=define,
-        locale=locale,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    workbook = arguments.open_book(book, options)
     evaluation = workbook.uncertainty(
         model,
         arguments.wanted_names(workbook, get, more),

@@ -21,7 +21,9 @@ from drg_excel.reports.verification import inventory, message_lines, tally_line,
 from drg_excel.results.status import Status
 
 
+@arguments.with_options
 def verify(
+    options: Options,
     books: Annotated[
         list[str] | None, typer.Argument(metavar="BOOK", help="Workbook files, folders, shipped names, or a register.")
     ] = None,
@@ -62,13 +64,6 @@ def verify(
     as_json_lines: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each workbook.")] = False,
     junit_file: Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Check so many workbooks at a time.")] = 1,
-    now: arguments.Now = None,
-    strict: arguments.Strict = False,
-    allow: arguments.Allow = None,
-    define: arguments.Define = None,
-    locale: arguments.Locale = None,
-    decimal: arguments.DecimalMark = None,
-    encoding: arguments.Encoding = None,
 ) -> None:
     """Recalculate every formula, and compare it with the result that Excel saved.
 
@@ -85,9 +80,6 @@ def verify(
         raise InputError("name the workbook to compare, as in: drg-excel verify Book.xlsx --golden Book.golden")
     if (tolerance or column or carry) and not cases:
         raise InputError("--tolerance, --column and --carry go with --cases FILE.")
-    options = Options(
-        now=now, strict=strict, allow=allow or (), define=define, locale=locale, decimal=decimal, encoding=encoding
-    )
     registers = [Path(name) for name in books or () if is_register(name)]
     if registers and (len(registers) < len(books or ()) or goldens or inputs or assignments or protocol or cases):
         raise InputError(
@@ -104,7 +96,7 @@ def verify(
                 *(path for book in found for path in (Path(book.name), *book.sources)),
                 *(goldens or ()),
                 *(inputs or ()),
-                define,
+                options.define and Path(options.define),
                 protocol,
                 cases,
             ],

@@ -4,6 +4,7 @@ import doctest
 import random
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -11,6 +12,8 @@ import pytest
 
 import drg_excel
 from drg_excel.cli import main
+
+pytestmark = pytest.mark.skipif(not shutil.which("node"), reason="Node.js is not installed, as under Wine")
 
 GUIDES = Path(__file__).resolve().parents[3] / "docs" / "guides"
 GUIDE, PORT = ((GUIDES / name).read_text(encoding="utf-8") for name in ("ports.md", "port.js"))
