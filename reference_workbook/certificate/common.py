@@ -14,6 +14,7 @@ VERDICT_COLOURS = {"PASS": GOOD, "CONDITIONAL PASS": CAUTION, "NOT ASSESSED": CA
 AS_FOUND_COLOURS = {"NOT RECORDED": IGNORED, **VERDICT_COLOURS}
 
 RISK = '[<0.0001]"< 0.01%";[>0.9999]"> 99.99%";0.00%'  # a certificate must not claim certainty
+IS_EXAMPLE = "IFERROR(Is_example <> FALSE, TRUE)"
 DATE = "yyyy-mm-dd"
 
 

@@ -1,6 +1,6 @@
 """Certificate: the pages to print and sign. Numbers are rounded here (GUM 7.2.6), after every decision is made."""
 
-from reference_workbook.certificate.common import (
+from reference_workbook.certificate.common import IS_EXAMPLE, (
     AS_FOUND_COLOURS,
     DATE,
     MOST_POINTS,
@@ -17,7 +17,6 @@ from reference_workbook.kit.tables import quote
 WIDTHS = {"A": 5, "B": 18, "C": 14, "D": 6, "E": 10, "F": 12, "G": 16, "H": 12, "I": 12, "J:K": 6, "L:M": 23}
 WIDTHS |= {"N": 6, "O": 9, "P": 16}
 
-_IS_EXAMPLE = "IFERROR(Is_example <> FALSE, TRUE)"
 _RULES = (
     '"simple acceptance, in which the acceptance limits are the tolerance limits"',
     '"a guard band that holds the specific risk at each limit to " & 100 * Max_specific_risk & " %"',
@@ -55,7 +54,7 @@ def write(tab: Tab, points: Table) -> None:
 
 
 def page_bar() -> str:
-    return f"""=IF({_IS_EXAMPLE}, "EXAMPLE  ·  ", "")
+    return f"""=IF({IS_EXAMPLE}, "EXAMPLE  ·  ", "")
         & IF(AND(Certificate_check = "OK", Input_check = "OK"), "", "DRAFT  ·  ")
         & IFERROR(IF(Laboratory = "", "", Laboratory & "  ·  "), "")
         & "Calibration certificate " & {_text("Certificate_number")}"""
@@ -98,7 +97,7 @@ def standards(tab: Tab) -> None:
 
 def authorisation(tab: Tab) -> None:
     tab.section("Statement of conformity")
-    marked = f"""=IF({_IS_EXAMPLE}, "EXAMPLE ONLY, not for use. ", "")
+    marked = f"""=IF({IS_EXAMPLE}, "EXAMPLE ONLY, not for use. ", "")
         & {CHECKED.statement(statement()).removeprefix("=")}"""
     tab.result("Statement", marked, name="Statement", span=14, lines=4)
     tab.result(LABELS["Authorised_by"], f"={_text('Authorised_by')}", span=14)

@@ -32,7 +32,9 @@ BASES = ("Student", "normal")
 
 def write(tab: Tab) -> None:
     tab.at("A1", through="K", label_span=2)
-    tab.title("Test points", "Shaded cells are inputs, here and on Details. The tab Certificate is the one to print.")
+    tab.marked_title(
+        "Test points", "Shaded cells are inputs, here and on Details. The tab Certificate is the one to print."
+    )
     outcome(tab)
     details(tab)
     rule(tab)

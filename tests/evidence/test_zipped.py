@@ -21,7 +21,7 @@ def archive(package):
 def test_a_cell_that_only_a_macro_could_use_gives_an_incomplete_package(run, tmp_path):
     cells = {"A1": 2.0, "A2": 3.0, "B1": Formula("=OWN_MACRO(A1)", 4.0), "C1": Formula("=B1*2", 8.0)}
     book = drg_excel.load(write_workbook(tmp_path / "b.xlsx", cells))
-    (tmp_path / "b.zip").write_bytes(zipped_evidence(book, {"Sheet1!A1": 5.0, "Sheet1!A2": 5.0}))
+    (tmp_path / "b.zip").write_bytes(zipped_evidence(book, {"Sheet1!A1": 5.0, "Sheet1!A2": 5.0})[0])
     outcome = run("evidence", "--check", tmp_path / "b.zip")
     assert (outcome.code, "concludes INCOMPLETE" in outcome.out) == (0, True)
     with pytest.raises(InputError, match=r"^Sheet1!A1: 'x' is not a number"):
