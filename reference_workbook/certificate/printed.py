@@ -1,8 +1,9 @@
 """Certificate: the pages to print and sign. Numbers are rounded here (GUM 7.2.6), after every decision is made."""
 
-from reference_workbook.certificate.common import IS_EXAMPLE, (
+from reference_workbook.certificate.common import (
     AS_FOUND_COLOURS,
     DATE,
+    IS_EXAMPLE,
     MOST_POINTS,
     RISK,
     VERDICT_COLOURS,
