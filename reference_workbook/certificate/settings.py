@@ -1,6 +1,13 @@
 """Points: what stands above the table. These are the job's details, the decision rule, and the overall decision."""
 
-from reference_workbook.certificate.common import AS_FOUND_COLOURS, DATE, GUARD_WIDTHS, MOST_POINTS, VERDICT_COLOURS
+from reference_workbook.certificate.common import (
+    AS_FOUND_COLOURS,
+    DATE,
+    GUARD_WIDTHS,
+    IS_EXAMPLE,
+    MOST_POINTS,
+    VERDICT_COLOURS,
+)
 from reference_workbook.decision_rules.rules import DEFAULT_RISK, rule_list
 from reference_workbook.kit import BAD, GOOD, Tab, a_date, above, any_text, one_of, optional
 from reference_workbook.kit.checks import (
@@ -32,9 +39,8 @@ BASES = ("Student", "normal")
 
 def write(tab: Tab) -> None:
     tab.at("A1", through="K", label_span=2)
-    tab.marked_title(
-        "Test points", "Shaded cells are inputs, here and on Details. The tab Certificate is the one to print."
-    )
+    title = f'=IF({IS_EXAMPLE}, "EXAMPLE: ", "") & "Test points"'
+    tab.title(title, "Shaded cells are inputs, here and on Details. The tab Certificate is the one to print.")
     outcome(tab)
     details(tab)
     rule(tab)

@@ -12,6 +12,7 @@ from drg_excel import shipped
 from drg_excel.xlsx import read_workbook
 
 VOLTMETER = {"Lower_tolerance": 9.999, "Upper_tolerance": 10.001, "Measured_value": 10.0004, "Process_mean": 10}
+VOLTMETER |= {"Nominal": 10}
 GAUGE = {"Applied_loads": [50, 100], "Load_readings": [[50.01] * 5, [100.02] * 5], "Tolerance_basis": "full scale"}
 
 
@@ -36,7 +37,7 @@ def numeric_inputs():
     """With their saved values: each named cell or column that holds numbers and no formula."""
     saved = load().calculate()
     names = (one.name for one in read_workbook(shipped.workbook("decision-rules")).names if "(" not in one.text)
-    inputs = {name: saved[name] for name in set(names) - set(saved) if not name.startswith("_xlnm.")}
+    inputs = {name: saved[name] for name in set(names) - set(saved) if not name.startswith(("_xlnm.", "Main_results"))}
     return {name: value for name, value in inputs.items() if nudged(value) != value and name not in NOT_EXAMPLES}
 
 
@@ -95,4 +96,6 @@ def test_a_batch_with_a_tolerance_column_does_not_pass_on_the_examples_limits(ru
     points = tmp_path / "points.csv"
     points.write_text("tolerance,Measured value,Std uncertainty\n0.01,1500.1,0.002\n0.2,1500.1,0.002\n")
     outcome = run("batch", "decision-rules", points, "--get", "Decision")
+    assert (outcome.code, outcome.out, "--allow result-column" in outcome.err) == (2, "", True)
+    outcome = run("batch", "decision-rules", points, "--get", "Decision", "--allow", "result-column")
     assert [row["Decision"] for row in csv.DictReader(io.StringIO(outcome.out))] == ["CHECK INPUTS", "PASS"]
