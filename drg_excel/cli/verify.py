@@ -15,7 +15,7 @@ from drg_excel.cli import arguments
 from drg_excel.cli.terminal import progress, say, warn
 from drg_excel.errors import InputError
 from drg_excel.files import WORKBOOK_SUFFIXES, check_output, write_atomically
-from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SECONDS, FEWEST_DIGITS, LISTED, MOST_DIGITS, Options
+from drg_excel.options import DEFAULT_DIGITS, DEFAULT_SECONDS, FEWEST_DIGITS, LISTED, MOST_DIGITS, Options, as_paths
 from drg_excel.reports.comparison import SHOWN
 from drg_excel.reports.verification import inventory, message_lines, tally_line, verification_lines
 from drg_excel.results.status import Status
@@ -96,7 +96,7 @@ def verify(
                 *(path for book in found for path in (Path(book.name), *book.sources)),
                 *(goldens or ()),
                 *(inputs or ()),
-                options.define and Path(options.define),
+                *as_paths(options.define),
                 protocol,
                 cases,
             ],
