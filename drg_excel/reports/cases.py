@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from drg_excel.reports.layout import indented, section, table
 from drg_excel.results.cases import CasesResult, ResultColumn
 from drg_excel.results.cells import Off
-from drg_excel.wording import as_text, counted, error_size, shortened, shown
+from drg_excel.wording import as_text, counted, error_size, named_few, shortened, shown
 
 _WHO_IS_OFF = {
     Off.NEITHER: "both are within the tolerance of it",
@@ -13,11 +13,11 @@ _WHO_IS_OFF = {
     Off.OURS: "the workbook is off: its formulas lose digits",
     Off.BOTH: "both are off",
 }
-_BRANCHES_NAMED = 3
+_BRANCHES_NAMED, _INPUTS_NAMED = 3, 30
 
 
 def cases_lines(cases: CasesResult, limit: int) -> Iterator[str]:
-    yield from ("", f"Cases: {cases.file}")
+    yield from ("", f"Cases: {cases.file}", f"Entered: {named_few(cases.entered, _INPUTS_NAMED) or 'nothing'}")
     rows = [
         [one.name, *(f"{size:,}" for size in _sizes(one)), str(one.tolerance), *_worst(one)] for one in cases.columns
     ]

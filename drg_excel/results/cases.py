@@ -74,6 +74,8 @@ class ResultColumn:
 class CasesResult(NamedTuple):
     file: str
     rows: int
+    entered: Sequence[str]
+    """The headings of the columns that are inputs."""
     columns: Sequence[ResultColumn]
     refused: int
     refusals: Sequence[str]

@@ -104,7 +104,9 @@ def check_cases(
                 result.branches = _branches_at_fault(table, check)
     notices = [*notices, *first_of_kind.values()]
     columns = [check.result for check in checks]
-    return CasesResult(table.name, table.rows.count, columns, refused, refusals, notices, Stops.among(notices, options))
+    return CasesResult(
+        table.name, table.rows.count, table.entered, columns, refused, refusals, notices, Stops.among(notices, options)
+    )
 
 
 def _branches_at_fault(table: CaseTable, check: _ColumnCheck) -> list[str]:

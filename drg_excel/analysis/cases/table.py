@@ -13,11 +13,13 @@ from drg_excel.batch.many import BatchRequest, Parallelism, ScenarioOutcome, out
 from drg_excel.batch.rows import BatchRows
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.entries import MOST_LANES
+from drg_excel.inputs.binding.input_cells import is_read
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.files.batch_files import BatchFile
 from drg_excel.inputs.given import Cases
 from drg_excel.inputs.reading.tables import Table
 from drg_excel.inputs.reading.typed import Moment, read_digits, read_value, trimmed
+from drg_excel.notices import notice
 from drg_excel.results.cases import Tolerance
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.agreement import values_agree
@@ -56,6 +58,11 @@ class CaseTable:
             )
         ]
         self.addresses = tuple(addresses)
+        self.entered = [column.heading for column in self.file.columns if column.field]
+        for column in () if calculator.model.dependents.with_dynamic_references else self.file.columns:
+            if column.field and not is_read(calculator.model, column.field.area):
+                cause = "holds no formula, and none reads it: is it a result that was typed over? If not, give --carry."
+                self.file.notices.append(notice("unread-address", f"{table.name}: {column.heading} {cause}"))
 
     def outcomes(self) -> Iterator[ScenarioOutcome]:
         request = BatchRequest(self.calculator, self.addresses)

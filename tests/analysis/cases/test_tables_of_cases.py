@@ -88,6 +88,15 @@ def test_no_pass_is_given_that_is_not_earned(check, heading, row, code, words):
     assert ElementTree.parse("out.xml").findall(".//failure" if code == 1 else ".//error")
 
 
+def test_a_result_that_was_typed_over_is_not_taken_for_an_input(check, book):
+    names = {"Load": "Sheet1!$A$1", "Drift": "Sheet1!$B$1", "Verdict": "Sheet1!$B$2"}
+    write_workbook(book, CELLS | {"B2": "PASS"}, names)
+    code, _, err = check("Load,Drift,Verdict", ["9,3,FAIL"])
+    assert (code, "typed over" in err) == (2, True)
+    write_workbook(book, {"A1": 1.0, "B1": '=INDIRECT("A1")/3'}, names)
+    assert "Entered: Load\n" in check("Load,Drift", ["9,3"]).out
+
+
 def test_a_result_cannot_be_set_and_compared(check):
     assert check("Load,Drift", ["3,5"], "--set", "Drift=5").code == 2
 
