@@ -72,6 +72,11 @@ class Options:
         """Return the notices that would have been stops, had the user not allowed them."""
         return [one for one in notices if self._stops(one) and one.code in self.allow]
 
+    def refusal(self, notices: Sequence[Notice]) -> str | None:
+        """Return the problem of one row among many, if these notices stop it."""
+        stops = notices and self.stops_among(notices)
+        return refusal_for(stops) if stops else None
+
     def refuse_stops(self, notices: Iterable[Notice]) -> None:
         """Raise InputError if no result may be given with these notices."""
         if stops := self.stops_among(notices):

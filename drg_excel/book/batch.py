@@ -18,7 +18,7 @@ from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.files.assignments import GivenInputs
 from drg_excel.inputs.files.worksheet_files import Worksheet
 from drg_excel.notices import Notice, NoticeWarning, distinct
-from drg_excel.options import AnyPath, Options, as_path, refusal_for
+from drg_excel.options import AnyPath, Options, as_path
 from drg_excel.reports import tables
 from drg_excel.results.status import Status
 
@@ -139,7 +139,7 @@ class Batch(Iterator[Result]):
         return tables.with_ranges_spread(self.headings, itertools.chain(first, records), sizes)
 
     def _values(self, outcome: ScenarioOutcome) -> tuple[list[Any], str | None]:
-        if problem := outcome.entry.problem or self.refusal(outcome.notices):
+        if problem := outcome.entry.problem or self.workspace.options.refusal(outcome.notices):
             self.refused += 1
             return [None] * len(self.names), problem
         values = [outcome.value(name) for name in self.names]
@@ -148,11 +148,6 @@ class Batch(Iterator[Result]):
                 self.unsupported += 1
                 return values, describe_unsupported(name, error)
         return values, None
-
-    def refusal(self, notices: Sequence[Notice]) -> str | None:
-        """Return the problem of a scenario that has these notices, if they stop it."""
-        stops = notices and self.workspace.options.stops_among(notices)
-        return refusal_for(stops) if stops else None
 
 
 class BatchResult(Result):
@@ -164,7 +159,7 @@ class BatchResult(Result):
         self._batch, self._outcome = batch, outcome
         self.problem = outcome.entry.problem
         if not self.problem:
-            self.problem = batch.refusal(outcome.notices)
+            self.problem = batch.workspace.options.refusal(outcome.notices)
 
     @property
     def inputs(self) -> Mapping[str, Any]:

@@ -27,11 +27,10 @@ def checked_table(verifier: Verifier, cases: Cases, digits: int) -> tuple[CaseTa
 
 
 def table_entry(cases: Cases, copy: str, result: CasesResult) -> TableEntry:
-    tolerances = [cases.tolerance] if isinstance(cases.tolerance, str | float | int) else cases.tolerance
     return TableEntry(
         file=copy,
         sheet=file_and_sheet(as_path(cases.table))[1],
-        tolerance=[str(one) for one in tolerances],
+        tolerance=cases.tolerance_texts,
         columns=dict(cases.columns),
         carry=[cases.carry] if isinstance(cases.carry, str) else list(cases.carry),
         counts=result_counts(result),

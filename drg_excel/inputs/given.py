@@ -47,6 +47,11 @@ class Cases:
     carry: Sequence[str] = ()
     """The headings of columns that are neither entered nor compared."""
 
+    @property
+    def tolerance_texts(self) -> list[str]:
+        listed = [self.tolerance] if isinstance(self.tolerance, str | float | int) else self.tolerance
+        return [str(one) for one in listed]
+
 
 def as_cases(given: Any) -> Cases | None:
     return given if given is None or isinstance(given, Cases) else Cases(given)

@@ -10,7 +10,7 @@ from drg_excel.batch.many import ScenarioOutcome
 from drg_excel.batch.outputs import unsupported_in
 from drg_excel.inputs.binding.entries import Entry
 from drg_excel.notices import Notice
-from drg_excel.options import Options, refusal_for
+from drg_excel.options import Options
 from drg_excel.progress import ProgressDisplay
 from drg_excel.results.cases import CaseRow, CasesResult, ResultColumn
 from drg_excel.results.cells import Off
@@ -87,7 +87,7 @@ def check_cases(
             advance(1)
             entry, problem = outcome.entry, outcome.entry.problem
             if own := outcome.notices:
-                problem = problem or ((stops := options.stops_among(own)) and refusal_for(stops)) or None
+                problem = problem or options.refusal(own)
                 first_of_kind |= {one.code: one for one in own if not problem and one.code not in first_of_kind}
             if not problem:
                 for check in checks:

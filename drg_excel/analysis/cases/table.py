@@ -42,7 +42,6 @@ class CaseTable:
         self.calculator, self.name, self._notation = calculator, table.name, table.notation
         self.file = BatchFile(table, calculator.binder, cases.carry, cases.columns, expects_results=True)
         self.rows = BatchRows(calculator.binder, self.file, (), common)
-        tolerances = map(str, [cases.tolerance] if isinstance(cases.tolerance, str | float | int) else cases.tolerance)
         columns = self.file.results
         if whole := next((column for column in columns if column.cell is None), None):
             raise InputError(
@@ -54,7 +53,7 @@ class CaseTable:
         self.expected = [
             ExpectedColumn(column.heading, column.position, address, tolerance)
             for column, address, tolerance in zip(
-                columns, addresses, read_tolerances(tolerances, spellings), strict=True
+                columns, addresses, read_tolerances(cases.tolerance_texts, spellings), strict=True
             )
         ]
         self.addresses = tuple(addresses)
