@@ -10,7 +10,7 @@ from typing import NamedTuple
 from drg_excel.errors import Refusal
 from drg_excel.xlsx.container.package import COMPOUND_FILE, Package, is_binary, related
 from drg_excel.xlsx.contents import Contents
-from drg_excel.xlsx.reading.binary.compound import _streams
+from drg_excel.xlsx.reading.binary.compound import streams_of
 from drg_excel.xlsx.reading.packages import unlocked
 
 MOST_SOURCE_BYTES = 10_000_000
@@ -54,7 +54,7 @@ def read_macros(contents: Contents) -> MacroSource:
         data, folder = b"".join(package.raw_chunks(part)), ""
     try:
         streams = {
-            name.removeprefix(f"{folder}vba/"): it for name, it in _streams(data).items() if name.startswith(folder)
+            name.removeprefix(f"{folder}vba/"): it for name, it in streams_of(data).items() if name.startswith(folder)
         }
         return _source(streams) if streams or not folder else MacroSource([], [])
     except (MemoryError, Refusal):

@@ -37,7 +37,7 @@ def open_compound(data: bytes) -> Compound:
     if not data.startswith(COMPOUND_FILE):
         return Compound(data, {})  # Excel also opens the bare records
     try:
-        streams = _streams(data)
+        streams = streams_of(data)
     except MemoryError:
         raise
     except Exception:  # olefile fails in many ways on a damaged index
@@ -59,7 +59,7 @@ def _has_password(records: bytes) -> bool:
     return False
 
 
-def _streams(data: bytes) -> dict[str, bytes]:
+def streams_of(data: bytes) -> dict[str, bytes]:
     """olefile believes the sizes that a file claims, so they are held to the file's own first."""
     shift, small_shift, *counts = struct.unpack_from("<HH10xI16xI4xI", data, 30)
     if shift not in (9, 12) or small_shift != 6 or max(counts) << shift > len(data):
