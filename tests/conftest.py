@@ -23,9 +23,10 @@ ROOT = Path(__file__).resolve().parents[1]
 @pytest.fixture(scope="session")
 def corpus():
     """The folder of workbooks that Excel saved."""
-    folder = Path(os.environ.get("DRG_EXCEL_CORPUS") or ROOT.parent / "shared" / "excel-corpus")
+    material = ROOT.parent / "shared" if (ROOT.parent / "shared").is_dir() else ROOT / ".corpus"
+    folder = Path(os.environ.get("DRG_EXCEL_CORPUS") or material / "excel-corpus")
     if not folder.is_dir():
-        pytest.skip(f"no corpus of Excel-saved workbooks at {folder}; set DRG_EXCEL_CORPUS")
+        pytest.skip(f"no corpus of Excel-saved workbooks at {folder}; run tools/fetch_corpus.py")
     return folder
 
 

@@ -2,6 +2,8 @@
 
 import dataclasses
 
+import pytest
+
 from drg_excel.cells import BLANK
 from drg_excel.engine.evaluate.compiler import FORMS
 from drg_excel.engine.model import Model
@@ -57,7 +59,10 @@ def test_no_cell_that_matched_has_stopped_matching(corpus):
 
 
 def test_every_function_in_scope_is_declared(corpus):
-    lines = (corpus.parent / "functions.txt").read_text(encoding="utf-8").splitlines()
+    listing = corpus.parent / "functions.txt"
+    if not listing.is_file():
+        pytest.skip(f"no list of functions at {listing}")
+    lines = listing.read_text(encoding="utf-8").splitlines()
     in_scope = {name for line in lines if not line.startswith("#") for name in line.split()}
     assert len(in_scope) > 250
     assert in_scope - FUNCTIONS.keys() - FORMS.keys() == set()

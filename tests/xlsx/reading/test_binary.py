@@ -49,8 +49,17 @@ def test_every_formula_gives_what_excel_saved(field, run, name, cells):
     assert (outcome.code, sum(map(int, counts))) == (0, cells)
 
 
-def test_a_macro_is_named(field, run):
-    outcome = run("verify", field / "Mass-Circular-Weighing/CircWeighDataAW_1kg.xls")
+@pytest.fixture
+def weighing(field):
+    """A public workbook whose macro code has been blanked, so that it cannot be fetched as it is."""
+    path = field / "Mass-Circular-Weighing/CircWeighDataAW_1kg.xls"
+    if not path.is_file():
+        pytest.skip(f"no workbook at {path}")
+    return path
+
+
+def test_a_macro_is_named(weighing, run):
+    outcome = run("verify", weighing)
     assert outcome.code == 3
     assert "AIRDENS is not supported: it seems to be the workbook's own macro" in outcome.out
 
@@ -138,8 +147,8 @@ def test_a_data_table_as_excel_and_libreoffice_store_it(fields, text):
     assert _table_text(BiffRecord(0, fields)) == text
 
 
-def test_charts_that_are_not_drawn_are_named(field):
-    looks = SheetAppearance(Model(read_workbook(field / "Mass-Circular-Weighing/CircWeighDataAW_1kg.xls")))
+def test_charts_that_are_not_drawn_are_named(weighing):
+    looks = SheetAppearance(Model(read_workbook(weighing)))
     named = [one.message for sheet in range(len(looks.contents.sheets)) for one in looks.not_shown(sheet)]
     assert any("Graphs: charts" in message for message in named)
     assert not any("Module1" in message for message in named)
