@@ -15,7 +15,7 @@ HTML_SUFFIXES = (".html", ".htm")
 # The locks that Excel and LibreOffice put beside an open file, and what macOS and Windows keep about a folder.
 _COMPANION_PREFIXES = ("~$", ".~lock.", "._")
 _COMPANION_NAMES = (".ds_store", "thumbs.db", "desktop.ini")
-_LONGEST_STEM = 80
+_LONGEST_STEM, _MOST_BYTES = 80, 245  # systems allow 255 bytes, and a repeated name gets a number
 _NOT_PORTABLE = r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]|^[. ]|[. ]$'
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)"
 
@@ -23,7 +23,8 @@ _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)"
 def portable_name(name: str) -> str:
     """Return the nearest name for a file that Windows, macOS and Linux all accept."""
     stem, dot, endings = re.sub(_NOT_PORTABLE, "_", unicodedata.normalize("NFC", name)).partition(".")
-    return (f"{stem}_" if re.fullmatch(_DEVICES, stem) else stem[:_LONGEST_STEM]) + dot + endings
+    stem = f"{stem}_" if re.fullmatch(_DEVICES, stem) else stem[:_LONGEST_STEM]
+    return (stem + dot + endings).encode()[-_MOST_BYTES:].decode(errors="ignore") or "_"
 
 
 def is_companion(path: Path) -> bool:
@@ -60,7 +61,7 @@ def atomic_writer(target: Path) -> Iterator[BinaryIO]:
     """Yield a stream whose bytes replace the target only once the block ends without an exception."""
     if target.is_dir():
         raise InputError(f"{target}: this is a folder. Give the name of a file.")
-    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
     try:
         stream = draft.open("xb")
     except OSError as failure:

@@ -1,11 +1,11 @@
 """pandas DataFrames, in and out. pandas is imported only by those who use it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from drg_excel.book.result import Result
 from drg_excel.errors import InputError
-from drg_excel.inputs.reading.tables import Table, table_of
+from drg_excel.inputs.reading.tables import MemoryTable, Row, Table
 from drg_excel.inputs.reading.typed import Notation
 from drg_excel.wording import as_text
 
@@ -15,13 +15,10 @@ if TYPE_CHECKING:
 
 def frame_table(frame: "pd.DataFrame") -> Table:
     """Spell a frame as the table of a batch, in which a missing value is an empty field. No number loses a bit."""
-
-    def rows() -> Iterator[list[str]]:
-        yield [str(heading) for heading in frame.columns]
-        for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
-            yield [_field(value) for value in row]
-
-    return table_of(rows(), "the DataFrame", Notation.USUAL)
+    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    rows = [Row(1, list(map(str, frame.columns)))]
+    rows += (Row(line, list(map(_field, row))) for line, row in enumerate(values, 2))
+    return MemoryTable(rows, "the DataFrame", Notation.USUAL, is_bare=True)
 
 
 def _field(value: Any) -> str:

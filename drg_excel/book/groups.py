@@ -74,7 +74,7 @@ class GroupedScenarios:
 
     def _save(self, name: str, result: Result, files: GroupFiles) -> Path:
         def filled_in(placeholder: re.Match[str]) -> str:
-            return portable_name(self._groups.constant(name, self._positions[folded(placeholder[1])]) or "_")
+            return portable_name(self._groups.constant(name, self._positions[folded(placeholder[1])]))
 
         target = Path(_PLACEHOLDER.sub(filled_in, files.pattern))
         if (other := self._saved.setdefault(str(target).casefold(), name)) != name:  # as Windows compares names

@@ -14,18 +14,17 @@ from drg_excel.book.page.importing import Upload
 from drg_excel.book.page.report import MOST_LISTED, CheckReport
 from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
+from drg_excel.files import portable_name
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.options import Options, as_path
 from drg_excel.progress import no_progress
 from drg_excel.reports.as_json import JsonObject
 from drg_excel.results.status import Status
 
-_LONGEST_NAME = 200  # bytes
-
 
 def open_upload(file: Upload, options: Options) -> Book:
     """The workbook is held in memory only. Raises InputError."""
-    name = _safe_name(file)
+    name = portable_name(file.name)
     define = None if options.define is None else DefinitionFile.read(as_path(options.define))
     copy = WorkbookCopy(name, file.data, options.moment, define, options.locale, None, is_live=False)
     return Book(Workspace(f"./{name}", copy.open(), options, no_progress))
@@ -72,12 +71,6 @@ def on_disk(*files: Upload | None) -> Iterator[tuple[Path, list[Path | None]]]:
 
 def _written(folder: Path, file: Upload) -> Path:
     folder.mkdir()
-    path = folder / _safe_name(file)
+    path = folder / portable_name(file.name)
     path.write_bytes(file.data)
     return path
-
-
-def _safe_name(file: Upload) -> str:
-    """A name that leads to no other folder, and that any system takes."""
-    name = re.sub(r"[^\w .,()&+-]", "_", file.name).encode()[-_LONGEST_NAME:]
-    return name.decode(errors="ignore").strip(". ") or "_"

@@ -90,7 +90,7 @@ class Workspace:
         if given.tables and not self.holds_a_sample_job:
             *others, last = given.tables
             kept = self.kept(given.inputs, self.outputs.named or None, [table.header for table in given.tables])
-            given = given._replace(tables=[*others, last.telling_of(kept)])
+            given = given._replace(tables=[*others, last.with_kept_inputs(kept)])
         return BoundInputs(given, cells, [*given.notices, *notices])
 
     def kept_inputs(self, given: GivenInputs, results: Sequence[str] | None) -> list[Notice]:

@@ -20,10 +20,10 @@ from drg_excel.evidence.plan import SAVED_RUN
 from drg_excel.evidence.report_data import ReportData
 from drg_excel.evidence.summary import ERROR_BOUNDS, LISTED, MEASURED
 from drg_excel.inputs import overview
+from drg_excel.inputs.binding.labels import row_label
 from drg_excel.reports.html import render_report
 from drg_excel.results.comparison import changed_constants, what_changed
 from drg_excel.results.status import TOLERANCE, Status, Verdict
-from drg_excel.verify.protocol.main_results import sure_label
 from drg_excel.wording import shortened, shown
 
 HEADLINES = {
@@ -74,7 +74,7 @@ def report_and_appendix(report_data: ReportData, manifest: Manifest) -> tuple[by
         "formula_sheets": len({block.area.sheet for block in model.blocks}),
         "origins": Counter(outcome.origin._replace(workbook="") for outcome in summary.outcomes),
         "bars": list(_bars(summary.spread)),
-        "inputs": [(item, sure_label(model, item.area), _values_of(model, item)) for item in inputs[:_INPUTS_LISTED]],
+        "inputs": [(item, _values_of(model, item)) for item in inputs[:_INPUTS_LISTED]],
         "input_count": len(inputs),
         "formulas": formulas[:_FORMULAS_LISTED],
         "distinct_count": len(formulas),
@@ -121,7 +121,7 @@ def _values_of(model: Model, item: overview.Item) -> str:
     filled = list(islice((cell for cell in item.area.cells() if saved(cell) is not None), _VALUES_LISTED + 1))
     values = []
     for cell in filled[:_VALUES_LISTED]:
-        value, heading = shortened(shown(saved(cell)), 60), is_column and overview.row_heading(model, cell)
+        value, heading = shortened(shown(saved(cell)), 60), is_column and row_label(model, cell, saved)[0]
         values.append(f"{shortened(heading, 40)}: {value}" if heading else value)
     if len(filled) > _VALUES_LISTED:
         values.append("…")

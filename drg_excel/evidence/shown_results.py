@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from drg_excel.inputs.binding.labels import label_of
 from drg_excel.inputs.binding.sheet_headings import format_of
 from drg_excel.inputs.overview import Item
 from drg_excel.render.display import formatted
 from drg_excel.results.status import Verdict
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.comparison import Comparison
-from drg_excel.verify.protocol.main_results import MAIN_RESULTS, sure_label
+from drg_excel.verify.protocol.main_results import MAIN_RESULTS
 
 _VALUES_SHOWN, _CELLS_SEARCHED = 4, 1000
 
@@ -42,5 +43,5 @@ def _filled(comparison: Comparison, ranked: Iterable[Item]) -> Iterator[MainResu
         if cells := [cell for cell in islice(item.area.cells(), _CELLS_SEARCHED) if value_at(cell) not in (None, "")]:
             texts = [formatted(value_at(cell), format_of(model, cell)).strip() for cell in cells[:_VALUES_SHOWN]]
             text = "; ".join([*texts, "…"] if cells[_VALUES_SHOWN:] else texts)
-            label, record = sure_label(model, item.area, value_at), comparison.record(cells[0])
+            label, record = label_of(model, item.area, value_at), comparison.record(cells[0])
             yield MainResult(item._replace(label=label), value_at(cells[0]), text, record.verdict if record else None)

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from drg_excel.functions.declaring.clipped_parameters import LongValues
 from drg_excel.functions.declaring.collecting import count_marked, raise_first_error
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.lane_arguments import joined, of_one_value, rows_of
 from drg_excel.functions.declaring.operands import Array, Data
-from drg_excel.functions.declaring.parameters import Logical, StrictNumber
+from drg_excel.functions.declaring.parameters import Logical, LongValues, StrictNumber
 from drg_excel.functions.rules.coercion import to_logical
 from drg_excel.values import VALUE, Failure, Scalar
 

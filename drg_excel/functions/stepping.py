@@ -18,7 +18,7 @@ def periods_from(first: int, stop: int) -> range:
     return range(first, stop)
 
 
-def settled(rate: float, balance: Callable[[Any], Any]) -> float:
+def refined_for_oracle(rate: float, balance: Callable[[Any], Any]) -> float:
     """The rate at which Excel's iteration stops short; but under the oracle, the true root that lies next to it."""
     if isinstance(rate, float):
         return rate

@@ -8,7 +8,8 @@ import numpy as np
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.model import Model
 from drg_excel.inputs.binding.input_cells import InputCells
-from drg_excel.inputs.overview import Item, find_outputs, label_of
+from drg_excel.inputs.binding.labels import label_of
+from drg_excel.inputs.overview import Item, find_outputs
 
 
 class Editable:

@@ -10,10 +10,9 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.formulas import Formula
 from drg_excel.formula import tree, unparse
 from drg_excel.inputs.binding.input_cells import InputCells, is_free_of_formulas, mentioned_areas
+from drg_excel.inputs.binding.labels import label_of
 from drg_excel.inputs.binding.named import full_name, named_areas
 from drg_excel.results.inspection import NamedLambda
-
-_LABEL_REACH = 12
 
 
 class Item(NamedTuple):
@@ -23,7 +22,7 @@ class Item(NamedTuple):
     """The defined name, as `--set` and `--get` take it; empty if the cells have none."""
     area: Area
     label: str
-    """Its row's heading and, in a table, its column's."""
+    """As `label_of` finds it."""
 
 
 class Problem(NamedTuple):
@@ -90,39 +89,3 @@ def find_problems(model: Model, refused: Mapping[Cell, str]) -> list[Problem]:
         if not any(block.formula.info.problems for block in model.index.within(cell.area)):
             places[reason].append(cell.area)
     return [Problem(reason, sum(area.size for area in areas), min(areas).first) for reason, areas in places.items()]
-
-
-def label_of(model: Model, area: Area) -> str:
-    across, down = row_heading(model, area.first), _column_heading(model, area.first)
-    if area.height > 1:
-        return down or across
-    return f"{across}: {down}" if across and down and _is_in_a_table(model, area.first) else across or down
-
-
-def _text_at(model: Model, cell: Cell) -> str:
-    value = model.contents.saved(cell)
-    return " ".join(value.split()) if isinstance(value, str) else ""
-
-
-def row_heading(model: Model, cell: Cell) -> str:
-    """The first text of the row, as far as that is unbroken. Nearer text may be an entry, such as a distribution."""
-    heading = ""
-    for column in range(cell.column - 1, max(cell.column - 1 - _LABEL_REACH, 0), -1):
-        here = cell._replace(column=column)
-        if heading and model.contents.saved(here) is None:
-            break
-        heading = _text_at(model, here) or heading
-    return heading
-
-
-def _column_heading(model: Model, cell: Cell) -> str:
-    """The text that tops an unbroken column of values."""
-    above = (cell._replace(row=row) for row in range(cell.row - 1, max(cell.row - 1 - 4 * _LABEL_REACH, 0), -1))
-    top = next((here for here in above if not isinstance(model.contents.saved(here), float | bool)), None)
-    return _text_at(model, top) if top else ""
-
-
-def _is_in_a_table(model: Model, cell: Cell) -> bool:
-    """True if more than a heading stands on its left."""
-    left = (cell._replace(column=column) for column in range(max(cell.column - 2, 1), cell.column))
-    return sum(model.contents.saved(here) is not None for here in left) == 2

@@ -12,7 +12,7 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.batch.calculator import Calculator
 from drg_excel.errors import InputError
 from drg_excel.functions.declaring.operands import Data
-from drg_excel.inputs.binding.kept import read_for
+from drg_excel.inputs.binding.kept import areas_read_for
 from drg_excel.inputs.reading.footers import is_summary_label
 from drg_excel.inputs.reading.headings import name_in
 from drg_excel.inputs.reading.units import unit_stops
@@ -159,7 +159,7 @@ class Measurement:
 
     def _read_by(self, areas: Sequence[Area], cells: Iterable[Cell]) -> list[Cell]:
         """Those of the cells on which the areas may rest."""
-        read = [*areas, *read_for(self.calculator.model, areas)]
+        read = [*areas, *areas_read_for(self.calculator.model, areas)]
         return [cell for cell in cells if any(area.holds(cell) for area in read)]
 
     def _check_inputs(self, sections: Sequence[Section]) -> None:

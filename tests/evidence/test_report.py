@@ -10,8 +10,8 @@ from workbooks import Formula, write_workbook
 import drg_excel
 from drg_excel.addresses import Cell
 from drg_excel.batch.calculator import open_calculator
+from drg_excel.inputs.binding.labels import label_of
 from drg_excel.options import Options
-from drg_excel.verify.protocol.main_results import sure_label
 
 GAUGE = {
     "A1": "Reading",
@@ -77,7 +77,7 @@ def test_the_appendix_is_sealed(run, package):
 )
 def test_a_label_is_given_only_where_it_is_sure(tmp_path, cells, label):
     book = write_workbook(tmp_path / "b.xlsx", cells | {"H2": Formula("=1+1", 2.0)})
-    assert sure_label(open_calculator(book, Options()).model, Cell(0, 2, 8).area) == label
+    assert label_of(open_calculator(book, Options()).model, Cell(0, 2, 8).area) == label
 
 
 def test_a_draft_leads_with_the_final_results_and_lists_what_it_left_out(tmp_path):

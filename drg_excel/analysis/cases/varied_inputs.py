@@ -12,7 +12,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.binding import validating
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.input_cells import InputCells
-from drg_excel.inputs.binding.kept import read_for
+from drg_excel.inputs.binding.kept import areas_read_for
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.inputs.reading.typed import Notation, Typed
 from drg_excel.values import Scalar
@@ -129,7 +129,7 @@ def validated_inputs(binder: Binder, results: Sequence[Area], common: Mapping[st
     An input that may stay empty, and is, stays so.
     """
     inputs, given = InputCells(binder.model), [binder.field(name).area for name in common]
-    read, saved = read_for(binder.model, results), binder.model.contents.saved
+    read, saved = areas_read_for(binder.model, results), binder.model.contents.saved
     for name, area in inputs.listed:
         if area.size == 1 and any(map(area.overlap, read)) and not any(map(area.overlap, given)):
             target = binder.field(name or binder.model.contents.address(area)).targets[0]

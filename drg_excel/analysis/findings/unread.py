@@ -6,8 +6,8 @@ from drg_excel.addresses import Cell
 from drg_excel.engine.grids import Places, saved_grid
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.inputs.binding.input_cells import mentioned_areas, validated_areas
+from drg_excel.inputs.binding.labels import label_of
 from drg_excel.inputs.binding.named import named_areas
-from drg_excel.inputs.overview import label_of
 from drg_excel.results.findings import Finding, FindingKind
 from drg_excel.wording import shortened, shown
 

@@ -155,7 +155,7 @@ def _filled(
     editor: SheetEditor, inputs: Mapping[str, object], table: TextTable, match: table_files.TableMatch
 ) -> JsonObject:
     filling = table_files.fill(editor.binder, table, match)
-    summary = filling.telling_of(_kept(editor, inputs, filling.inputs, [filling.header])).summary
+    summary = filling.with_kept_inputs(_kept(editor, inputs, filling.inputs, [filling.header])).summary
     return {**entered(editor, inputs, filling.inputs, *filling.notices), "summary": summary}
 
 

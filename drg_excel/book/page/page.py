@@ -19,9 +19,9 @@ from drg_excel.book.result import SingleResult
 from drg_excel.book.workspace import Workspace
 from drg_excel.errors import InputError
 from drg_excel.functions.rules.regions import REGIONS
+from drg_excel.inputs.binding.labels import label_of
 from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes
-from drg_excel.inputs.overview import label_of
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Typed
 from drg_excel.notices import Notice

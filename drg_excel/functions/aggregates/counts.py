@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from drg_excel.functions.declaring.clipped_parameters import LongValues
 from drg_excel.functions.declaring.collecting import count_marked
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.lane_arguments import counts_as_numbers, rows_of
 from drg_excel.functions.declaring.operands import Array, Data, Stack
+from drg_excel.functions.declaring.parameters import LongValues
 from drg_excel.functions.rules.number_text import text_to_number
 from drg_excel.values import ExcelError, Scalar
 

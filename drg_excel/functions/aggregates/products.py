@@ -3,11 +3,11 @@
 import numpy as np
 
 from drg_excel.functions.aggregates.totals import is_not_zero, multiplied
-from drg_excel.functions.declaring.clipped_parameters import LongTable
 from drg_excel.functions.declaring.collecting import raise_first_error, total, total_by_lane, written_out
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.lane_arguments import rows_of
 from drg_excel.functions.declaring.operands import Array, Data, Stack, aligned
+from drg_excel.functions.declaring.parameters import LongTable
 from drg_excel.functions.lookup.value_index import BLANK, TEXT, filled_with, kind_of
 from drg_excel.values import DIV0, NA, VALUE, Failure, is_number
 

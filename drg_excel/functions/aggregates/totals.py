@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from drg_excel.functions.declaring.clipped_parameters import LongValues
 from drg_excel.functions.declaring.collecting import (
     numbers_in,
     numbers_in_a,
@@ -17,6 +16,7 @@ from drg_excel.functions.declaring.collecting import (
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.lane_arguments import over_numbers
 from drg_excel.functions.declaring.operands import Data
+from drg_excel.functions.declaring.parameters import LongValues
 from drg_excel.functions.rules.arithmetic import NEAR, SNAP_ULPS, flushed, snapped
 from drg_excel.values import DIV0, Failure, Scalar, is_number
 

@@ -21,7 +21,7 @@ class _Group(NamedTuple):
     rows: list[int]
 
 
-def _known(is_known: bool, what: str) -> None:
+def _require_known(is_known: bool, what: str) -> None:
     if not is_known:
         raise Unsupported(f"it is not known what Excel's GROUPBY and PIVOTBY give for {what}")
 
@@ -30,15 +30,15 @@ def _records(fields: list[Array], values: Array, headers: int | None, include: A
     """The rows that are neither headers nor filtered out."""
     if any(array.height != values.height for array in fields) or headers not in (None, 0, 1, 2, _SHOWN):
         raise Failure(VALUE, "the arrays differ in height, or field_headers is not 0 to 3")
-    _known(headers != 2, "generated headers")
+    _require_known(headers != 2, "generated headers")
     if headers is None and values.height > 1 and isinstance(values.at(0, 0), str) and is_number(values.at(1, 0)):
-        _known(all(array.width == 1 for array in fields), "several fields whose headers are not declared")
+        _require_known(all(array.width == 1 for array in fields), "several fields whose headers are not declared")
         headers = 1
     rows = list(range(bool(headers), values.height))
     if include is not None:
-        _known(include.shape == (values.height, 1), "a filter of another size")
+        _require_known(include.shape == (values.height, 1), "a filter of another size")
         rows = [row for row in rows if to_logical(include.at(row, 0))]
-    _known(bool(rows), "no rows")
+    _require_known(bool(rows), "no rows")
     return rows
 
 
@@ -56,7 +56,7 @@ def _groups(
     if abs(depth) > fields.width or not all(0 < abs(by) <= fields.width + len(summaries) for by in orders):
         raise Failure(VALUE, "the depth of the totals, or the column to sort by, is out of range")
     by_summary = max(map(abs, orders)) > fields.width
-    _known(not by_summary or fields.width == len(orders) == 1, "several fields sorted by their values")
+    _require_known(not by_summary or fields.width == len(orders) == 1, "several fields sorted by their values")
 
     def under(labels: list[Scalar], within: list[int]) -> Iterator[_Group]:
         level = len(labels)
@@ -66,7 +66,7 @@ def _groups(
         alike, falls = defaultdict(list), -(level + 1) in orders
         for row in within:
             alike[identity(label := fields.at(row, level))].append(row)
-            _known(label is not None and not isinstance(label, ExcelError), "a blank or an error in a field")
+            _require_known(label is not None and not isinstance(label, ExcelError), "a blank or an error in a field")
         parts = sorted(alike.values(), key=lambda part: sort_key(fields.at(part[0], level)), reverse=falls)
         if by_summary:
             parts.sort(key=lambda part: sort_key(summaries[abs(orders[0]) - 2](part)), reverse=orders[0] < 0)
@@ -97,7 +97,7 @@ def group_by(
     """A row for each combination of the fields, with what a function gives for its values."""
     if field_relationship not in (0, 1) or (field_relationship and abs(total_depth) > 1):
         raise Failure(VALUE, "only a hierarchy of fields has subtotals")
-    _known(not field_relationship or sort_order is None, "sorted fields that are not a hierarchy")
+    _require_known(not field_relationship or sort_order is None, "sorted fields that are not a hierarchy")
     rows = _records([row_fields], values, field_headers, include)
     summaries: list[Callable[[list[int]], Scalar]] = [
         partial(_summary, host, summarise, values, column) for column in range(values.width)
@@ -123,8 +123,8 @@ def pivot_by(
     relative_to: Integer = 0,
 ) -> Array:
     """As GROUPBY, with a column for each value of another field."""
-    _known(column_fields.width == values.width == 1, "several column fields or columns of values")
-    _known(0 <= relative_to <= 4 and min(row_fields.height, column_fields.height) > 1, "such arguments")
+    _require_known(column_fields.width == values.width == 1, "several column fields or columns of values")
+    _require_known(0 <= relative_to <= 4 and min(row_fields.height, column_fields.height) > 1, "such arguments")
     rows = _records([row_fields, column_fields], values, field_headers, include)
     summary = partial(_summary, host, summarise, values, 0)
     down = _groups(row_fields, rows, row_total_depth, row_sort_order, [summary])
@@ -143,5 +143,5 @@ def pivot_by(
 
 def _header(array: Array) -> list[Scalar]:
     labels = [array.at(0, column) for column in range(array.width)]
-    _known(None not in labels, "a blank header")
+    _require_known(None not in labels, "a blank header")
     return labels

@@ -5,12 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from drg_excel.addresses import LAST_ROW
-from drg_excel.functions.declaring.clipped_parameters import LongArrayValues, LongTable
 from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearNumber
 from drg_excel.functions.declaring.operands import Array, Data, MaskedLambda, aligned, check_size, packed
-from drg_excel.functions.declaring.parameters import AnyScalar, Integer, Logical, Number, Table, Values
+from drg_excel.functions.declaring.parameters import (
+    AnyScalar,
+    Integer,
+    Logical,
+    LongArrayValues,
+    LongTable,
+    NearNumber,
+    Number,
+    Table,
+    Values,
+)
 from drg_excel.functions.rules.coercion import not_error
 from drg_excel.values import NA, NUM, VALUE, ExcelError, Failure, Scalar
 

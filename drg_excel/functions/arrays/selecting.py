@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drg_excel.functions.declaring.clipped_parameters import LongTable
 from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import OMITTED, Array, Operand, check_size
-from drg_excel.functions.declaring.parameters import Host, Integer, Table
+from drg_excel.functions.declaring.parameters import Host, Integer, LongTable, Table
 from drg_excel.functions.declaring.range_parts import RangeOperand, RawTable, as_region, part_of, shape_of, values_of
 from drg_excel.functions.lookup.value_index import Marks
 from drg_excel.functions.rules.coercion import to_integer, to_logical

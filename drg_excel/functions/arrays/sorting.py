@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drg_excel.functions.declaring.clipped_parameters import LongTable
 from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Array, Data
-from drg_excel.functions.declaring.parameters import Logical, Table
+from drg_excel.functions.declaring.parameters import Logical, LongTable, Table
 from drg_excel.functions.lookup.value_index import identity, sort_key
 from drg_excel.functions.rules.coercion import to_integer
 from drg_excel.values import VALUE, Failure

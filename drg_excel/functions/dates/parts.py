@@ -5,8 +5,7 @@ from typing import Final
 
 from drg_excel.functions.dates.serials import in_calendar, nearest_second, shown_day
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearNumber
-from drg_excel.functions.declaring.parameters import NotError, Number, StrictNumber
+from drg_excel.functions.declaring.parameters import NearNumber, NotError, Number, StrictNumber
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.calendar import SECONDS_A_DAY, date_of, serial_of, weekday_of
 from drg_excel.functions.rules.date_text import ParsedMoment, read_moment

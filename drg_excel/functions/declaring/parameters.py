@@ -7,7 +7,7 @@ A `Whole` parameter takes an array or a reference as it is. `Number | None = Non
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Annotated, NamedTuple, Protocol, TypeAlias
+from typing import Annotated, Any, Final, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 from drg_excel.addresses import Area, Cell
 from drg_excel.functions.declaring.operands import Array, Data, Lambda, Operand, Reference
 from drg_excel.functions.rules import coercion
-from drg_excel.values import Scalar
+from drg_excel.values import NUM, VALUE, Failure, Scalar
+
+_SLACK: Final = 2.0**-22 + 2.0**-33
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,61 @@ Values = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES)]
 Cells = Annotated[Reference, Whole(ArgumentShape.REFERENCE)]
 Raw = Annotated[Operand, Whole(ArgumentShape.RAW)]
 
+# For functions that cope with a calculated array that is clipped, such as (A:A="x")*B:B. What such an array repeats
+# need not be blank: `collecting.written_out` and `count_marked` deal with that.
+LongValues = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES, repeats=True)]
+LongRange = Annotated[Array, Whole(ArgumentShape.USED, repeats=True)]
+LongTable = Annotated[Array, Whole(ArgumentShape.USED, as_array=True, repeats=True)]
+# Unlike a table, a single error value is only one more element.
+LongArrayValues = Annotated[Array | Scalar, Whole(ArgumentShape.VALUES, as_array=True, repeats=True)]
+
 # For `elementwise` kernels. At run time each is a NumPy array or a NumPy scalar, and one call may mix the two.
 Doubles: TypeAlias = NDArray[np.float64]
 Numbers = Annotated[Doubles, Each(coercion.to_number)]
 StrictNumbers = Annotated[Doubles, Each(coercion.to_strict_number, ranges=False)]
 Flags = Annotated[NDArray[np.bool_], Each(coercion.to_logical)]
+
+
+def lengthened(number: Any) -> Any:
+    """Move a number or an array a little away from zero, so that cutting off the fraction gives a near whole number."""
+    return number + _SLACK * (1 - 2 * (number < 0))
+
+
+def _to_near_number(value: Scalar) -> float:
+    number = coercion.to_number(value)
+    whole = round(float(number))
+    return type(number)(whole) if abs(number - whole) <= _SLACK else number
+
+
+# Excel takes some counts and positions for a whole number when they are very near one. So INDEX(list, 0.3/0.1) is the
+# third element, though the quotient is 2.9999999999999996. Other arguments are just cut.
+NearNumber = Annotated[float, Each(_to_near_number)]
+NearInteger = Annotated[int, Each(lambda value: int(lengthened(coercion.to_number(value))))]
+
+
+def number_that(holds: Callable[[float], bool], cause: str, *, cut: bool = False) -> Each:
+    """Take a number that passes the test, or else give #NUM!. With `cut`, take its whole part as an int."""
+
+    def coerce(value: Scalar) -> float:
+        number = coercion.to_strict_number(value)
+        if not holds(number):
+            raise Failure(NUM, cause)
+        return int(number) if cut else number
+
+    return Each(coerce, ranges=False)
+
+
+def to_strict_text(value: Scalar) -> str:
+    if isinstance(value, bool):
+        raise Failure(VALUE, "a truth value stands where a text is needed")
+    return coercion.to_text(value)
+
+
+# The functions of the old Analysis ToolPak refuse truth values and several cells. They check each argument as they come
+# to it, so a number out of range wins over an error value further on.
+StrictText = Annotated[str, Each(to_strict_text, ranges=False)]
+Positive = Annotated[float, number_that(lambda number: number > 0, "an argument that must be positive is not")]
+NotNegative = Annotated[float, number_that(lambda number: number >= 0, "an argument is negative")]
 
 
 class CellFormatting(NamedTuple):

@@ -3,8 +3,7 @@
 from typing import Annotated, Final
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import Each
-from drg_excel.functions.declaring.toolpak_parameters import StrictText, number_that, to_strict_text
+from drg_excel.functions.declaring.parameters import Each, StrictText, number_that, to_strict_text
 from drg_excel.functions.rules.coercion import to_strict_number, unchanged
 from drg_excel.values import NUM, Failure, Scalar
 
@@ -12,7 +11,7 @@ _LONGEST: Final = 10
 _FORMATS: Final = {2: "b", 8: "o", 16: "X"}
 _Places = Annotated[int, number_that(lambda places: 1 <= places < 11, "the places are not from 1 to 10", cut=True)]
 # Excel judges the places first, so the number is converted in the function's body.
-_Unjudged = Annotated[Scalar, Each(unchanged, ranges=False)]
+_Unconverted = Annotated[Scalar, Each(unchanged, ranges=False)]
 
 
 def _read(digits: str, base: int) -> int:
@@ -31,19 +30,19 @@ def _written(number: int, base: int, places: int | None) -> str:
 
 
 @function("DEC2BIN", empty_is_default=True)
-def to_binary(number: _Unjudged, places: _Places | None = None) -> str:
+def to_binary(number: _Unconverted, places: _Places | None = None) -> str:
     """A whole number in binary."""
     return _written(int(to_strict_number(number)), 2, places)
 
 
 @function("DEC2OCT", empty_is_default=True)
-def to_octal(number: _Unjudged, places: _Places | None = None) -> str:
+def to_octal(number: _Unconverted, places: _Places | None = None) -> str:
     """A whole number in octal."""
     return _written(int(to_strict_number(number)), 8, places)
 
 
 @function("DEC2HEX", empty_is_default=True)
-def to_hexadecimal(number: _Unjudged, places: _Places | None = None) -> str:
+def to_hexadecimal(number: _Unconverted, places: _Places | None = None) -> str:
     """A whole number in hexadecimal."""
     return _written(int(to_strict_number(number)), 16, places)
 
@@ -55,13 +54,13 @@ def from_binary(digits: StrictText) -> int:
 
 
 @function("BIN2OCT", empty_is_default=True)
-def binary_to_octal(digits: _Unjudged, places: _Places | None = None) -> str:
+def binary_to_octal(digits: _Unconverted, places: _Places | None = None) -> str:
     """A binary number in octal."""
     return _written(_read(to_strict_text(digits), 2), 8, places)
 
 
 @function("BIN2HEX", empty_is_default=True)
-def binary_to_hexadecimal(digits: _Unjudged, places: _Places | None = None) -> str:
+def binary_to_hexadecimal(digits: _Unconverted, places: _Places | None = None) -> str:
     """A binary number in hexadecimal."""
     return _written(_read(to_strict_text(digits), 2), 16, places)
 
@@ -73,13 +72,13 @@ def from_octal(digits: StrictText) -> int:
 
 
 @function("OCT2BIN", empty_is_default=True)
-def octal_to_binary(digits: _Unjudged, places: _Places | None = None) -> str:
+def octal_to_binary(digits: _Unconverted, places: _Places | None = None) -> str:
     """An octal number in binary."""
     return _written(_read(to_strict_text(digits), 8), 2, places)
 
 
 @function("OCT2HEX", empty_is_default=True)
-def octal_to_hexadecimal(digits: _Unjudged, places: _Places | None = None) -> str:
+def octal_to_hexadecimal(digits: _Unconverted, places: _Places | None = None) -> str:
     """An octal number in hexadecimal."""
     return _written(_read(to_strict_text(digits), 8), 16, places)
 
@@ -91,12 +90,12 @@ def from_hexadecimal(digits: StrictText) -> int:
 
 
 @function("HEX2BIN", empty_is_default=True)
-def hexadecimal_to_binary(digits: _Unjudged, places: _Places | None = None) -> str:
+def hexadecimal_to_binary(digits: _Unconverted, places: _Places | None = None) -> str:
     """A hexadecimal number in binary."""
     return _written(_read(to_strict_text(digits), 16), 2, places)
 
 
 @function("HEX2OCT", empty_is_default=True)
-def hexadecimal_to_octal(digits: _Unjudged, places: _Places | None = None) -> str:
+def hexadecimal_to_octal(digits: _Unconverted, places: _Places | None = None) -> str:
     """A hexadecimal number in octal."""
     return _written(_read(to_strict_text(digits), 16), 8, places)

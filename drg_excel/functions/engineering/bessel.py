@@ -6,7 +6,7 @@ from typing import Annotated, Any, Final
 
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.toolpak_parameters import Positive, number_that
+from drg_excel.functions.declaring.parameters import Positive, number_that
 from drg_excel.functions.distributions.twins.iteration import not_converged
 from drg_excel.functions.engineering import bessel_seeds as seeds
 from drg_excel.functions.mathematics.trigonometry import LARGEST_ANGLE
@@ -35,7 +35,7 @@ def _twin(name: str) -> Callable[[Any, int], Any]:
     return exact
 
 
-def _affordable(order: int) -> int:
+def _counted_order(order: int) -> int:
     if order > _HIGHEST_ORDER:
         raise Unsupported(f"a Bessel function's order is over the limit of {_HIGHEST_ORDER:,}")
     note_work(50 * order)
@@ -47,7 +47,7 @@ def _upwards(seed: Callable[[float, int], float], x: float, order: int, sign: in
     if order < 2:
         return seed(x, order)
     lower, value = in_range(seed(x, 0)), in_range(seed(x, 1))
-    for n in range(1, _affordable(order)):
+    for n in range(1, _counted_order(order)):
         lower, value = value, in_range(n * (2 / x) * value) + sign * lower
     return value
 
@@ -65,7 +65,7 @@ def _downwards(x: float, order: int, start: int, sign: int) -> tuple[float, floa
 
 
 def _headroom(order: int) -> int:
-    return _affordable(order) + math.isqrt(40 * order)
+    return _counted_order(order) + math.isqrt(40 * order)
 
 
 def _with_parity(value: float, x: float, order: int) -> float:

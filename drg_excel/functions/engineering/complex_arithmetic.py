@@ -6,16 +6,15 @@ from typing import Annotated, Any
 
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Array
-from drg_excel.functions.declaring.parameters import ArgumentShape, StrictNumber, Whole
-from drg_excel.functions.declaring.toolpak_parameters import StrictText
+from drg_excel.functions.declaring.parameters import ArgumentShape, StrictNumber, StrictText, Whole
 from drg_excel.functions.engineering.complex_text import (
     Complex,
     Parts,
     exact_text,
-    exactly,
+    format_complex,
     shared_suffix,
-    spelt,
     to_complex,
+    to_mpc,
 )
 from drg_excel.functions.rules.libraries import mpmath
 from drg_excel.values import DIV0, NUM, VALUE, Failure, Scalar
@@ -28,7 +27,7 @@ def from_parts(real: StrictNumber, imaginary: StrictNumber, suffix: StrictText =
     """A complex number from its parts, written with i or j."""
     if suffix not in ("", "i", "j"):
         raise Failure(VALUE, "the suffix is not i or j")
-    return spelt(real, imaginary, suffix)
+    return format_complex(real, imaginary, suffix)
 
 
 @function("IMREAL")
@@ -46,10 +45,10 @@ def imaginary_part(z: Complex) -> float:
 @function("IMCONJUGATE")
 def conjugate(z: Complex) -> str:
     """A complex number with the sign of its imaginary part changed."""
-    return spelt(z.real, -z.imaginary, z.suffix)
+    return format_complex(z.real, -z.imaginary, z.suffix)
 
 
-@function("IMABS", exact=lambda z: abs(exactly(z)))
+@function("IMABS", exact=lambda z: abs(to_mpc(z)))
 def modulus(z: Complex) -> float:
     """The distance of a complex number from zero."""
     smaller, larger = sorted((abs(z.real), abs(z.imaginary)))
@@ -65,7 +64,7 @@ def _slope(z: Parts) -> float:
 
 def _exact_argument(z: Parts) -> Any:
     _slope(z)
-    return mpmath.arg(exactly(z))
+    return mpmath.arg(to_mpc(z))
 
 
 @function("IMARGUMENT", exact=_exact_argument)
@@ -78,7 +77,7 @@ def argument(z: Complex) -> float:
 def difference(first: Complex, second: Complex) -> str:
     """One complex number less another."""
     suffix = shared_suffix(first.suffix, second.suffix, NUM)
-    return spelt(first.real - second.real, first.imaginary - second.imaginary, suffix)
+    return format_complex(first.real - second.real, first.imaginary - second.imaginary, suffix)
 
 
 def _division_suffix(dividend: Parts, divisor: Parts) -> str:
@@ -89,7 +88,7 @@ def _division_suffix(dividend: Parts, divisor: Parts) -> str:
 
 def _exact_quotient(dividend: Parts, divisor: Parts) -> str:
     suffix = _division_suffix(dividend, divisor)
-    return exact_text(exactly(dividend) / exactly(divisor), suffix)
+    return exact_text(to_mpc(dividend) / to_mpc(divisor), suffix)
 
 
 @function("IMDIV", exact=_exact_quotient)
@@ -100,7 +99,7 @@ def quotient(dividend: Complex, divisor: Complex) -> str:
     if abs(c) < abs(d):  # Smith's method divides by the larger part
         a, b, c, d = b, -a, d, -c
     ratio = d / c
-    return spelt((a + b * ratio) / (c + d * ratio), (b - a * ratio) / (c + d * ratio), suffix)
+    return format_complex((a + b * ratio) / (c + d * ratio), (b - a * ratio) / (c + d * ratio), suffix)
 
 
 def _terms(arguments: Iterable[Array | Scalar]) -> Iterator[Parts]:
@@ -113,7 +112,7 @@ def _sum(arguments: Iterable[Array | Scalar], kind: Callable[[float], float]) ->
     real, imaginary, suffix = kind(0), kind(0), ""
     for z in _terms(arguments):
         real, imaginary, suffix = real + z.real, imaginary + z.imaginary, shared_suffix(suffix, z.suffix, VALUE)
-    return spelt(real, imaginary, suffix)
+    return format_complex(real, imaginary, suffix)
 
 
 def _product(arguments: Iterable[Array | Scalar], kind: Callable[[float], float]) -> str:
@@ -123,7 +122,7 @@ def _product(arguments: Iterable[Array | Scalar], kind: Callable[[float], float]
         suffix = shared_suffix(suffix, z.suffix, VALUE)
         if not (math.isfinite(real) and math.isfinite(imaginary)):
             raise Failure(VALUE, "the product is too large")
-    return spelt(real, imaginary, suffix)
+    return format_complex(real, imaginary, suffix)
 
 
 @function("IMSUM", exact=lambda *numbers: _sum(numbers, mpmath.mpf))

@@ -11,7 +11,7 @@ from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.parameters import Each, StrictNumber
 from drg_excel.functions.engineering.complex_arithmetic import argument
-from drg_excel.functions.engineering.complex_text import Parts, exact_text, exactly, spelt, to_complex
+from drg_excel.functions.engineering.complex_text import Parts, exact_text, format_complex, to_complex, to_mpc
 from drg_excel.functions.mathematics.trigonometry import LARGEST_ANGLE, sine_and_cosine
 from drg_excel.functions.rules.arithmetic import exp, log, power
 from drg_excel.functions.rules.libraries import mpmath
@@ -41,7 +41,7 @@ _Hyperbolic = Annotated[Parts, _taking(lambda x, y: x <= 354 and y < LARGEST_ANG
 def _twin(name: str, base: int | None = None) -> Callable[[Parts], str]:
     def exact(z: Parts) -> str:
         try:
-            value = getattr(mpmath, name)(exactly(z))
+            value = getattr(mpmath, name)(to_mpc(z))
         except ZeroDivisionError:
             raise Failure(NUM, _POLE) from None
         return exact_text(value / mpmath.ln(base) if base else value, z.suffix)
@@ -51,13 +51,13 @@ def _twin(name: str, base: int | None = None) -> Callable[[Parts], str]:
 
 def _from_polar(size: float, angle: float, suffix: str) -> str:
     sine, cosine = sine_and_cosine(angle) if size else (0.0, 0.0)
-    return spelt(size * cosine, size * sine, suffix)
+    return format_complex(size * cosine, size * sine, suffix)
 
 
 def _over(real: float, imaginary: float, divisor: float, suffix: str) -> str:
     if not divisor:
         raise Failure(NUM, _POLE)
-    return spelt(real / divisor, imaginary / divisor, suffix)
+    return format_complex(real / divisor, imaginary / divisor, suffix)
 
 
 @function("IMEXP", exact=_twin("exp"))
@@ -81,7 +81,7 @@ def _size_raised(size: Any, exponent: Any) -> Any:
 
 def _exact_power(z: Parts, exponent: Any) -> str:
     """In half turns, so that a power of i has no residue."""
-    size, half_turns = _size_raised(abs(exactly(z)), exponent), mpmath.arg(exactly(z)) / mpmath.pi * exponent
+    size, half_turns = _size_raised(abs(to_mpc(z)), exponent), mpmath.arg(to_mpc(z)) / mpmath.pi * exponent
     if size and abs(half_turns) * mpmath.pi >= LARGEST_ANGLE:
         raise Failure(NUM, "an angle is 2^27 or more")
     return exact_text(size * mpmath.expjpi(half_turns), z.suffix)
@@ -99,7 +99,7 @@ def _logarithm(z: Parts, divisor: float, factor_on_an_axis: float) -> str:
         raise Failure(NUM, _POLE)
     natural = log(math.hypot(z.real, z.imaginary))
     real = natural / divisor if z.real and z.imaginary else natural * factor_on_an_axis
-    return spelt(real, math.atan2(z.imaginary, z.real) / divisor, z.suffix)
+    return format_complex(real, math.atan2(z.imaginary, z.real) / divisor, z.suffix)
 
 
 @function("IMLN", exact=_twin("ln"))
@@ -147,21 +147,21 @@ def _reciprocal(real: float, imaginary: float, suffix: str) -> str:
         raise Failure(NUM, _POLE)
     if abs(real) >= abs(imaginary):
         scale = 1 / (real + imaginary * (imaginary / real))
-        return spelt(scale, -(imaginary / real) * scale, suffix)
+        return format_complex(scale, -(imaginary / real) * scale, suffix)
     scale = 1 / (imaginary + real * (real / imaginary))
-    return spelt(real / imaginary * scale, -scale, suffix)
+    return format_complex(real / imaginary * scale, -scale, suffix)
 
 
 @function("IMSIN", exact=_twin("sin"))
 def sine(z: _Circular) -> str:
     """The sine of a complex number."""
-    return spelt(*_sine(z), z.suffix)
+    return format_complex(*_sine(z), z.suffix)
 
 
 @function("IMCOS", exact=_twin("cos"))
 def cosine(z: _Circular) -> str:
     """The cosine of a complex number."""
-    return spelt(*_cosine(z), z.suffix)
+    return format_complex(*_cosine(z), z.suffix)
 
 
 @function("IMCSC", exact=_twin("csc"))
@@ -198,14 +198,14 @@ def cotangent(z: _Circular) -> str:
 def hyperbolic_sine(z: _Exponent) -> str:
     """The hyperbolic sine of a complex number."""
     (sinh, cosh), (sin, cos) = _sinh_and_cosh(z.real), sine_and_cosine(z.imaginary)
-    return spelt(sinh * cos, cosh * sin, z.suffix)
+    return format_complex(sinh * cos, cosh * sin, z.suffix)
 
 
 @function("IMCOSH", exact=_twin("cosh"))
 def hyperbolic_cosine(z: _Exponent) -> str:
     """The hyperbolic cosine of a complex number."""
     (sinh, cosh), (sin, cos) = _sinh_and_cosh(z.real), sine_and_cosine(z.imaginary)
-    return spelt(cosh * cos, sinh * sin, z.suffix)
+    return format_complex(cosh * cos, sinh * sin, z.suffix)
 
 
 @function("IMCSCH", exact=_twin("csch"))

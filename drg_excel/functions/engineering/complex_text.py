@@ -44,7 +44,7 @@ def to_complex(value: Scalar) -> Parts:
 Complex = Annotated[Parts, Each(to_complex, ranges=False)]
 
 
-def spelt(real: float, imaginary: float, suffix: str) -> str:
+def format_complex(real: float, imaginary: float, suffix: str) -> str:
     real, imaginary = in_range(float(real)), in_range(float(imaginary))
     if not imaginary:
         return _coefficient(real)
@@ -56,7 +56,8 @@ def spelt(real: float, imaginary: float, suffix: str) -> str:
 def _coefficient(number: float) -> str:
     digits = _FIFTEEN_DIGITS.create_decimal(abs(number)).normalize(_FIFTEEN_DIGITS)
     plain, scientific = f"{digits:f}", f"{digits:E}".partition("E")[0] + f"E{digits.adjusted():+03}"
-    return "-" * (number < 0) + (plain if len(plain) <= _LONGEST_PLAIN else scientific).replace(".", region().decimal)
+    text = (plain if len(plain) <= _LONGEST_PLAIN else scientific).replace(".", region().decimal)
+    return f"-{text}" if number < 0 else text
 
 
 def shared_suffix(first: str, second: str, code: str) -> str:
@@ -65,9 +66,9 @@ def shared_suffix(first: str, second: str, code: str) -> str:
     return first or second
 
 
-def exactly(z: Parts) -> Any:
+def to_mpc(z: Parts) -> Any:
     return mpmath.mpc(z.real, z.imaginary)
 
 
 def exact_text(value: Any, suffix: str) -> str:
-    return spelt(value.real, value.imag, suffix)
+    return format_complex(value.real, value.imag, suffix)

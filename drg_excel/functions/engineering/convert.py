@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import StrictNumber
-from drg_excel.functions.declaring.toolpak_parameters import StrictText
+from drg_excel.functions.declaring.parameters import StrictNumber, StrictText
 from drg_excel.functions.engineering.units import POWERS_OF_TEN, POWERS_OF_TWO, SIZES
 from drg_excel.values import NA, Failure
 

@@ -10,11 +10,10 @@ from drg_excel.functions.dates.serials import in_calendar
 from drg_excel.functions.declaring.collecting import numbers_in, raise_first_error
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Array
-from drg_excel.functions.declaring.parameters import Number, StrictNumber, Table, UsedTable
-from drg_excel.functions.declaring.toolpak_parameters import Positive
+from drg_excel.functions.declaring.parameters import Number, Positive, StrictNumber, Table, UsedTable
 from drg_excel.functions.rules.arithmetic import power
 from drg_excel.functions.rules.work import note_work
-from drg_excel.functions.stepping import settled
+from drg_excel.functions.stepping import refined_for_oracle
 from drg_excel.values import DIV0, NUM, VALUE, Failure, is_number
 
 _Flows: TypeAlias = list[tuple[float, int]]
@@ -105,6 +104,6 @@ def dated_rate(amounts: Table, dates: Table, guess: StrictNumber = 0.1) -> float
         half = (high - low) / 2
         worth = balance(rate := high - half)
         if half < 5e-9 + 1e-8 * abs(rate) and (abs(worth) < negligible or not side):
-            return settled(rate, balance)
+            return refined_for_oracle(rate, balance)
         low, high = (low, rate) if worth * side >= 0 else (rate, high)
     raise Failure(NUM, "no rate balances the payments")

@@ -5,9 +5,7 @@ from decimal import ROUND_HALF_UP
 
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearInteger
-from drg_excel.functions.declaring.parameters import Logical, Number
-from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive
+from drg_excel.functions.declaring.parameters import Logical, NearInteger, NotNegative, Number, Positive
 from drg_excel.functions.rules.arithmetic import fifteen_digits, power
 from drg_excel.functions.rules.calendar import date_of
 from drg_excel.functions.securities.day_counts import Basis, Day, DayCount, days_in_year

@@ -3,8 +3,7 @@
 from typing import Annotated
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import Number, StrictNumber, UsedTable
-from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive, number_that
+from drg_excel.functions.declaring.parameters import NotNegative, Number, Positive, StrictNumber, UsedTable, number_that
 from drg_excel.functions.rules.arithmetic import log, power
 from drg_excel.functions.rules.coercion import to_strict_number
 from drg_excel.values import DIV0, NUM, VALUE, Failure

@@ -4,8 +4,7 @@ from typing import Annotated
 
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import Number, StrictNumber
-from drg_excel.functions.declaring.toolpak_parameters import Positive, number_that
+from drg_excel.functions.declaring.parameters import Number, Positive, StrictNumber, number_that
 from drg_excel.functions.finance import payment_per_period
 from drg_excel.functions.rules.arithmetic import exp, expm1, log1p
 from drg_excel.functions.stepping import periods_from

@@ -2,8 +2,7 @@
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, column_letters, quote_sheet
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearInteger
-from drg_excel.functions.declaring.parameters import Integer, Logical, Text
+from drg_excel.functions.declaring.parameters import Integer, Logical, NearInteger, Text
 from drg_excel.values import VALUE, Failure
 
 
@@ -18,7 +17,7 @@ def address(
     _check(row, LAST_ROW, is_offset=not (a1_style or fixed_row))
     _check(column, LAST_COLUMN, is_offset=not (a1_style or fixed_column))
     if a1_style:
-        cell = f"{'$' * fixed_column}{column_letters(column)}{'$' * fixed_row}{row}"
+        cell = f"{'$' if fixed_column else ''}{column_letters(column)}{'$' if fixed_row else ''}{row}"
     else:
         cell = f"R{_r1c1_part(row, fixed_row)}C{_r1c1_part(column, fixed_column)}"
     return cell if sheet is None else f"{_quoted(sheet)}!{cell}"

@@ -1,11 +1,9 @@
 """MATCH, VLOOKUP, HLOOKUP and LOOKUP."""
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Cell
-from drg_excel.functions.declaring.clipped_parameters import LongRange, LongTable
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearInteger
 from drg_excel.functions.declaring.operands import OMITTED, Array, Operand
-from drg_excel.functions.declaring.parameters import Host, Logical, NotError, Number
+from drg_excel.functions.declaring.parameters import Host, Logical, LongRange, LongTable, NearInteger, NotError, Number
 from drg_excel.functions.declaring.range_parts import (
     RangeOperand,
     RawRange,

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from drg_excel.functions.declaring.clipped_parameters import LongTable
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import OMITTED, Array, Operand
-from drg_excel.functions.declaring.parameters import Integer, NotError
+from drg_excel.functions.declaring.parameters import Integer, LongTable, NotError
 from drg_excel.functions.declaring.range_parts import RawTable, as_region, part_of, shape_of
 from drg_excel.functions.lookup import searching
 from drg_excel.functions.lookup.value_index import texts_equal

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearInteger
 from drg_excel.functions.declaring.operands import OMITTED, Array, Lambda, Operand, Reference, check_size
-from drg_excel.functions.declaring.parameters import Cells, Host, Integer, Logical, Number, Raw, Text
+from drg_excel.functions.declaring.parameters import Cells, Host, Integer, Logical, NearInteger, Number, Raw, Text
 from drg_excel.functions.declaring.range_parts import RawTable, part_of
 from drg_excel.functions.rules.coercion import not_error
 from drg_excel.values import NA, REF, VALUE, ExcelError, Failure, Scalar

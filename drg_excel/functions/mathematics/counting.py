@@ -7,9 +7,8 @@ from typing import Any, Final
 
 from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import elementwise, function
-from drg_excel.functions.declaring.near_whole import lengthened
 from drg_excel.functions.declaring.operands import Array
-from drg_excel.functions.declaring.parameters import Integer, Number, StrictNumber, Text, Values
+from drg_excel.functions.declaring.parameters import Integer, Number, StrictNumber, Text, Values, lengthened
 from drg_excel.functions.rules.arithmetic import LARGEST, power
 from drg_excel.functions.rules.coercion import to_strict_number
 from drg_excel.functions.rules.libraries import mpmath

@@ -1,12 +1,14 @@
-"""POWER, and the ^ operator on many doubles at once."""
+"""POWER, power series, and the ^ operator on many doubles at once."""
 
 import numpy as np
 
 from drg_excel.functions.declaring import kernels
+from drg_excel.functions.declaring.collecting import written_out
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Data, Stack
-from drg_excel.functions.declaring.parameters import Number
+from drg_excel.functions.declaring.parameters import Number, StrictNumber, UsedTable
 from drg_excel.functions.rules import arithmetic
+from drg_excel.functions.rules.coercion import to_strict_number
 
 
 def power_of_doubles(base: Data, exponent: Data) -> Data:
@@ -42,3 +44,12 @@ def _on_lanes(base: Stack, exponent: Stack) -> Data | None:
 def power(base: Number, exponent: Number) -> float:
     """A number raised to a power, as by the ^ operator."""
     return arithmetic.power(base, exponent)
+
+
+@function("SERIESSUM")
+def series_sum(x: StrictNumber, first_power: StrictNumber, step: StrictNumber, coefficients: UsedTable) -> float:
+    """The sum of the coefficients times powers of x that rise by a step."""
+    result = 0.0
+    for index, coefficient in enumerate(written_out(coefficients).flat()):
+        result += to_strict_number(coefficient) * arithmetic.power(x, first_power + index * step)
+    return result

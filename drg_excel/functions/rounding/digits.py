@@ -9,8 +9,7 @@ import numpy as np
 
 from drg_excel.functions.declaring.declare import elementwise
 from drg_excel.functions.declaring.kernels import any_of, mapped, piecewise
-from drg_excel.functions.declaring.near_whole import lengthened
-from drg_excel.functions.declaring.parameters import Doubles, Numbers
+from drg_excel.functions.declaring.parameters import Doubles, Numbers, lengthened
 from drg_excel.functions.rules.arithmetic import EXACT_TENS, NEAR, fifteen_digits
 from drg_excel.functions.rules.libraries import mpmath
 

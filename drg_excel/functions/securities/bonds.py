@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive
+from drg_excel.functions.declaring.parameters import NotNegative, Positive
 from drg_excel.functions.rules.arithmetic import power
 from drg_excel.functions.rules.calendar import date_of, serial_of
 from drg_excel.functions.rules.work import note_work
@@ -19,7 +19,7 @@ from drg_excel.functions.securities.day_counts import (
     days_in_year,
     whole_coupon_period,
 )
-from drg_excel.functions.stepping import settled
+from drg_excel.functions.stepping import refined_for_oracle
 from drg_excel.values import NUM, Failure
 
 
@@ -97,7 +97,7 @@ def yield_for(
         if abs(step) <= 1e-10:
             break
         yield_ -= step
-    return settled(yield_, lambda trial: price_at(1 + trial / frequency) - price)
+    return refined_for_oracle(yield_, lambda trial: price_at(1 + trial / frequency) - price)
 
 
 @function("YIELD", empty_is_default=True)

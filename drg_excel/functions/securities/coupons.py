@@ -4,8 +4,7 @@ from itertools import takewhile
 
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import Logical
-from drg_excel.functions.declaring.toolpak_parameters import Positive
+from drg_excel.functions.declaring.parameters import Logical, Positive
 from drg_excel.functions.securities.day_counts import (
     ACTUAL,
     ACTUAL_360,

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 
 from drg_excel.functions.dates.intervals import bond_days, days_360, year_lengths
 from drg_excel.functions.dates.serials import in_calendar
-from drg_excel.functions.declaring.toolpak_parameters import number_that
+from drg_excel.functions.declaring.parameters import number_that
 from drg_excel.functions.rules.calendar import date_of, days_in_month, last_serial, serial_of
 from drg_excel.values import NUM, Failure
 

@@ -1,7 +1,7 @@
 """Securities with one payment, at maturity: those sold at a discount, those that pay interest then, Treasury bills."""
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive
+from drg_excel.functions.declaring.parameters import NotNegative, Positive
 from drg_excel.functions.rules.arithmetic import sqrt
 from drg_excel.functions.rules.calendar import date_of, serial_of
 from drg_excel.functions.securities.day_counts import Basis, Day, DayCount, check_order

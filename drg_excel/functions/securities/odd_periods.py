@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import islice, takewhile
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.toolpak_parameters import NotNegative, Positive
+from drg_excel.functions.declaring.parameters import NotNegative, Positive
 from drg_excel.functions.rules.arithmetic import power
 from drg_excel.functions.rules.calendar import date_of
 from drg_excel.functions.securities.bonds import Payments, years_between, yield_for

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from drg_excel.functions.declaring.clipped_parameters import LongArrayValues
 from drg_excel.functions.declaring.collecting import numbers_in, raise_first_error
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.lane_arguments import over_numbers
 from drg_excel.functions.declaring.operands import Array, Data
-from drg_excel.functions.declaring.parameters import Integer, Logical, Number, UsedTable, Values
+from drg_excel.functions.declaring.parameters import Integer, Logical, LongArrayValues, Number, UsedTable, Values
 from drg_excel.functions.rounding.digits import rounded_decimal
 from drg_excel.functions.rules.arithmetic import compare_numbers, fifteen_digits, in_range
 from drg_excel.functions.statistics.samples import at_least, count_of, mean_of
@@ -54,7 +53,7 @@ def median(*values: Values) -> float:
     return middle
 
 
-def _within(ordered: Data, k: float) -> None:
+def _check_rank(ordered: Data, k: float) -> None:
     if not 1 <= k <= len(ordered):
         raise Failure(NUM, f"k is not from 1 to {len(ordered)}")
 
@@ -63,7 +62,7 @@ def _within(ordered: Data, k: float) -> None:
 def smallest(sample: Values, k: Number) -> float:
     """The k-th smallest number."""
     ordered = _ascending(sample)
-    _within(ordered, k)
+    _check_rank(ordered, k)
     return _interpolated(ordered, math.floor(fifteen_digits(k)))
 
 
@@ -71,7 +70,7 @@ def smallest(sample: Values, k: Number) -> float:
 def largest(sample: Values, k: Number) -> float:
     """The k-th largest number."""
     ordered = _ascending(sample)
-    _within(ordered, k)
+    _check_rank(ordered, k)
     return _interpolated(ordered, len(ordered) + 1 - math.ceil(fifteen_digits(k)))
 
 

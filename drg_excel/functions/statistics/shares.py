@@ -1,10 +1,9 @@
 """The share of a whole that some values have."""
 
 from drg_excel.functions.aggregates.totals import sum_
-from drg_excel.functions.declaring.clipped_parameters import LongArrayValues
 from drg_excel.functions.declaring.collecting import total
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.parameters import Number, UsedTable
+from drg_excel.functions.declaring.parameters import LongArrayValues, Number, UsedTable
 from drg_excel.functions.rules.arithmetic import compare_numbers
 from drg_excel.functions.statistics.samples import paired
 from drg_excel.values import NUM, Failure

@@ -5,8 +5,7 @@ from itertools import groupby
 from typing import Final
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearInteger
-from drg_excel.functions.declaring.parameters import Integer, Text
+from drg_excel.functions.declaring.parameters import Integer, NearInteger, Text
 from drg_excel.functions.rules.regions import CONVENTIONS
 from drg_excel.values import NA, VALUE, Failure
 

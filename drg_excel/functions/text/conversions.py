@@ -5,9 +5,19 @@ from typing import Annotated, Final
 
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearNumber
 from drg_excel.functions.declaring.operands import OMITTED, Array, Lambda, Omitted, Reference
-from drg_excel.functions.declaring.parameters import AnyScalar, Each, Host, Logical, NotError, Number, Raw, Table, Text
+from drg_excel.functions.declaring.parameters import (
+    AnyScalar,
+    Each,
+    Host,
+    Logical,
+    NearNumber,
+    NotError,
+    Number,
+    Raw,
+    Table,
+    Text,
+)
 from drg_excel.functions.rules import coercion
 from drg_excel.functions.rules.formats import format_value, regional
 from drg_excel.functions.rules.formats.digits import rounded, split_digits

@@ -53,7 +53,7 @@ def baht_text(amount: Number) -> str:
         raise Unsupported("Excel's BAHTTEXT of more than 1e16 is not known")
     baht, satang = divmod(int(fifteen_digits(abs(amount)).scaleb(2).to_integral_value(ROUND_HALF_UP)), 100)
     whole = (_in_thai(baht) or "ศูนย์") + "บาท" if baht or not satang else ""
-    return "ลบ" * (amount < 0) + whole + (_in_thai(satang) + "สตางค์" if satang else "ถ้วน")
+    return ("ลบ" if amount < 0 else "") + whole + (_in_thai(satang) + "สตางค์" if satang else "ถ้วน")
 
 
 def _in_thai(number: int) -> str:

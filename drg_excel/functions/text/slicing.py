@@ -1,8 +1,7 @@
 """Measure, search, cut and edit a text."""
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearInteger, NearNumber
-from drg_excel.functions.declaring.parameters import Integer, Number, Text
+from drg_excel.functions.declaring.parameters import Integer, NearInteger, NearNumber, Number, Text
 from drg_excel.functions.rules import wildcards
 from drg_excel.functions.text.units import check_length, from_units, in_units
 from drg_excel.values import VALUE, Failure

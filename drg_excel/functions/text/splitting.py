@@ -4,9 +4,8 @@ import re
 from typing import Annotated, Final
 
 from drg_excel.functions.declaring.declare import function
-from drg_excel.functions.declaring.near_whole import NearNumber, lengthened
 from drg_excel.functions.declaring.operands import Array, check_size
-from drg_excel.functions.declaring.parameters import AnyScalar, Each, Logical, Table, Text
+from drg_excel.functions.declaring.parameters import AnyScalar, Each, Logical, NearNumber, Table, Text, lengthened
 from drg_excel.functions.rules import coercion
 from drg_excel.values import NA, VALUE, ExcelError, Failure, Scalar
 

@@ -25,7 +25,7 @@ def kept_inputs(
 
     Any constant is an input, unless the author has marked some.
     """
-    model, read = binder.model, read_for(binder.model, results)
+    model, read = binder.model, areas_read_for(binder.model, results)
     given = [binder.field(name).area for name in names]
     found = InputCells(model)
     kept = found.read_from(read, binder.marks) & ~found.places.inside([*given, *headings])
@@ -75,7 +75,7 @@ def _value(model: Model, area: Area) -> str:
     return "" if area.size > 1 else " (empty)" if value is None else f" ({shown(value)})"
 
 
-def read_for(model: Model, results: Sequence[Area]) -> set[Area]:
+def areas_read_for(model: Model, results: Sequence[Area]) -> set[Area]:
     """All that the results' formulas and their precedents may read."""
     plan = plan_for(model, results, ())
     read = {area for block, part in plan.items() for area in block.reads(part)}

@@ -4,6 +4,7 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.engine.model import Model
 from drg_excel.errors import Refusal
 from drg_excel.inputs.binding.input_cells import is_read
+from drg_excel.inputs.binding.labels import text_of
 from drg_excel.inputs.reading.units import is_unit, unit_in, with_unit
 from drg_excel.xlsx.reading.styles import styles_of
 
@@ -29,8 +30,7 @@ def sheet_heading(model: Model, area: Area) -> str:
 
 
 def _text(model: Model, cell: Cell) -> str:
-    value = model.contents.saved(cell) if min(cell.row, cell.column) > 0 else None
-    return " ".join(value.split()) if isinstance(value, str) else ""
+    return text_of(model.contents.saved(cell)) if min(cell.row, cell.column) > 0 else ""
 
 
 def _joined(model: Model, nearest: Cell, further: Cell) -> str:

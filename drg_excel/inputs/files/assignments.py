@@ -14,7 +14,7 @@ from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.files import table_files
 from drg_excel.inputs.files.range_files import read_range
 from drg_excel.inputs.files.scenario_files import read_scenario
-from drg_excel.inputs.files.table_files import Filling, TableMatch
+from drg_excel.inputs.files.table_files import FilledTable, TableMatch
 from drg_excel.inputs.files.worksheet_files import file_and_sheet, read_table
 from drg_excel.inputs.given import Inputs
 from drg_excel.inputs.reading.decoding import TextFile
@@ -29,7 +29,7 @@ class GivenInputs(NamedTuple):
     inputs: dict[str, object]
     files: list[Path]
     notices: list[Notice]
-    tables: list[Filling]
+    tables: list[FilledTable]
 
 
 class TableFile(NamedTuple):

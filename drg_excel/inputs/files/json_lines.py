@@ -16,15 +16,11 @@ JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
 class JsonLinesTable(Table):
     """A list gives a column for each of its values: Name[1], Name[2]. Numbers keep the digits that they have."""
 
-    is_bare = True
+    is_bare, notation = True, Notation.POINT
 
     def __init__(self, path: Path) -> None:
         self._file = TextFile(path)
         self.name, self.notices = self._file.name, self._file.notices
-
-    @property
-    def notation(self) -> Notation:
-        return Notation.POINT
 
     def all_rows(self) -> Iterator[Row]:
         decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).decode

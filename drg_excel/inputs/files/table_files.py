@@ -39,13 +39,13 @@ class TableMatch(NamedTuple):
         return all(column in self.columns for column in self.table.columns if column.role is Role.INPUT)
 
 
-class Filling(NamedTuple):
+class FilledTable(NamedTuple):
     inputs: dict[str, object]
     header: Area
     summary: str
     notices: list[Notice]
 
-    def telling_of(self, kept: Iterable[Notice]) -> "Filling":
+    def with_kept_inputs(self, kept: Iterable[Notice]) -> "FilledTable":
         """Add to the summary which other inputs keep their values, since those may be the last job's."""
         sentences = [one.message[0].upper() + one.message[1:] for one in kept]
         return self._replace(summary=" ".join([self.summary, *sentences]))
@@ -105,7 +105,7 @@ def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) ->
     return found[0]
 
 
-def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area] = ()) -> Filling:
+def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area] = ()) -> FilledTable:
     """The rest of the table is emptied, but for columns within the `spared` areas. Raises InputError."""
     model, (table, header, places, _) = binder.model, match
     address = model.contents.address(table.area)
@@ -145,7 +145,7 @@ def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area
     summary = f"{file.name}: the table at {address} is filled with {counted(len(rows), 'row')}."
     if emptied and binder.holds_an_example:
         summary += f" The example's {', '.join(emptied)} are emptied."
-    return Filling(inputs, table.header, summary, notices)
+    return FilledTable(inputs, table.header, summary, notices)
 
 
 def _holds_units(column: TableColumn) -> bool:

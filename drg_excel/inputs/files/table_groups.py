@@ -2,28 +2,16 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.assignments import TableFile, match_of
 from drg_excel.inputs.reading.headings import folded, name_in, without_brackets
 from drg_excel.inputs.reading.layout import TableLayout, top_rows
-from drg_excel.inputs.reading.tables import Row, Table
-from drg_excel.inputs.reading.typed import Notation, Typed
+from drg_excel.inputs.reading.tables import MemoryTable, Row, Table
+from drg_excel.inputs.reading.typed import Typed
 from drg_excel.inputs.reading.units import unit_in, unit_stops
-
-
-class _SomeRows(Table):
-    def __init__(self, whole: Table, rows: Sequence[Row]) -> None:
-        self._whole, self._rows, self.name, self.notices = whole, rows, whole.name, whole.notices
-
-    @property
-    def notation(self) -> Notation:
-        return self._whole.notation
-
-    def all_rows(self) -> Iterator[Row]:
-        return iter(self._rows)
 
 
 class TableGroups:
@@ -78,7 +66,9 @@ class TableGroups:
             for row in (*self._top, *self.rows[name])
         ]
         singles = {single: self.constant(name, at) for at, single in self._singles.items()}
-        return self._file._replace(table=_SomeRows(self._file.table, rows), singles=singles)
+        table = MemoryTable(rows, self._file.table.name, self._file.table.notation)
+        table.notices = self._file.table.notices
+        return self._file._replace(table=table, singles=singles)
 
 
 def has_column(table: Table, column: str) -> bool:

@@ -11,12 +11,12 @@ from drg_excel.addresses import Area, Cell
 from drg_excel.errors import InputError, Refusal
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.files.json_lines import JSON_LINES_SUFFIXES, JsonLinesTable
+from drg_excel.inputs.reading.decoding import WORKBOOK_SIGNATURES
 from drg_excel.inputs.reading.tables import Dialect, Row, Table, TextTable
-from drg_excel.inputs.reading.typed import Moment, Notation, notation_of
+from drg_excel.inputs.reading.typed import Moment, notation_of
 from drg_excel.notices import Notice, notice
 from drg_excel.values import ExcelError
 from drg_excel.xlsx import read_workbook
-from drg_excel.xlsx.container.package import COMPOUND_FILE
 from drg_excel.xlsx.contents import Contents
 from drg_excel.xlsx.reading.safeguards import Safeguards
 from drg_excel.xlsx.reading.styles import is_percentage
@@ -48,7 +48,7 @@ def _is_workbook(path: Path) -> bool:
         if not path.is_file():  # a pipe can be read only once
             return False
         with path.open("rb") as stream:
-            return stream.read(8).startswith((b"PK\x03\x04", COMPOUND_FILE))
+            return stream.read(8).startswith(WORKBOOK_SIGNATURES)
     except OSError:
         return False
 
@@ -66,13 +66,9 @@ class Worksheet(Table):
         self._refuse_missing_results()
         columns = self._sheet.columns.values()
         texts = (text for column in columns for text in column.objects.values() if isinstance(text, str))
-        self._notation = dialect.notation or notation_of(texts)
+        self.notation = dialect.notation or notation_of(texts)
         self._rows = self._read()
         self.notices += self._notices()
-
-    @property
-    def notation(self) -> Notation:
-        return self._notation
 
     def all_rows(self) -> Iterator[Row]:
         return (Row(line, list(fields)) for line, fields in enumerate(self._rows, 1))

@@ -15,7 +15,7 @@ from drg_excel.notices import Notice, notice
 from drg_excel.wording import with_option
 
 _UNMARKED_UTF16 = ("utf_16_le", "utf_16_be")
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLOCK = 1 << 16
 
 
@@ -63,7 +63,7 @@ class TextFile:
         """A byte-order mark decides, or else the user, or else the bytes."""
         import charset_normalizer  # not needed by a command that reads no text
 
-        if sample.startswith(_WORKBOOK_SIGNATURES):
+        if sample.startswith(WORKBOOK_SIGNATURES):
             raise InputError(f"{self.name}: this is a workbook or an archive, not text. Save the sheet as CSV.")
         code_page = locale.getencoding() if sys.platform == "win32" else "cp1252"
         # The library's score takes a short file with µ or ± for Chinese, so it rules nothing out and does not choose.

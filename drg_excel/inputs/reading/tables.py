@@ -4,8 +4,7 @@ import csv
 import itertools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,18 +57,15 @@ class Table(ABC):
     """A file's rows of fields. Iterating gives those that hold something, or every row of a bare table."""
 
     name: str
+    notation: Notation
     notices: list[Notice]
     delimiter = ""
     is_bare = False
     """True if the first row is the header and every other is data, even an empty one."""
 
-    @property
-    @abstractmethod
-    def notation(self) -> Notation: ...
-
     @abstractmethod
     def all_rows(self) -> Iterator[Row]:
-        """The empty ones too."""
+        """Yield every row, the empty ones too."""
 
     def __iter__(self) -> Iterator[Row]:
         return (row for row in self.all_rows() if self.is_bare or trimmed("".join(row.fields)))
@@ -85,23 +81,15 @@ class Table(ABC):
         ]
 
 
-class _BareTable(Table):
-    is_bare = True
+class MemoryTable(Table):
+    """Rows that are already in memory."""
 
-    def __init__(self, rows: Iterable[Sequence[str]], name: str, notation: Notation) -> None:
-        self._rows, self.name, self._notation, self.notices = list(rows), name, notation, []
-
-    @property
-    def notation(self) -> Notation:
-        return self._notation
+    def __init__(self, rows: Iterable[Row], name: str, notation: Notation, *, is_bare: bool = False) -> None:
+        self._rows, self.name, self.notation, self.is_bare = list(rows), name, notation, is_bare
+        self.notices = []
 
     def all_rows(self) -> Iterator[Row]:
-        return (Row(line, list(fields)) for line, fields in enumerate(self._rows, 1))
-
-
-def table_of(rows: Iterable[Sequence[str]], name: str, notation: Notation) -> Table:
-    """Make a table of rows in memory. The first is the header; there is no title or footer, and empty rows count."""
-    return _BareTable(rows, name, notation)
+        return (Row(line, list(fields)) for line, fields in self._rows)
 
 
 class TextTable(Table):
@@ -119,11 +107,8 @@ class TextTable(Table):
         declared = re.fullmatch(_DECLARATION, sample[0]) if sample else None
         self._declares = declared is not None and declared[1] not in '"\r\n'
         self.delimiter = declared[1] if declared and self._declares else _delimiter(sample, one_column)
-
-    @cached_property
-    def notation(self) -> Notation:
         fields = (field for row in itertools.islice(self, _SAMPLE_LINES) for field in row.fields)
-        return self._dialect.notation or notation_of(fields, semicolons=self.delimiter == ";")
+        self.notation = self._dialect.notation or notation_of(fields, semicolons=self.delimiter == ";")
 
     def all_rows(self) -> Iterator[Row]:
         line, declaration = 1, self._declares

@@ -9,7 +9,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs import overview
 from drg_excel.verify.protocol.expectations import TO_BE_GIVEN
 from drg_excel.verify.protocol.format import VERSION, Document
-from drg_excel.verify.protocol.main_results import MAIN_RESULTS, ranked_results, sure_label
+from drg_excel.verify.protocol.main_results import MAIN_RESULTS, ranked_results
 from drg_excel.wording import counted, shortened
 
 _MOST_INPUTS, _LONGEST_RANGE, _MOST_LEFT_OUT = 60, 30, 200
@@ -39,7 +39,7 @@ def draft(model: Model) -> str:
 
 
 def _inputs(model: Model) -> Iterator[str]:
-    items = [item._replace(label=sure_label(model, item.area)) for item in overview.find_inputs(model)]
+    items = overview.find_inputs(model)
     listed = [item for item in items if item.area.size <= _LONGEST_RANGE][:_MOST_INPUTS]
     for item in listed:
         area, saved = item.area, model.contents.saved
