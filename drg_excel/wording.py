@@ -99,7 +99,7 @@ def plain(value: Scalar) -> object:
 
 def visible(text: str) -> str:
     """Spell control codes and half characters out as escapes."""
-    return _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+    return text if text.isprintable() else _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def shortened(text: str, length: int = _LONGEST_TEXT) -> str:

@@ -17,6 +17,8 @@ Grid: TypeAlias = dict[tuple[int, int], Column]
 """Columns by sheet and column number."""
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
+_PLAIN_VALUES = np.array([None, None, False, True])
+"""By kind."""
 
 
 def marked(areas: Iterable[Area]) -> Grid:
@@ -61,6 +63,16 @@ class CellValues(NamedTuple):
         value: Scalar = self.objects[position] if kind >= cells.TEXT else kind == cells.TRUE
         return None if kind == cells.BLANK else value
 
+    def at_each(self, positions: Positions, known: Mask | None = None) -> list[Scalar]:
+        """None wherever `known` is false."""
+        kinds = self.kinds[positions]
+        if known is not None:
+            kinds[~known[positions]] = cells.BLANK
+        values = np.where(kinds >= cells.TEXT, self.objects[positions], _PLAIN_VALUES.take(kinds, mode="clip"))
+        values[kinds == cells.NUMBER] = self.numbers[positions[kinds == cells.NUMBER]]
+        listed: list[Scalar] = values.tolist()
+        return listed
+
 
 class Places:
     """The cells that any of the grids fills, column by column. A cell's position is its index in that order."""
@@ -80,6 +92,9 @@ class Places:
 
     def cell(self, position: int) -> Cell:
         return Cell(self.sheets.item(position), self.rows.item(position), self.columns.item(position))
+
+    def cells(self, positions: Positions) -> Iterator[Cell]:
+        return map(Cell, *(part[positions].tolist() for part in (self.sheets, self.rows, self.columns)))
 
     def position(self, cell: Cell) -> int | None:
         return next((run.start for run in self.runs_in(cell.area)), None)

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from drg_excel.evidence.manifest import PackageRun
@@ -20,6 +21,7 @@ LISTED = 25
 ERROR_BOUNDS = (0.0, 1e-15, 1e-14, 1e-13, TOLERANCE, 1e-11, 1e-9, 1e-6, 1e-3)
 """The upper ends of the picture's classes. A last class holds the rest."""
 _EXAMPLES = 3
+_RECORDS_AT_ONCE = 1000
 MEASURED = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
 
 
@@ -28,8 +30,8 @@ class VerdictTally:
     counts: Counter[Verdict] = field(default_factory=Counter)
     largest_error: float | None = None
 
-    def add(self, verdict: Verdict, error: float | None) -> None:
-        self.counts[verdict] += 1
+    def add(self, verdict: Verdict, error: float | None, count: int) -> None:
+        self.counts[verdict] += count
         if error is not None and (self.largest_error is None or error > self.largest_error):
             self.largest_error = error
 
@@ -93,24 +95,29 @@ class RecordSummary:
         """The worst cell of each formula that loses a digit or more, the worst first."""
         return sorted(self._losses.values(), key=lambda entry: -(entry[1].digits_lost or 0))
 
-    def noting(self, run: PackageRun, description: str, record_set: RecordSet) -> Iterator[CellRecord]:
-        """Yields the records, and sums them up as they pass."""
+    def noting(self, run: PackageRun, description: str, record_set: RecordSet) -> Iterator[list[CellRecord]]:
+        """Yields the records, some at a time, and sums them up as they pass."""
         self._note_run(run, description, record_set)
-        for record in record_set.records():
-            error = record.relative_error if record.verdict in MEASURED else None
-            self.total.add(record.verdict, error)
-            self.sheets[record.sheet].add(record.verdict, error)
-            if record.verdict is Verdict.IDENTICAL and isinstance(record.reference, ExcelError):
-                self.error_values[record.reference.code] += 1
-            if error is not None:
-                self.spread[bisect_left(ERROR_BOUNDS, error)] += 1
-            if record.off and record.exact is not None:
-                self.off[record.off] += 1
-            if record.verdict not in MEASURED:
-                self._note_reason(record)
-            if (record.digits_lost or 0) >= 1:
-                self._note_loss(run.name, record_set.comparison, record)
-            yield record
+        records = record_set.records()
+        while some := list(islice(records, _RECORDS_AT_ONCE)):
+            alike = Counter([(one.sheet, one.verdict, one.relative_error) for one in some])
+            for (sheet, verdict, error), count in alike.items():
+                self._count(sheet, verdict, error if verdict in MEASURED else None, count)
+            self.off.update([one.off for one in some if one.off and one.exact is not None])
+            for record in some:
+                if isinstance(record.reference, ExcelError) and record.verdict is Verdict.IDENTICAL:
+                    self.error_values[record.reference.code] += 1
+                if record.verdict not in MEASURED:
+                    self._note_reason(record)
+                if (record.digits_lost or 0) >= 1:
+                    self._note_loss(run.name, record_set.comparison, record)
+            yield some
+
+    def _count(self, sheet: str, verdict: Verdict, error: float | None, count: int) -> None:
+        self.total.add(verdict, error, count)
+        self.sheets[sheet].add(verdict, error, count)
+        if error is not None:
+            self.spread[bisect_left(ERROR_BOUNDS, error)] += count
 
     def _note_run(self, run: PackageRun, description: str, record_set: RecordSet) -> None:
         comparison, reference = record_set.comparison, record_set.comparison.reference

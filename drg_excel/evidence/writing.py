@@ -39,8 +39,6 @@ from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.verify.protocol.format import read_protocol
 from drg_excel.verify.protocol.main_results import ranked_results
 
-_RECORDS_A_TICK = 1000
-
 
 def write_package(verifier: Verifier, options: EvidenceOptions, target: Path) -> Evidence:
     """Raises InputError."""
@@ -159,10 +157,9 @@ class _Recorder:
         with self._progress(f"Recording {label}", len(record_set)) as advance:
 
             def rows() -> Iterator[RecordRow]:
-                for count, record in enumerate(records, start=1):
-                    if not count % _RECORDS_A_TICK:
-                        advance(_RECORDS_A_TICK)
-                    yield row_of(record)
+                for some in records:
+                    yield from map(row_of, some)
+                    advance(len(some))
 
             write_table(self._folder / run.records, RecordRow._fields, rows())
 

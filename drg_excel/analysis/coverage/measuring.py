@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from drg_excel.addresses import Cell
 from drg_excel.analysis.coverage.branches import Branch, Fork
-from drg_excel.analysis.coverage.tracing import Point, Trace, TracedModel
+from drg_excel.analysis.coverage.tracing import OutcomeTrace, Point, Trace, TracedModel
 from drg_excel.engine.evaluate.lanes import CannotVectorize
 from drg_excel.engine.model import Model
 from drg_excel.engine.model.planning import plan_for
@@ -41,8 +41,9 @@ class CoverageTracker:
             self.add(inputs)
 
     def add(self, inputs: CellInputs) -> None:
-        trace = self.model.tracer.observer = Trace(1)
-        self._baseline.calculate(inputs)
+        trace = self.model.tracer.observer = OutcomeTrace()
+        if self.model.branches.forks or self.model.branches.tests:
+            self._baseline.calculate(inputs)
         self._note(trace)
         self.reached.update(reached_in(trace, 0))
         self.cases.append((inputs, trace.outcomes(0)))

@@ -35,6 +35,10 @@ class TooCostlyError(Exception):
 class Observer:
     """Is told of values as arrays of shape (rows, columns, lanes)."""
 
+    def wants(self, point: Point, result: Value, *sides: Value) -> bool:
+        """False saves making those arrays, which in a single cell takes much longer than its formula."""
+        return True
+
     def picked(self, point: Point, place: EvalContext, picks: Data, gaps: Data | float = _GAP_OF_TEXT) -> None:
         pass
 
@@ -82,6 +86,21 @@ class Trace(Observer):
         return {point: pick for point, first in self.first.items() if (pick := first.item(scenario)) != NO_PICK}
 
 
+class OutcomeTrace(Trace):
+    """Of one scenario. It has every outcome that is reached, but not the least distances to the others."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self._seen: set[tuple[Point, bool]] = set()
+
+    def wants(self, point: Point, result: Value, *sides: Value) -> bool:
+        if type(result) is not bool or len(self.cells.get(point, ())) < _CELLS_KEPT:
+            return True
+        is_new = (point, result) not in self._seen
+        self._seen.add((point, result))
+        return is_new
+
+
 def cell_of(place: EvalContext, lane: int) -> Cell:
     return Cell(place.sheet, lane_of(place.row, lane), lane_of(place.column, lane))
 
@@ -125,7 +144,8 @@ class _Tracer(Compiler):
     def _noting(self, point: Point, code: Code, pick: Callable[[Scalar], int]) -> Code:
         def evaluate(place: EvalContext, variables: Variables) -> Value:
             value = code(place, variables)
-            self.observer.picked(point, place, _picks(_spread(place.read(value)), pick))
+            if self.observer.wants(point, result := place.read(value)):
+                self.observer.picked(point, place, _picks(_spread(result), pick))
             return value
 
         return evaluate
@@ -138,6 +158,8 @@ class _Tracer(Compiler):
         def evaluate(place: EvalContext, variables: Variables) -> Value:
             sides = {_LEFT.key: left(place, variables), _RIGHT.key: right(place, variables)}
             result = compare(place, sides)
+            if not self.observer.wants(test, result, *sides.values()):
+                return result
             picks = _picks(_spread(result), _pick_by_truth)
             with np.errstate(all="ignore"):
                 self.observer.compared(test, place, picks, *(_numbers(side, picks.shape) for side in sides.values()))

@@ -6,7 +6,8 @@ import numpy as np
 
 from drg_excel.addresses import Cell
 from drg_excel.analysis.coverage.branches import BranchTest
-from drg_excel.analysis.coverage.tracing import NO_PICK, Observer, TracedModel, cell_of
+from drg_excel.analysis.coverage.tracing import NO_PICK, Observer, Point, TracedModel, cell_of
+from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.calculation import Calculation
@@ -25,6 +26,12 @@ class _Ties(Observer):
     def __init__(self) -> None:
         self.found: dict[BranchTest, dict[Cell, str]] = {}
 
+    def wants(self, point: Point, result: Value, *sides: Value) -> bool:
+        if not sides or str in map(type, sides):
+            return False
+        left, right = sides
+        return type(left) is not float or type(right) is not float or 0 < abs(left - right) <= _reach(left)
+
     def compared(self, test: BranchTest, place: EvalContext, picks: Data, left: Data, right: Data) -> None:
         if test.is_iterated or not test.comparison:
             return
@@ -38,6 +45,11 @@ class _Ties(Observer):
             sides = (shown(np.broadcast_to(side, picks.shape).item(at)) for side in (left, right))
             verdict = f"is {'FALSE' if picks.item(at) else 'TRUE'}, since it compares {' with '.join(sides)}"
             self.found.setdefault(test, {}).setdefault(cell_of(place, int(at[2])), verdict)
+
+
+def _reach(side: float) -> float:
+    """No tie is wider than this."""
+    return 2 * _NEAR * abs(side) + _RESIDUE
 
 
 def find(calculation: Calculation) -> Iterator[Finding]:

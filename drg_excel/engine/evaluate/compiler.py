@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
-from functools import cache
+from functools import cache, lru_cache
 from types import MappingProxyType
 from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
 
@@ -74,9 +74,12 @@ def constant(value: Value) -> Code:
     return lambda place, variables: value
 
 
+_adopted = lru_cache(maxsize=65_536)(Arithmetic.adopt)
+
+
 def _in_slot(slot: int, arithmetic: Arithmetic) -> Code:
     if arithmetic.exact:
-        return lambda place, variables: arithmetic.adopt(place.slots[slot])
+        return lambda place, variables: _adopted(arithmetic, place.slots[slot])
     return lambda place, variables: place.slots[slot]
 
 

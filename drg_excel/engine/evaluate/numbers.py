@@ -29,10 +29,15 @@ class Arithmetic(NamedTuple):
         return self.digits is not None
 
     @property
+    def kind(self) -> type:
+        """The type of its numbers."""
+        kind: type = float if self.digits is None else mpmath.mpf
+        return kind
+
+    @property
     def number(self) -> Callable[[Any], float]:
         """Turns a double or an int into this kind of number, without loss."""
-        convert: Callable[[Any], float] = float if self.digits is None else mpmath.mpf
-        return convert
+        return float if self.digits is None else _to_working_precision
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
@@ -54,7 +59,7 @@ class Arithmetic(NamedTuple):
             return result if self.digits is None else exact_number(result)
         if isinstance(result, np.generic):
             result = result.item()
-        if type(result) in (float, int) or is_number(result):
+        if is_number(result) or type(result) is int:
             try:
                 return in_range(self.number(result))
             except Failure as failure:
@@ -76,6 +81,13 @@ class Arithmetic(NamedTuple):
 def exact_number(double: float) -> Any:
     """A double as the oracle's number, the same at every precision. Copies and running totals read each many times."""
     return mpmath.mpf(double)
+
+
+def _to_working_precision(number: Any) -> Any:
+    """A number that needs no rounding stays the same object, so that work on it can be reused."""
+    if type(number) is mpmath.mpf and number._mpf_[3] <= mpmath.mp.prec:
+        return number
+    return exact_number(number) if type(number) is float else mpmath.mpf(number)
 
 
 def out_of_range(numbers: Data) -> Data | None:

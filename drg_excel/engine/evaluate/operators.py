@@ -29,7 +29,9 @@ def binary(symbol: str, left: Code, right: Code, arithmetic: Arithmetic, *, last
     """`last` marks the formula's final operation, where an addition snaps to zero."""
     snaps = last and symbol in "+-"
     rule = _rule_for(symbol, arithmetic, snaps)
-    if symbol in _ARITHMETIC and not snaps and not arithmetic.exact:
+    if arithmetic.exact and symbol != "&":
+        return _on_exact_numbers(rule, left, right, arithmetic)
+    if symbol in _ARITHMETIC and not snaps:
         return shortcuts.arithmetic(_ARITHMETIC[symbol], rule, left, right, scales=symbol in "*/")
     if snaps:
         return shortcuts.last_addition(_ARITHMETIC[symbol], rule, left, right)
@@ -43,6 +45,27 @@ def binary(symbol: str, left: Code, right: Code, arithmetic: Arithmetic, *, last
         return lift(place, rule, (first, second))
 
     return general
+
+
+def _on_exact_numbers(rule: ElementRule, left: Code, right: Code, arithmetic: Arithmetic) -> Code:
+    """The next copy of a formula often meets the very same operands, and then takes the last result."""
+    kind, one, work = arithmetic.kind, rule.one, rule.work
+    plain = {kind, type(None), bool, ExcelError}  # not text, whose reading as a number the calculation takes note of
+    last: tuple[Any, Any, Any] = (object(), object(), None)
+
+    def evaluate(place: EvalContext, variables: Variables) -> Any:
+        nonlocal last
+        first, second = left(place, variables), right(place, variables)
+        if first is not last[0] or second is not last[1]:
+            if type(first) not in plain or type(second) not in plain:
+                return lift(place, rule, (first, second))
+            result = one(first, second)
+            is_same = type(result) is kind is type(last[2]) and result._mpf_ == last[2]._mpf_
+            last = first, second, last[2] if is_same else result
+        place.budget.spend(work)
+        return last[2]
+
+    return evaluate
 
 
 def square(base: Code, arithmetic: Arithmetic) -> Code:
@@ -93,11 +116,13 @@ def _rule_for(symbol: str, arithmetic: Arithmetic, snaps: bool = False) -> Eleme
 
 
 def _numeric(operate: Callable[[float, float], float], arithmetic: Arithmetic) -> Callable[[Scalar, Scalar], Scalar]:
-    number = arithmetic.number
+    kind, number = arithmetic.kind, arithmetic.number
 
     def one(left: Any, right: Any) -> Scalar:
         try:
-            if type(left) is not number or type(right) is not number:
+            if type(left) is not kind or type(right) is not kind:
+                if type(left) is ExcelError:  # as `to_number` has it, without the cost of raising
+                    return left
                 left, right = number(to_number(left)), number(to_number(right))
             return operate(left, right)
         except Failure as failure:

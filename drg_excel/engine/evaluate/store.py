@@ -100,7 +100,10 @@ class Store:
     def put_number(self, sheet: int, row: int, index: int, number: float) -> None:
         """The short way, for a cell that is marked as pending."""
         column = self.sheets[sheet][index] if (sheet, index) in self._owned else self.writable(sheet, index)
-        column.kinds[row], column.numbers[row] = cells.NUMBER, number
+        if self._exact:
+            column.kinds[row], column.objects[row] = cells.EXACT, number
+        else:
+            column.kinds[row], column.numbers[row] = cells.NUMBER, number
 
     def mark(self, area: Area, kind: int) -> None:
         """Make the cells BLANK or PENDING."""
@@ -135,6 +138,8 @@ class Store:
         if kind == cells.NUMBER:
             number = column.numbers.item(row)
             return exact_number(number) if self._exact else number
+        if kind == cells.EXACT:
+            return column.objects[row]
         if kind == cells.PENDING:
             raise NotReady(Area(sheet, row, index, row, index))
         value = column[row]
@@ -150,6 +155,8 @@ class Store:
             self._ranges.move_to_end(area)
             return self._ranges[area]
         array = self._ranges[area] = self._assemble(area)
+        if self._exact and (above := self._ranges.get(Area(*area[:3], area.bottom - 1, area.right))):
+            array.continue_from(above)
         self._cached_values += array.kinds.size
         while len(self._ranges) > _CACHED_RANGES or self._cached_values > _CACHED_VALUES:
             self._cached_values -= self._ranges.popitem(last=False)[1].kinds.size
@@ -230,12 +237,28 @@ class RangeArray(Array):
     def data(self) -> Data:  # type: ignore[override]
         if self._holds_only_doubles:
             return self.doubles
+        if self._arithmetic.exact:
+            return self._exact_rows(0)
         is_number = self.kinds == cells.NUMBER
         data = np.full(self.kinds.shape, None, object)
-        numbers = self.doubles[is_number]
-        data[is_number] = list(map(exact_number, numbers.tolist())) if self._arithmetic.exact else numbers
+        data[is_number] = self.doubles[is_number]
         for row, offset in np.argwhere(self.kinds > cells.NUMBER).tolist():
             data[row, offset] = self._columns[offset][self._top + row]
+        return data
+
+    def continue_from(self, above: "RangeArray") -> None:
+        """Take over the values of the range that ends a row higher, as that of the last running total does."""
+        if "data" in vars(above) and above.stored_shape == above.shape and self.stored_shape == self.shape:
+            self.data = np.concatenate((above.data, self._exact_rows(above.height)))
+
+    def _exact_rows(self, start: int) -> Data:
+        height, width = self.kinds.shape
+        data = np.empty((height - start, width), object)
+        for offset, column in self._columns.items():
+            values = map(column.__getitem__, range(self._top + start, self._top + height))
+            data[:, offset] = np.fromiter(
+                [exact_number(value) if type(value) is float else value for value in values], object, len(data)
+            )
         return data
 
     @property
@@ -260,12 +283,15 @@ class RangeArray(Array):
         return error if isinstance(error, ExcelError) else None
 
     def number_mask(self) -> NDArray[np.bool_]:
-        return super().number_mask() if self._arithmetic.exact else (self.kinds == cells.NUMBER).ravel()
+        mask = self.kinds == cells.NUMBER
+        return (mask | (self.kinds == cells.EXACT) if self._arithmetic.exact else mask).ravel()
 
     def blank_mask(self) -> NDArray[np.bool_]:
         return np.equal(self.kinds, cells.BLANK).ravel()
 
     def numbers(self) -> Data:
         if self._arithmetic.exact:
-            return super().numbers()
+            marks, data = self.kinds.tobytes(), self.data.ravel()
+            count = marks.count(cells.NUMBER) + marks.count(cells.EXACT)
+            return data if count == len(marks) else data[self.number_mask()] if count else np.empty(0)
         return self.doubles.ravel() if self._holds_only_doubles else self.doubles.ravel()[self.number_mask()]

@@ -11,6 +11,7 @@ from drg_excel.engine.model.data_tables import BROKEN_TABLE, data_table
 from drg_excel.engine.model.formula_info import FormulaInfo, FormulaInspector
 from drg_excel.errors import InputError
 from drg_excel.formula import FormulaSyntaxError, parse, tree
+from drg_excel.formula.printer import Template
 from drg_excel.formula.skeleton import Slots, Splitter, slot_nodes
 from drg_excel.formula.tokens import tokenise
 from drg_excel.xlsx.contents import Contents, FormulaKind, FormulaRun
@@ -39,13 +40,14 @@ class Shape:
 class Formula:
     """One relative formula of one sheet, however many cells hold it."""
 
-    __slots__ = ("_node", "_origin", "_survey", "kind", "shape", "slots", "text")
+    __slots__ = ("_node", "_origin", "_survey", "_template", "kind", "shape", "slots", "text")
 
     def __init__(self, run: FormulaRun, shape: Shape, slots: Slots = ()) -> None:
         self.text, self._origin, self.kind = run.text, run.origin, run.kind
         self.shape, self.slots = shape, slots
         self._node = None if slots else shape.node
         self._survey = None if slots else shape.info
+        self._template: Template | None = None
 
     @property
     def node(self) -> tree.Node | FormulaSyntaxError:
@@ -59,6 +61,15 @@ class Formula:
             shared = self.shape.info
             self._survey = replace(shared, references=dict.fromkeys(self._own_ranges()) | shared.references)
         return self._survey
+
+    def shown_at(self, row: int, column: int) -> str:
+        """The text of its copy in that cell, without the "=" and the file's prefixes."""
+        if self._template is None:
+            if isinstance(self.shape.node, FormulaSyntaxError):
+                return self.text
+            slots = dict(zip(map(id, self.shape.slot_nodes), self.slots, strict=True))
+            self._template = Template(self.shape.node, slots, as_shown=True)
+        return self._template.at(row, column)
 
     def reads(self, copies: Area) -> list[Area]:
         """The areas that it mentions from any of these cells, itself or through defined names."""

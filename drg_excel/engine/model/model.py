@@ -20,7 +20,7 @@ from drg_excel.engine.model.formulas import Formula, Formulas
 from drg_excel.engine.model.precision import Precision
 from drg_excel.engine.model.supplied import refuse_unplaced_references, supplied_formulas
 from drg_excel.errors import InputError, Unrepeatable
-from drg_excel.formula import FormulaSyntaxError, tree, unparse
+from drg_excel.formula import FormulaSyntaxError, tree
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.functions.declaring.operands import Operand
 from drg_excel.functions.rules import calendar
@@ -97,15 +97,10 @@ class Model:
     def dependents(self) -> Dependents:
         return Dependents(self.blocks)
 
-    def formula_text(self, cell: Cell, *, as_shown: bool = True) -> str | None:
+    def formula_text(self, cell: Cell) -> str | None:
         """The formula, without its "=", that gives the cell its value. None for a constant."""
         block = self.index.at(cell)
-        if block is None:
-            return None
-        if isinstance(block.formula.node, FormulaSyntaxError):
-            return block.formula.text
-        _, row, column = block.anchor_of(cell)
-        return unparse(block.formula.node, row, column, as_shown=as_shown)
+        return None if block is None else block.formula.shown_at(*block.anchor_of(cell)[1:])
 
     def precedents(self, cell: Cell) -> list[Area]:
         """The areas that the cell's formula mentions, itself or through defined names."""

@@ -86,7 +86,7 @@ class Evaluator:
         self.open_tables: frozenset[Block] = frozenset()
         """The data tables of which this is a what-if calculation."""
         self.recorder: Recorder | None = None
-        self._checking = checking
+        self._checking, self._number_kind = checking, arithmetic.kind
         self._progress: Progress | None = None
         self._saved_result_policy = SavedResultPolicy(self.sheets, saved, clock)
         self._allowance: float = limits.ORACLE_FORMULA_WORK if arithmetic.exact else limits.FORMULA_WORK
@@ -177,7 +177,7 @@ class Evaluator:
                 result = self._run_with_care(code, block, Cell(sheet, row, column))
             else:
                 result = self.run(code, sheet, row, column, formula.slots)
-            if type(result) is float and formula.kind is _PLAIN:
+            if type(result) is self._number_kind and formula.kind is _PLAIN:
                 self.store.put_number(sheet, row, column, result)
             else:
                 self._write(block, Cell(sheet, row, column), result)

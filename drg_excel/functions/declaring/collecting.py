@@ -37,24 +37,25 @@ def numbers_to_average_a(values: Iterable[Array | Scalar]) -> Data:
 
 def total(numbers: Data) -> float:
     """Left to right, as Excel adds. NumPy's sum and Python's both take more care, and so give other bits."""
-    is_long_and_exact = numbers.dtype == object and numbers.size > _FEW and hasattr(numbers[0], "_mpf_")
-    result: float = _exact_total(numbers) if is_long_and_exact else np.asarray(total_by_lane(numbers)).item()
+    is_exact = numbers.dtype == object and numbers.size and hasattr(numbers[0], "_mpf_")
+    result: float = _exact_total(numbers.tolist()) if is_exact else np.asarray(total_by_lane(numbers)).item()
     return result
 
 
-def _exact_total(numbers: Data) -> Any:
+def _exact_total(terms: list[Any]) -> Any:
     """Go on from the last total that began with the same numbers, since a running total is the last one and a term."""
-    terms = [getattr(number, "_mpf_", number) for number in numbers.tolist()]
-    last = _last_total(mpmath.mp.prec, *terms[:_FEW])
-    earlier, negated = last[0] if last and terms[: len(last[0][0])] == last[0][0] else ([], 0.0)
-    negated = reduce(operator.sub, numbers[len(earlier) :].tolist(), negated)
-    last[:] = [(terms, negated)]
-    return 0.0 - negated
+    if len(terms) <= _FEW:
+        return reduce(operator.add, terms, mpmath.mp.zero)
+    last = _last_total(mpmath.mp.prec, *[getattr(term, "_mpf_", term) for term in terms[:_FEW]])
+    earlier, result = last[0] if last and terms[: len(last[0][0])] == last[0][0] else ([], mpmath.mp.zero)
+    result = reduce(operator.add, terms[len(earlier) :], result)
+    last[:] = [(terms, result)]
+    return result
 
 
 @lru_cache(maxsize=64)
 def _last_total(precision: int, *first_terms: object) -> list[tuple[list[object], Any]]:
-    """A place for the terms and the negated sum of one total that begins so."""
+    """A place for the terms and the sum of one total that begins so."""
     return []
 
 
@@ -97,13 +98,18 @@ def raise_first_error(array: Array) -> None:
 
 def _gathered(values: Iterable[Array | Scalar], numbers_of: Callable[[Array], Data]) -> Data:
     # What is wrong with a value given directly comes before any error within a range or an array.
-    given = [value if isinstance(value, Array) else np.array([to_number(value)]) for value in values]
+    given = [value if isinstance(value, Array) else _alone(to_number(value)) for value in values]
     parts = []
     for value in given:
         if isinstance(value, Array):
             raise_first_error(value)
         parts.append(numbers_of(value) if isinstance(value, Array) else value)
     return parts[0] if len(parts) == 1 else np.concatenate(parts) if parts else np.empty(0)
+
+
+def _alone(number: float) -> Data:
+    """Left to itself, NumPy is slow to find that one of the oracle's numbers is no sequence."""
+    return np.array([number]) if type(number) is float else packed([number])
 
 
 def _values_as_numbers(array: Array) -> Data:

@@ -51,6 +51,11 @@ def compare_numbers(left: float, right: float) -> int:
     """-1, 0 or 1, judged on 15 significant digits."""
     if left == right:
         return 0
+    if type(left) is not float or type(right) is not float:
+        # The nearest doubles decide, unless they are near each other too. They are much quicker.
+        first, second = float(left), float(right)
+        if abs(first - second) > 2 * NEAR * abs(first) + SMALLEST:
+            return -1 if first < second else 1
     if abs(left - right) <= NEAR * abs(left) and fifteen_digits(left) == fifteen_digits(right):
         return 0
     return -1 if left < right else 1
@@ -65,9 +70,10 @@ def snapped(total: float, left: float) -> float:
 
 def is_clear_of_zero(total: Any, left: Any) -> bool:
     """A quick test of the oracle's numbers: True only if the total is over 1e-13 of `left`, and normal, or is zero."""
-    if not (hasattr(total, "_mpf_") and hasattr(left, "_mpf_")):
+    try:
+        (_, _, exponent, bits), (_, _, left_exponent, left_bits) = total._mpf_, left._mpf_
+    except AttributeError:
         return False
-    (_, _, exponent, bits), (_, _, left_exponent, left_bits) = total._mpf_, left._mpf_
     return bool(-_SAFE_EXPONENT < exponent + bits > left_exponent + left_bits - 40)
 
 

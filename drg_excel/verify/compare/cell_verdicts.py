@@ -104,6 +104,11 @@ class CellVerdicts:
         block = self._model.index.at(cell)
         return self._spill_anchors.get(cell) or (block.anchor_of(cell) if block else cell)
 
+    def formula(self, cell: Cell) -> str | None:
+        """The formula that fills the cell, with its "="."""
+        text = self._model.formula_text(self._spill_anchors.get(cell, cell))
+        return text and f"={text}"
+
     def anchors(self, chosen: Iterable[Cell]) -> dict[Cell, Cell]:
         return {cell: self.anchor(cell) for cell in chosen}
 

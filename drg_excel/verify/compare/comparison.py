@@ -1,15 +1,17 @@
 """One workbook and scenario beside its reference: a record for each cell, counts, causes and the outcome."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import repeat
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drg_excel import cells
 from drg_excel.addresses import Cell, quote_sheet
-from drg_excel.engine.grids import Grid, Mask
+from drg_excel.engine.grids import Grid, Mask, Positions
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.notices import Notice, notice
 from drg_excel.options import DEFAULT_DIGITS, Options
@@ -32,6 +34,8 @@ _NO_LONGER_EXACT = (
 )
 _DIGITS_THAT_EXCEL_SHOWS = 15
 _COMPARED = [VERDICTS.index(verdict) for verdict in (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)]
+_HAS_NO_ERROR = np.array([verdict in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED) for verdict in VERDICTS])
+_RECORDS_AT_ONCE = 500
 
 
 class Comparison:
@@ -150,11 +154,13 @@ class Comparison:
 
     def records_where(self, chosen: Mask) -> Iterator[CellRecord]:
         """For a mask of `ruling` or `opinion`."""
-        return map(self._record, self.judged.places.in_reading_order(chosen))
+        return self._records(self.judged.places.in_reading_order(chosen))
 
     def record(self, cell: Cell) -> CellRecord | None:
         position = self.judged.places.position(cell)
-        return None if position is None or self.judged.verdicts[position] >= len(VERDICTS) else self._record(position)
+        if position is None or self.judged.verdicts[position] >= len(VERDICTS):
+            return None
+        return next(self._records([position]))
 
     def causes(self) -> Iterator[CellRecord]:
         """The differing cells whose own precedents all agree. Each formula's first comes before any copies."""
@@ -165,7 +171,7 @@ class Comparison:
             seen[block] += 1
             return seen[block]
 
-        return map(self._record, sorted(self.arising.values(), key=earlier_copies))
+        return self._records(sorted(self.arising.values(), key=earlier_copies))
 
     @cached_property
     def arising(self) -> dict[Cell, int]:
@@ -191,7 +197,8 @@ class Comparison:
         if self.ruling is None:
             return []
         losses = np.nan_to_num(self.ruling.digits_lost)
-        return [self._record(one) for one in np.argsort(-losses, kind="stable")[:count].tolist() if losses[one] >= 1]
+        worst = np.argsort(-losses, kind="stable")[:count].tolist()
+        return list(self._records([one for one in worst if losses[one] >= 1]))
 
     def _on(self, sheet: str | None) -> Mask | bool:
         return sheet is None or np.asarray(self.judged.places.sheets == self._sheets.index(sheet))
@@ -207,28 +214,33 @@ class Comparison:
     def _inherited(self) -> dict[Cell, Cell]:
         return inherited(self.calculation, self.judged.anchors(self._differing))
 
-    def _record(self, position: int) -> CellRecord:
-        judged, cell = self.judged, self.judged.places.cell(position)
-        formula = self.model.formula_text(self.judged.anchor(cell))
-        verdict = VERDICTS[judged.verdicts.item(position)]
-        measured = verdict not in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED)
-        record = CellRecord(
-            cell,
-            self._sheets[cell.sheet],
-            formula and f"={formula}",
-            judged.theirs.at(position),
-            judged.ours.at(position),
-            _unless_nan(judged.agreement.relative_errors.item(position)) if measured else None,
-            verdict,
-            judged.reasons[position],
-        )
-        if self.ruling and (off := self.ruling.off(position)):
-            exact, step = self.ruling.exact.at(position), self.ruling.steps.at(position)
-            lost = _unless_nan(self.ruling.digits_lost.item(position))
-            record = record._replace(exact=exact, exact_step=step, off=off, digits_lost=lost)
-        if verdict is Verdict.DIFFERS and not record.reason:
-            record = self._with_reason(record)
-        return record._replace(second_opinion=self.opinion.at(position)) if self.opinion else record
+    def _records(self, positions: Sequence[int]) -> Iterator[CellRecord]:
+        differs = Verdict.DIFFERS
+        for start in range(0, len(positions), _RECORDS_AT_ONCE):
+            for record in map(CellRecord, *self._fields(np.array(positions[start : start + _RECORDS_AT_ONCE]))):
+                yield self._with_reason(record) if not record.reason and record.verdict is differs else record
+
+    def _fields(self, positions: Positions) -> list[Iterable[Any]]:
+        """Each field of `CellRecord`, for all these cells."""
+        judged, ruling = self.judged, self.ruling
+        chosen, verdicts = list(judged.places.cells(positions)), judged.verdicts[positions]
+        errors = np.where(_HAS_NO_ERROR[verdicts], np.nan, judged.agreement.relative_errors[positions])
+        return [
+            chosen,
+            map(self._sheets.__getitem__, judged.places.sheets[positions].tolist()),
+            map(judged.formula, chosen),
+            judged.theirs.at_each(positions),
+            judged.ours.at_each(positions),
+            _unless_nan(errors),
+            map(VERDICTS.__getitem__, verdicts.tolist()),
+            judged.reasons[positions].tolist(),
+            repeat(False),
+            ruling.exact.at_each(positions, ruling.ruled) if ruling else repeat(None),
+            ruling.steps.at_each(positions, ruling.ruled) if ruling else repeat(None),
+            ruling.off(positions) if ruling else repeat(None),
+            _unless_nan(ruling.digits_lost[positions]) if ruling else repeat(None),
+            self.opinion.at_each(positions) if self.opinion else repeat(None),
+        ]
 
     def _with_reason(self, record: CellRecord) -> CellRecord:
         """Say why a cell differs. Rounding is to blame only if the oracle still gives its golden's value."""
@@ -263,8 +275,9 @@ class Comparison:
         return exact_twin(self.calculation, self.reference.origin.digits or DEFAULT_DIGITS)
 
 
-def _unless_nan(number: float) -> float | None:
-    return None if math.isnan(number) else number
+def _unless_nan(numbers: NDArray[np.float64]) -> list[float | None]:
+    listed: list[float | None] = np.where(np.isnan(numbers), np.array(None), numbers).tolist()
+    return listed
 
 
 def _rounded_to(listed: Scalar, ours: Scalar) -> int | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from drg_excel import cells
 from drg_excel.addresses import Cell
-from drg_excel.engine.grids import CellValues, Mask
+from drg_excel.engine.grids import CellValues, Mask, Positions
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.results.cells import Off, digits_lost
 from drg_excel.results.comparison import ReferenceSource
@@ -83,8 +83,9 @@ class OracleVerdicts:
         self._off = np.where(self.ruled, 2 * ours_off + theirs_off, -1)
         self._off[self._beyond_rounding(differing)] = tuple(Off).index(Off.NOT_ROUNDING)
 
-    def off(self, position: int) -> Off | None:
-        return tuple(Off)[self._off.item(position)] if self.ruled[position] else None
+    def off(self, positions: Positions) -> list[Off | None]:
+        """None where it has not ruled."""
+        return list(map((*Off, None).__getitem__, self._off[positions].tolist()))
 
     def having(self, *whose: Off) -> Mask:
         return np.isin(self._off, [tuple(Off).index(who) for who in whose])

@@ -10,7 +10,7 @@ from pathlib import Path
 from drg_excel import cells
 from drg_excel.addresses import LAST_ROW, Cell
 from drg_excel.cells import Column
-from drg_excel.engine.grids import Grid, Mask
+from drg_excel.engine.grids import Grid, Mask, Positions
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.options import DEFAULT_SECONDS
 from drg_excel.results.status import Verdict
@@ -44,8 +44,8 @@ class Opinion:
             "no opinion": int((cells_judged & ~self._given).sum()),
         }
 
-    def at(self, position: int) -> Scalar:
-        return self._values.at(position) if self._given[position] else None
+    def at_each(self, positions: Positions) -> list[Scalar]:
+        return self._values.at_each(positions, self._given)
 
 
 def ask(calculation: Calculation, seconds: float = DEFAULT_SECONDS) -> Grid:

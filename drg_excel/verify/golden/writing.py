@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from drg_excel.addresses import cell_name
+from drg_excel.addresses import column_letters
 from drg_excel.engine.grids import Grid, Places
 from drg_excel.errors import InputError
 from drg_excel.verify.compare.agreement import agreement
@@ -71,9 +71,9 @@ def _formulas(reference: ReferenceValues) -> Iterator[str]:
 
 def _cells(section: str, reference: ReferenceValues, grid: Grid, below: Grid) -> Iterator[str]:
     places = Places(grid, below)
-    values, current = places.values(grid), None
-    for position in np.flatnonzero(~agreement(values, places.values(below)).identical).tolist():
-        sheet, row, column = places.cell(position)
-        if sheet != current:
-            yield from ("", f"{section} {quoted(reference.sheets[(current := sheet)])}")
-        yield f"{cell_name(row, column)} {spelt(values.at(position))}"
+    values = places.values(grid)
+    listed = np.flatnonzero(~agreement(values, places.values(below)).identical)
+    for part in np.split(listed, np.flatnonzero(np.diff(places.sheets[listed])) + 1) if len(listed) else ():
+        yield from ("", f"{section} {quoted(reference.sheets[places.sheets.item(part[0])])}")
+        letters, rows = map(column_letters, places.columns[part].tolist()), places.rows[part].tolist()
+        yield from map("{}{} {}".format, letters, rows, map(spelt, values.at_each(part)))

@@ -29,7 +29,7 @@ from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import Function, Parameter
 from drg_excel.functions.declaring.operands import OMITTED, Array, Data, Lambda, MaskedLambda, Reference
 from drg_excel.functions.declaring.parameters import ArgumentShape, Each, Whole
-from drg_excel.values import DIV0, NUM, VALUE, ExcelError, Failure
+from drg_excel.values import DIV0, NUM, VALUE, ExcelError, Failure, is_number
 
 _WORK_OF_AN_OBJECT = 60
 _SCALARS = frozenset({float, str, bool, type(None), ExcelError})
@@ -64,6 +64,7 @@ class Caller:
             for parameter in parameters
         )
 
+        self._scalars = _SCALARS | {arithmetic.kind}
         self._in_order = [self._converters[parameter.name] for parameter in parameters]
         self._shapes = [
             takes.shape if isinstance(takes := parameter.takes, Whole) else None for parameter in parameters
@@ -113,9 +114,9 @@ class Caller:
             if kind is Reference and shape and len(argument.areas) == 1 and place.scenario is None:
                 if shape is not ArgumentShape.RAW and shape is not ArgumentShape.REFERENCE:
                     argument = _read_whole(place, argument.areas[0], shape)
-                    if type(argument) is not float and argument.stored_shape != argument.shape:
+                    if isinstance(argument, Array) and argument.stored_shape != argument.shape:
                         return None
-            elif kind not in _SCALARS and not (
+            elif kind not in self._scalars and not (
                 shape
                 and kind is Array
                 and shape is not ArgumentShape.REFERENCE
@@ -276,7 +277,7 @@ def _within_range(results: Data | None) -> Data | None:
 
 def _read_whole(place: EvalContext, area: Area, shape: ArgumentShape) -> Value:
     """Among the values of SUM and its kin, one cell that holds a number is as good as that number."""
-    if shape is ArgumentShape.VALUES and area.size == 1 and type(value := place.read_cell(*area[:3])) is float:
+    if shape is ArgumentShape.VALUES and area.size == 1 and is_number(value := place.read_cell(*area[:3])):
         return value
     return place.store.read_area(area)
 
