@@ -8,6 +8,7 @@ import sys
 import unicodedata
 from datetime import UTC, datetime
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -137,7 +138,7 @@ def environment() -> dict[str, object]:
         "program": f"drg-excel {__version__}",
         "code": _code_hash(),
         "python": f"{platform.python_implementation()} {platform.python_version()}",
-        "libraries": {name: metadata.version(name) for name in _LIBRARIES},
+        "libraries": {name: metadata.version(name) for name in _LIBRARIES if find_spec(name)},
         "platform": platform.platform(),
     }
 

@@ -1,17 +1,18 @@
 """The error function and the gamma function."""
 
+import math
 from functools import cache
 
 import numpy as np
 
 from drg_excel.functions.declaring.declare import elementwise
-from drg_excel.functions.declaring.kernels import piecewise
+from drg_excel.functions.declaring.kernels import mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles, Numbers, StrictNumbers
 from drg_excel.functions.distributions.domains import ABSENT
 from drg_excel.functions.distributions.error_function import erf, erfc
 from drg_excel.functions.distributions.series import polynomial
 from drg_excel.functions.distributions.twins.iteration import Exact
-from drg_excel.functions.rules.libraries import mpmath, special
+from drg_excel.functions.rules.libraries import mpmath
 
 
 def _exact_complement(x: Exact) -> Exact:
@@ -56,22 +57,36 @@ def complementary_error_function(x: StrictNumbers) -> Numbers:
 @elementwise("GAMMA", exact=lambda x: mpmath.gamma(x), domain=lambda x: (x > 0) | (x % 1 != 0))
 def gamma(x: Numbers) -> Numbers:
     """The gamma function, which at a whole number n is the factorial of n - 1."""
-    return special.gamma(x)
+    return mapped(math.gamma, x)
 
 
 @elementwise("GAMMALN", "GAMMALN.PRECISE", exact=lambda x: mpmath.loggamma(x), domain=lambda x: x > 0)
 def log_gamma(x: Numbers) -> Numbers:
     """The natural logarithm of the gamma function."""
-    return piecewise((abs(x - 1) < 0.2) | (abs(x - 2) < 0.2), _log_gamma_near_root, special.gammaln, x)
+    return piecewise(x < 4.5, _small_log_gamma, lambda x: mapped(math.lgamma, x), x)
 
 
-def _log_gamma_near_root(x: Doubles) -> Doubles:
-    """Near 1 and 2 the value is close to zero, and scipy's error is not small beside it."""
+def _small_log_gamma(x: Doubles) -> Doubles:
+    """Near 1 and 2 the value is close to zero, and the library's error is not small beside it."""
     offset = x - np.rint(x)
-    return offset * polynomial(_taylor_coefficients(), -offset) + np.where(x > 1.5, special.log1p(offset), 0.0)
+    return offset * polynomial(_taylor_coefficients(), -offset) + mapped(_log_ratio, x)
+
+
+def _log_ratio(x: float) -> float:
+    """log(gamma(x) / gamma(2 + offset)), where the offset is from the nearest whole number."""
+    whole = round(x)
+    if whole > 2:
+        return math.log(math.prod(x - n for n in range(1, whole - 1)))
+    return -math.log(math.prod(x + n for n in range(2 - whole)))
 
 
 @cache
 def _taylor_coefficients() -> tuple[float, ...]:
-    """Those of log(gamma(1 + z)) / z, in powers of -z."""
-    return (*(-float(special.zeta(k)) / k for k in range(29, 1, -1)), -np.euler_gamma)
+    """Those of log(gamma(2 + z)) / z, in powers of -z."""
+    return (*(-_zeta_less_one(k) / k for k in range(29, 1, -1)), 1 - np.euler_gamma)
+
+
+def _zeta_less_one(k: int, last: int = 1000) -> float:
+    """The terms from the last one on are summed by Euler and Maclaurin's formula."""
+    rest = (last / (k - 1) + 1 / 2 + k / (12 * last)) / last**k
+    return math.fsum([rest, *(1 / n**k for n in range(2, last))])

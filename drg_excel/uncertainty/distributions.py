@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from drg_excel.functions.declaring.operands import Data
-from drg_excel.functions.rules.libraries import special
+from drg_excel.functions.distributions.domains import constant
+from drg_excel.functions.distributions.error_function import erf, normal_tail
+from drg_excel.functions.distributions.incomplete_gamma import variate_with_tails
 
 _QUADRATURE_POINTS, _BISECTIONS = 96, 40
 
@@ -34,9 +36,10 @@ class DistributionShape(NamedTuple):
 
     def from_normal(self, normal: Data) -> Data:
         if self.order:
-            gamma: Data = special.gammainccinv(self.order, special.ndtr(-normal))  # by the tail that has no end
+            with np.errstate(all="ignore"):
+                gamma = variate_with_tails(normal_tail(normal), normal_tail(-normal), constant(self.order))
             return (gamma - self.order) / math.sqrt(self.order)
-        return normal if self.bend is None else self.bend(special.erf(normal / math.sqrt(2)))
+        return normal if self.bend is None else self.bend(erf(normal / math.sqrt(2)))
 
 
 def trapezoidal(beta: float) -> DistributionShape:
@@ -152,7 +155,7 @@ class Sampler:
         one, other = self._distributions[first].shape, self._distributions[second].shape
         if not (one.is_bent or other.is_bent):
             return lambda r: r
-        nodes, weights = special.roots_hermitenorm(_QUADRATURE_POINTS)
+        nodes, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_POINTS)
         weights, bent = weights / weights.sum(), one.from_normal(nodes)
 
         def after_bending(r: float) -> float:

@@ -8,7 +8,8 @@ import numpy as np
 
 from drg_excel.addresses import Cell
 from drg_excel.engine.evaluate.numbers import Arithmetic
-from drg_excel.functions.rules.libraries import special
+from drg_excel.functions.distributions.domains import constant
+from drg_excel.functions.distributions.incomplete_beta import odds_with_lower_tail
 from drg_excel.results.uncertainty import BudgetLine, Gum, whole_degrees
 from drg_excel.uncertainty.distributions import groups_of
 from drg_excel.uncertainty.measurement import Measurement
@@ -105,5 +106,9 @@ def propagate(measurement: Measurement, value: float, slopes: list[tuple[float, 
 
 
 def _coverage_factor(probability: float, freedom: float) -> float:
-    upper, whole = (1 + probability) / 2, whole_degrees(freedom)
-    return NormalDist().inv_cdf(upper) if whole == math.inf else float(special.stdtrit(whole, upper))
+    whole = whole_degrees(freedom)
+    if whole == math.inf:
+        return NormalDist().inv_cdf((1 + probability) / 2)
+    # T.INV would lose digits where there are many degrees of freedom, as Excel's does.
+    with np.errstate(all="ignore"):
+        return math.sqrt(whole / odds_with_lower_tail(constant(1 - probability), constant(whole / 2), constant(0.5)))

@@ -3,8 +3,10 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from drg_excel.addresses import Area
+from drg_excel.analysis.cases.halton import halton_points
 from drg_excel.analysis.cases.varied_inputs import VariedInputs
 from drg_excel.analysis.coverage.boundaries import Boundaries
 from drg_excel.analysis.coverage.branches import Branch
@@ -14,7 +16,6 @@ from drg_excel.analysis.coverage.search import Search
 from drg_excel.analysis.coverage.tracing import Point
 from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
-from drg_excel.functions.rules.libraries import qmc
 from drg_excel.progress import ProgressDisplay
 from drg_excel.results.coverage import CaseRows, RowPurpose
 from drg_excel.values import Scalar
@@ -30,7 +31,7 @@ class CaseChooser:
         self._inputs, self._seed = inputs, seed
         self._cells = [cell for area in results for cell in area.cells()]
         self._tracker = CoverageTracker(model, as_saved=False)
-        self._halton = qmc.Halton(len(inputs.varied), seed=seed)
+        self._halton = halton_points(len(inputs.varied), seed)
         self._rows: dict[tuple[Scalar, ...], RowPurpose] = {}
 
     def choose(self, count: int, progress: ProgressDisplay) -> CaseRows:
@@ -70,11 +71,11 @@ class CaseChooser:
         for place, one in enumerate(varied):
             for value in one.choices or (one.low, one.high):
                 yield [*middle[:place], value, *middle[place + 1 :]]
-        for point in self._halton.random(_MOST_CORNERS).tolist():
+        for point in islice(self._halton, _MOST_CORNERS):
             yield [one.at(at if one.choices else round(at), 0) for one, at in zip(varied, point, strict=True)]
 
     def _sample(self, count: int, digits: int) -> list[CellInputs]:
-        varied, points = self._inputs.varied, self._halton.random(count).tolist()
+        varied, points = self._inputs.varied, islice(self._halton, count)
         return self._inputs.accepted(
             [[one.at(at, digits) for one, at in zip(varied, point, strict=True)] for point in points]
         )

@@ -79,6 +79,13 @@ def _kahan(x: Doubles, grown: Doubles) -> Doubles:
     return (grown - 1) * x / log(grown)
 
 
+def log1p(x: Any) -> Doubles:
+    """log(1 + x), corrected for what the sum loses."""
+    grown = 1 + x
+    lost = x - (grown - 1)
+    return piecewise(abs(lost) > 0, lambda u, lost: log(u) + lost / u, lambda u, _: log(u), grown, lost)
+
+
 def any_of(condition: Any) -> bool:
     """`condition.any()`, but several times quicker on a scalar or a few lanes."""
     return bool(np.count_nonzero(condition) if getattr(condition, "ndim", 0) else condition)

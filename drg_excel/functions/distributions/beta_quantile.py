@@ -9,12 +9,11 @@ from typing import Any, Final
 
 import numpy as np
 
-from drg_excel.functions.declaring.kernels import any_of, exp, log, piecewise
+from drg_excel.functions.declaring.kernels import any_of, exp, log, mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles
 from drg_excel.functions.distributions import incomplete_beta
 from drg_excel.functions.distributions.normal_quantile import normal_quantile
 from drg_excel.functions.distributions.series import unchanged
-from drg_excel.functions.rules.libraries import special
 
 _EPSILON: Final = 2.0**-52
 _LOG_TEN: Final = math.log(10)
@@ -33,13 +32,22 @@ def beta_quantile(probability: Doubles, a: Doubles, b: Doubles) -> Doubles:
 
 
 def _in_lower_half(p: Doubles, a: Doubles, b: Doubles) -> Doubles:
-    log_beta = special.betaln(a, b)
+    log_beta = mapped(_log_beta, a, b)
     tolerance = exp(_LOG_TEN * (-13 - 5 / (a * a) - exp(-0.2 * log(p))))
     problem = p, a, b, log_beta, _chosen(tolerance < _EPSILON, tolerance, _EPSILON)
     start = piecewise((a > 1) & (b > 1), _start_by_normal, _start_by_chi_squared, p, a, b, log_beta)
     start = _chosen(start > 0, _chosen(start < 1, start, 1 - _INSET), _INSET)
     x = _approached(_MOST_STEPS, start, 0 * start, start + np.inf, *problem)
     return piecewise(x > 0, _finished, _true_root, x, *problem)
+
+
+def _log_beta(a: float, b: float) -> float:
+    """Where one shape is large, the difference of the two large terms is taken from Stirling's series."""
+    small, large = (a, b) if a < b else (b, a)
+    if large < 1000:
+        return math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
+    growth = small * (math.log(large) - 1) + (a + b - 0.5) * math.log1p(small / large)
+    return math.lgamma(small) - growth + (1 / large - 1 / (a + b)) / 12
 
 
 def _start_by_normal(p: Doubles, a: Doubles, b: Doubles, _: Doubles) -> Doubles:
@@ -63,11 +71,11 @@ def _start_by_chi_squared(p: Doubles, a: Doubles, b: Doubles, log_beta: Doubles)
 
 
 def _approached(steps: int, x: Doubles, last: Doubles, limit: Doubles, *problem: Doubles) -> Doubles:
-    """Where Excel stops, or one step short of the root; NaN if that is not reached. scipy's tail serves so far."""
+    """Where Excel stops, or one step short of the root; NaN if that is not reached."""
     if not steps:
         return x * np.nan
     p, a, b, log_beta, tolerance = problem
-    step = (special.betainc(a, b, x) - p) / _density(x, a, b, log_beta)
+    step = (incomplete_beta.rough_lower_tail(x, a, b) - p) / _density(x, a, b, log_beta)
     size = abs(step)
     stops = (size <= tolerance) | (size <= _EPSILON * x)
     is_close = size * ((a + 1) / x + (b + 1) / (1 - x)) < _NEARLY_LINEAR

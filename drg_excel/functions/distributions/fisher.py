@@ -3,7 +3,7 @@
 import numpy as np
 
 from drg_excel.functions.declaring.declare import elementwise
-from drg_excel.functions.declaring.kernels import exp, log, piecewise
+from drg_excel.functions.declaring.kernels import exp, log, log1p, piecewise
 from drg_excel.functions.declaring.parameters import Doubles, Flags, Numbers
 from drg_excel.functions.distributions import incomplete_beta
 from drg_excel.functions.distributions.beta_quantile import beta_quantile
@@ -11,7 +11,6 @@ from drg_excel.functions.distributions.domains import constant, is_freedom, is_l
 from drg_excel.functions.distributions.saddle_point import two_sum
 from drg_excel.functions.distributions.series import unchanged
 from drg_excel.functions.distributions.twins import fisher as twin
-from drg_excel.functions.rules.libraries import special
 
 
 def _as_beta(x: Doubles, numerator: Doubles, denominator: Doubles) -> tuple[Doubles, Doubles, Doubles, Doubles]:
@@ -35,7 +34,7 @@ def _with_tails(lower: Doubles, upper: Doubles, numerator: Doubles, denominator:
     a, b = np.where(is_lower, numerator, denominator) / 2, np.where(is_lower, denominator, numerator) / 2
     tail = np.minimum(lower, upper)
     x = piecewise(tail > 0, beta_quantile, unchanged, tail, a, b)
-    logs = log(x), special.log1p(-x)
+    logs = log(x), log1p(-x)
     total, lost = log(denominator), constant(0)
     for term in (np.where(is_lower, *logs), -log(numerator), -np.where(is_lower, *logs[::-1])):
         total, lost_now = two_sum(total, term)

@@ -3,9 +3,12 @@
 Functions take both x and y = 1 - x, and trust whichever is smaller, so that neither end loses digits.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 
-from drg_excel.functions.declaring.kernels import exp, log, piecewise
+from drg_excel.functions.declaring.kernels import exp, log, mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles, Flags
 from drg_excel.functions.distributions import series
 from drg_excel.functions.distributions.saddle_point import (
@@ -15,47 +18,65 @@ from drg_excel.functions.distributions.saddle_point import (
     two_product,
     two_sum,
 )
-from drg_excel.functions.rules.libraries import special
+from drg_excel.functions.rules import libraries
+from drg_excel.functions.rules.libraries import mpmath, special
 
 
 def lower_tail(x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
     """The regularised incomplete beta function. The upper tail is lower_tail(y, x, b, a)."""
-    tail = piecewise(
-        x <= y, lambda x, y, a, b: special.betainc(a, b, x), lambda x, y, a, b: special.betaincc(b, a, y), x, y, a, b
-    )
-    needs_refining = ((tail < series.FAR_TAIL) | _is_lopsided(a, b)) & (x * y > 0)
-    return piecewise(needs_refining, _refined, series.unchanged, tail, x, y, a, b)
+    is_outer = x * (b + 1) < y * (a + 1)
+    if libraries.HAS_SCIPY:
+        tail = piecewise(x <= y, lambda x, _, a, b: special.betainc(a, b, x), _from_above, x, y, a, b)
+        needs_fraction = ((tail < series.FAR_TAIL) & is_outer) | _is_lopsided(a, b)
+    else:
+        is_thin = ~is_outer & (b < series.SMALL_SHAPE) & (x * y > 0)
+        tail = piecewise(is_thin, lambda _, *rest: mapped(_thin_tail, *rest), series.unchanged, np.sign(x), y, a, b)
+        needs_fraction = ~is_thin
+    return piecewise(needs_fraction & (x * y > 0), _by_fraction, series.unchanged, tail, x, y, a, b)
+
+
+def rough_lower_tail(x: Doubles, a: Doubles, b: Doubles) -> Doubles:
+    """The quickest way to a tail, which may lose its last digits."""
+    return special.betainc(a, b, x) if libraries.HAS_SCIPY else lower_tail(x, 1 - x, a, b)
+
+
+def _from_above(_: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
+    return special.betaincc(b, a, y)
 
 
 def _is_lopsided(a: Doubles, b: Doubles) -> Flags:
     """scipy raises a rounded 1 - x to the larger shape's power here. The continued fraction is short, or ends."""
     smaller = np.minimum(a, b)
     is_whole: Flags = smaller == np.floor(smaller)
-    return is_whole & (smaller <= series.FRACTION_TERMS) & (a + b > 200)
+    return is_whole & (smaller <= 40) & (a + b > 200)
 
 
-def _refined(rough: Doubles, x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
+def _thin_tail(y: float, a: float, b: float) -> float:
+    with mpmath.workprec(80 - math.frexp(b)[1]):
+        return float(1 - mpmath.betainc(b, a, 0, y, regularized=True))
+
+
+def _by_fraction(_: Doubles, x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
     excess = _excess(x, y, a, b)
-    distance = _deviance(x, y, a, b, excess)
-    is_outer = excess >= 0
-    fraction = piecewise(
-        is_outer, _fraction, lambda x, y, a, b, size: _fraction(y, x, b, a, size), x, y, a, b, abs(excess)
+    slope = exp(_log_peak(a, b) - _deviance(x, y, a, b, excess))
+    return piecewise(
+        excess > x - y,
+        _outer_tail,
+        lambda slope, x, y, a, b, excess: 1 - _outer_tail(slope, y, x, b, a, -excess),
+        *(slope, x, y, a, b, excess),
     )
-    outer = exp(_log_peak(a, b) - distance) / fraction
-    has_converged = (distance > series.FAR_DEVIANCE) | _is_lopsided(a, b)
-    return np.where(has_converged, np.where(is_outer, outer, 1 - outer), rough)[()]
 
 
-def _fraction(x: Doubles, y: Doubles, a: Doubles, b: Doubles, excess: Doubles) -> Doubles:
-    """The continued fraction of DiDonato and Morris (ACM algorithm 708), for x below the mean."""
+def _outer_tail(slope: Doubles, x: Doubles, y: Doubles, a: Doubles, b: Doubles, excess: Doubles) -> Doubles:
+    """By the continued fraction of DiDonato and Morris (ACM algorithm 708), for x below the mean or just above."""
+    return slope / series.continued_fraction(_term, a / (a + 1) * (excess + 1), x, y + 1, a, b, excess + 1)
 
-    def term(m: int) -> tuple[Doubles, Doubles]:
-        share = x / (a + (2 * m - 1))
-        common = m * (b - m) * share
-        numerator = (a + (m - 1)) * share * (a + b + (m - 1)) * common
-        return numerator, m + common + (a + m) / (a + (2 * m + 1)) * (excess + 1 + m * (1 + y))
 
-    return series.continued_fraction(a / (a + 1) * (excess + 1), term)
+def _term(m: float, x: Any, y_plus_1: Any, a: Any, b: Any, excess_plus_1: Any) -> tuple[Any, Any]:
+    share = x / (a + (2 * m - 1))
+    common = m * (b - m) * share
+    numerator = (a + (m - 1)) * share * (a + b + (m - 1)) * common
+    return numerator, m + common + (a + m) / (a + (2 * m + 1)) * (excess_plus_1 + m * y_plus_1)
 
 
 def _excess(x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
@@ -72,7 +93,7 @@ def _deviance(x: Doubles, y: Doubles, a: Doubles, b: Doubles, excess: Doubles) -
 
 def _log_peak(a: Doubles, b: Doubles) -> Doubles:
     correction = stirling_error(a + b) - stirling_error(a) - stirling_error(b)
-    return log(a / (a + b) * b) / 2 - LOG_ROOT_TWO_PI + correction
+    return -log(1 / a + 1 / b) / 2 - LOG_ROOT_TWO_PI + correction
 
 
 def log_slope(x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
@@ -88,10 +109,14 @@ def _inner_density(x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
     powers = np.float_power(x, a - 1) * np.float_power(y, b - 1)
     return piecewise(
         (a + b < 50) & (powers > 1e-300),
-        lambda powers, x, y, a, b: powers / special.beta(a, b),
+        lambda powers, x, y, a, b: powers / mapped(_beta, a, b),
         lambda powers, x, y, a, b: exp(log_slope(x, y, a, b) - log(x * y)),
         *(powers, x, y, a, b),
     )
+
+
+def _beta(a: float, b: float) -> float:
+    return math.gamma(a) / math.gamma(a + b) * math.gamma(b)
 
 
 def _density_at_end(x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
@@ -106,15 +131,8 @@ def shares(odds: Doubles) -> tuple[Doubles, Doubles]:
 
 def odds_with_lower_tail(tail: Doubles, a: Doubles, b: Doubles) -> Doubles:
     """The true x / y, however small the tail."""
-    return series.solve(_tail_at, _log_slope_at, 1, _guess(tail, a, b), tail, a, b)
-
-
-def _guess(tail: Doubles, a: Doubles, b: Doubles) -> Doubles:
-    """scipy gives up in some far tails. There the series' leading term is close."""
-    x = special.betaincinv(a, b, tail)
-    odds = x / (1 - x)
-    leading = exp((log(tail) + log(a) + special.betaln(a, b)) / a)
-    return np.clip(np.where((odds > 1e-300) & (odds < np.inf), odds, leading), 1e-300, 1e300)[()]
+    guess = series.beyond_root(_log_slope_at, 1, a / b, tail, a, b)
+    return series.solve(_tail_at, _log_slope_at, 1, guess, tail, a, b)
 
 
 def _tail_at(odds: Doubles, a: Doubles, b: Doubles) -> Doubles:

@@ -5,11 +5,14 @@ A density is Stirling's formula, times its small correction, times exp(-deviance
 """
 
 import math
+from functools import lru_cache
 
-from drg_excel.functions.declaring.kernels import log, piecewise
+import numpy as np
+
+from drg_excel.functions.declaring.kernels import log, mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles
 from drg_excel.functions.distributions.series import polynomial
-from drg_excel.functions.rules.libraries import special
+from drg_excel.functions.rules.arithmetic import LARGEST
 
 LOG_ROOT_TWO_PI = math.log(math.tau) / 2
 _STIRLING = (1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
@@ -19,11 +22,13 @@ _ARCTANH = tuple(1 / odd for odd in range(55, 1, -2))
 def stirling_error(shape: Doubles) -> Doubles:
     """The logarithm of the gamma function, less Stirling's approximation to it."""
     return piecewise(
-        shape >= 10,
-        lambda a: polynomial(_STIRLING, 1 / (a * a)) / a,
-        lambda a: special.gammaln(a + 1) - (a + 0.5) * log(a) + a - LOG_ROOT_TWO_PI,
-        shape,
+        shape >= 10, lambda a: polynomial(_STIRLING, 1 / (a * a)) / a, lambda a: mapped(_small_stirling_error, a), shape
     )
+
+
+@lru_cache(maxsize=64)  # most are halves of whole numbers
+def _small_stirling_error(a: float) -> float:
+    return math.log(math.gamma(a) * math.sqrt(a / math.tau) * math.exp(a) / math.pow(a, a))
 
 
 def deviance(shape: Doubles, expected: Doubles, excess: Doubles) -> Doubles:
@@ -38,7 +43,8 @@ def _near_deviance(shape: Doubles, _: Doubles, excess: Doubles, ratio: Doubles) 
 
 
 def _far_deviance(shape: Doubles, expected: Doubles, excess: Doubles, _: Doubles) -> Doubles:
-    return -shape * log(expected / shape) - excess
+    # The quotient leaves the range of doubles only where the logarithm no longer matters.
+    return -shape * log(np.minimum(expected / shape + 5e-324, LARGEST)) - excess
 
 
 def two_product(left: Doubles, right: Doubles) -> tuple[Doubles, Doubles]:

@@ -1,20 +1,31 @@
 """Polynomials, continued fractions and Newton's method, in which each lane's bits depend on its own values alone."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from drg_excel.functions.declaring.kernels import exp, log, piecewise
+from drg_excel.errors import Unsupported
+from drg_excel.functions.declaring.kernels import exp, log, mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles
 from drg_excel.functions.rules.arithmetic import LARGEST, SMALLEST
+from drg_excel.functions.rules.work import note_work
 
 Kernel: TypeAlias = Callable[..., Doubles]
+Term: TypeAlias = Callable[..., tuple[Any, Any]]
 
-# scipy loses digits in tails smaller than this. Where the deviance is also large, a continued fraction is short.
+# scipy loses digits in tails smaller than this. There a continued fraction is short.
 FAR_TAIL = 1e-4
-FAR_DEVIANCE = 6
-FRACTION_TERMS = 40
+# With a smaller shape, a tail next to the mean can be too thin to be taken as 1 less the other.
+SMALL_SHAPE = 0.1
+# Enough for the middle of a distribution whose shapes are 1e11.
+_MOST_TERMS = 30_000
+_TERMS_IN_A_ROUND = 4
+_NEGLIGIBLE = 2.0**-52
+_FEW_LANES = 24
+_BISECTIONS = 18
 _NEWTON_STEPS = 60
 
 
@@ -28,13 +39,61 @@ def polynomial(coefficients: tuple[float, ...], x: Doubles) -> Doubles:
     return total
 
 
-def continued_fraction(first: Doubles, term: Callable[[int], tuple[Doubles, Doubles]]) -> Doubles:
-    """first + a1 / (b1 + a2 / (b2 + ...)), where term(m) gives the m-th pair (a, b)."""
-    rest = first * 0
-    for m in range(FRACTION_TERMS, 0, -1):
-        numerator, denominator = term(m)
-        rest = numerator / (denominator + rest)
-    return first + rest
+def continued_fraction(term: Term, first: Doubles, *parameters: Doubles) -> Doubles:
+    """first + a1 / (b1 + a2 / (b2 + ...)), where term(m, *parameters) gives the m-th pair (a, b). By Lentz's method."""
+    if np.size(first) <= _FEW_LANES:
+        return mapped(partial(_fraction_of_one, term), first, *parameters)
+    value, *flat = (each.ravel() for each in np.broadcast_arrays(first, *parameters))
+    result, lanes, state = np.empty(value.size), np.arange(value.size), [value, value, value + np.inf, *flat]
+    for m in _rounds():
+        *state[:3], is_unsettled = _advanced(term, m, *state)
+        result[lanes] = state[0]
+        (going_on,) = is_unsettled.nonzero()
+        if not going_on.size:
+            break
+        lanes, state = lanes[going_on], [each[going_on] for each in state]
+    return result.reshape(first.shape)
+
+
+def _fraction_of_one(term: Term, value: float, *parameters: float) -> float:
+    forward, backward = value, math.inf
+    for m in _rounds():
+        value, forward, backward, is_unsettled = _advanced(term, m, value, forward, backward, *parameters)
+        if not is_unsettled:
+            break
+    return value
+
+
+def _rounds() -> Iterator[int]:
+    for m in range(1, _MOST_TERMS, _TERMS_IN_A_ROUND):
+        note_work(500)
+        yield m
+    raise Unsupported("a distribution with such large parameters needs SciPy")
+
+
+def _advanced(term: Term, start: int, value: Any, forward: Any, backward: Any, *parameters: Any) -> tuple[Any, ...]:
+    """Takes in a round of terms, for Python floats or for arrays."""
+    for m in range(start, start + _TERMS_IN_A_ROUND):
+        numerator, denominator = term(float(m), *parameters)
+        forward = denominator + numerator / forward
+        backward = denominator + numerator / backward
+        change = forward / backward
+        value = value * change
+    return value, forward, backward, abs(change - 1) > _NEGLIGIBLE
+
+
+def beyond_root(log_slope: Kernel, sign: int, peak: Doubles, target: Doubles, *shapes: Doubles) -> Doubles:
+    """A guess for `solve`, from which its steps do not overshoot.
+
+    A tail is no larger than the slope there over the slope at its peak (Chernoff's bound). The bisection is of the
+    logarithm of the distance between the variate's logarithm and the peak's.
+    """
+    level, distance, width = log_slope(peak, *shapes) + log(target), -10.0, 9.0
+    for _ in range(_BISECTIONS):
+        variate = np.clip(peak * exp(-sign * exp(distance)), 1e-300, 1e300)
+        distance += np.where(log_slope(variate, *shapes) > level, width, -width)
+        width /= 2
+    return variate
 
 
 def solve(tail: Kernel, log_slope: Kernel, sign: int, guess: Doubles, target: Doubles, *shapes: Doubles) -> Doubles:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drg_excel.functions.declaring.declare import elementwise
-from drg_excel.functions.declaring.kernels import exp, mapped, piecewise
+from drg_excel.functions.declaring.kernels import exp, log1p, mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles, Flags, Numbers
 from drg_excel.functions.distributions import incomplete_beta
 from drg_excel.functions.distributions.beta_quantile import beta_quantile
@@ -15,7 +15,6 @@ from drg_excel.functions.distributions.saddle_point import LOG_ROOT_TWO_PI, stir
 from drg_excel.functions.distributions.series import unchanged
 from drg_excel.functions.distributions.twins import student as twin
 from drg_excel.functions.mathematics.trigonometry import tangent
-from drg_excel.functions.rules.libraries import special
 from drg_excel.values import DIV0, NUM
 
 _HALF = constant(0.5)
@@ -59,8 +58,8 @@ def _square_by_inside(beyond: Doubles, degrees: Doubles) -> Doubles:
 def _density(t: Doubles, degrees: Doubles) -> Doubles:
     half = degrees / 2
     correction = stirling_error(half + 0.5) - stirling_error(half)
-    log_peak = half * special.log1p(1 / degrees) - 0.5 + correction - LOG_ROOT_TWO_PI
-    return exp(log_peak - (half + 0.5) * special.log1p(t * t / degrees))
+    log_peak = half * log1p(1 / degrees) - 0.5 + correction - LOG_ROOT_TWO_PI
+    return exp(log_peak - (half + 0.5) * log1p(t * t / degrees))
 
 
 @elementwise("T.DIST.RT", exact=twin.right_tail, domain=lambda x, degrees: degrees >= 1)

@@ -1,6 +1,7 @@
 """Libraries that are slow to import, loaded when first used."""
 
 import importlib
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 
@@ -19,10 +20,11 @@ class _Deferred:
 if TYPE_CHECKING:
     import mpmath
     from scipy import special
-    from scipy.stats import qmc
 else:
     mpmath = _Deferred("mpmath")
-    qmc = _Deferred("scipy.stats.qmc")
     special = _Deferred("scipy.special")
 
-__all__ = ["mpmath", "qmc", "special"]
+HAS_SCIPY = find_spec("scipy") is not None
+"""A browser has none. It only makes the incomplete beta and gamma functions quicker."""
+
+__all__ = ["HAS_SCIPY", "mpmath", "special"]

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from itertools import count
 
+from drg_excel.functions.distributions.beta_quantile import beta_quantile
 from drg_excel.functions.distributions.twins.iteration import (
     Exact,
     Tails,
     continued_fraction,
     guarded,
+    in_doubles,
     invert,
 )
-from drg_excel.functions.rules.libraries import mpmath, special
+from drg_excel.functions.rules.libraries import mpmath
 
 
 def log_beta(a: Exact, b: Exact) -> Exact:
@@ -49,7 +51,7 @@ def odds_with_tails(lower: Exact, upper: Exact, a: Exact, b: Exact) -> Exact:
         return mpmath.inf if lower else lower
     if lower > upper:
         return 1 / odds_with_tails(upper, lower, b, a)
-    x = float(special.betaincinv(float(a), float(b), float(lower)))
+    x = in_doubles(beta_quantile, lower, a, b)
     with guarded(a, b):
         guess = mpmath.mpf(x / (1 - x)) if 0 < x < 1 else a / b
         return invert(lambda odds: tails(odds, a, b), lower, upper, guess, "the inverse beta distribution")

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from itertools import count
 
+from drg_excel.functions.distributions import incomplete_gamma
 from drg_excel.functions.distributions.twins.iteration import (
     Exact,
     Tails,
     continued_fraction,
     density_at_zero,
     guarded,
+    in_doubles,
     invert,
 )
-from drg_excel.functions.rules.libraries import mpmath, special
+from drg_excel.functions.rules.libraries import mpmath
 
 
 def slope(x: Exact, a: Exact) -> Exact:
@@ -47,10 +49,9 @@ def tails(x: Exact, a: Exact) -> Tails:
 def variate_with_tails(lower: Exact, upper: Exact, a: Exact) -> Exact:
     if lower == 0:
         return lower
-    rough = special.gammaincinv if lower <= upper else special.gammainccinv
-    guess = float(rough(float(a), float(min(lower, upper))))
+    guess = in_doubles(incomplete_gamma.variate_with_tails, lower, upper, a)
     with guarded(a):
-        start = mpmath.mpf(guess) if guess > 0 else a
+        start = mpmath.mpf(guess) if 0 < guess < mpmath.inf else a
         return invert(lambda x: tails(x, a), lower, upper, start, "the inverse gamma distribution")
 
 

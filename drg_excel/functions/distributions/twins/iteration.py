@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from drg_excel.errors import Unsupported
 from drg_excel.functions.rules.libraries import mpmath
 from drg_excel.functions.rules.work import note_work
@@ -50,6 +52,12 @@ def continued_fraction(first: Exact, terms: Iterator[tuple[Exact, Exact]], what:
         if abs(change - 1) < tolerance:
             return value
     raise not_converged(what)
+
+
+def in_doubles(kernel: Callable[..., Any], *arguments: Exact) -> float:
+    """The engine's own result, for a guess. It sets how many steps are taken, but not where they end."""
+    with np.errstate(all="ignore"):
+        return float(kernel(*(np.float64(float(argument)) for argument in arguments)))
 
 
 def invert(tails: Callable[[Exact], Tails], lower: Exact, upper: Exact, guess: Exact, what: str) -> Exact:
