@@ -117,6 +117,7 @@ class Highlighter:
 
     def __init__(self, rules: list[HighlightRule], calculation: Calculation) -> None:
         self._rules, self._calculation = rules, calculation
+        self.areas = {area for rule in rules for area in rule.areas}
         self._stops: dict[Expression, object] = {}
         self.left_out: dict[str, Area] = {}
         """Why some rules were not applied, each with the cells of the first such rule."""

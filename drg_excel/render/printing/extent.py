@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import accumulate, islice
+from itertools import accumulate, filterfalse, islice
 from typing import NamedTuple
 
+import numpy as np
+
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
+from drg_excel.cells import TEXT
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError, Unsupported
 from drg_excel.functions.declaring.operands import Reference
@@ -79,12 +82,14 @@ class Extent:
         """Each text that is too long for its cell, with the empty cells to its right that it needs."""
         widths, peek = self._layout.columns, self._calculation.store.peek
         starts = dict(zip(columns, accumulate((widths[column] for column in columns), initial=0), strict=False))
+        texts = defaultdict(list)
+        for column in columns:
+            for row in np.flatnonzero(self._calculation.store.column(self._sheet, column).kind_array == TEXT).tolist():
+                texts[row].append(column)
         for row in rows:
             merged = {column for merge in merges[row] for column in merge.columns}
-            for column in columns:
-                cell = Cell(self._sheet, row, column)
-                if column in merged or not isinstance(text := peek(cell), str):
-                    continue
+            for column in filterfalse(merged.__contains__, texts[row]):
+                text = peek(cell := Cell(self._sheet, row, column))
                 lacking, right = self._room_wanted(cell, text, starts[column]) - widths[column], column
                 while (
                     lacking > 0
@@ -143,7 +148,7 @@ class Extent:
         layout, store = self._layout, self._calculation.store
         corners = [(area.bottom, area.right) for area in self.under_drawings]
         for index, column in store.columns_in(Area(self._sheet, 1, 1, LAST_ROW, LAST_COLUMN)):
-            corners += [(max(rows), index) for rows in [[row for row, value in column.items() if value != ""]] if rows]
+            corners += islice(((row, index) for row in reversed(column.used_rows()) if column[row] != ""), 1)
         corners += [(area.bottom, area.right) for area in layout.merges if store.peek(area.first) is not None]
         corners += [(run.bottom, run.column) for run in layout.style_runs if run.number in self._boxed]
         return Area(self._sheet, 1, 1, *map(max, zip(*corners, strict=True))) if corners else None

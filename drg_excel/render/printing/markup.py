@@ -2,9 +2,9 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import takewhile
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from drg_excel.addresses import Area, Cell
@@ -12,7 +12,7 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.notices import Notice, notice
 from drg_excel.render.appearance.drawings import Drawing
 from drg_excel.render.appearance.layout import PIXELS_PER_POINT
-from drg_excel.render.appearance.styles import Css, Style
+from drg_excel.render.appearance.styles import Css, Highlight, Style
 from drg_excel.render.chart_view import ChartView
 from drg_excel.render.display import formatted, in_cell
 from drg_excel.render.highlighting import Highlighter
@@ -20,12 +20,14 @@ from drg_excel.render.looks import SheetAppearance
 from drg_excel.render.printing.extent import Extent, Strip
 from drg_excel.render.printing.style_sheet import StyleSheet
 from drg_excel.templates import environment
-from drg_excel.values import Scalar
+from drg_excel.values import ExcelError, Scalar
 
 _PADDING, _INDENT = 3, 9  # in pixels
 _DIGIT_WIDTH = 0.54  # of the font's size
 _SMALLEST_DRAWING, _LARGEST_DRAWING = 8, 10_000
 _NO_ROOM: tuple[int, ...] = (0, 0)
+_NO_HIGHLIGHT = Highlight({}, "")
+_CELLS_KEPT = 4096
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(E[-+]\d+)?")
 _ALONG = {"left": "left", "right": "right", "center": "center", "centerContinuous": "center", "distributed": "center"}
 _DOWN = {"top": "top", "bottom": "bottom"}
@@ -88,7 +90,11 @@ class SheetMarkup:
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
         self._unshown: set[str] = set()
-        self._classes = cache(self._classes_for)
+        self._classes = cache(lambda *look: self._classes_for(_CellLook(*look)))
+        self._plain = lru_cache(_CELLS_KEPT, typed=True)(self._styled)
+        self._rich_columns: dict[int, set[int]] = defaultdict(set)
+        for cell in self._layout.rich_texts:
+            self._rich_columns[cell.row].add(cell.column)
 
     def html(self, notices: Sequence[Notice]) -> str:
         """Empty for a sheet with nothing to print."""
@@ -154,27 +160,32 @@ class SheetMarkup:
 
     def _rows(self, rows: list[int], strip: Strip) -> Iterator[_PrintedRow]:
         done = set()
+        stored = [self._calculation.store.column(self._sheet, column) for column in strip.columns]
+        widths = [self._layout.columns[column] for column in strip.columns]
         for row in rows:
             height = self._styles.class_for({"height": f"{self._layout.rows[row]}px"})
             figures, printed = list(self._drawings(row, strip)), []
-            cells = [Cell(self._sheet, row, column) for column in strip.columns]
             merges = {column: merge for merge in strip.merges[row] for column in _among(strip.columns, merge.columns)}
-            values = list(map(self._calculation.store.peek, cells))
+            values, special = [column[row] for column in stored], self._special_columns(row, strip.columns)
             free = [value is None and column not in merges for column, value in zip(strip.columns, values, strict=True)]
-            for at, cell in enumerate(cells):
-                if (merge := merges.get(cell.column)) is None:
-                    room = _NO_ROOM
-                    if not free[at] and type(values[at]) is not float:
-                        room = tuple(self._room(cells[side], free[side]) for side in _beside(at))
-                    printed.append(self._cell(cell, cell, values[at], self._layout.columns[cell.column], room))
-                elif merge not in done:
+            for at, (column, value) in enumerate(zip(strip.columns, values, strict=True)):
+                if column not in merges:
+                    room = _NO_ROOM if free[at] or type(value) is float else _room_beside(at, widths, free)
+                    if column in special or (type(value) is ExcelError and value.unsupported):
+                        cell = Cell(self._sheet, row, column)
+                        printed.append(self._cell(cell, cell, value, widths[at], room))
+                    else:
+                        printed.append(self._plain(value, self._layout.style_number(row, column), widths[at], room))
+                elif (merge := merges[column]) not in done:
                     done.add(merge)
                     whole = self._merged(merge, _among(rows, merge.rows), _among(strip.columns, merge.columns))
                     printed.append(whole._replace(text="", runs=[]) if merge in strip.shown_elsewhere else whole)
             yield _PrintedRow(height, figures, printed)
 
-    def _room(self, cells: list[Cell], free: list[bool]) -> int:
-        return sum(self._layout.columns[cell.column] for cell, _ in zip(cells, takewhile(bool, free), strict=False))
+    def _special_columns(self, row: int, columns: list[int]) -> set[int]:
+        """Where a cell's value and style may not say all: under a conditional format, or with several fonts."""
+        ruled = (area for area in self._highlighter.areas if area.top <= row <= area.bottom)
+        return self._rich_columns[row].union(*(_among(columns, area.columns) for area in ruled))
 
     def _merged(self, area: Area, rows: list[int], columns: list[int]) -> _PrintedCell:
         last, width = Cell(area.sheet, area.bottom, area.right), sum(self._layout.columns[column] for column in columns)
@@ -183,17 +194,27 @@ class SheetMarkup:
 
     def _cell(self, cell: Cell, last: Cell, value: Scalar, width: int, room: tuple[int, ...]) -> _PrintedCell:
         """Text may run on into so many pixels of empty cells before and after it. A merged cell ends at `last`."""
-        layout, styles = self._layout, self._looks.appearance.styles.cells
-        number = layout.style_number(cell.row, cell.column)
-        far = number if last is cell else layout.style_number(last.row, last.column)
-        text, overlay = in_cell(value, styles[number], self._highlighter.at(cell), width, self._unshown)
-        rich = () if cell in self._calculation.sheets.inputs else layout.rich_texts.get(cell, ())
-        runs = [(self._styles.class_for(run["css"]), run["text"]) for run in rich] if rich else []
-        is_numeral = isinstance(value, float) or bool(_NUMERAL.fullmatch(text) and not styles[number].wrap)
-        css, box = self._classes(
-            _CellLook(number, far, tuple(overlay.items()), type(value), is_numeral, len(text), width, room)
-        )
-        return _PrintedCell(css, None, box, text, runs)
+        number, far = (self._layout.style_number(corner.row, corner.column) for corner in (cell, last))
+        rich = () if cell in self._calculation.sheets.inputs else self._layout.rich_texts.get(cell, ())
+        runs = [(self._styles.class_for(run["css"]), run["text"]) for run in rich]
+        printed = self._styled(value, number, width, room, far, self._highlighter.at(cell))
+        return printed._replace(runs=runs) if runs else printed
+
+    def _styled(
+        self,
+        value: Scalar,
+        number: int,
+        width: int,
+        room: tuple[int, ...],
+        far: int | None = None,
+        highlight: Highlight = _NO_HIGHLIGHT,
+    ) -> _PrintedCell:
+        """`number` is the cell's style, and `far` that of a merged cell's last corner."""
+        style, far = self._looks.appearance.styles.cells[number], number if far is None else far
+        text, overlay = in_cell(value, style, highlight, width, self._unshown)
+        is_numeral = isinstance(value, float) or bool(_NUMERAL.fullmatch(text) and not style.wrap)
+        css, box = self._classes(number, far, tuple(overlay.items()), type(value), is_numeral, len(text), width, room)
+        return _PrintedCell(css, None, box, text, [])
 
     def _classes_for(self, look: _CellLook) -> tuple[str, str]:
         """The class of a cell, and that of the box round its text."""
@@ -253,9 +274,14 @@ def _among(printed: list[int], span: range) -> list[int]:
     return printed[bisect_left(printed, span.start) : bisect_left(printed, span.stop)]
 
 
-def _beside(at: int) -> tuple[slice, slice]:
-    """Leftwards and rightwards."""
-    return slice(at - 1, None, -1) if at else slice(0), slice(at + 1, None)
+def _room_beside(at: int, widths: list[int], free: list[bool]) -> tuple[int, int]:
+    """The width of the free cells to the left, and to the right."""
+    first, last = at, at + 1
+    while first and free[first - 1]:
+        first -= 1
+    while last < len(free) and free[last]:
+        last += 1
+    return sum(widths[first:at]), sum(widths[at + 1 : last])
 
 
 def _side(kind: type, style: Style) -> str:

@@ -121,6 +121,8 @@ class SheetStyles:
         self.row_heights, self.string_cells = scanner.row_heights, scanner.string_cells
         self.runs = scanner.runs(len(styles))
         """By column, then row."""
+        self._last_runs: dict[int, StyleRun] = {}
+        """The one last found in each column, which mostly holds the next row too."""
         self._rows = {row: self._known(number) for row, number in scanner.row_styles.items()}
         self.column_groups = [
             (range(max(group.integer("min", 1), 1), min(group.integer("max", 0), LAST_COLUMN) + 1), group)
@@ -131,9 +133,13 @@ class SheetStyles:
         self.last_column = max([1, *(run.column for run in self.runs[-1:]), *(extent.right for extent in extents)])
 
     def number_at(self, row: int, column: int) -> int:
+        run = self._last_runs.get(column)
+        if run and run.top <= row <= run.bottom:
+            return run.number
         if after := bisect_left(self.runs, (column, row + 1)):
             run = self.runs[after - 1]
             if run.column == column and row <= run.bottom:
+                self._last_runs[column] = run
                 return run.number
         return self._rows.get(row, self._columns.get(column, 0))
 
