@@ -54,7 +54,7 @@ class Batch(Iterator[Result]):
             self.notices += tuple(workspace.kept(rows.input_names, self.names))
         workspace.options.refuse_stops(self.notices)
         self.count = self.refused = self.unsupported = 0
-        """How many scenarios have been read so far. `records` also counts those with each kind of problem."""
+        """How many scenarios have been read so far. Only `records` counts those with an unsupported result."""
         self._outcomes = outcomes(request, entries if rows else map(self._checked, entries), parallelism)
         self._has_warned = False
         self.allowed = {one.code: one for one in workspace.options.allowed_among(self.notices)}
@@ -72,6 +72,7 @@ class Batch(Iterator[Result]):
     def __next__(self) -> Result:
         result = BatchResult(self, next(self._outcomes))
         self.count += 1
+        self.refused += bool(result.problem)
         # Of thousands, only the first scenario with notices issues them.
         if not self._has_warned and not result.problem and (notices := result.input_notices):
             self._has_warned = True
@@ -84,7 +85,7 @@ class Batch(Iterator[Result]):
 
     @property
     def exit_code(self) -> int:
-        """That of the command, for the records so far."""
+        """That of the command, for the scenarios so far."""
         return (Status.UNREADABLE if self.refused else Status.INCOMPLETE if self.unsupported else Status.PASSED).value
 
     @cached_property
@@ -157,9 +158,7 @@ class BatchResult(Result):
 
     def __init__(self, batch: Batch, outcome: ScenarioOutcome) -> None:
         self._batch, self._outcome = batch, outcome
-        self.problem = outcome.entry.problem
-        if not self.problem:
-            self.problem = batch.workspace.options.refusal(outcome.notices)
+        self.problem = outcome.entry.problem or batch.workspace.options.refusal(outcome.notices)
 
     @property
     def inputs(self) -> Mapping[str, Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from drg_excel.book.result import Result
 from drg_excel.errors import InputError
-from drg_excel.inputs.reading.tables import MemoryTable, Row, Table
+from drg_excel.inputs.reading.tables import MemoryTable, Row, Table, flattened
 from drg_excel.inputs.reading.typed import Notation
 from drg_excel.wording import as_text
 
@@ -16,14 +16,20 @@ if TYPE_CHECKING:
 def frame_table(frame: "pd.DataFrame") -> Table:
     """Spell a frame as the table of a batch, in which a missing value is an empty field. No number loses a bit."""
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    rows = [Row(1, list(map(str, frame.columns)))]
-    rows += (Row(line, list(map(_field, row))) for line, row in enumerate(values, 2))
-    return MemoryTable(rows, "the DataFrame", Notation.USUAL, is_bare=True)
+    headings = list(map(str, frame.columns))
+    row_lengths = [set[tuple[int, ...]]() for _ in headings]
+    rows = [Row(line, list(map(_field, row, row_lengths))) for line, row in enumerate(values, 2)]
+    table = MemoryTable([Row(1, headings), *rows], "the DataFrame", Notation.USUAL, is_bare=True)
+    table.row_lengths = dict(zip(map(str.strip, headings), row_lengths, strict=True))
+    return table
 
 
-def _field(value: Any) -> str:
+def _field(value: Any, row_lengths: set[tuple[int, ...]]) -> str:
     value = value.tolist() if hasattr(value, "tolist") else value
-    return ";".join(map(_field, value)) if isinstance(value, list | tuple) else as_text(value)
+    if not isinstance(value, list | tuple):
+        return as_text(value)
+    members = [member.tolist() if hasattr(member, "tolist") else member for member in value]
+    return ";".join(_field(member, set()) for member in flattened(members, row_lengths))
 
 
 def to_frame(results: Iterable[Result]) -> "pd.DataFrame":

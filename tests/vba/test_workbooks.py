@@ -62,6 +62,15 @@ def test_a_definition_overrides_the_macro(run, write, tmp_path):
     assert run("verify", write(KELVIN), "--define", tmp_path / "own.lambda").code == 1
 
 
+def test_a_definition_overrides_a_macro_with_the_name_of_a_newer_function(run, tmp_path):
+    cells = {"A1": Formula('=CONCAT("a","b")', "b-a"), "A2": Formula('=_xlfn.CONCAT("a","b")', "ab")}
+    book = write_macro_workbook(tmp_path / "own.xlsm", "Function Concat(a, b)\nBeep\nEnd Function\n", cells)
+    (own := tmp_path / "own.lambda").write_text('CONCAT = LAMBDA(x, y, y & "-" & x)')
+    assert (run("verify", book).code, run("verify", book, "--define", own).code) == (3, 0)
+    plain = write_workbook(tmp_path / "plain.xlsx", cells)
+    assert "CONCAT is one of Excel's own functions" in run("verify", plain, "--define", own).err
+
+
 def test_the_oracle_calculates_in_its_own_digits():
     source = (
         function("F = (1 + x / 3) - 1 + 0 * Sqr(2)", "x") + "Function G(): G = Exp(1 / 3) ^ 3 - Exp(1): End Function"

@@ -48,6 +48,11 @@ class _ColumnCheck:
             if (size := (differs, math.inf if distance is None else distance)) > self._worst_size:
                 self.worst, self._worst_size = (entry, ours), size
 
+    @property
+    def is_partly_wrong(self) -> bool:
+        result = self.result
+        return bool(result.differing and not result.lacks_digits and result.agreeing + result.without_value)
+
     def differs(self, outcome: ScenarioOutcome) -> bool:
         ours = outcome.value(self.expected.address)
         given = self._table.read(outcome.entry.row[self.expected.position], ours)
@@ -72,11 +77,7 @@ class _ColumnCheck:
 
 
 def check_cases(
-    table: CaseTable,
-    notices: Sequence[Notice],
-    options: Options,
-    digits: int | None,
-    progress: ProgressDisplay,
+    table: CaseTable, notices: Sequence[Notice], options: Options, digits: int | None, progress: ProgressDisplay
 ) -> CasesResult:
     """`notices` are those of the table as a whole. Raises InputError if one is a stop."""
     options.refuse_stops(notices)
@@ -93,15 +94,13 @@ def check_cases(
                 for check in checks:
                     check.add(entry, outcome.value(check.expected.address))
             elif (refused := refused + 1) <= _REFUSALS_KEPT:
-                refusals.append(
-                    f"line {entry.line}: {problem.removeprefix(f'{table.calculator.model.contents.path}: ')}"
-                )
+                cause = problem.removeprefix(f"{table.calculator.model.contents.path}: ")
+                refusals.append(f"line {entry.line}: {cause}")
     for check in checks:
-        result = check.result
-        result.worst = check.worst_row(digits)
-        if result.differing and not result.lacks_digits and result.agreeing + result.without_value:
-            with progress(f"Tracing {result.name}", None):
-                result.branches = _branches_at_fault(table, check)
+        check.result.worst = check.worst_row(digits)
+    if partly_wrong := [check for check in checks if check.is_partly_wrong]:
+        with progress("Tracing the results that differ", None):
+            _find_branches_at_fault(table, partly_wrong)
     notices = [*notices, *first_of_kind.values()]
     columns = [check.result for check in checks]
     return CasesResult(
@@ -109,21 +108,27 @@ def check_cases(
     )
 
 
-def _branches_at_fault(table: CaseTable, check: _ColumnCheck) -> list[str]:
-    """Name the branches that the rows in which this result differs take, and no other row.
+def _find_branches_at_fault(table: CaseTable, checks: list[_ColumnCheck]) -> None:
+    """Name, in each result, the branches that its differing rows take and no other row does.
 
     A workbook also chooses by INDEX and lookups, so one value of an input counts as a branch too.
     """
     tracker = CoverageTracker(table.calculator.current, as_saved=False)
-    branches, cell = tracker.branches, table.result_cells[table.expected.index(check.expected)]
-    choices = check.worst[0].cells if check.worst and check.result.differing > 1 else {}
-    for chunk in table.usable_chunks():
-        differing, scenarios = list(map(check.differs, chunk)), [outcome.entry.cells for outcome in chunk]
-        choices = {at: one for at, one in choices.items() if [own.get(at) == one for own in scenarios] == differing}
-        if branches:
-            distances = tracker.probe(scenarios, [cell], ()).distances
-            branches = [one for one in branches if (distances[one] == 0).tolist() == differing]
-        if not (branches or choices):
+    branches = dict.fromkeys(checks, tracker.branches)
+    choices = {check: check.worst[0].cells if check.worst and check.result.differing > 1 else {} for check in checks}
+    for chunk in table.usable_chunks(calculate=True):
+        scenarios = [outcome.entry.cells for outcome in chunk]
+        for check in checks:
+            differing = list(map(check.differs, chunk))
+            choices[check] = {
+                at: one for at, one in choices[check].items() if [own.get(at) == one for own in scenarios] == differing
+            }
+            if branches[check]:
+                cell = table.result_cells[table.expected.index(check.expected)]
+                distances = tracker.probe(scenarios, [cell], ()).distances
+                branches[check] = [one for one in branches[check] if (distances[one] == 0).tolist() == differing]
+        if not any([*branches.values(), *choices.values()]):
             break
-    inputs = [f"{one.heading} is {shown(choices[one.cell])}" for one in table.file.columns if one.cell in choices]
-    return [*(branch.in_words for branch in branches), *inputs]
+    for check, chosen in choices.items():
+        inputs = [f"{one.heading} is {shown(chosen[one.cell])}" for one in table.file.columns if one.cell in chosen]
+        check.result.branches = [*(branch.in_words for branch in branches[check]), *inputs]

@@ -2,12 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-from drg_excel.analysis.cases.tolerances import read_tolerances
 from drg_excel.batch.calculator import Calculator
 from drg_excel.batch.many import BatchRequest, Parallelism, ScenarioOutcome, outcomes
 from drg_excel.batch.rows import BatchRows
@@ -17,14 +17,16 @@ from drg_excel.inputs.binding.input_cells import is_read
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.files.batch_files import BatchFile
 from drg_excel.inputs.given import Cases
+from drg_excel.inputs.reading.headings import folded
 from drg_excel.inputs.reading.tables import Table
-from drg_excel.inputs.reading.typed import Moment, read_digits, read_value, trimmed
+from drg_excel.inputs.reading.typed import Moment, half_last_digit, read_digits, read_number, read_value, trimmed
 from drg_excel.notices import notice
 from drg_excel.results.cases import Tolerance
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.agreement import values_agree
 from drg_excel.wording import as_text
 
+_TOLERANCE = r"(?is)(?:(?P<name>.+)=)?\s*(?:rel:|(?P<absolute>abs:|±|\+/?-))?(?P<number>.*)"
 _COARSEST = Decimal("0.05")
 """A field that is further off, as a share of itself, is wrong and not rounded."""
 
@@ -53,7 +55,7 @@ class CaseTable:
         self.expected = [
             ExpectedColumn(column.heading, column.position, address, tolerance)
             for column, address, tolerance in zip(
-                columns, addresses, read_tolerances(cases.tolerance_texts, spellings), strict=True
+                columns, addresses, _read_tolerances(cases.tolerance_texts, spellings), strict=True
             )
         ]
         self.addresses = tuple(addresses)
@@ -63,12 +65,14 @@ class CaseTable:
                 cause = "holds no formula, and none reads it: is it a result that was typed over? If not, give --carry."
                 self.file.notices.append(notice("unread-address", f"{table.name}: {column.heading} {cause}"))
 
-    def outcomes(self) -> Iterator[ScenarioOutcome]:
-        request = BatchRequest(self.calculator, self.addresses)
+    def outcomes(self, *, calculate: bool = True) -> Iterator[ScenarioOutcome]:
+        """Validate each row and, unless told not to, calculate its results."""
+        request = BatchRequest(self.calculator, self.addresses if calculate else None)
         return outcomes(request, self.rows.entries(keep_if_empty=False), Parallelism())
 
-    def usable_chunks(self) -> Iterator[list[ScenarioOutcome]]:
-        usable = (outcome for outcome in self.outcomes() if not outcome.entry.problem)
+    def usable_chunks(self, *, calculate: bool = False) -> Iterator[list[ScenarioOutcome]]:
+        """Yield the rows that are not refused, as many at a time as can go on lanes."""
+        usable = (outcome for outcome in self.outcomes(calculate=calculate) if not outcome.entry.problem)
         return iter(lambda: list(itertools.islice(usable, MOST_LANES)), [])
 
     def read(self, text: str, like: Scalar) -> Scalar:
@@ -89,8 +93,8 @@ class CaseTable:
         with suppress(InputError):
             if type(ours) is float and (digits := read_digits(text, self._notation)):
                 given = Decimal(digits)
-                half_a_unit = Decimal(5).scaleb(int(given.as_tuple().exponent) - 1)
-                return abs(Decimal(ours) - given) <= min(half_a_unit * Decimal("1.001"), _COARSEST * (abs(given) or 1))
+                rounding = min(half_last_digit(given) * Decimal("1.001"), _COARSEST * (abs(given) or 1))
+                return abs(Decimal(ours) - given) <= rounding
         return False
 
 
@@ -104,3 +108,23 @@ def relative_error(given: Scalar, ours: Scalar) -> float | None:
     if type(given) is float and type(ours) is float:
         return abs((given - ours) / ours) if ours else math.inf if given else 0.0
     return None
+
+
+def _read_tolerances(texts: Iterable[str], spellings: Sequence[Sequence[str]]) -> list[Tolerance]:
+    """Read --tolerance: 1e-9 is relative and abs:1e-6 absolute, for all results or, after NAME=, for one.
+
+    Returns the tolerance of each result, which goes by any of its spellings. Raises InputError.
+    """
+    stated: dict[str, Tolerance] = {}
+    known = [list(map(folded, own)) for own in spellings]
+    for text in texts:
+        found = re.fullmatch(_TOLERANCE, text)
+        number = found and read_number(found["number"])
+        if not found or number is None or not 0 <= number < (float("inf") if found["absolute"] else 1):
+            raise InputError(f"--tolerance {text}: give a share below 1, such as 1e-9, or a distance: abs:0.001.")
+        name = folded(found["name"] or "")
+        if name and not any(name in own for own in known):
+            raise InputError(f"--tolerance {text}: the table has no result {found['name']}.")
+        before = stated.get(name, Tolerance())
+        stated[name] = before._replace(absolute=number) if found["absolute"] else before._replace(relative=number)
+    return [next((stated[name] for name in (*own, "") if name in stated), Tolerance()) for own in known]

@@ -115,7 +115,8 @@ def callee_of(name: tree.Name, names: Names, sheet: int | None) -> Function | Na
     defined = names.find(name, sheet)
     if parse_cell(name.spelling) and not (defined or names.has_macros or name.function in FUNCTIONS):
         return lambda compiler, context, *_: compiler.value(_CELL_CALLED, context)
-    if name.sheet is not None or (defined and defined.is_lambda):
+    is_prefixed = name.key.startswith("_XLFN.")  # and so Excel's own, whatever stands in for a macro of that name
+    if name.sheet is not None or (defined and defined.is_lambda and not is_prefixed):
         return defined
     built_in = FORMS.get(name.function) or FUNCTIONS.get(name.function)
     if built_in and names.macro(name) and not _is_stored_bare(name):

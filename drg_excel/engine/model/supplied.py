@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from drg_excel.addresses import parse_cell
-from drg_excel.engine.evaluate.compiler import FORMS
+from drg_excel.engine.evaluate.compiler import FORMS, callee_of
 from drg_excel.engine.evaluate.names import NamedFormula, Names
 from drg_excel.engine.model.blocks import Block
 from drg_excel.errors import InputError
@@ -38,7 +38,7 @@ def _faults(
         yield "is defined twice"
     if parse_cell(key):
         yield "is the address of a cell. Give it another name"
-    if key in FUNCTIONS or key in FORMS:
+    if (key in FUNCTIONS or key in FORMS) and callee_of(tree.Name(key), names, None):  # unless a macro hides it
         yield "is one of Excel's own functions"
     if names.has_table(key) or any(key == other for _, other in names.defined):
         yield "is a name of the workbook already"

@@ -35,6 +35,8 @@ class BatchFile:
         saved = binder.model.contents.saved
         self._body = layout.body({label for one in targets for label in (saved(one.cell), *one.choices)})
         self.row_count = self._body.row_count
+        for column in columns:
+            _refuse_uneven_rows(table, column)
         self.notices = [*table.notices, *self._header.notices, *self._body.notices]
         self._singles = [(one.field.name, one.position) for one in self.columns if one.field and one.field.is_cell]
         self._ranges: dict[Field, list[BatchColumn]] = {}
@@ -87,6 +89,15 @@ class BatchFile:
 
 
 def _is_calculated(binder: Binder, column: BatchColumn) -> bool:
-    return column.field is not None and not is_free_of_formulas(
-        binder.model, column.cell.area if column.cell else column.field.area
-    )
+    area = column.cell.area if column.cell else column.field and column.field.area
+    return area is not None and not is_free_of_formulas(binder.model, area)
+
+
+def _refuse_uneven_rows(table: Table, column: BatchColumn) -> None:
+    """Raise InputError for a list of rows whose values would slip into other rows of their grid."""
+    if column.field and column.field.is_grid:
+        width = column.field.area.width
+        for *others, last in table.row_lengths.get(column.heading, ()):
+            if last > width or any(length != width for length in others):
+                cause = f"has {width} cells in each row. Give as many values in each, with null for an empty cell."
+                raise InputError(f"{table.name}: {column.field.name} {cause}")

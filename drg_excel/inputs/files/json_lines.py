@@ -1,12 +1,13 @@
 """JSON Lines as a table: an object on each line, all with the same members."""
 
 import json
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
-from drg_excel.inputs.reading.tables import Row, Table
+from drg_excel.inputs.reading.tables import Row, Table, flattened
 from drg_excel.inputs.reading.typed import Notation
 from drg_excel.wording import as_text
 
@@ -21,16 +22,21 @@ class JsonLinesTable(Table):
     def __init__(self, path: Path) -> None:
         self._file = TextFile(path)
         self.name, self.notices = self._file.name, self._file.notices
+        self.row_lengths = defaultdict(set)
 
     def all_rows(self) -> Iterator[Row]:
-        decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).decode
+        decoder = json.JSONDecoder(
+            parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_without_repeats
+        )
         headings: dict[str, str] | None = None
         with self._file.open() as stream:
             for line, text in enumerate(stream, 1):
                 if text.isspace():
                     continue
                 try:
-                    fields = _fields(decode(text))
+                    fields = self._fields(decoder.decode(text))
+                except InputError as repeat:
+                    raise InputError(f"{self.name}, line {line}: {repeat}") from None
                 except (ValueError, RecursionError):
                     cause = 'each line must be one JSON object of plain values, such as {"Nominal": 10}.'
                     raise InputError(f"{self.name}, line {line}: {cause}") from None
@@ -40,20 +46,25 @@ class JsonLinesTable(Table):
                     raise InputError(f"{self.name}, line {line}: either it or the first line lacks {min(strays)}.")
                 yield Row(line, [fields[heading] for heading in headings])
 
-
-def _fields(record: object) -> dict[str, str]:
-    """Raises ValueError."""
-    if not isinstance(record, dict):
-        raise ValueError
-    fields = {}
-    for name, value in record.items():
-        if type(value) is str:
-            fields[name] = value
-        elif isinstance(value, list):
-            members = (one for row in value for one in (row if isinstance(row, list) else [row]))
-            fields |= _fields({f"{name}[{number}]": one for number, one in enumerate(members, 1)})
-        elif isinstance(value, dict):
+    def _fields(self, record: object) -> dict[str, str]:
+        """Return an object's values as text, by heading. Raises ValueError."""
+        if not isinstance(record, dict):
             raise ValueError
-        else:
-            fields[name] = as_text(value)
-    return fields
+        fields = {}
+        for name, value in record.items():
+            if type(value) is str:
+                fields[name] = value
+            elif isinstance(value, list):
+                members = flattened(value, self.row_lengths[f"{name}[1]"])
+                fields |= self._fields({f"{name}[{number}]": one for number, one in enumerate(members, 1)})
+            elif isinstance(value, dict):
+                raise ValueError
+            else:
+                fields[name] = as_text(value)
+        return fields
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    if len(members := dict(pairs)) < len(pairs):
+        raise InputError(f"{Counter(name for name, _ in pairs).most_common()[0][0]:.60} is given twice.")
+    return members

@@ -10,7 +10,7 @@ from decimal import Decimal
 from drg_excel.errors import InputError
 from drg_excel.inputs.reading.headings import bare
 from drg_excel.inputs.reading.tables import Row
-from drg_excel.inputs.reading.typed import Notation, read_digits
+from drg_excel.inputs.reading.typed import Notation, half_last_digit, read_digits
 
 _Summary = Callable[[Sequence[float]], float]
 _ROUNDED: dict[str, tuple[_Summary, ...]] = {
@@ -38,20 +38,20 @@ def is_extreme_label(label: str) -> bool:
     return bool(_summaries(_EXACT, label))
 
 
-def agreements(row: Row, above: Iterable[Row], notation: Notation) -> list[bool]:
+def matches_summaries(row: Row, above: Iterable[Row], notation: Notation) -> list[bool]:
     """For each number of the row, whether it is the summary that its label names, of the column above."""
     own = {at: number for at, text in enumerate(row.filled) if (number := _number(text, notation)) is not None}
     columns: dict[int, list[float]] = {at: [] for at in own}
-    last_digits = {at: _last_digit(number) for at, number in own.items()}
+    roundings = {at: half_last_digit(number) for at, number in own.items()}
     for fields in (one.fields for one in above):
         for at in own:
             if at < len(fields) and (number := _number(fields[at], notation)) is not None:
                 columns[at].append(float(number))
-                last_digits[at] = min(last_digits[at], _last_digit(number))
+                roundings[at] = min(roundings[at], half_last_digit(number))
     rounded = _summaries(_ROUNDED, row.label)
     return [
         any(
-            _is_summary(float(number), summary, columns[at], last_digits[at] / 2 if rounded else 0)
+            _is_summary(float(number), summary, columns[at], float(roundings[at]) if rounded else 0)
             for summary in rounded or _summaries(_EXACT, row.label)
         )
         for at, number in own.items()
@@ -74,7 +74,3 @@ def _number(text: str, notation: Notation) -> Decimal | None:
         digits = read_digits(text, notation)
         return None if digits is None else Decimal(digits)
     return None
-
-
-def _last_digit(number: Decimal) -> float:
-    return float(f"1e{number.as_tuple().exponent}")

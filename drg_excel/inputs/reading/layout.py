@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
-from drg_excel.inputs.reading.footers import agreements, is_extreme_label, is_summary_label
+from drg_excel.inputs.reading.footers import is_extreme_label, is_summary_label, matches_summaries
 from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import NO_VALUE, looks_numeric
 from drg_excel.inputs.reading.units import is_unit, with_unit
@@ -84,7 +84,7 @@ class TableLayout(NamedTuple):
                 labelled.insert(0, (number, row))
         stops = []
         for number, row in labelled:
-            agreed = agreements(row, itertools.islice(self.rows(), row_count), self.table.notation)
+            agreed = matches_summaries(row, itertools.islice(self.rows(), row_count), self.table.notation)
             if not all(agreed) or not (agreed or is_summary_label(row.label)):
                 row_count = number
                 if any(agreed) or is_summary_label(row.label):

@@ -4,8 +4,9 @@ import csv
 import itertools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from drg_excel.errors import InputError
@@ -62,6 +63,8 @@ class Table(ABC):
     delimiter = ""
     is_bare = False
     """True if the first row is the header and every other is data, even an empty one."""
+    row_lengths: Mapping[str, set[tuple[int, ...]]] = MappingProxyType({})
+    """By heading, the lengths of the rows in each list of rows that was flattened into its fields."""
 
     @abstractmethod
     def all_rows(self) -> Iterator[Row]:
@@ -145,6 +148,14 @@ class TextTable(Table):
             raise InputError(
                 with_option(cause, f" Give --decimal comma or --decimal point, or begin {remedy}", f" Begin {remedy}")
             )
+
+
+def flattened(values: Sequence[object], row_lengths: set[tuple[int, ...]]) -> list[object]:
+    """Return the members of a list. Those of a list of rows go row by row, and it is added to `row_lengths`."""
+    rows = [row if isinstance(row, list | tuple) else [row] for row in values]
+    if any(isinstance(row, list | tuple) for row in values):
+        row_lengths.add(tuple(map(len, rows)))
+    return [value for row in rows for value in row]
 
 
 def _note_the_end(ended: list[bool]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from enum import Enum
 from functools import cached_property
 from typing import Self, TypeAlias
@@ -115,6 +116,11 @@ def read_digits(text: str, notation: Notation = Notation.USUAL) -> str | None:
     exponent = int(found["exponent"] or 0) - 2 * (found["unit"] == "%")
     sign = found["sign"] + found["late_sign"]
     return f"{sign}0{re.sub(r'[^0-9]', '', whole)}.{decimals.replace(' ', '')}e{exponent}"
+
+
+def half_last_digit(number: Decimal) -> Decimal:
+    """Return how far rounding to its digits can have moved a number: 0.005 for 2.50."""
+    return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
 
 
 def looks_numeric(text: str) -> bool:

@@ -27,7 +27,7 @@ from drg_excel.verify.protocol.format import Protocol, ProtocolCase
 from drg_excel.wording import counted
 
 _A_CONSTANT = "it is not calculated: the cell holds no formula, or an input replaces it"
-_A_COPY = "it is not calculated: it only shows a cell that holds no formula, or whose formula an input replaces"
+_A_COPY = "it is not calculated: it only shows a typed value, or a cell whose formula an input replaces"
 
 
 class _Basis(Enum):
@@ -153,13 +153,8 @@ def _entered(case: ProtocolCase, binder: Binder) -> Binding:
     try:
         return binder.bind(case.inputs)
     except InputError as refusal:
-        return Binding(
-            unchecked.cells,
-            [
-                *unchecked.notices,
-                notice("validation-refused", f"{refusal} It was entered; invalid = true says that this is meant."),
-            ],
-        )
+        refused = notice("validation-refused", f"{refusal} It was entered; invalid = true says that this is meant.")
+        return Binding(unchecked.cells, [*unchecked.notices, refused])
 
 
 def _steps(
@@ -196,6 +191,8 @@ def _basis(calculation: Calculation, cell: Cell, area: Area, value: Scalar) -> _
     seen = set()
     while cell not in seen and cell not in inputs and (block := model.index.at(cell)):
         seen.add(cell)
+        if _is_a_constant(block.formula.node):
+            return _Basis.CONSTANT_SHOWN
         is_reference = isinstance(block.formula.node, tree.Range | tree.Name) and not block.formula.info.functions
         nodes = [defined.node for defined in block.formula.info.names]
         shown = model.precedents(cell) if is_reference and all(isinstance(one, tree.Range) for one in nodes) else ()
@@ -205,6 +202,14 @@ def _basis(calculation: Calculation, cell: Cell, area: Area, value: Scalar) -> _
     if cell in inputs:
         return _Basis.CONSTANT_SHOWN if model.index.at(cell) else _Basis.INPUT_SHOWN
     return _Basis.FORMULA if _is_calculated(calculation, cell) else _Basis.CONSTANT_SHOWN
+
+
+def _is_a_constant(node: object) -> bool:
+    """Tell whether a formula is only a value with = before it, as when a result is typed over."""
+    match node:
+        case tree.Unary(_, inner) | tree.Parenthesised(inner):
+            return _is_a_constant(inner)
+    return isinstance(node, tree.Constant)
 
 
 def _step(calculation: Calculation, name: str, expected: Expected, value: Scalar, is_saved: bool) -> ProtocolStep:

@@ -1,13 +1,12 @@
 """What a test case expects of a result, and whether a value meets it."""
 
 import datetime
-import math
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import serial_number
-from drg_excel.inputs.reading.typed import Moment, read_digits
+from drg_excel.inputs.reading.typed import Moment, half_last_digit, read_digits
 from drg_excel.values import ExcelError, Scalar
 from drg_excel.verify.compare.agreement import values_agree
 from drg_excel.wording import shown
@@ -76,11 +75,11 @@ def expected_values(given: Any) -> list[Expected]:
 
 
 def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e308 and not math.isnan(value)
+    return type(value) in (int, float) and abs(value) < 1e308
 
 
 def _to_its_digits(text: str) -> Near | None:
     if (digits := read_digits(text)) is None:
         return None
     value = Decimal(digits)
-    return Near(value, Decimal(5).scaleb(int(value.as_tuple().exponent) - 1))
+    return Near(value, half_last_digit(value))

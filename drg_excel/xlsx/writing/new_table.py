@@ -12,14 +12,13 @@ from drg_excel.values import ERROR_CODES, ExcelError
 from drg_excel.version import __version__
 from drg_excel.wording import as_text
 from drg_excel.xlsx.reading.provenance import OUR_NAME
-from drg_excel.xlsx.writing.editing import encode, escape_text
+from drg_excel.xlsx.writing.editing import DECLARATION, encode, escape_text
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _OFFICE_TYPE = "application/vnd.openxmlformats-officedocument"
 _TYPE = f"{_OFFICE_TYPE}.spreadsheetml"
-_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _FROZEN_HEADER = (
     '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" '
     'state="frozen"/></sheetView></sheetViews>'
@@ -44,14 +43,14 @@ def write_table(stream: BinaryIO, headings: Sequence[str], records: Iterable[Seq
         raise InputError(f"the results have {len(headings):,} columns, and a sheet has {LAST_COLUMN:,}. Write CSV.")
     records, sheets, room = iter(records), 0, min(LAST_ROW - 1, _CELLS_ON_A_SHEET // len(headings))
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
-        for first in records:
+        while (first := list(itertools.islice(records, 1))) or not sheets:
             sheets += 1
-            rows = itertools.chain([first], itertools.islice(records, room - 1))
+            rows = itertools.chain(first, itertools.islice(records, room - 1))
             with package.open(f"xl/worksheets/sheet{sheets}.xml", "w") as part:
                 for markup in _sheet(headings, rows):
                     part.write(encode(markup))
         for name, markup in _other_parts(range(1, sheets + 1)).items():
-            package.writestr(name, _DECLARATION + markup)
+            package.writestr(name, DECLARATION + markup)
 
 
 def _sheet(headings: Sequence[str], records: Iterable[Sequence[Any]]) -> Iterator[str]:
@@ -59,7 +58,7 @@ def _sheet(headings: Sequence[str], records: Iterable[Sequence[Any]]) -> Iterato
         f'<col min="{column}" max="{column}" width="{max(len(heading) + 2, 14)}" customWidth="1"/>'
         for column, heading in enumerate(headings, 1)
     )
-    yield f"{_DECLARATION}<worksheet {_MAIN}>{_FROZEN_HEADER}<cols>{widths}</cols><sheetData>"
+    yield f"{DECLARATION}<worksheet {_MAIN}>{_FROZEN_HEADER}<cols>{widths}</cols><sheetData>"
     yield _row(1, headings, _BOLD)
     yield from (_row(number, record) for number, record in enumerate(records, 2))
     yield "</sheetData></worksheet>"
@@ -89,7 +88,7 @@ def _other_parts(sheets: range) -> dict[str, str]:
     sheet_parts = [f"worksheets/sheet{number}.xml" for number in sheets]
     types = {"workbook.xml": "sheet.main", "styles.xml": "styles", **dict.fromkeys(sheet_parts, "worksheet")}
     overrides = (f'<Override PartName="/xl/{part}" ContentType="{_TYPE}.{kind}+xml"/>' for part, kind in types.items())
-    tabs = (f'<sheet name="Results{f" {n}" * (n > 1)}" sheetId="{n}" r:id="rId{n}"/>' for n in sheets)
+    tabs = (f'<sheet name="Results{f" {n}" if n > 1 else ""}" sheetId="{n}" r:id="rId{n}"/>' for n in sheets)
     return {
         "[Content_Types].xml": (
             f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
