@@ -33,6 +33,8 @@ def finish() -> None:
 
 
 if _is_the_command():
+    # NumPy would start a thread on every core, and they spin. No matrix of ours is large enough to gain by them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # or Python would look through them all once more as it ends
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:

@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from drg_excel import startup
+from drg_excel.cli.plain_arguments import PlainArgumentsCommand
 from drg_excel.cli.terminal import CLOSED_PIPE, warn
 from drg_excel.errors import InputError
 from drg_excel.notices import NoticeWarning
@@ -41,7 +42,9 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a file or a pipe in its code page. A terminal keeps its own encoding.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    is_named = bool(arguments) and arguments[0] in COMMANDS
     app = typer.Typer(
+        add_help_option=not is_named,  # then only the command's own can be meant, and this one would import pydantic
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -49,10 +52,10 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options)
-    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+    for name in arguments[:1] if is_named else COMMANDS:
         command = getattr(importlib.import_module(f"drg_excel.cli.{name}"), name)
         summary = (command.__doc__ or "").partition("\n")[0]  # typer would cut it short
-        app.command(name, short_help=summary)(_reporting_failures()(command))
+        app.command(name, cls=PlainArgumentsCommand, short_help=summary)(_reporting_failures()(command))
     return app
 
 

@@ -25,7 +25,7 @@ def coverage(
         typer.Option("--complete", metavar="DIR", help="Search for inputs that reach the rest, and write them here."),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the search.")] = DEFAULT_SEED,
-    effort: Annotated[float, typer.Option(min=0, metavar="N", help="Search up to N times as long.")] = 1,
+    effort: Annotated[float, typer.Option(min=0, metavar="N", help="Search up to N times as long.")] = 1.0,
     no_validation: arguments.NoValidation = False,
     show: Annotated[int, typer.Option(min=0, metavar="N", help="Entries in each list.")] = 50,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,

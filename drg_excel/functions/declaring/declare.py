@@ -17,7 +17,11 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 Predicate: TypeAlias = Callable[..., Any]
 
 _PACKAGE = "drg_excel.functions"
-_COMMON_GROUPS = ("aggregates", "logic", "rounding", "information", "lookup", "mathematics", "statistics", "text")
+# Statistics come last, since they bring in the distributions.
+_COMMON_GROUPS = (
+    *("aggregates", "logic", "rounding", "information", "lookup"),
+    *("mathematics", "text", "arrays", "statistics"),
+)
 _declared: dict[str, "Function"] = {}
 
 
