@@ -65,7 +65,7 @@ class Area(NamedTuple):
         return first if self.size == 1 else f"{first}:{cell_name(self.bottom, self.right)}"
 
     def cells(self) -> Iterator[Cell]:
-        """Row by row."""
+        """Yield the cells row by row."""
         return (Cell(self.sheet, row, column) for row in self.rows for column in self.columns)
 
     def holds(self, cell: Cell) -> bool:

@@ -33,7 +33,7 @@ def is_companion(path: Path) -> bool:
 
 
 def check_folder(target: Path) -> None:
-    """Raises InputError unless it is new or empty: files of an earlier run would pass for this one's."""
+    """Raise InputError unless the folder is new or empty: files of an earlier run would pass for this one's."""
     if os.path.lexists(target) and not (target.is_dir() and all(map(is_companion, target.iterdir()))):
         raise InputError(f"{target}: this exists and is not an empty folder. Choose another name.")
 
@@ -46,7 +46,7 @@ def make_folder(target: Path) -> None:
 
 
 def check_output(target: Path, inputs: Iterable[Path | None]) -> None:
-    """Raises InputError. `inputs` are the files that the command reads."""
+    """Raise InputError if no file can be written there, or if it is one of the command's `inputs`."""
     if target.exists() and any(source and source.exists() and target.samefile(source) for source in inputs):
         raise InputError(f"{target}: this file is an input, and inputs are never altered. Choose another name.")
     if target.exists() and not target.is_file():

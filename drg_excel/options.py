@@ -33,7 +33,7 @@ _STOPS_NAMED = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Given once, to `load`. Each is the command-line option of the same name. Raises InputError."""
+    """The settings that are given to `load`. Each is the command-line option of the same name. Raises InputError."""
 
     now: datetime.date | None = None
     """What NOW and TODAY give: a date or a datetime."""
@@ -94,7 +94,7 @@ def refusal_for(stops: Sequence[Notice]) -> str:
 
 
 def _known_codes(given: object) -> frozenset[str]:
-    """Commas separate codes too."""
+    """Read the codes to allow, which commas may separate too. Raises InputError for an unknown one."""
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given or ""]
     codes = frozenset(code for one in listed for code in str(one).lower().replace(",", " ").split())
     known = sorted({*STOP_CODES, *NOTE_CODES} - GAP_CODES)
@@ -127,7 +127,7 @@ def check_whole(name: str, number: object, lowest: int, highest: int | None = No
 
 
 def from_terminal(text: str) -> str:
-    """Where the locale is plain ASCII, Python leaves an argument's other letters as undecoded bytes."""
+    """Decode an argument as UTF-8. Where the locale is plain ASCII, Python leaves other letters as bytes."""
     try:
         return text.encode(errors="surrogateescape").decode()
     except UnicodeError:
@@ -135,7 +135,7 @@ def from_terminal(text: str) -> str:
 
 
 def split_assignment(assignment: str, option: str, form: str) -> tuple[str, str]:
-    """At the first = outside a sheet's quoted name."""
+    """Split NAME=VALUE at the first = outside a sheet's quoted name. Raises InputError."""
     found = re.fullmatch(r"(?s)(\s*(?:'[^']*')*[^=]+)=(.*)", assignment)
     if not found:
         raise InputError(f"{option} takes {form}, not {assignment!r}.")

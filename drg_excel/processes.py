@@ -11,7 +11,7 @@ _MOST_PROCESSES = 61  # Windows can wait on no more
 
 @contextmanager
 def process_pool(count: int) -> Iterator[Executor]:
-    """Its processes start afresh, as they must on Windows, and leave Ctrl+C to this one."""
+    """Start a pool whose processes begin afresh, as they must on Windows, and leave Ctrl+C to this one."""
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
@@ -25,7 +25,7 @@ def process_pool(count: int) -> Iterator[Executor]:
 
 @contextmanager
 def interrupts_held() -> Iterator[None]:
-    """A process that starts meanwhile inherits this, so that Ctrl+C cannot break into its imports."""
+    """Block Ctrl+C. A process that starts meanwhile inherits this, so nothing breaks into its imports."""
     if sys.platform == "win32":
         yield
         return

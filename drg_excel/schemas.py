@@ -29,7 +29,7 @@ class ReadBy(NamedTuple):
 
 
 def _text(value: object) -> str:
-    """A number or a date will do, as in revision = 3."""
+    """Read a field as text. A number or a date will do, as in revision = 3."""
     if isinstance(value, list | dict | bool):
         raise InputError("this must be text in quotes.")
     return str(value).strip()

@@ -106,12 +106,12 @@ def protocol(name: str) -> Path:
 
 
 def all_goldens(name: str) -> list[Path]:
-    """The default scenario's comes first."""
+    """List a workbook's goldens, with the default scenario's first."""
     return [golden(name, scenario) for scenario in (DEFAULT_SCENARIO, *scenarios(name))]
 
 
 def golden(name: str, scenario: str = DEFAULT_SCENARIO) -> Path:
-    """A large golden is compressed."""
+    """Return the file of a scenario's golden, which is compressed if it is large."""
     plain = _GOLDENS / name / f"{scenario}{GOLDEN_SUFFIX}"
     compressed = plain.with_name(f"{plain.name}.gz")
     return compressed if compressed.is_file() else plain

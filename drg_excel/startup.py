@@ -25,7 +25,7 @@ def _is_the_command() -> bool:
 
 
 def finish() -> None:
-    """From here on, Ctrl+C raises KeyboardInterrupt again, and the collector passes over what has been imported."""
+    """End the start-up: Ctrl+C raises KeyboardInterrupt again, and the collector passes over the imports."""
     if _is_the_command():
         gc.freeze()
     if signal.getsignal(signal.SIGINT) is _end:

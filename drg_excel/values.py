@@ -33,7 +33,7 @@ Scalar: TypeAlias = float | str | bool | ExcelError | None
 
 
 class Failure(Exception):
-    """Raised inside a function to make an error value its result: `raise Failure(NUM, "the base is negative")`."""
+    """Makes an error value the result of a function: `raise Failure(NUM, "the base is negative")`."""
 
     def __init__(self, error: ExcelError | str, cause: str = "") -> None:
         self.error = ExcelError(error, cause) if isinstance(error, str) else error

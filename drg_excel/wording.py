@@ -57,7 +57,7 @@ def capitalised(text: str) -> str:
 
 
 def share(part: int, whole: int) -> str:
-    """Rounded down, so that 100 % means all."""
+    """Write a share as a percentage, rounded down so that 100 % means all."""
     return f"{1000 * part // max(whole, 1) / 10:g} %"
 
 
@@ -66,14 +66,10 @@ def percent(change: float | None) -> str:
 
 
 def shown(value: Scalar) -> str:
-    """With every digit, and with text in quotes. A character that looks like a space or like nothing is named."""
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return "(empty)" if value is None else shortened("".join(map(_visible, literal(value))))
-
-
-def _visible(character: str) -> str:
-    return character if character.isprintable() else f"<U+{ord(character):04X}>"
+    """Write a value with every digit, and text in quotes. A character that looks like a space or nothing is named."""
+    if value is None or isinstance(value, float):
+        return as_text(value) or "(empty)"
+    return shortened("".join(one if one.isprintable() else f"<U+{ord(one):04X}>" for one in literal(value)))
 
 
 def as_text(value: Any) -> str:

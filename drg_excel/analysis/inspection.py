@@ -15,7 +15,7 @@ from drg_excel.wording import counted
 
 
 def inspect(name: str, calculation: Calculation) -> Inspection:
-    """The calculation is a whole one: only that shows the outputs' values, and all that is unsupported."""
+    """Describe a workbook from a whole calculation, which alone shows its values and all that is unsupported."""
     model, contents = calculation.model, calculation.model.contents
     problems = find_problems(model, calculation.unsupported)
     return Inspection(

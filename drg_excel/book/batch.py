@@ -38,7 +38,7 @@ class Batch(Iterator[Result]):
         common: GivenInputs,
         rows: BatchRows | None = None,
     ) -> None:
-        """`rows` is None for scenarios that are given as mappings. Raises InputError."""
+        """Prepare the batch. `rows` is None for scenarios that are given as mappings. Raises InputError."""
         self.workspace, self.request, self.common, self.rows = workspace, request, common, rows
         self.names = workspace.outputs.named if request.names is None else request.names
         table = rows.file.table if rows and rows.file else None
@@ -85,12 +85,12 @@ class Batch(Iterator[Result]):
 
     @property
     def exit_code(self) -> int:
-        """That of the command, for the scenarios so far."""
+        """The command's exit code, for the scenarios so far."""
         return (Status.UNREADABLE if self.refused else Status.INCOMPLETE if self.unsupported else Status.PASSED).value
 
     @cached_property
     def headings(self) -> list[str]:
-        """Those of the table, each once: a result keeps its name, and a column of the file gives way."""
+        """The table's headings, each once: a result keeps its name, and a column of the file gives way."""
         taken = [*self.names, "problem"]
         for position, heading in enumerate(self.rows.headings if self.rows else ()):
             while heading in taken:
@@ -110,8 +110,9 @@ class Batch(Iterator[Result]):
                     for message in [problem] if problem else map(str, outcome.notices):
                         listener(place, message.removeprefix(prefix))
                     problem = problem and placed(place, problem.removeprefix(prefix))
-                    for one in () if problem else self.workspace.options.allowed_among(outcome.notices):
-                        self.allowed.setdefault(one.code, one)
+                    if not problem:
+                        for one in self.workspace.options.allowed_among(outcome.notices):
+                            self.allowed.setdefault(one.code, one)
                 advance(1)
                 yield [*(rows.given(outcome.entry) if rows else ()), *values, problem]
 

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,19 +19,7 @@ from drg_excel.results.status import Stops
 from drg_excel.results.verification import Unreadable, Verification, Verifications
 
 _CHECKED = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlsb", ".xls")
-_OTHER_SPREADSHEETS = (
-    ".xlt",
-    ".xla",
-    ".xlm",
-    ".xlw",
-    ".ots",
-    ".fods",
-    ".sxc",
-    ".numbers",
-    ".gnumeric",
-    ".et",
-    ".gsheet",
-)
+_OTHER_SPREADSHEETS = re.compile(r"\.(?:xl[tamw]|ots|fods|sxc|numbers|gnumeric|et|gsheet)", re.IGNORECASE)
 
 
 class FoundBook(NamedTuple):
@@ -122,7 +111,7 @@ def _copies(template: Book, paths: Sequence[Path], inputs: Sequence[str]) -> Ite
 
 
 def _in_folder(name: str, template: Path | None = None) -> list[FoundBook]:
-    """A template that lies among its copies is not one of them."""
+    """List the workbooks below a folder. A template that lies among its copies is not one of them."""
     own = template and template.resolve()
     books = [book for book in _below(Path(name)) if not own or Path(book.name).resolve() != own]
     if all(book.is_skipped for book in books):
@@ -139,11 +128,8 @@ def find_books(arguments: Sequence[str], tell: Callable[[Notice], None]) -> Iter
             yield from _in_folder(name)
             continue
         if is_folder:
-            tell(
-                notice(
-                    "shipped-name", f"{name} is taken as the shipped workbook. For the folder, write .{os.sep}{name}"
-                )
-            )
+            message = f"{name} is taken as the shipped workbook. For the folder, write .{os.sep}{name}"
+            tell(notice("shipped-name", message))
         yield FoundBook(name)
 
 
@@ -196,7 +182,7 @@ def _opened(book: FoundBook, options: Options, progress: ProgressDisplay) -> Boo
 
 
 def _refusal(book: FoundBook, failure: Exception) -> str:
-    """One file must not cost a laboratory the rest of its inventory."""
+    """Say why a file could not be used. One file must not cost a laboratory the rest of its inventory."""
     if isinstance(failure, InputError):
         return str(failure)
     if not book.is_from_folder or isinstance(failure, OSError):
@@ -205,7 +191,7 @@ def _refusal(book: FoundBook, failure: Exception) -> str:
 
 
 def _matching(pattern: str) -> list[str]:
-    """Windows' shells leave *.xlsx to the program."""
+    """Expand a pattern such as *.xlsx, which Windows' shells leave to the program."""
     if "*" not in pattern and "?" not in pattern:
         return [pattern]
     found = sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207 - Path.glob takes no absolute pattern
@@ -213,7 +199,7 @@ def _matching(pattern: str) -> list[str]:
 
 
 def _below(top: Path) -> list[FoundBook]:
-    """In the same order on every system. Links are followed, but no folder is entered twice."""
+    """Walk a folder in the same order on every system. Links are followed, but no folder is entered twice."""
     books: list[FoundBook] = []
     entered: set[Path] = set()
 
@@ -231,7 +217,7 @@ def _below(top: Path) -> list[FoundBook]:
                 continue
             if path.suffix.lower() in _CHECKED:
                 books.append(FoundBook(str(path), True))
-            elif path.suffix.lower() in (*WORKBOOK_SUFFIXES, *_OTHER_SPREADSHEETS):
+            elif path.suffix.lower() in WORKBOOK_SUFFIXES or _OTHER_SPREADSHEETS.fullmatch(path.suffix):
                 books.append(FoundBook(str(path), True, is_skipped=True))
     return books
 

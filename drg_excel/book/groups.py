@@ -42,7 +42,7 @@ class GroupFiles(NamedTuple):
 
 class GroupedScenarios:
     def __init__(self, workspace: Workspace, inputs: Inputs, column: str, files: GroupFiles | None) -> None:
-        """What would stop every group is refused here. Raises InputError."""
+        """Divide the table, and raise InputError for what would stop every group."""
         self._workspace, self._inputs, self._files = workspace, inputs, files
         self._tables = list(open_tables(workspace.binder, inputs, workspace.dialect))
         divided = [file for file in self._tables if has_column(file.table, column)]

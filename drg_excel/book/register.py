@@ -29,7 +29,7 @@ _INTRODUCTION = """\
 
 
 def _texts(given: object) -> list[str]:
-    """One will do for a list of one."""
+    """Read a list of texts. One text will do for a list of one."""
     listed = given if isinstance(given, list) else [given]
     if any(type(one) not in (str, int, float) or not str(one).strip() for one in listed):
         raise InputError("this must be text in quotes, or a list of such texts, and none may be empty.")
@@ -84,7 +84,7 @@ class RegisteredBook:
 
 
 def read_register(path: Path, overriding: Options) -> list[RegisteredBook]:
-    """The options that the user has set go over each entry's own. Raises InputError."""
+    """Read the entries. The options that the user has set go over each entry's own. Raises InputError."""
     entries = read_document(_RegisterFile, TextFile(path), VERSION).workbook
     if not entries:
         raise InputError(f"{path}: this register lists no workbook. `drg-excel inspect FOLDER --out FILE` drafts one.")

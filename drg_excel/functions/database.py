@@ -69,7 +69,7 @@ def _criteria(host: Host, area: Area, places: dict[object, int]) -> list[list[tu
 
 
 def _meeting(criterion: Scalar, cells: Array) -> Marks:
-    """As in COUNTIF, except that text without an operator need only begin a cell's text."""
+    """Mark the cells that meet a criterion: as in COUNTIF, but text without an operator need only begin theirs."""
     if not isinstance(criterion, str) or criterion.startswith(tuple("<=>")) or text_to_number(criterion) is not None:
         return meeting(criterion, cells)
     marks = meeting(criterion, cells) | meeting(criterion + "*", cells)

@@ -15,7 +15,7 @@ _NUMBER_TYPE, _ARRAY_TYPE, _COMPOUND_TYPE = 1, 64, 128
 
 
 def _true_of(*dtypes: type) -> Callable[[Stack], Data | None]:
-    """Lanes hold only numbers or only truth values, so their dtype settles the answer."""
+    """Make the lanes of an IS function. Lanes hold only numbers or only truth values, so their dtype answers."""
     return of_one_value(lambda values: np.full(len(values), values.dtype.type in dtypes))
 
 

@@ -13,6 +13,8 @@ from drg_excel.inputs.overview import Item, find_outputs
 
 
 class Editable:
+    """The cells that the page lets a user type into."""
+
     def __init__(self, model: Model) -> None:
         self._model, inputs = model, InputCells(model)
         self._masks = cache(inputs.editable)

@@ -14,7 +14,7 @@ _RESULTS_NAMED = 5
 
 
 class Tolerance(NamedTuple):
-    """A number agrees if it is within either."""
+    """A relative and an absolute bound. A number agrees if it is within either."""
 
     relative: float = TOLERANCE
     absolute: float = 0.0
@@ -42,7 +42,7 @@ class CaseRow(NamedTuple):
 
 @dataclass
 class ResultColumn:
-    """Every row that could be used is counted in one of the first four."""
+    """How one result compares. Each usable row is agreeing, without a value, differing or unchecked."""
 
     name: str
     tolerance: Tolerance
@@ -72,6 +72,8 @@ class ResultColumn:
 
 
 class CasesResult(NamedTuple):
+    """How a whole table of cases compares with the workbook."""
+
     file: str
     rows: int
     entered: Sequence[str]

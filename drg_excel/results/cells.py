@@ -26,6 +26,8 @@ class Off(StrEnum):
 
 
 class CellRecord(NamedTuple):
+    """One cell of a comparison: the reference's value, ours, and the verdict."""
+
     cell: Cell
     sheet: str
     formula: str | None

@@ -81,7 +81,7 @@ class Tally(NamedTuple):
 
     @property
     def agreeing(self) -> int:
-        """An error value that meets the same error value shows no calculation to be right, and is not counted."""
+        """How many cells agree. Equal error values show no calculation to be right, and are not counted."""
         return self.counts[Verdict.IDENTICAL] + self.counts[Verdict.WITHIN] - self.error_count
 
 
@@ -110,7 +110,7 @@ class SecondOpinion(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonResult(Outcome):
-    """Its lists of cells are cut at the length that was asked for. Its counts are whole."""
+    """The comparison with one reference. Its lists of cells are cut at the length asked for; its counts are not."""
 
     status: Status
     scenario: str
@@ -163,7 +163,7 @@ class ComparisonResult(Outcome):
 
 
 def status_of(tally: Tally, changes: Iterable[Change], stops: Stops) -> Status:
-    """A changed constant and a formula taken as saved count through their stops, which the user may allow."""
+    """Judge a comparison. A changed constant or a formula taken as saved counts by its stop, which may be allowed."""
     if tally.counts[Verdict.DIFFERS] or any(change.kind not in CONSTANT_KINDS for change in changes):
         return Status.DIFFERENT
     is_whole = (tally.agreeing or tally.counts[Verdict.WAIVED]) and not tally.counts[Verdict.UNCHECKED]

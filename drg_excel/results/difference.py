@@ -41,7 +41,7 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Difference(Outcome):
-    """Has `passed`, which is true if nothing differs, `exit_code` and `notices`."""
+    """The comparison of two revisions. It has `passed`, true if nothing differs, `exit_code` and `notices`."""
 
     status: Status
     old: str
@@ -71,7 +71,7 @@ class Difference(Outcome):
 
     @property
     def conclusion(self) -> Conclusion:
-        """In brief, for a line among those of other workbooks."""
+        """The outcome in brief, for a line among those of other workbooks."""
         if self.status is not Status.DIFFERENT:
             sameness = "only inputs differ from" if self.is_template else "no difference from"
             return Conclusion(

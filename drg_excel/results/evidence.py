@@ -10,7 +10,7 @@ from drg_excel.results.status import Conclusion, Outcome, Status, Stops
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence(Outcome):
-    """Has `passed`, `exit_code` and `notices`. The package is written whatever it concludes."""
+    """A package that was written, whatever it concludes. It has `passed`, `exit_code` and `notices`."""
 
     status: Status
     conclusion: Conclusion
@@ -28,7 +28,7 @@ class Evidence(Outcome):
 
 @dataclass(frozen=True, kw_only=True)
 class EvidenceCheck(Outcome):
-    """Has `passed`, which is true if the package is intact and confirmed, whatever its own `conclusion` is."""
+    """The re-check of a package. It has `passed` if that is intact and confirmed, whatever its `conclusion`."""
 
     status: Status
     folder: Path

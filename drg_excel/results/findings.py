@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class FindingKind(StrEnum):
-    """The gravest first."""
+    """The kinds of finding, the gravest first."""
 
     SHORT_RANGE = "range that stops short"
     CONSTANT = "constant in a run of formulas"

@@ -22,6 +22,8 @@ class ProtocolStep(NamedTuple):
 
 
 class CaseResult(NamedTuple):
+    """How one test case of a protocol came out."""
+
     id: str
     requirements: Sequence[str]
     source: str

@@ -69,7 +69,7 @@ class Stops(NamedTuple):
 
     @property
     def status(self) -> Status:
-        """A stop that tells of a difference fails the check. Any other leaves it incomplete."""
+        """The status that they give: a stop that tells of a difference fails, and any other is incomplete."""
         if any(one.code in _FAILING_STOPS for one in self.standing):
             return Status.DIFFERENT
         return Status.INCOMPLETE if self.standing else Status.PASSED

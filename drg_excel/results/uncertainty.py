@@ -67,7 +67,7 @@ class ResultUncertainty(NamedTuple):
 
 
 class Evaluation(dict[str, Any]):
-    """As a dict, it is what `uncertainty --json` prints. Its attributes hold the same as named types."""
+    """The uncertainty of some results: as a dict, what `uncertainty --json` prints; as attributes, named types."""
 
     def __init__(
         self, probability: float, seed: int, results: dict[str, ResultUncertainty], notices: Sequence[Notice]
@@ -98,7 +98,7 @@ class Evaluation(dict[str, Any]):
 
 
 def whole_degrees(freedom: float) -> float:
-    """Truncated (GUM G.4.1), but not where a whole number has only lost its last bit."""
+    """Truncate degrees of freedom (GUM G.4.1), but not where a whole number has only lost its last bit."""
     return max(math.floor(freedom * (1 + 1e-12)), 1) if freedom < 1e15 else math.inf
 
 

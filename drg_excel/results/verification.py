@@ -28,7 +28,7 @@ class Unreadable(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Verification(Outcome):
-    """Has `passed`, `exit_code`, `notices` and a `conclusion`."""
+    """Every check of one workbook. It has `passed`, `exit_code`, `notices` and a `conclusion`."""
 
     book: str
     """The workbook, as it was named."""
@@ -43,13 +43,8 @@ class Verification(Outcome):
     status: Status = field(init=False)
 
     def __post_init__(self) -> None:
-        parts: list[ComparisonResult | Unreadable | ProtocolResult | CasesResult | Difference] = [
-            *self.references,
-            *self.tests,
-        ]
-        object.__setattr__(
-            self, "status", self.skipped.status if self.skipped else Status.worst(part.status for part in parts)
-        )
+        statuses = [one.status for one in self.references] + [one.status for one in self.tests]
+        object.__setattr__(self, "status", self.skipped.status if self.skipped else Status.worst(statuses))
 
     @property
     def tests(self) -> list[ProtocolResult | CasesResult | Difference]:

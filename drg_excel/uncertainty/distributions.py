@@ -20,46 +20,46 @@ class DistributionShape(NamedTuple):
     name: str
     divisor: float = 1.0
     """The half-width over the standard deviation."""
-    bend: Callable[[Data], Data] | None = None
+    from_uniform: Callable[[Data], Data] | None = None
     """Turns numbers spread evenly from -1 to 1 into this shape, of half-width 1. None for one that is unbounded."""
     order: float = 0.0
     """The shape parameter of a gamma distribution, which is then moved to mean 0 and scaled to u = 1. Else 0."""
 
     @property
-    def is_bent(self) -> bool:
-        return bool(self.bend or self.order)
+    def is_transformed(self) -> bool:
+        return bool(self.from_uniform or self.order)
 
     def draw(self, random: "np.random.Generator", count: int) -> Data:
         if self.order:
             return (random.standard_gamma(self.order, count) - self.order) / math.sqrt(self.order)
-        return self.bend(random.uniform(-1, 1, count)) if self.bend else random.standard_normal(count)
+        return self.from_uniform(random.uniform(-1, 1, count)) if self.from_uniform else random.standard_normal(count)
 
     def from_normal(self, normal: Data) -> Data:
         if self.order:
             with np.errstate(all="ignore"):
                 gamma = variate_with_tails(normal_tail(normal), normal_tail(-normal), constant(self.order))
             return (gamma - self.order) / math.sqrt(self.order)
-        return normal if self.bend is None else self.bend(erf(normal / math.sqrt(2)))
+        return normal if self.from_uniform is None else self.from_uniform(erf(normal / math.sqrt(2)))
 
 
 def trapezoidal(beta: float) -> DistributionShape:
     """The trapezoid whose top is `beta` times as wide as its base (JCGM 101, 6.4.4)."""
 
-    def bend(even: Data) -> Data:
-        on_top = even * (1 + beta) / 2
-        on_side = np.copysign(1 - np.sqrt((1 - np.abs(even)) * (1 - beta**2)), even)
+    def from_uniform(uniform: Data) -> Data:
+        on_top = uniform * (1 + beta) / 2
+        on_side = np.copysign(1 - np.sqrt((1 - np.abs(uniform)) * (1 - beta**2)), uniform)
         return np.where(np.abs(on_top) <= beta, on_top, on_side)
 
-    return DistributionShape("trapezoidal", math.sqrt(6 / (1 + beta**2)), bend)
+    return DistributionShape("trapezoidal", math.sqrt(6 / (1 + beta**2)), from_uniform)
 
 
 NORMAL, STUDENT, READINGS = DistributionShape("normal"), DistributionShape("t"), DistributionShape("readings")
-RECTANGULAR = DistributionShape("rectangular", math.sqrt(3), lambda even: even)
+RECTANGULAR = DistributionShape("rectangular", math.sqrt(3), lambda uniform: uniform)
 CURVILINEAR = RECTANGULAR._replace(name="curvilinear trapezoid")
 _TRIANGULAR = DistributionShape(
-    "triangular", math.sqrt(6), lambda even: np.copysign(1 - np.sqrt(1 - np.abs(even)), even)
+    "triangular", math.sqrt(6), lambda uniform: np.copysign(1 - np.sqrt(1 - np.abs(uniform)), uniform)
 )
-_U_SHAPED = DistributionShape("U-shaped", math.sqrt(2), lambda even: np.sin(math.pi / 2 * even))
+_U_SHAPED = DistributionShape("U-shaped", math.sqrt(2), lambda uniform: np.sin(math.pi / 2 * uniform))
 TRAPEZOIDAL = trapezoidal(0.5)  # each input has its own beta
 EXPONENTIAL, GAMMA = DistributionShape("exponential", order=1), DistributionShape("gamma", order=1)
 SHAPES = {
@@ -82,7 +82,7 @@ def shape_named(name: str) -> DistributionShape | None:
 
 
 class Distribution(NamedTuple):
-    """About zero."""
+    """How an input deviates from its estimate."""
 
     shape: DistributionShape
     scale: float
@@ -97,7 +97,7 @@ class Distribution(NamedTuple):
 
     @property
     def is_student(self) -> bool:
-        """Such a one is scaled by u, so its standard deviation is larger than u (JCGM 101, 6.4.9)."""
+        """True of a t distribution. It is scaled by u, so its standard deviation is larger (JCGM 101, 6.4.9)."""
         return self.shape in (STUDENT, READINGS) and self.degrees_of_freedom < math.inf
 
 
@@ -111,7 +111,7 @@ def groups_of(correlations: Data) -> list[list[int]]:
 
 
 class Sampler:
-    """Correlated inputs are bent from correlated normal numbers: a Gaussian copula."""
+    """Draws the trials. Correlated inputs are transformed from correlated normal numbers: a Gaussian copula."""
 
     def __init__(self, distributions: Sequence[Distribution], correlations: Data, seed: int) -> None:
         self._distributions, self._random = distributions, np.random.default_rng(seed)
@@ -137,41 +137,41 @@ class Sampler:
         return [columns[index] for index in range(len(columns))]
 
     def _mixing(self, group: list[int], correlations: Data) -> Data:
-        """The symmetric square root, which unlike Cholesky's also exists where r is 1."""
-        before_bending, pairs = np.eye(len(group)), list(itertools.combinations(enumerate(group), 2))
+        """Return the symmetric square root of the correlations, which unlike Cholesky's exists where r is 1."""
+        of_normals, pairs = np.eye(len(group)), list(itertools.combinations(enumerate(group), 2))
         for (column, first), (row, second) in pairs:
-            before_bending[row, column] = self._before_bending(first, second, correlations[first, second])
-        sizes, directions = np.linalg.eigh(before_bending)
+            of_normals[row, column] = self._normal_correlation(first, second, correlations[first, second])
+        sizes, directions = np.linalg.eigh(of_normals)
         root: Data = (directions * np.sqrt(np.maximum(sizes, 0))) @ directions.T
         root /= np.sqrt((root**2).sum(axis=1, keepdims=True))
         for (column, first), (row, second) in pairs:
-            reached = self._bending(first, second)(float(np.clip(root[row] @ root[column], -1, 1)))
+            reached = self._correlation_after(first, second)(float(np.clip(root[row] @ root[column], -1, 1)))
             if abs(reached) < abs(correlations[first, second]) - 1e-3:
                 self.shortfalls.append((first, second, reached))
         return root
 
-    def _bending(self, first: int, second: int) -> Callable[[float], float]:
-        """From the correlation of the normal numbers to that of the two inputs."""
+    def _correlation_after(self, first: int, second: int) -> Callable[[float], float]:
+        """Return the function from the correlation of the normal numbers to that of the two inputs."""
         one, other = self._distributions[first].shape, self._distributions[second].shape
-        if not (one.is_bent or other.is_bent):
+        if not (one.is_transformed or other.is_transformed):
             return lambda r: r
         nodes, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_POINTS)
-        weights, bent = weights / weights.sum(), one.from_normal(nodes)
+        weights, transformed = weights / weights.sum(), one.from_normal(nodes)
 
-        def after_bending(r: float) -> float:
+        def correlation_after(r: float) -> float:
             partner = other.from_normal(r * nodes[:, None] + math.sqrt(1 - r * r) * nodes)
-            variances = (weights @ bent**2) * (weights @ partner**2 @ weights)
-            return float((weights * bent) @ partner @ weights / math.sqrt(variances))
+            variances = (weights @ transformed**2) * (weights @ partner**2 @ weights)
+            return float((weights * transformed) @ partner @ weights / math.sqrt(variances))
 
-        return after_bending
+        return correlation_after
 
-    def _before_bending(self, first: int, second: int, wanted: float) -> float:
-        """Bending weakens a correlation, so the normal numbers need a stronger one."""
-        if not (wanted and any(self._distributions[at].shape.is_bent for at in (first, second))):
+    def _normal_correlation(self, first: int, second: int, wanted: float) -> float:
+        """Find the correlation that the normal numbers need, since transforming them weakens it."""
+        if not (wanted and any(self._distributions[at].shape.is_transformed for at in (first, second))):
             return wanted
-        low, high, after_bending = 0.0, 1.0, self._bending(first, second)
+        low, high, correlation_after = 0.0, 1.0, self._correlation_after(first, second)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            reached = abs(after_bending(math.copysign(middle, wanted)))  # skewed shapes lose more of a negative one
+            reached = abs(correlation_after(math.copysign(middle, wanted)))  # skewed shapes lose more of a negative one
             low, high = (middle, high) if reached < abs(wanted) else (low, middle)
         return math.copysign(high, wanted)

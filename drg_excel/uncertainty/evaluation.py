@@ -1,38 +1,43 @@
-"""Both methods on one measurement, and the verdict of the one on the other."""
+"""Evaluate a measurement by the GUM and by Monte Carlo, and check the first against the second."""
 
-from collections.abc import Iterator
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
+from drg_excel.addresses import Cell
+from drg_excel.batch.calculator import Answer, Task
 from drg_excel.batch.many import Parallelism
 from drg_excel.batch.outputs import describe_unsupported
 from drg_excel.batch.workers import Workers
+from drg_excel.engine.evaluate.lanes import Value, varies
 from drg_excel.errors import InputError
 from drg_excel.formula.printer import literal
+from drg_excel.functions.declaring.operands import Data
+from drg_excel.inputs.binding.entries import lanes_at_once
 from drg_excel.notices import Notice, notice
 from drg_excel.options import check_whole
 from drg_excel.progress import Advance
 from drg_excel.results.uncertainty import Evaluation, Gum, MonteCarlo, ResultUncertainty
 from drg_excel.uncertainty.distributions import Sampler, groups_of
-from drg_excel.uncertainty.gum import Slopes, propagate
+from drg_excel.uncertainty.gum import Sensitivities, propagate
 from drg_excel.uncertainty.measurement import Measurement
 from drg_excel.uncertainty.monte_carlo import TrialTally, tolerance_for
-from drg_excel.uncertainty.trials import results_of
 from drg_excel.values import ExcelError, Scalar
 
 FEWEST_TRIALS = 100
+# Of trials that go one by one, so many make a task.
+_SINGLES = 200
 # JCGM 101 would stop after two batches, whose agreement may be chance.
 _FEWEST_BATCHES = 10
 _MOST_ADAPTIVE_TRIALS, _MOST_VALUES = 10_000_000, 100_000_000
 
 
 def evaluate(
-    measurement: Measurement,
-    trials: int | None,
-    seed: int,
-    parallelism: Parallelism,
-    advance: Advance,
+    measurement: Measurement, trials: int | None, seed: int, parallelism: Parallelism, advance: Advance
 ) -> Evaluation:
-    """Without a number of trials, there are as many as the results need. Raises InputError."""
+    """Apply the GUM and Monte Carlo, by default with as many trials as the results need. Raises InputError."""
     calculator, most = measurement.calculator, _MOST_VALUES // len(measurement.results)
     if trials is not None:
         check_whole("trials", trials, FEWEST_TRIALS, most)
@@ -41,7 +46,7 @@ def evaluate(
     at_rest = calculator.baseline().calculate(measurement.estimates, measurement.areas)
     estimates = {name: calculator.outputs.read(at_rest, name) for name in measurement.results}
     notes: dict[str, list[str]] = {name: [] for name in estimates}
-    slopes = Slopes(measurement) if float in map(type, estimates.values()) else None
+    slopes = Sensitivities(measurement) if float in map(type, estimates.values()) else None
     gums = {name: _by_gum(measurement, name, estimates[name], slopes, notes[name]) for name in estimates}
     tallies = {name: TrialTally(estimate, measurement.probability) for name, estimate in estimates.items()}
     with parallelism.workers(calculator) as workers:
@@ -64,19 +69,16 @@ def _batches(
 ) -> Iterator[dict[str, Any]]:
     quantities, size = measurement.quantities, max(round(100 / (1 - measurement.probability)), 10_000)
     sampler = Sampler([one.distribution for one in quantities], measurement.correlations, seed)
-    measurement.notices += [
-        notice(
-            "correlation",
-            f"{quantities[one].name} and {quantities[other].name} can have an r of only {r:.3f}, which the trials use.",
-        )
-        for one, other, r in sampler.shortfalls
-    ]
+    for one, other, r in sampler.shortfalls:
+        pair = f"{quantities[one].name} and {quantities[other].name}"
+        message = f"{pair} can have an r of only {r:.3f}, which the trials use."
+        measurement.notices.append(notice("correlation", message))
     whole = max(trials // size - 1, 0)
-    return results_of(measurement, map(sampler.draw, [*[size] * whole, trials - size * whole]), workers, advance)
+    return _results_of(measurement, map(sampler.draw, [*[size] * whole, trials - size * whole]), workers, advance)
 
 
 def _by_gum(
-    measurement: Measurement, name: str, estimate: Scalar, slopes: Slopes | None, notes: list[str]
+    measurement: Measurement, name: str, estimate: Scalar, slopes: Sensitivities | None, notes: list[str]
 ) -> Gum | None:
     if isinstance(estimate, ExcelError):
         is_ours = estimate.unsupported
@@ -121,13 +123,45 @@ def _notices(measurement: Measurement) -> Iterator[Notice]:
         members = [measurement.quantities[at] for at in group]
         if len({one.distribution.degrees_of_freedom for one in members}) > 1:
             names = ", ".join(one.name for one in members)
-            yield notice(
-                "correlation",
-                f"{names} are correlated, and count as one term with the fewest of their degrees of freedom.",
-            )
+            message = f"{names} are correlated, and count as one term with the fewest of their degrees of freedom."
+            yield notice("correlation", message)
     for one in measurement.quantities:
         if one.distribution.is_student and one.distribution.u and one.distribution.degrees_of_freedom <= 2:
-            yield notice(
-                "few-readings",
-                f"{one.name} has too few degrees of freedom for a standard deviation. Trust only the intervals.",
-            )
+            message = f"{one.name} has too few degrees of freedom for a standard deviation. Trust only the intervals."
+            yield notice("few-readings", message)
+
+
+def _results_of(
+    measurement: Measurement, batches: Iterable[list[Data]], workers: Workers | None, advance: Advance
+) -> Iterator[dict[str, list[Data]]]:
+    """Yield each result's values, in pieces, for each batch of deviations. No bit depends on who calculates them."""
+    calculator, names = measurement.calculator, tuple(measurement.results)
+    waiting: deque[list[tuple[int, Callable[[], Answer]]]] = deque()
+
+    def finished() -> dict[str, list[Data]]:
+        answers = []
+        for size, fetch in waiting.popleft():
+            answers.append(answer := fetch())
+            measurement.notices += [one for one in answer.notices if one not in measurement.notices]
+            advance(size)
+        return {name: [answer.columns[name] for answer in answers] for name in names}
+
+    for deviations in batches:
+        cells, count = measurement.cells(deviations), len(deviations[0])
+        lanes = lanes_at_once(calculator.baseline(), list(cells), measurement.areas, count)
+        step = math.ceil(count / math.ceil(count / (lanes if lanes > 1 else _SINGLES)))
+        tasks = [
+            Task(_part(cells, start, step), min(step, count - start), names, None, together=lanes > 1, packed=True)
+            for start in range(0, count, step)
+        ]
+        waiting.append(
+            [(one.size, workers.start(one) if workers else partial(calculator.answer, one)) for one in tasks]
+        )
+        if not workers or sum(map(len, waiting)) - len(waiting[0]) >= workers.tasks_ahead:
+            yield finished()
+    while waiting:
+        yield finished()
+
+
+def _part(cells: dict[Cell, Value], start: int, count: int) -> dict[Cell, Value]:
+    return {cell: value[start : start + count] if varies(value) else value for cell, value in cells.items()}

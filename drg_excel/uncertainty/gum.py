@@ -27,8 +27,8 @@ _SMALLEST_KINK = 1e-3
 _NOISE = 10.0 ** (10 - _DIGITS)
 
 
-class Slopes:
-    """The oracle's results at the estimate, and a little to either side of each input."""
+class Sensitivities:
+    """Sensitivities, from the oracle's results at the estimate and a little to either side of each input."""
 
     def __init__(self, measurement: Measurement) -> None:
         self._measurement, self._baseline = measurement, measurement.calculator.baseline(_DIGITS)
@@ -75,7 +75,7 @@ class Slopes:
             return float(slope / self._reaches[position]), bool(is_smooth)
 
     def _size(self, result: Cell) -> Any:
-        """Taken beside the estimate, where it may be zero."""
+        """Return the size of a result. It is taken beside the estimate, at which it may be zero."""
         return max(abs(near) for around in self._around if is_number(near := around[1][result]))
 
 
@@ -92,15 +92,11 @@ def propagate(measurement: Measurement, value: float, slopes: list[tuple[float, 
         for group in groups_of(correlations)
     )
     u, freedom = largest * math.sqrt(variance), 1 / unreliability if unreliability else math.inf
-    budget = [
-        BudgetLine(
-            one.name, one.value, own.shape.name, own.u, own.degrees_of_freedom, c, part + 0.0, share + 0.0, is_smooth
-        )
-        for one, (c, is_smooth), part, share in zip(
-            quantities, slopes, contributions.tolist(), shares.tolist(), strict=True
-        )
-        for own in [one.distribution]
-    ]
+    budget = []
+    for one, (c, is_smooth), part, share in zip(quantities, slopes, contributions, shares, strict=True):
+        own = one.distribution
+        stated = one.name, one.value, own.shape.name, own.u, own.degrees_of_freedom
+        budget.append(BudgetLine(*stated, c, float(part) + 0.0, float(share) + 0.0, is_smooth))  # never -0
     k = _coverage_factor(measurement.probability, freedom)
     return Gum(value, u, freedom, k, (value - k * u, value + k * u), budget)
 

@@ -25,7 +25,7 @@ _MOST_RESULTS = 200
 
 
 class Measurement:
-    """Raises InputError."""
+    """A stated model with its names looked up, checked against the workbook. Raises InputError."""
 
     def __init__(
         self, calculator: Calculator, stated: UncertaintyModel, names: Sequence[str], inputs: Mapping[Cell, Scalar]
@@ -33,7 +33,7 @@ class Measurement:
         self.calculator, self._inputs, self._whole = calculator, inputs, stated.whole
         self.notices = list(stated.notices)
         if not stated.inputs:
-            raise self._whole.mistake("no input is given.")
+            raise self._whole.error("no input is given.")
         parameters = [(name, self._parameters(section)) for name, section in stated.inputs]
         footer = parameters.pop() if parameters[1:] and self._is_a_total(parameters[-1][0]) else None
         self.quantities = [quantity(name, given) for name, given in parameters]
@@ -63,7 +63,7 @@ class Measurement:
         return is_row and is_summary_label(name) and name_in(self.calculator.model, name) is None
 
     def _check_total(self, name: str, given: Parameters) -> None:
-        """A budget's last row is no input if it only combines the rows above."""
+        """Stop at a budget's last row, which is taken as no input, unless it only combines the rows above."""
         sizes = [one.distribution.u for one in self.quantities]
         stated = [key for key in ("u", "U", "half_width") if key in given]
         totals = (math.hypot(*sizes), sum(sizes))
@@ -82,7 +82,7 @@ class Measurement:
     def _probability(self) -> float:
         key, given = "coverage_probability", self._parameters(self._whole)
         if not 0.5 <= (probability := given.number(key)) <= 0.999:
-            raise self._whole.mistake(f"{key} must lie from 0.5 to 0.999, but is {probability:.15g}.")
+            raise self._whole.error(f"{key} must lie from 0.5 to 0.999, but is {probability:.15g}.")
         return probability
 
     def _correlations(self, sections: Iterable[Section]) -> Data:
@@ -90,17 +90,17 @@ class Measurement:
         for section in sections:
             given, names = self._parameters(section), section.entries.get("inputs")
             if not isinstance(names, list | tuple) or len(names) < 2:
-                raise section.mistake('name two inputs or more, as in inputs = ["First", "Second"].')
+                raise section.error('name two inputs or more, as in inputs = ["First", "Second"].')
             for first, second in itertools.combinations(sorted(self._position(str(name), given) for name in names), 2):
                 one, other = self.quantities[first], self.quantities[second]
                 if first == second or (first, second) in stated:
-                    raise section.mistake(f"{one.name} and {other.name} are paired twice.")
+                    raise section.error(f"{one.name} and {other.name} are paired twice.")
                 stated.add((first, second))
                 matrix[first, second] = matrix[second, first] = _coefficient(given, one, other)
         sizes, directions = np.linalg.eigh(matrix)
         if sizes[0] < -1e-12:
             culprits = ", ".join(self.quantities[at].name for at in np.flatnonzero(np.abs(directions[:, 0]) > 1e-9))
-            raise self._whole.mistake(
+            raise self._whole.error(
                 f"the correlations of {culprits} are impossible together: their matrix is not positive semi-definite."
             )
         return matrix
@@ -110,15 +110,15 @@ class Measurement:
         for position, one in enumerate(self.quantities):
             if given.area(one.name) == area:
                 return position
-        raise given.section.mistake(f"{name} is not among the inputs.")
+        raise given.section.error(f"{name} is not among the inputs.")
 
     def _results(self, asked: Sequence[str]) -> dict[str, Cell]:
-        """A range stands for each of its cells that shows something."""
+        """Choose the results. A range stands for each of its cells that shows something."""
         outputs, contents = self.calculator.outputs, self.calculator.model.contents
         listed = self._whole.entries["results"]
         names = asked or [str(name) for name in (listed if isinstance(listed, list | tuple) else [listed])]
         results: dict[str, Cell] = {}
-        for name in names or self._reached():
+        for name in names or self._results_reached():
             if (area := outputs.area_of(name)) is None:
                 raise InputError(f"{contents.path}: {name} stands for a formula or a spill. Ask for a cell.")
             if area.size == 1:
@@ -128,12 +128,12 @@ class Measurement:
                 filled = (cell for cell in area.cells() if peek(cell) not in (None, ""))
                 results |= {contents.address(cell): cell for cell in itertools.islice(filled, _MOST_RESULTS + 1)}
         if not names:
-            results = self._moving(results) or results
+            results = self._results_that_move(results) or results
         if not 0 < len(results) <= _MOST_RESULTS:
-            raise self._whole.mistake(f'choose from 1 to {_MOST_RESULTS} results, with --get or results = ["Name"].')
+            raise self._whole.error(f'choose from 1 to {_MOST_RESULTS} results, with --get or results = ["Name"].')
         return results
 
-    def _reached(self) -> list[str]:
+    def _results_reached(self) -> list[str]:
         """The named results that the inputs reach; or else the formulas that they reach and no other reads."""
         model, outputs = self.calculator.model, self.calculator.outputs
         uncertain = [cell for one in self.quantities for cell in one.cells]
@@ -149,8 +149,8 @@ class Measurement:
         last = (cell for cell in cells if not any(area.holds(cell) for area in read) and is_reached(cell.area))
         return list(map(model.contents.address, itertools.islice(last, _MOST_RESULTS + 1)))
 
-    def _moving(self, results: dict[str, Cell]) -> dict[str, Cell]:
-        """Those that change when one input, or every one, is moved by 4u. Many only check that it is a number."""
+    def _results_that_move(self, results: dict[str, Cell]) -> dict[str, Cell]:
+        """Keep the results that change when one input, or every one, is moved by 4u. Many only check its type."""
         baseline, areas = self.calculator.baseline(), [cell.area for cell in results.values()]
         steps = np.diag([4 * one.distribution.u for one in self.quantities])
         moves = [0 * steps[0], *steps, *-steps, steps.sum(axis=0), -steps.sum(axis=0)]
@@ -167,30 +167,20 @@ class Measurement:
         for one, section in zip(self.quantities, sections, strict=True):
             for cell in one.cells:
                 if owners.setdefault(cell, one) is not one:
-                    raise section.mistake(f"{owners[cell].name} and {one.name} are the same cell. Keep one of them.")
+                    raise section.error(f"{owners[cell].name} and {one.name} are the same cell. Keep one of them.")
         read = self._read_by(self.areas, owners)
         for one, section in zip(self.quantities, sections, strict=True):
             if one.cells.keys().isdisjoint(read):
                 wanted = ", ".join(self.results)
-                raise section.mistake(f"no result reads {one.name}. Remove it, or ask for more than {wanted:.200}.")
+                raise section.error(f"no result reads {one.name}. Remove it, or ask for more than {wanted:.200}.")
             if any(self._inputs.get(cell, own) != own for cell, own in one.cells.items()):
-                self.notices.append(
-                    notice(
-                        "value-replaced",
-                        f"{section.where}: {one.name} is given one value here, and another as an input."
-                        " Keep one of them.",
-                    )
-                )
+                cause = f"{one.name} is given one value here, and another as an input. Keep one of them."
+                self.notices.append(notice("value-replaced", f"{section.where}: {cause}"))
             formulas = [cell.area for cell in one.cells if self.calculator.model.index.at(cell)]
             if cut_off := formulas and self._read_by(formulas, (cell for cell in owners if cell not in one.cells)):
                 other = owners[cut_off[0]].name
-                self.notices.append(
-                    notice(
-                        "input-cut-off",
-                        f"{section.where}: it replaces a formula, so {other} no longer acts through that."
-                        " Remove one of the two.",
-                    )
-                )
+                cause = f"it replaces a formula, so {other} no longer acts through that. Remove one of the two."
+                self.notices.append(notice("input-cut-off", f"{section.where}: {cause}"))
 
 
 def _near_one(readings: Collection[float]) -> list[float]:
@@ -200,15 +190,15 @@ def _near_one(readings: Collection[float]) -> list[float]:
 
 
 def _coefficient(given: Parameters, one: Quantity, other: Quantity) -> float:
-    """Without an r, it is that of readings taken at the same time (GUM 5.2.3)."""
+    """Return the stated r or, without one, that of readings taken at the same time (GUM 5.2.3)."""
     if "r" not in given and one.readings and other.readings:
         if one.readings.keys() != other.readings.keys():
-            raise given.section.mistake(
+            raise given.section.error(
                 f"the readings of {one.name} and {other.name} do not pair up, place by place. Complete them, or give r."
             )
         if not (one.distribution.u and other.distribution.u):
             return 0.0
         return statistics.correlation(_near_one(one.readings.values()), _near_one(other.readings.values()))
     if abs(r := given.number("r")) > 1:
-        raise given.section.mistake(f"r must lie from -1 to 1, but is {r:.15g}.")
+        raise given.section.error(f"r must lie from -1 to 1, but is {r:.15g}.")
     return r

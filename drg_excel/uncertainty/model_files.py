@@ -55,7 +55,7 @@ _SIZES = ("value", "u", "U", "half_width", "inexactness")
 
 @dataclass
 class _ModelFile(Schema):
-    """Any figure may be a cell's name, so figures are checked later, against the workbook."""
+    """The schema of a model. Any figure may be a cell's name, so figures are checked later."""
 
     coverage_probability: object = 0.95
     results: object = ()
@@ -71,7 +71,7 @@ class Section(NamedTuple):
     headings: tuple[str, ...] = ()
     """In a table, those of the row's figures, each with its unit."""
 
-    def mistake(self, cause: str) -> InputError:
+    def error(self, cause: str) -> InputError:
         return InputError(f"{self.where}: {cause}")
 
 
@@ -85,7 +85,7 @@ class UncertaintyModel(NamedTuple):
 
 
 def read_model(source: Path | Mapping[str, Any], dialect: Dialect) -> UncertaintyModel:
-    """Raises InputError."""
+    """Read a model from a dict, a TOML file or a table. Raises InputError."""
     if isinstance(source, Mapping):
         where, file = "the model", checked_document(_ModelFile, dict(source), "the model", VERSION)
     elif source.suffix.lower() == ".toml":

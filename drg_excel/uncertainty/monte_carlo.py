@@ -21,6 +21,8 @@ _SHARE_TOLERANCES = 5e-5, 1e-3
 
 
 class TrialTally:
+    """Gathers the trials of one result, batch by batch."""
+
     def __init__(self, estimate: Scalar, probability: float) -> None:
         self._estimate, self._probability = estimate, probability
         self._trials = 0
@@ -31,15 +33,17 @@ class TrialTally:
         self._causes: dict[tuple[str, str], str] = {}
 
     def add(self, pieces: Sequence[Data]) -> None:
-        """One batch."""
+        """Take in one batch of trials."""
         self._trials += sum(map(len, pieces))
-        numbers = np.concatenate([piece if piece.dtype == np.float64 else self._sift(piece) for piece in pieces])
+        numbers = np.concatenate(
+            [piece if piece.dtype == np.float64 else self._numbers_among(piece) for piece in pieces]
+        )
         numbers.sort()
         self._numbers.append(numbers)
         if len(numbers) > 1:
             self._figures.append((*_mean_and_deviation(numbers), *self._symmetric(numbers)))
 
-    def _sift(self, piece: Data) -> Data:
+    def _numbers_among(self, piece: Data) -> Data:
         """Count whatever is no number, and give the rest."""
         values = piece.tolist()
         is_mixed = not set(map(type, values)) <= _WORDS
@@ -122,17 +126,18 @@ class TrialTally:
 
 
 def tolerance_for(u: float) -> float:
-    """Half a unit of its second significant digit (7.9.2)."""
+    """Return the numerical tolerance: half a unit of the second significant digit of u (7.9.2)."""
     return float(f"5e{int(f'{u:.1e}'.partition('e')[2]) - 2}") if u else 0.0
 
 
 def _cause(error: ExcelError) -> str:
     what = "unsupported" if error.unsupported else error.code
-    return what + f" in {error.origin}" * bool(error.origin) + f" ({error.cause})" * bool(error.cause)
+    where = f" in {error.origin}" if error.origin else ""
+    return f"{what}{where} ({error.cause})" if error.cause else what + where
 
 
 def _mean_and_deviation(ordered: Data) -> tuple[float, float]:
-    """Taken about the median and in units of the range, so that no digit is lost and no square overflows."""
+    """Return both, taken about the median and in units of the range: no digit is lost, no square overflows."""
     middle, width = ordered.item(len(ordered) // 2), ordered.item(-1) - ordered.item(0)
     if not width:
         return middle, 0.0

@@ -62,13 +62,13 @@ class Parameters:
 
     def number(self, key: str) -> float:
         if key not in self:
-            raise self.section.mistake(f"its {key} is missing.")
+            raise self.section.error(f"its {key} is missing.")
         return self._number(key, self.section.entries[key])
 
     def size(self, key: str, *, may_be_zero: bool = True) -> float:
         if (number := self.number(key)) < 0 or not (number or may_be_zero):
             demand = "cannot be negative" if may_be_zero else "must be above 0"
-            raise self.section.mistake(f"{key} {demand}, but is {number:.15g}.")
+            raise self.section.error(f"{key} {demand}, but is {number:.15g}.")
         return number
 
     def readings(self, given: object) -> dict[int, float]:
@@ -82,16 +82,16 @@ class Parameters:
             return self._calculator.binder.field(name).area
 
     def numbers_in(self, name: str) -> dict[Cell, float]:
-        """Of a range, without its empty cells."""
+        """Return the numbers in a cell or a range, without its empty cells."""
         area, value = self.area(name), self._read(name)
         if area.size > 1 and not isinstance(value, list):
-            raise self.section.mistake(f"{name} cannot be read: {value.cause}.")
+            raise self.section.error(f"{name} cannot be read: {value.cause}.")
         values = [one for row in value for one in row] if isinstance(value, list) else [value]
         filled = {cell: one for cell, one in zip(area.cells(), values, strict=True) if one not in (None, "")}
         for cell, one in filled.items():
             if type(one) is not float:
                 address = self._calculator.model.contents.address(cell)
-                raise self.section.mistake(f"{address} holds {literal(one):.60}, which is no number.")
+                raise self.section.error(f"{address} holds {literal(one):.60}, which is no number.")
         return filled
 
     def outdated_by(self, estimates: Mapping[Cell, Scalar]) -> Iterator[Notice]:
@@ -99,13 +99,9 @@ class Parameters:
         for name, taken in self._from_cells.items():
             now = Parameters(self.section, self._calculator, estimates)._read(name)
             if type(now) is not float or not math.isclose(now, taken):
-                yield (
-                    notice(
-                        "outdated-parameter",
-                        f"{self.section.where}: {name} is taken as {taken:.15g}, but is {literal(now):.60} at the"
-                        " estimates. Enter those in the workbook, or with --set.",
-                    )
-                )
+                cause = f"{name} is taken as {taken:.15g}, but is {literal(now):.60} at the estimates."
+                remedy = "Enter those in the workbook, or with --set."
+                yield notice("outdated-parameter", f"{self.section.where}: {cause} {remedy}")
 
     def stops_for(self, one: Quantity) -> Iterator[Notice]:
         """Stop at an estimate that is far from the cell's own number, and at a percentage for a cell in other units."""
@@ -125,7 +121,10 @@ class Parameters:
                 yield notice("percent-sign", f"{where}: {cause}")
 
     def _is_far(self, one: Quantity, own: float) -> bool:
-        """A cell's 0 is only a placeholder. But a budget's column Value is often the ± figure from which u came."""
+        """Tell whether an estimate may be of something else than the cell's number, of which 0 is a placeholder.
+
+        A budget's column Value is often the ± figure from which u came.
+        """
         distance, u = abs(one.value - own), one.distribution.u
         if distance <= _FAR * abs(own):
             return False
@@ -144,9 +143,7 @@ class Parameters:
             if given.strip().lower() in _INFINITE:
                 value = math.inf
             elif "%" in given and "!" not in given and key != "coverage_probability":
-                raise self.section.mistake(
-                    f"{key} is {given:.30}, which may be meant as relative. Give a plain number."
-                )
+                raise self.section.error(f"{key} is {given:.30}, which may be meant as relative. Give a plain number.")
             else:
                 with self._placed():
                     value = read_number(given, getattr(given, "notation", Notation.USUAL))
@@ -155,9 +152,9 @@ class Parameters:
         if isinstance(value, bool) or not issubclass(type(value), Real):
             held = "a range" if isinstance(value, list) else "empty" if value is None else f"{value!s:.40}"
             cause = f"{given:.60} is {held}" if isinstance(given, str) else f"it is {given!r:.40}"
-            raise self.section.mistake(f"{key} must be a number, but {cause}.")
+            raise self.section.error(f"{key} must be a number, but {cause}.")
         if not (-_LARGEST < value < _LARGEST or (key, value) == ("degrees_of_freedom", math.inf)):
-            raise self.section.mistake(f"{key} is too large, or is no number.")
+            raise self.section.error(f"{key} is too large, or is no number.")
         return float(value)
 
     def _read(self, name: str) -> Any:
@@ -171,30 +168,30 @@ class Parameters:
             yield
         except InputError as problem:
             cause = str(problem).removeprefix(f"{self._calculator.model.contents.path}: ")
-            raise self.section.mistake(cause) from None
+            raise self.section.error(cause) from None
 
 
 def quantity(name: str, given: Parameters) -> Quantity:
-    """Raises InputError."""
+    """Build an input quantity from what is stated of it. Raises InputError."""
     name = str(name)
     area, shape = given.area(name), _shape(given)
     if area.size > 1 and (shape is not READINGS or "readings" in given):
-        raise given.section.mistake(f"{name} is a range. Give each of its cells an entry of its own.")
+        raise given.section.error(f"{name} is a range. Give each of its cells an entry of its own.")
     if shape is READINGS:
         return _of_readings(name, area, given)
     key = "count" if shape is GAMMA else "value"
     own = None if key in given else given.numbers_in(name)
     if own == {}:
-        raise given.section.mistake(f"{name} is empty. Give its {key}.")
+        raise given.section.error(f"{name} is empty. Give its {key}.")
     value = own[area.first] if own else given.number(key)
     if shape is GAMMA:
         if value < 0 or not value.is_integer():
-            raise given.section.mistake(f"a count must be a whole number from 0, but is {value:.15g}.")
+            raise given.section.error(f"a count must be a whole number from 0, but is {value:.15g}.")
         value += 1  # the expectation, and the variance (JCGM 101, 6.4.11)
         distribution = Distribution(shape._replace(order=value), math.sqrt(value))
     elif shape is EXPONENTIAL:
         if value <= 0:
-            raise given.section.mistake(f"an exponential input's value must be above 0, but is {value:.15g}.")
+            raise given.section.error(f"an exponential input's value must be above 0, but is {value:.15g}.")
         distribution = Distribution(shape, value)
     else:
         distribution = _distribution(shape, given)
@@ -207,9 +204,9 @@ def _shape(given: Parameters) -> DistributionShape:
     if (shape := distributions.shape_named(name)) is None:
         choices = ", ".join(one.name for one in distributions.SHAPES)
         cause = f"{name!r:.40} is no distribution that is known" if name else "its distribution is missing"
-        raise given.section.mistake(f"{cause}. Choose from {choices}.")
+        raise given.section.error(f"{cause}. Choose from {choices}.")
     sizes = ["u", "U", "k", "degrees_of_freedom"]
-    if shape.bend:
+    if shape.from_uniform:
         sizes.append("half_width")
     allowed = {
         READINGS: ["readings", "value"],
@@ -219,43 +216,43 @@ def _shape(given: Parameters) -> DistributionShape:
         GAMMA: ["count"],
     }.get(shape, [*sizes, "value"])
     if strays := [key for key in given.section.entries if key not in ("distribution", *allowed)]:
-        raise given.section.mistake(f"{shape.name} takes no {strays[0]}, only {', '.join(allowed)}.")
+        raise given.section.error(f"{shape.name} takes no {strays[0]}, only {', '.join(allowed)}.")
     return shape
 
 
 def _distribution(shape: DistributionShape, given: Parameters) -> Distribution:
     has_freedom = shape is STUDENT or "degrees_of_freedom" in given
     if (freedom := given.number("degrees_of_freedom") if has_freedom else math.inf) < 1:
-        raise given.section.mistake(f"degrees_of_freedom must be at least 1, but is {freedom:.15g}.")
+        raise given.section.error(f"degrees_of_freedom must be at least 1, but is {freedom:.15g}.")
     if shape is CURVILINEAR:
         if given.size("inexactness") > given.size("half_width"):
-            raise given.section.mistake("inexactness cannot be larger than half_width.")
+            raise given.section.error("inexactness cannot be larger than half_width.")
         return Distribution(shape, given.size("half_width"), freedom, given.size("inexactness"))
     if shape is TRAPEZOIDAL:
         if given.size("beta") > 1:
-            raise given.section.mistake("beta cannot be above 1: it is the width of the top over that of the base.")
+            raise given.section.error("beta cannot be above 1: it is the width of the top over that of the base.")
         shape = distributions.trapezoidal(given.size("beta"))
     factors = {"half_width": 1.0, "U": shape.divisor, "u": shape.divisor}
     if "U" in given:
         if "k" not in given:
-            raise given.section.mistake("its k is missing. U is an expanded uncertainty; a standard one is a small u.")
+            raise given.section.error("its k is missing. U is an expanded uncertainty; a standard one is a small u.")
         factors["U"] /= given.size("k", may_be_zero=False)
     scales = {key: given.size(key) * factor for key, factor in factors.items() if key in given}
     if not scales:
-        raise given.section.mistake(f"give its {'half_width, ' if shape.bend else ''}u, or U and k.")
+        raise given.section.error(f"give its {'half_width, ' if shape.from_uniform else ''}u, or U and k.")
     if max(scales.values()) == math.inf:
-        raise given.section.mistake("k is too small.")
+        raise given.section.error("k is too small.")
     if "k" in given and list(scales) == ["u"]:
-        raise given.section.mistake("k goes with U. If that is meant, write U in place of u.")
+        raise given.section.error("k goes with U. If that is meant, write U in place of u.")
     if max(scales.values()) > (1 + _ROUNDING) * min(scales.values()):
-        raise given.section.mistake(f"{' and '.join(scales)} disagree. Give one of them.")
+        raise given.section.error(f"{' and '.join(scales)} disagree. Give one of them.")
     return Distribution(shape, next(iter(scales.values())), freedom)
 
 
 def _of_readings(name: str, area: Area, given: Parameters) -> Quantity:
     readings = given.readings(given.section.entries.get("readings", name))
     if len(readings) < 2:
-        raise given.section.mistake('it needs two readings or more, as in readings = "Sheet1!A1:A5".')
+        raise given.section.error('it needs two readings or more, as in readings = "Sheet1!A1:A5".')
     mean, u = statistics.mean(readings.values()), statistics.stdev(readings.values()) / math.sqrt(len(readings))
     value = given.number("value") if "value" in given else mean
     cells = {area.first: value}

@@ -40,7 +40,7 @@ def from_formula(operand: Operand) -> Variant:
 
 
 def to_formula(value: Variant) -> Operand:
-    """Empty stays None."""
+    """Turn a VBA value into an operand of a formula. Empty stays None."""
     if type(value) is CellRange:
         return Reference((value.area,))
     if type(value) is not VbaArray:
@@ -62,7 +62,7 @@ def _scalar(value: Variant) -> Scalar:
 
 
 def worksheet_function(name: str, arguments: list[Variant], *, raises: bool) -> Variant:
-    """WorksheetFunction.Name `raises` a run-time error where Application.Name gives an error value."""
+    """Call one. WorksheetFunction.Name `raises` a run-time error where Application.Name gives an error value."""
     operands = [to_formula(argument) for argument in arguments]
     if any(None in operand.flat() if isinstance(operand, Array) else operand is None for operand in operands):
         raise Unsupported(f"it is not known what {name} makes of Empty")

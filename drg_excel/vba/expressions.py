@@ -53,7 +53,7 @@ class Term(NamedTuple):
 
 
 class Linker(Protocol):
-    """The rest of the project."""
+    """What a parser may ask of the rest of the project."""
 
     has_other_libraries: bool
 
@@ -71,7 +71,7 @@ def constant(value: Variant, *, is_variant: bool = False) -> Term:
 
 
 class ExpressionParser:
-    """Raises Unsupported, whose line is then that of `tokens`."""
+    """Compiles the expressions of one member. Raises Unsupported, whose line is then that of `tokens`."""
 
     def __init__(self, linker: Linker, member: Member) -> None:
         self.linker, self.module = linker, member.module
@@ -107,7 +107,7 @@ class ExpressionParser:
         return kind.convert(term.value([]))
 
     def constant_value(self, name: SourceToken) -> Term:
-        """What follows the name in a Const statement. Without a type of its own, it has that of its value."""
+        """Parse what follows the name in a Const statement. Without a type, it has that of its value."""
         kind = self.declared_type(name) if self.tokens.peek() == "as" else _SUFFIXES.get(name.word[-1])
         if kind is None and self.implied_type(name) is not VARIANT:
             raise Unsupported(f"it is not known whether the module's Def statement gives {name.spelling} its type")
@@ -213,7 +213,7 @@ class ExpressionParser:
         return int("base 1" in self.module.options)
 
     def implied_type(self, name: SourceToken) -> DataType:
-        """That of a name without As."""
+        """Return the type of a name that is declared without As."""
         statement = self.module.letter_types.get(name.word[0], "defvar")
         kind = _SUFFIXES.get(name.word[-1]) or _SHORT_NAMES.get(statement.removeprefix("def"))
         if kind is None or name.word[-1] == "@":
@@ -255,7 +255,7 @@ class ExpressionParser:
         return self.new_slot()
 
     def arguments(self) -> list[Term | None]:
-        """Those in brackets, if there are any. None is one that is left out."""
+        """Parse the arguments in brackets, if there are any. None is one that is left out."""
         if not self.tokens.accept("(") or self.tokens.accept(")"):
             return []
         terms = self.bare_arguments()
@@ -281,7 +281,7 @@ class ExpressionParser:
         boxes = [_passing(parameter, term) for parameter, term in zip(callee.parameters, padded, strict=False)]
         if callee.takes_more:
             more = _all_given(terms[count:])
-            boxes.append(lambda frame: callee.further([term.value(frame) for term in more]))
+            boxes.append(lambda frame: callee.param_array([term.value(frame) for term in more]))
         self.work += _WORK_OF_A_TERM * len(boxes)
         return Term(lambda frame: callee.run([box(frame) for box in boxes]), callee.result_type is VARIANT)
 
@@ -382,7 +382,7 @@ def _folded(term: Term) -> Term:
 
 
 def _binary(symbol: str, left: Evaluate, right: Evaluate, general: operators.Operation) -> Evaluate:
-    """Doubles and Integers are most of the work, and take a short way."""
+    """Compile an operator. Doubles and Integers are most of the work, and take a short way."""
     apply: Any = operators.ARITHMETIC.get(symbol) or operators.COMPARISONS.get(symbol)
     apply, stays_whole = math.pow if symbol == "^" else apply, symbol not in ("^", "/")
     if apply is None or CALL.get().host.number is not float:

@@ -29,8 +29,8 @@ _DEEPEST = 1000
 _WORK_OF_A_CALL, _WORK_OF_A_VARIABLE, _UNCOUNTED_WORK = 200, 10, 5000
 
 
-class Located(Unsupported):
-    """Its reason names the module and the line."""
+class UnsupportedAtLine(Unsupported):
+    """An Unsupported whose reason already names the module and the line."""
 
 
 class ErrorHandling:
@@ -83,6 +83,8 @@ class MacroParameter(NamedTuple):
 
 @dataclass(eq=False)
 class Procedure:
+    """A compiled Function or Sub."""
+
     member: Member
     parameters: list[MacroParameter] = field(default_factory=list)
     takes_more: bool = False
@@ -97,13 +99,13 @@ class Procedure:
     callees: dict["Procedure", None] = field(default_factory=dict)
 
     def accepts(self, given: list[bool]) -> bool:
-        """Of each argument, `given` says whether it is there or left out."""
+        """Tell whether it takes these arguments. `given` says of each whether it is there or left out."""
         padded = given + [False] * len(self.parameters)
         has_required = all(there or one.is_optional for one, there in zip(self.parameters, padded, strict=False))
         return has_required and (self.takes_more or len(given) <= len(self.parameters))
 
-    def further(self, values: list[Variant]) -> VariableBox:
-        """The ParamArray."""
+    def param_array(self, values: list[Variant]) -> VariableBox:
+        """Put the further arguments into the ParamArray."""
         items = [value.copy() if type(value) is VbaArray else value for value in values]
         return [VbaArray([range(len(items))], _READ_ONLY, items), to_variant]
 
@@ -139,7 +141,7 @@ class Procedure:
         except Unsupported as refusal:
             if type(refusal) is not Unsupported:  # it has its place, or it is the engine's
                 raise
-            raise Located(f"{self.place(steps[min(position, end - 1)].line)}: {refusal}") from None
+            raise UnsupportedAtLine(f"{self.place(steps[min(position, end - 1)].line)}: {refusal}") from None
         finally:
             call.depth -= 1
             call.host.spend(work)
@@ -147,7 +149,7 @@ class Procedure:
         return variables[0][0]
 
     def after(self, failed: int) -> int:
-        """Where Resume Next goes on."""
+        """Return the step at which Resume Next goes on."""
         if not self.steps[failed].is_statement:
             raise Unsupported("Resume Next follows an error in the condition of a branch or a loop")
         return failed + 1

@@ -63,7 +63,7 @@ def operation(symbol: str, left_is_variant: bool, right_is_variant: bool, *, ign
 
 
 def _whole(number: int, rank: int, widens: bool) -> Variant:
-    """A result that is too large for its type takes a wider one only in a Variant."""
+    """Give a whole result its type. One that is too large takes a wider type only in a Variant."""
     for kind in _WHOLE_KINDS[rank : None if widens else rank + 1]:
         if number in WHOLE_RANGES[kind]:
             return kind(number)

@@ -15,7 +15,7 @@ from drg_excel.values import VALUE, ExcelError, Scalar
 from drg_excel.vba import cells
 from drg_excel.vba import variants as types
 from drg_excel.vba.expressions import ExpressionParser, Term, constant
-from drg_excel.vba.machine import Located, MacroParameter, Procedure, VariableBox
+from drg_excel.vba.machine import MacroParameter, Procedure, UnsupportedAtLine, VariableBox
 from drg_excel.vba.source import Member, ModuleOutline, outline
 from drg_excel.vba.statements import ProcedureParser
 from drg_excel.vba.variants import CALL, CellRange, MacroCall, MacroHost, RunTimeError, Variant, VbaArray
@@ -34,6 +34,8 @@ _DEEPEST_CONSTANT, _COMPILING_WORK = 300, 500_000_000
 
 
 class Project:
+    """The functions of a workbook's VBA modules, each compiled when it is first called."""
+
     def __init__(self, contents: Contents) -> None:
         self._contents, self.damage = contents, ""
         """Why the source cannot be read, if it cannot."""
@@ -63,7 +65,7 @@ class Project:
         return None
 
     def call(self, name: str, arguments: list[Operand], host: MacroHost, digits: int | None) -> Operand:
-        """`digits` is the oracle's precision. Raises Unsupported, and whatever the host raises."""
+        """Run a function. `digits` is the oracle's precision. Raises Unsupported, and whatever the host raises."""
         procedure = self._compiled(name, digits, host.number)
         if not procedure.accepts([True] * len(arguments)):
             return ExcelError(VALUE, f"{procedure.member.name} does not take {len(arguments)} arguments")
@@ -74,7 +76,7 @@ class Project:
             place = error.place or f"the arguments of {procedure.member.name}"
             return ExcelError(VALUE, f"VBA's run-time error {error.number} in {place}")
         except Unsupported as refusal:
-            if type(refusal) not in (Unsupported, Located):  # the engine's own
+            if type(refusal) not in (Unsupported, UnsupportedAtLine):  # the engine's own
                 raise
             raise _refused(procedure.member, refusal) from None
         finally:
@@ -116,11 +118,11 @@ def _boxes(procedure: Procedure, arguments: list[Operand]) -> list[VariableBox]:
     values, count = [cells.from_formula(argument) for argument in arguments], len(procedure.parameters)
     padded = values + [OMITTED] * count
     boxes = [_box(parameter, value) for parameter, value in zip(procedure.parameters, padded, strict=False)]
-    return [*boxes, procedure.further(values[count:])] if procedure.takes_more else boxes
+    return [*boxes, procedure.param_array(values[count:])] if procedure.takes_more else boxes
 
 
 def _box(parameter: MacroParameter, value: Variant) -> VariableBox:
-    """Excel, and not VBA, converts the argument for a typed parameter."""
+    """Pass a formula's argument. Excel, and not VBA, converts it for a typed parameter."""
     if value is OMITTED:
         if not parameter.is_optional:
             raise Unsupported("an argument that is not Optional is left out")
@@ -145,7 +147,7 @@ def _result(value: Variant) -> Operand:
 
 
 class _CompilingHost:
-    """What working out constants needs."""
+    """The host while constants are worked out. It reads no cell."""
 
     def __init__(self, number: Callable[[Any], Any]) -> None:
         self.number, self._left = number, float(_COMPILING_WORK)
@@ -178,7 +180,7 @@ class _Program:
         self._functions: dict[Member, Procedure | str] = {}
 
     def function(self, member: Member) -> Procedure:
-        """With everything that it may call. Raises Unsupported."""
+        """Compile a function, with everything that it may call. Raises Unsupported."""
         if member not in self._functions:
             with self._lock:
                 token = CALL.set(self._call)
@@ -204,10 +206,10 @@ class _Program:
                     with self._locating(parser):
                         parser.body()
                     self._problems[procedure] = None
-                except Located as refusal:
+                except UnsupportedAtLine as refusal:
                     self._problems[procedure] = str(refusal)
             if problem := self._problems[procedure]:
-                raise Located(problem)
+                raise UnsupportedAtLine(problem)
             reached += [callee for callee in procedure.callees if callee not in seen]
             seen.update(procedure.callees)
         return reached[0]
@@ -223,11 +225,11 @@ class _Program:
                 parser.tokens.line, reason = member.module.problem
                 raise Unsupported(reason)
             yield
-        except Located:
+        except UnsupportedAtLine:
             raise
         except (Unsupported, RunTimeError) as refusal:
             reason = str(refusal) if isinstance(refusal, Unsupported) else "a constant does not fit its type"
-            raise Located(f"{parser.procedure.place(parser.tokens.line)}: {reason}") from None
+            raise UnsupportedAtLine(f"{parser.procedure.place(parser.tokens.line)}: {reason}") from None
         finally:
             self._open.pop()
 
@@ -235,7 +237,7 @@ class _Program:
         return word in self._modules
 
     def find(self, word: str, seen_from: ModuleOutline, inside: str = "") -> Member | None:
-        """`inside` names a module or an Enum. A module's own members hide the public ones of others."""
+        """Look a name up, perhaps `inside` a module or an Enum. A module's own members hide those of others."""
         found = [
             member
             for name, module in self._modules.items()

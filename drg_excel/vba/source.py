@@ -129,7 +129,7 @@ def _lines(lines: list[str]) -> Iterator[list[SourceToken]]:
 
 
 def _split(tokens: list[SourceToken], separator: str) -> list[list[SourceToken]]:
-    """At each separator outside brackets. No part is empty."""
+    """Split tokens at each separator outside brackets. No part is empty."""
     parts: list[list[SourceToken]] = [[]]
     depth = 0
     for token in tokens:

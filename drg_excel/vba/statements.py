@@ -23,7 +23,7 @@ class _Label:
 
 
 class ProcedureParser(ExpressionParser):
-    """`heading` comes first, as its callers need it, and `body` later."""
+    """Compiles one procedure: first its `heading`, which its callers need, and later its `body`."""
 
     def __init__(self, linker: Linker, member: Member) -> None:
         super().__init__(linker, member)
@@ -204,7 +204,7 @@ class ProcedureParser(ExpressionParser):
         value = self.expression().value
         self._perform(lambda frame: _set_range(find(frame), as_range(value(frame))))
 
-    def _kept(self, term: Term, convert: Callable[[Variant], Variant] = types.to_variant) -> Term:
+    def _stored(self, term: Term, convert: Callable[[Variant], Variant] = types.to_variant) -> Term:
         """Evaluate the term now, for later steps to read."""
         slot = self.new_variable()
         self._store(lambda frame: frame[slot], lambda frame: convert(term.value(frame)))
@@ -292,7 +292,7 @@ class ProcedureParser(ExpressionParser):
     def _select(self) -> None:
         tokens, end = self.tokens, _Label()
         tokens.expect("case")
-        subject = self._kept(self.expression())
+        subject = self._stored(self.expression())
         while tokens.accept(END_OF_LINE) or tokens.accept(":"):
             continue
         while tokens.accept("case"):
@@ -345,10 +345,10 @@ class ProcedureParser(ExpressionParser):
     def _count(self, counter: Term, find: Callable[[Frame], VariableBox], end: _Label) -> tuple[_Label, Term]:
         convert = types.numeric if counter.is_variant else counter.type.convert
         self.tokens.expect("=")
-        first = self._kept(self.expression(), convert)
+        first = self._stored(self.expression(), convert)
         self.tokens.expect("to")
-        last = self._kept(self.expression(), convert)
-        step = self._kept(self.expression() if self.tokens.accept("step") else constant(1), convert)
+        last = self._stored(self.expression(), convert)
+        step = self._stored(self.expression() if self.tokens.accept("step") else constant(1), convert)
         self._store(find, first.value)
         start = self._mark(_Label())
         above, below = (self.binary(symbol, counter, last).value for symbol in "><")
@@ -366,7 +366,7 @@ class ProcedureParser(ExpressionParser):
 
     def _each(self, find: Callable[[Frame], VariableBox], end: _Label) -> _Label:
         self.tokens.expect("in")
-        remaining = self._kept(self.expression(), _elements).value
+        remaining = self._stored(self.expression(), _elements).value
         start = self._mark(_Label())
 
         def advance(frame: Frame) -> int | None:
@@ -486,7 +486,7 @@ def _ranges(limits: list[tuple[Term, Term]], frame: Frame) -> list[range]:
 
 
 def _resized(old: VbaArray, bounds: list[range]) -> VbaArray:
-    """Only the upper bound of the last dimension may change."""
+    """Do ReDim Preserve, in which only the upper bound of the last dimension may change."""
     if old.bounds[:-1] != bounds[:-1]:
         raise RunTimeError(types.OUT_OF_RANGE)
     if old.bounds[-1].start != bounds[-1].start:

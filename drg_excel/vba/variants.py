@@ -60,7 +60,7 @@ CALL: ContextVar[MacroCall] = ContextVar("macro_call")
 
 
 class RunTimeError(Exception):
-    """One of VBA's own, which On Error can catch."""
+    """One of VBA's own run-time errors, which On Error can catch."""
 
     def __init__(self, number: int) -> None:
         self.number, self.place = number, ""
@@ -128,7 +128,7 @@ class DataType(NamedTuple):
 
 
 class VbaArray:
-    """The first index varies fastest in `items`. An array that has not been given a size has no bounds."""
+    """An array, whose first index varies fastest in `items`. One that has not been given a size has no bounds."""
 
     __slots__ = ("bounds", "element", "items")
 
@@ -159,7 +159,7 @@ class VbaArray:
 
 
 def plain(value: Variant) -> Variant:
-    """A Range stands for its value."""
+    """Return a Range's value, and any other value as it is."""
     if value is AFTER_FOR_EACH:
         raise Unsupported("it is not known what the variable of For Each holds after the loop")
     return value.value() if type(value) is CellRange else value
@@ -172,7 +172,7 @@ def to_variant(value: Variant) -> Variant:
 
 
 def numeric(value: Variant) -> Variant:
-    """As an operand of arithmetic: a Byte, Integer, Long, Single or Double."""
+    """Convert to an operand of arithmetic: a Byte, Integer, Long, Single or Double."""
     value = plain(value)
     if value is None or type(value) is bool:
         return -1 if value else 0

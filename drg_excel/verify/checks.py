@@ -71,7 +71,7 @@ def golden_for(verifier: Verifier, path: Path) -> ReferenceValues:
 
 
 def _check(name: str, verifier: Verifier, golden: Path | None, request: VerifyRequest) -> ComparisonResult | Unreadable:
-    """Only the summary is kept, since a comparison may hold a million cells."""
+    """Compare with one reference. Only the summary is kept, since a comparison may hold a million cells."""
     scenario = ""
     if golden:
         from drg_excel.verify.golden.reading import scenario_name

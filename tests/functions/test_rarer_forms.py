@@ -9,7 +9,7 @@ from openpyxl.styles import Alignment, Protection
 from workbooks import Formula, dynamic, evaluate, write_workbook
 
 import drg_excel
-from drg_excel.analysis.findings.runs_of_copies import intruders
+from drg_excel.analysis.findings.runs_of_copies import breaks_in_runs
 from drg_excel.formula import parse, unparse
 from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.values import ExcelError
@@ -128,7 +128,7 @@ def test_cell_reads_the_formatting(tmp_path):
 def test_inputs_beside_a_run_of_copies_are_no_finding(tmp_path):
     cells = {f"A{row}": row / 10 for row in (*range(1, 14), 20, 21)}
     cells |= {f"A{row}": f"=SQRT($A$1^2+A{row - 12}^2+A{row - 6}^2)" for row in range(14, 20)}
-    assert intruders(calculator_of(write_workbook(tmp_path / "a.xlsx", cells)).model) == {}
+    assert breaks_in_runs(calculator_of(write_workbook(tmp_path / "a.xlsx", cells)).model) == {}
 
 
 def test_a_report_shows_where_texts_differ_invisibly(tmp_path, run):

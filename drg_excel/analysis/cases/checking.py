@@ -22,6 +22,8 @@ _REFUSALS_KEPT = 20
 
 
 class _ColumnCheck:
+    """Counts how one result compares, row by row, and keeps its worst row."""
+
     def __init__(self, table: CaseTable, expected: ExpectedColumn) -> None:
         self._table, self.expected = table, expected
         self.result = ResultColumn(expected.heading, expected.tolerance)
@@ -59,7 +61,7 @@ class _ColumnCheck:
         return not unsupported_in(ours) and not agrees(given, ours, self.expected.tolerance)
 
     def worst_row(self, digits: int | None) -> CaseRow | None:
-        """With `digits`, the oracle says who is off in it."""
+        """Describe the row that differs most. With `digits`, the oracle says who is off in it."""
         if self.worst is None:
             return None
         (entry, ours), table, (_, position, address, tolerance) = self.worst, self._table, self.expected
@@ -79,7 +81,7 @@ class _ColumnCheck:
 def check_cases(
     table: CaseTable, notices: Sequence[Notice], options: Options, digits: int | None, progress: ProgressDisplay
 ) -> CasesResult:
-    """`notices` are those of the table as a whole. Raises InputError if one is a stop."""
+    """Compare every row's results. Raises InputError if one of the table's own `notices` is a stop."""
     options.refuse_stops(notices)
     checks = [_ColumnCheck(table, expected) for expected in table.expected]
     first_of_kind, refusals, refused = dict[str, Notice](), list[str](), 0

@@ -60,7 +60,9 @@ class CaseChooser:
         if len(self._rows) > count:
             raise InputError(f"the limits, the branches and the ends need {len(self._rows):,} rows. Raise --rows.")
         self._fill(count)
-        unreached = tracker.unreached(lambda fork: fork in tracker.cells and inputs.behind(fork, tracker.cells[fork]))
+        unreached = tracker.unreached(
+            lambda fork: fork in tracker.cells and inputs.inputs_affecting(fork, tracker.cells[fork])
+        )
         names, ranges = [one.target.name for one in inputs.varied], list(map(str, inputs.varied))
         return CaseRows(names, list(self._rows), Counter(self._rows.values()), ranges, unreached)
 

@@ -39,8 +39,9 @@ class ExpectedColumn(NamedTuple):
 
 
 class CaseTable:
+    """A table whose columns are inputs and expected results. `common` holds for every row. Raises InputError."""
+
     def __init__(self, calculator: Calculator, table: Table, common: Mapping[str, object], cases: Cases) -> None:
-        """`common` holds for every row. Raises InputError."""
         self.calculator, self.name, self._notation = calculator, table.name, table.notation
         self.file = BatchFile(table, calculator.binder, cases.carry, cases.columns, expects_results=True)
         self.rows = BatchRows(calculator.binder, self.file, (), common)
@@ -60,8 +61,9 @@ class CaseTable:
         ]
         self.addresses = tuple(addresses)
         self.entered = [column.heading for column in self.file.columns if column.field]
-        for column in () if calculator.model.dependents.with_dynamic_references else self.file.columns:
-            if column.field and not is_read(calculator.model, column.field.area):
+        may_read_anything = calculator.model.dependents.with_dynamic_references
+        for column in self.file.columns:
+            if column.field and not may_read_anything and not is_read(calculator.model, column.field.area):
                 cause = "holds no formula, and none reads it: is it a result that was typed over? If not, give --carry."
                 self.file.notices.append(notice("unread-address", f"{table.name}: {column.heading} {cause}"))
 

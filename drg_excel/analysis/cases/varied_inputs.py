@@ -25,7 +25,7 @@ _NO_LIMIT = 1e6
 
 @dataclass(eq=False)
 class VariedInput(SearchInput):
-    """It takes one of its choices or, if it has none, a number from `low` to `high`."""
+    """An input that takes one of its choices or, if it has none, a number from `low` to `high`."""
 
     choices: Sequence[Scalar] = ()
     low: float = 0.0
@@ -71,7 +71,7 @@ class VariedInput(SearchInput):
 
 
 class VariedInputs(SearchInputs):
-    """Every scenario sets all of them, over the same common inputs."""
+    """The inputs that every scenario sets, over the same common ones."""
 
     def __init__(self, binder: Binder, varied: Sequence[VariedInput], common: Mapping[str, object]) -> None:
         super().__init__(binder.model, (), validate=True)
@@ -98,14 +98,14 @@ class VariedInputs(SearchInputs):
         return scenarios
 
     def changed(
-        self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], dice: Random
+        self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], random: Random
     ) -> dict[Cell, Scalar]:
         varied = self.varied[self.all.index(search_input)]
-        if dice.random() < 0.5:
-            value = self._drawn(inputs, varied, others, dice)
+        if random.random() < 0.5:
+            value = self._random_value(inputs, varied, others, random)
             if varied.allows(value):
                 return {varied.cell: value}
-        return {varied.cell: varied.at(min(max(dice.uniform(-0.1, 1.1), 0), 1), dice.choice((1, 2, 4)))}
+        return {varied.cell: varied.at(min(max(random.uniform(-0.1, 1.1), 0), 1), random.choice((1, 2, 4)))}
 
 
 def read_varied(binder: Binder, texts: Sequence[str], notation: Notation) -> list[VariedInput]:
@@ -154,7 +154,10 @@ def _stated(binder: Binder, target: Target, text: str, notation: Notation) -> Va
 
 
 def _as_validated(binder: Binder, target: Target) -> VariedInput | None:
-    """An end that the rule leaves open, or sets by a formula, lies as far from the cell's value as that is from 0."""
+    """Vary an input as far as its data validation allows. None if that gives no range.
+
+    An end that the rule leaves open, or sets by a formula, lies as far from the cell's value as that is from 0.
+    """
     if choices := [one for one in target.choices if one is not None]:
         return VariedInput(target, target.cell.area, True, choices)
     if target.rule is None or target.expects is not float:

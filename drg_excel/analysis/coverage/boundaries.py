@@ -34,6 +34,8 @@ class SearchLine(NamedTuple):
 
 
 class Boundaries:
+    """Searches for a pair of scenarios about each limit. If there are several, each `turn` takes another."""
+
     def __init__(
         self,
         coverage: CoverageTracker,
@@ -41,7 +43,6 @@ class Boundaries:
         examples: Mapping[Point, dict[int, CellInputs]],
         turn: int = 0,
     ) -> None:
-        """Where a limit can be crossed in several ways, each `turn` takes another."""
         self._coverage, self._search_inputs, self._turn = coverage, search_inputs, turn
         self._starts = {point: list(by_outcome.values()) for point, by_outcome in examples.items()}
         self.limits = [test for test in coverage.model.branches.tests.values() if self._is_a_limit(test)]
@@ -50,7 +51,7 @@ class Boundaries:
     def _is_a_limit(self, test: BranchTest) -> bool:
         orders = test.comparison and test.comparison.operator not in ("=", "<>") and not test.is_iterated
         orders = orders and not _COUNTS.search(test.source.text(test.node))
-        return bool(orders and self._starts.get(test) and self._search_inputs.behind(test, self._cells(test)))
+        return bool(orders and self._starts.get(test) and self._search_inputs.inputs_affecting(test, self._cells(test)))
 
     def _cells(self, test: BranchTest) -> tuple[Cell, ...]:
         return tuple(self._coverage.cells[test])[:1]
@@ -61,24 +62,24 @@ class Boundaries:
             for at in range(0, len(waiting), _TESTS_AT_ONCE):
                 if (before := self._coverage.work) > work:
                     return
-                self._close_in(
-                    [line for test in waiting[at : at + _TESTS_AT_ONCE] for line in self._ladders(test, attempt)]
+                self._bisect(
+                    [line for test in waiting[at : at + _TESTS_AT_ONCE] for line in self._lines_to_try(test, attempt)]
                 )
                 advance(round(self._coverage.work - before))
 
-    def _ladders(self, test: BranchTest, attempt: int) -> Iterator[SearchLine]:
-        """From one side of the limit and then from the other, since a narrow band is found only from within."""
+    def _lines_to_try(self, test: BranchTest, attempt: int) -> Iterator[SearchLine]:
+        """Yield values to try in each input. Attempts start on either side, as a narrow band is found from within."""
         start = self._starts[test][attempt]
-        weights = self._search_inputs.behind(test, self._cells(test))
+        weights = self._search_inputs.inputs_affecting(test, self._cells(test))
         ranked = sorted(weights, key=lambda search_input: -weights[search_input])
         numeric = [(one, old) for one in ranked if type(old := self._search_inputs.value(start, one.cell)) is float]
         for search_input, old in [entry for entry in numeric if not entry[0].is_a_choice][:_INPUTS_TRIED]:
             numbers = [old + sign * offset * (abs(old) or 1) for sign in (-1, 1) for offset in _OFFSETS]
             numbers += search_input.landmarks
-            rungs = {float(round(number) if search_input.is_whole else f"{number:.12g}") for number in numbers}
-            yield SearchLine(test, start, search_input, sorted(filter(search_input.allows, rungs | {old})))
+            trials = {float(round(number) if search_input.is_whole else f"{number:.12g}") for number in numbers}
+            yield SearchLine(test, start, search_input, sorted(filter(search_input.allows, trials | {old})))
 
-    def _close_in(self, lines: list[SearchLine]) -> None:
+    def _bisect(self, lines: list[SearchLine]) -> None:
         while lines:
             scenarios = [inputs for line in lines for inputs in line.scenarios]
             cells = [cell for line in lines for cell in self._cells(line.test)]
@@ -108,7 +109,7 @@ def _crossings(line: SearchLine, trace: Trace, lane: int) -> Iterator[SearchLine
 
 
 def _between(bracket: SearchLine) -> list[float]:
-    """Round decimals, so that a limit that was typed is met exactly. Only the two ends, once they are close enough."""
+    """Divide a bracket at round decimals, so that a typed limit is met exactly. A narrow one stays as it is."""
     low, high = (Decimal(repr(number)) for number in bracket.numbers)
     size = max(abs(low), abs(high)) if low * high > 0 else Decimal(repr(max(map(abs, bracket.numbers)) or 1))
     finest = (

@@ -15,7 +15,7 @@ from drg_excel.inputs.binding.named import full_name
 from drg_excel.wording import shortened
 
 _LONGEST_CONDITION = 60
-_FURTHEST = 4
+_MOST_INDIRECTIONS = 4
 """A condition is followed through so many cells and variables."""
 Scope: TypeAlias = Mapping[str, tree.Node]
 
@@ -80,7 +80,7 @@ class Branch(NamedTuple):
 
 @dataclass
 class Branches:
-    """Forks and tests go by the identity of their nodes."""
+    """A workbook's forks and tests, by the identity of their nodes."""
 
     forks: dict[int, Fork] = field(default_factory=dict)
     tests: dict[int, BranchTest] = field(default_factory=dict)
@@ -167,9 +167,9 @@ class _Finder:
     def _add_fork(self, fork: Fork, scope: Scope) -> None:
         self.found.forks[id(fork.node)] = fork
         self.found.formulas.add(id(fork.source.node))
-        self._note_words(fork.node)
+        self._note_constants(fork.node)
         if fork.function in ("IF", "IFS"):
-            fork.condition = self._condition(fork, fork.source, fork.node, scope, _FURTHEST)
+            fork.condition = self._condition(fork, fork.source, fork.node, scope, _MOST_INDIRECTIONS)
 
     def _condition(self, fork: Fork, source: FormulaSite, node: tree.Node, scope: Scope, reach: int) -> Condition:
         def junction(function: str, parts: tuple[tree.Node, ...]) -> Junction:
@@ -191,7 +191,7 @@ class _Finder:
         return test
 
     def _logical_formula(self, source: FormulaSite, reference: tree.Name | tree.Range) -> FormulaSite | None:
-        """That of the one cell that the reference stands for."""
+        """Return the comparison, AND, OR or NOT in the one cell that the reference stands for, if it holds one."""
         inspector = self._model.inspector
         areas = inspector.areas(inspector.info(reference, source.origin.sheet), source.origin.area)
         block = self._model.index.at(areas[0].first) if len(areas) == 1 and areas[0].size == 1 else None
@@ -204,9 +204,9 @@ class _Finder:
         if id(node) not in self.found.tests:
             self.found.tests[id(node)] = BranchTest(source, node, source.is_recursive)
             self.found.formulas.add(id(source.node))
-            self._note_words(node)
+            self._note_constants(node)
         return self.found.tests[id(node)]
 
-    def _note_words(self, node: tree.Node) -> None:
+    def _note_constants(self, node: tree.Node) -> None:
         values = (part.value for part in tree.walk(node) if isinstance(part, tree.Constant))
         self.found.words.update(value for value in values if isinstance(value, float | str))

@@ -26,7 +26,7 @@ class Completion(NamedTuple):
 def complete(
     model: Model, coverage: CoverageTracker, seed: int, effort: float, progress: ProgressDisplay, *, validate: bool
 ) -> Completion:
-    """Adds the scenarios to the coverage, each calculated alone and in full."""
+    """Search for scenarios, and add them to the coverage, each calculated alone and in full."""
     search_inputs = SearchInputs(model, coverage.model.branches.words, validate=validate)
     search = Search(coverage, search_inputs, seed)
     with progress("Searching for inputs", round(effort * (WORK_ON_BRANCHES + WORK_ON_LIMITS))) as advance:
@@ -44,31 +44,27 @@ def complete(
         ]:
             (inputs, _), before = found.pop(max(gains)[2]), set(coverage.reached)
             coverage.add(inputs)
-            if news := [one for one in coverage.branches if one in coverage.reached and one not in before]:
-                scenarios[f"branch-{(count := count + 1):03}"] = Scenario(
-                    search_inputs.by_name(inputs), _reaching(news)
-                )
+            if newly_reached := [one for one in coverage.branches if one in coverage.reached and one not in before]:
+                count += 1
+                scenarios[f"branch-{count:03}"] = Scenario(search_inputs.by_name(inputs), _reaching(newly_reached))
     missed = [test for test in boundaries.limits if test not in boundaries.pairs and _goes_both_ways(test, coverage)]
     return Completion(scenarios, list(map(_named, missed)))
 
 
 def _goes_both_ways(test: BranchTest, coverage: CoverageTracker) -> bool:
-    """Any other is named already, among the branches that are not reached."""
+    """Tell whether all its branches are reached. Any other test is named among the branches that are not."""
     return not test.fork or all(Branch(test.fork, pick) in coverage.reached for pick in test.fork.outcomes)
 
 
 def _pairs(boundaries: Boundaries) -> Iterator[tuple[str, CellInputs, str]]:
-    """One pair may serve several comparisons."""
+    """Yield the name, inputs and description of each scenario about a limit. One pair may serve several."""
     distinct: dict[object, SearchLine] = {}
     for line in filter(None, map(boundaries.pairs.get, boundaries.limits)):
         distinct.setdefault((line.search_input.cell, *line.numbers), line)
     for number, line in enumerate(distinct.values(), start=1):
         for side, inputs in zip(("low", "high"), line.scenarios, strict=True):
-            yield (
-                f"limit-{number:03}-{side}",
-                inputs,
-                f"The {side}er input of a pair about the limit in {_named(line.test)}",
-            )
+            description = f"The {side}er input of a pair about the limit in {_named(line.test)}"
+            yield f"limit-{number:03}-{side}", inputs, description
 
 
 def _named(test: BranchTest) -> str:

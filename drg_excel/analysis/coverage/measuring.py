@@ -25,8 +25,9 @@ _LANES_FOR_A_CELL, _CELLS_OF_A_BLOCK = 150, 50
 
 
 class CoverageTracker:
+    """Records which branches the cases reach. With `as_saved`, the workbook as it is saved is a case too."""
+
     def __init__(self, model: Model, scenarios: Iterable[CellInputs] = (), *, as_saved: bool = True) -> None:
-        """With `as_saved`, the workbook as it is saved is a case too."""
         self.model = TracedModel(model)
         self.branches = self.model.branches.all()
         self.reached: set[Branch] = set()
@@ -83,7 +84,7 @@ class CoverageTracker:
         return self._note(trace)
 
     def cost(self, cells: Iterable[Cell]) -> int:
-        """A first guess at the work of probing them."""
+        """Estimate the work of probing these cells."""
         return sum(part.size for part in plan_for(self.model, [cell.area for cell in cells], ()).values())
 
     def _note(self, trace: Trace) -> Trace:

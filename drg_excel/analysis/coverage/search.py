@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, chain
 from random import Random
 
 import numpy as np
@@ -38,8 +38,10 @@ class _Goal:
 
 
 class Search:
+    """A seeded random search for valid inputs that reach each branch that is still open."""
+
     def __init__(self, coverage: CoverageTracker, search_inputs: SearchInputs, seed: int) -> None:
-        self._coverage, self._search_inputs, self._dice = coverage, search_inputs, Random(seed)
+        self._coverage, self._search_inputs, self._random = coverage, search_inputs, Random(seed)
         self.found: list[tuple[CellInputs, set[Branch]]] = []
         """Each with the branches that it is known to reach."""
         self.examples: dict[Point, dict[int, CellInputs]] = defaultdict(dict)
@@ -58,7 +60,7 @@ class Search:
             self.examples[point].setdefault(pick, inputs)
 
     def run(self, work: float, advance: Callable[[int], None]) -> None:
-        """Until nothing is left to try, or the coverage's work has reached so much."""
+        """Search until nothing is left to try, or the coverage's work has reached so much."""
         while self._coverage.work < work and (goals := self._next_goals()):
             before = self._coverage.work
             self._try(goals)
@@ -67,9 +69,9 @@ class Search:
                 goal.cost, goal.tries = goal.cost + spent / len(goals), min(2 * goal.tries, _MOST_TRIES)
 
     def _next_goals(self) -> list[_Goal]:
-        """The one that has cost least, with others that need the same cells calculated, or few more."""
+        """Choose the goal that has cost least, with others that need about as much work."""
         for branch in self._open:
-            if branch not in self._goals and self._starts[branch.fork] and self._behind(branch):
+            if branch not in self._goals and self._starts[branch.fork] and self._inputs_of(branch):
                 cost = self._cost(tuple(self._coverage.cells[branch.fork]))
                 self._goals[branch] = _Goal(branch, self._starts[branch.fork][0], cost)
         goals = [goal for one in self._open if (goal := self._goals.get(one)) and goal.idle < _PATIENCE]
@@ -79,8 +81,8 @@ class Search:
         alike = [goal for goal in goals if goal.tries == goals[0].tries and goal.cost <= 2 * goals[0].cost + 100]
         return [goal for goal in alike if not goal.goes_alone][: _LANES // goals[0].tries]
 
-    def _behind(self, branch: Branch) -> dict[SearchInput, float]:
-        return self._search_inputs.behind(branch.fork, self._coverage.cells[branch.fork])
+    def _inputs_of(self, branch: Branch) -> dict[SearchInput, float]:
+        return self._search_inputs.inputs_affecting(branch.fork, self._coverage.cells[branch.fork])
 
     def _try(self, goals: list[_Goal]) -> None:
         share = goals[0].tries
@@ -99,7 +101,7 @@ class Search:
             if (lane := self._valid(sorted(lanes, key=lambda lane: len(tries[lane])), tries)) is not None:
                 self._keep(tries[lane], trace, lane)
         for number, goal in enumerate(goals):
-            self._learn(goal, tries, _distances(goal.branch, trace), range(number * share, (number + 1) * share))
+            self._update_goal(goal, tries, _distances(goal.branch, trace), range(number * share, (number + 1) * share))
 
     def _valid(self, lanes: list[int], tries: list[CellInputs]) -> int | None:
         return next((lane for lane in lanes[:_VALIDATED] if self._search_inputs.are_valid(tries[lane])), None)
@@ -110,22 +112,22 @@ class Search:
         self._remember(inputs, trace.outcomes(lane))
 
     def _tries(self, goal: _Goal, count: int) -> list[CellInputs]:
-        dice, behind = self._dice, self._behind(goal.branch)
-        search_inputs, weights = list(behind), list(accumulate(behind.values()))
+        random, affecting = self._random, self._inputs_of(goal.branch)
+        search_inputs, weights = list(affecting), list(accumulate(affecting.values()))
         tries = [goal.nearest, *goal.candidates[: count // 2]]
         while len(tries) < count:
-            inputs = goal.nearest if dice.random() < 0.7 else dice.choice(self._starts[goal.branch.fork])
-            for search_input in dice.choices(search_inputs, cum_weights=weights, k=dice.choice((1, 1, 1, 2, 2, 3, 5))):
-                inputs = {**inputs, **self._search_inputs.changed(inputs, search_input, search_inputs, dice)}
+            inputs = goal.nearest if random.random() < 0.7 else random.choice(self._starts[goal.branch.fork])
+            changes = random.choice((1, 1, 1, 2, 2, 3, 5))
+            for search_input in random.choices(search_inputs, cum_weights=weights, k=changes):
+                inputs = {**inputs, **self._search_inputs.changed(inputs, search_input, search_inputs, random)}
             tries.append(inputs)
         return tries
 
-    def _learn(self, goal: _Goal, tries: list[CellInputs], distances: Data, own: range) -> None:
+    def _update_goal(self, goal: _Goal, tries: list[CellInputs], distances: Data, own: range) -> None:
         start, was = tries[own[0]], distances.item(own[0])
         nearer = [lane for lane in np.argsort(distances, kind="stable").tolist() if 0 < distances[lane] < was]
-        goal.candidates = [
-            one for lane in nearer if lane in own for one in self._further(start, tries[lane], was, distances[lane])
-        ]
+        guesses = (self._extrapolated(start, tries[lane], was, distances[lane]) for lane in nearer if lane in own)
+        goal.candidates = list(chain.from_iterable(guesses))
         if (lane := self._valid(nearer, tries)) is not None:
             goal.nearest = tries[lane]
         if lane is not None and distances[lane] < goal.distance / 2 and distances[lane] > 1e-30:
@@ -133,8 +135,8 @@ class Search:
         else:
             goal.idle += len(own)
 
-    def _further(self, start: CellInputs, moved: CellInputs, was: float, now: float) -> Iterator[CellInputs]:
-        """If one number's change has helped, go on along the straight line to a distance of 0, and past it."""
+    def _extrapolated(self, start: CellInputs, moved: CellInputs, was: float, now: float) -> Iterator[CellInputs]:
+        """Extrapolate a change of one number that has helped, to a distance of 0 and past it."""
         value = self._search_inputs.value
         changes = [
             (cell, value(start, cell), new)
@@ -145,20 +147,21 @@ class Search:
             case [(cell, float(old), float(new))] if math.isfinite(was):
                 for overshoot, digits in ((1, 15), (1, 9), (1, 4), (1.01, 6), (1.5, 3)):
                     guess = float(f"{old + overshoot * (new - old) * was / (was - float(now)):.{digits}g}")
-                    yield from [{**start, cell: guess}] * (1e-100 < abs(guess) < 1e100 or not guess)
+                    if 1e-100 < abs(guess) < 1e100 or not guess:
+                        yield {**start, cell: guess}
 
 
 def _distances(branch: Branch, trace: Trace) -> Data:
     own, condition = trace.distances[branch], branch.fork.condition
-    return own if condition is None else np.where(np.isinf(own), own, _away(condition, branch.pick, trace))
+    return own if condition is None else np.where(np.isinf(own), own, _distance_to(condition, branch.pick, trace))
 
 
-def _away(condition: Condition, pick: int, trace: Trace) -> Data:
-    """Conditions that must all hold add up; of those of which one will do, the nearest counts."""
+def _distance_to(condition: Condition, pick: int, trace: Trace) -> Data:
+    """Return the distance to an outcome: the sum for conditions that must all hold, and else the least."""
     if isinstance(condition, BranchTest):
         return np.nan_to_num(trace.distances[condition, pick], posinf=1.0)
     if condition.function == "NOT":
-        return _away(condition.parts[0], 1 - pick, trace)
-    parts = np.array([_away(part, pick, trace) for part in condition.parts])
+        return _distance_to(condition.parts[0], 1 - pick, trace)
+    parts = np.array([_distance_to(part, pick, trace) for part in condition.parts])
     nearest: Data = parts.sum(axis=0) if (condition.function == "AND") == (pick == 0) else parts.min(axis=0)
     return nearest

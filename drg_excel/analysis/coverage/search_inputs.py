@@ -47,7 +47,7 @@ class SearchInput:
         return (self.target.rule and self.target.rule.constant_terms) or ()
 
     def allows(self, value: Scalar) -> bool:
-        """As far as that shows without calculating."""
+        """Tell whether the cell takes the value, as far as that shows without calculating."""
         rule = self.target.rule if self.is_validated else None
         if value is None:
             return not rule or rule.validation.allow_blank or self.target.in_range
@@ -57,6 +57,8 @@ class SearchInput:
 
 
 class SearchInputs:
+    """All the inputs that a search may change, and the random changes that it tries."""
+
     def __init__(self, model: Model, words: Iterable[float | str], *, validate: bool) -> None:
         self._model, self._binder, self._validate = model, Binder(model), validate
         self._numbers = sorted(word for word in words if isinstance(word, float)) or [0.0]
@@ -77,7 +79,7 @@ class SearchInputs:
         return inputs[cell] if cell in inputs else self._model.contents.saved(cell)
 
     def by_name(self, inputs: CellInputs) -> dict[str, object]:
-        """As a scenario file gives them."""
+        """Return the inputs as a scenario file gives them."""
         contents, named = self._model.contents, dict[str, object]()
         for cell in sorted(cell for cell in inputs if inputs[cell] != contents.saved(cell) or inputs[cell] is False):
             area = next((area for area, name in self._names.items() if name and area.holds(cell)), None)
@@ -85,9 +87,8 @@ class SearchInputs:
                 named[self._names.get(cell.area) or contents.address(cell)] = inputs[cell]
             elif self._names[area] not in named:
                 values = [self.value(inputs, one) for one in area.cells()]
-                named[self._names[area]] = values[
-                    : max([0, *(at for at, one in enumerate(values) if one is not None)]) + 1
-                ]
+                last = max((at for at, one in enumerate(values) if one is not None), default=0)
+                named[self._names[area]] = values[: last + 1]
         return named
 
     def are_valid(self, inputs: CellInputs) -> bool:
@@ -98,60 +99,59 @@ class SearchInputs:
         return False
 
     def changed(
-        self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], dice: Random
+        self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], random: Random
     ) -> dict[Cell, Scalar]:
         """One random change: of the input cell, or now and then of its whole range or its row."""
-        value = next(
-            filter(search_input.allows, (self._drawn(inputs, search_input, others, dice) for _ in range(8))), ...
-        )
-        if value is ...:
+        values = (self._random_value(inputs, search_input, others, random) for _ in range(8))
+        if (value := next(filter(search_input.allows, values), ...)) is ...:
             return {}
-        roll, area, cell = dice.random(), search_input.area, search_input.cell
+        roll, area, cell = random.random(), search_input.area, search_input.cell
         if not 1 < area.size <= _SMALL_RANGE or roll > 0.3:
             return {cell: value}
         if roll > 0.15:
-            return self._rows_changed(inputs, search_input, dice)
+            return self._rows_changed(inputs, search_input, random)
         filled = [one for one in area.cells() if self.value(inputs, one) is not None]
         return dict.fromkeys(filled, value) if roll > 0.07 else {one: None for one in filled if one >= cell}
 
-    def _rows_changed(self, inputs: CellInputs, search_input: SearchInput, dice: Random) -> dict[Cell, Scalar]:
-        """In all the columns of a table, one row or the rest is emptied, or filled like a row at the top."""
+    def _rows_changed(self, inputs: CellInputs, search_input: SearchInput, random: Random) -> dict[Cell, Scalar]:
+        """Empty one row or the rest of a table, or fill it like a row at the top."""
         sheet, top, _, bottom, _ = search_input.area
         table = [area for area in self._names if (area.sheet, area.top, area.bottom) == (sheet, top, bottom)]
-        rows = range(search_input.cell.row, dice.choice((search_input.cell.row, bottom)) + 1)
-        like = dice.choice([None, *search_input.area.rows[:_TOP_ROWS]])
+        rows = range(search_input.cell.row, random.choice((search_input.cell.row, bottom)) + 1)
+        like = random.choice([None, *search_input.area.rows[:_TOP_ROWS]])
         cells = [Cell(sheet, row, column) for area in table for column in area.columns for row in rows]
         return {cell: like and self.value(inputs, cell._replace(row=like)) for cell in cells}
 
-    def _drawn(self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], dice: Random) -> Scalar:
-        target, old, roll = search_input.target, self.value(inputs, search_input.cell), dice.random()
+    def _random_value(
+        self, inputs: CellInputs, search_input: SearchInput, others: list[SearchInput], random: Random
+    ) -> Scalar:
+        target, old, roll = search_input.target, self.value(inputs, search_input.cell), random.random()
         if roll < 0.08:
             return None
         if roll > 0.9 and not self._validate:
-            return dice.choice(_MISTAKES)
+            return random.choice(_MISTAKES)
         if target.choices:
-            choice: Scalar = dice.choice([*target.choices])
+            choice: Scalar = random.choice([*target.choices])
             return choice
         if target.expects is bool:
             return not old
-        if roll < 0.2 and type(other := self.value(inputs, dice.choice(others).cell)) is (target.expects or float):
+        if roll < 0.2 and type(other := self.value(inputs, random.choice(others).cell)) is (target.expects or float):
             return other
         if target.expects is str or (target.expects is None and roll < 0.3):
-            return dice.choice(self._texts)
+            return random.choice(self._texts)
         old = old if type(old) is float else 0.0
         if roll < 0.4:
             bounds = target.rule.constant_terms if target.rule else None
-            return float(
-                dice.choice([dice.choice(bounds or [-old]), dice.choice(self._numbers), dice.choice(_USUAL_NUMBERS)])
-            )
+            likely = [random.choice(bounds or [-old]), random.choice(self._numbers), random.choice(_USUAL_NUMBERS)]
+            return float(random.choice(likely))
         if roll < 0.55:
-            new = _rounded((old or 1.0) * 10 ** dice.gauss(0, 1.5), dice.randint(1, 3))
+            new = _rounded((old or 1.0) * 10 ** random.gauss(0, 1.5), random.randint(1, 3))
         else:
-            size = (abs(old) or 1.0) * 10 ** (dice.uniform(-3, 1) if roll < 0.85 else dice.uniform(-12, 4))
-            new = round(old + dice.choice((-size, size)), 1 - math.floor(math.log10(size)))
+            size = (abs(old) or 1.0) * 10 ** (random.uniform(-3, 1) if roll < 0.85 else random.uniform(-12, 4))
+            new = round(old + random.choice((-size, size)), 1 - math.floor(math.log10(size)))
         return float(round(new)) if search_input.is_whole else new
 
-    def behind(self, point: Point, cells: Collection[Cell]) -> dict[SearchInput, float]:
+    def inputs_affecting(self, point: Point, cells: Collection[Cell]) -> dict[SearchInput, float]:
         """The inputs that may move these cells, with weights. What the condition itself mentions weighs most."""
         if point not in self._known:
             inspector = self._model.inspector
@@ -164,7 +164,7 @@ class SearchInputs:
         return self._known[point]
 
     def _weights_from(self, areas: tuple[Area, ...]) -> dict[SearchInput, float]:
-        """They add up to 1, and fall with each formula that lies between."""
+        """Weigh the inputs of these areas. The weights add up to 1, and fall with each formula between."""
         index, depths, has_dynamic_references = self._model.index, dict[Area, int](), False
         for depth in range(1, _DEEPEST):
             depths |= dict.fromkeys(areas, depth)
@@ -178,7 +178,7 @@ class SearchInputs:
         return {search_input: weight / total for search_input, weight in weights.items()}
 
     def _inputs_in(self, area: Area) -> Iterator[SearchInput]:
-        """Of a range, the top rows, the last filled one and the next."""
+        """Yield the cells worth changing. In a range they are the top rows, the last filled one and the next."""
         contents = self._model.contents
         area = area._replace(bottom=min(area.bottom, area.top + _MOST_CELLS))
         last = max((cell.row for cell in area.cells() if contents.saved(cell) is not None), default=area.top)

@@ -33,7 +33,7 @@ class TooCostlyError(Exception):
 
 
 class Observer:
-    """Is told of values as arrays of shape (rows, columns, lanes)."""
+    """Is told of each outcome and comparison, with values as arrays of shape (rows, columns, lanes)."""
 
     def wants(self, point: Point, result: Value, *sides: Value) -> bool:
         """False saves making those arrays, which in a single cell takes much longer than its formula."""
@@ -48,7 +48,7 @@ class Observer:
 
 
 class Trace(Observer):
-    """Of several scenarios: each array has an entry for each."""
+    """The outcomes of several scenarios. Each array has an entry for each scenario."""
 
     def __init__(self, count: int, most_notes: float = np.inf) -> None:
         self.notes = self.values = 0
@@ -106,7 +106,7 @@ def cell_of(place: EvalContext, lane: int) -> Cell:
 
 
 class TracedModel(Model):
-    """For doubles only, and for one calculation at a time."""
+    """A model whose code reports to an observer. It is for doubles only, and for one calculation at a time."""
 
     def __init__(self, model: Model) -> None:
         super().__init__(model.contents, model.now, model.define, model.locale, model.opened_at)
@@ -115,7 +115,7 @@ class TracedModel(Model):
         self._own_codes: dict[object, Code] = {}
 
     def code(self, block: Block, arithmetic: Arithmetic) -> Code:
-        """Formulas of one shape are told apart here, so each has its own code."""
+        """Compile each formula on its own, since those of one shape must be told apart here."""
         formula = block.formula
         if formula not in self._own_codes:
             is_traced = id(formula.node) in self.branches.formulas
@@ -145,7 +145,7 @@ class _Tracer(Compiler):
         def evaluate(place: EvalContext, variables: Variables) -> Value:
             value = code(place, variables)
             if self.observer.wants(point, result := place.read(value)):
-                self.observer.picked(point, place, _picks(_spread(result), pick))
+                self.observer.picked(point, place, _outcomes_of(_as_3d(result), pick))
             return value
 
         return evaluate
@@ -160,7 +160,7 @@ class _Tracer(Compiler):
             result = compare(place, sides)
             if not self.observer.wants(test, result, *sides.values()):
                 return result
-            picks = _picks(_spread(result), _pick_by_truth)
+            picks = _outcomes_of(_as_3d(result), _pick_by_truth)
             with np.errstate(all="ignore"):
                 self.observer.compared(test, place, picks, *(_numbers(side, picks.shape) for side in sides.values()))
             return result
@@ -172,7 +172,7 @@ def _pick_by_truth(value: Scalar) -> int:
     return int(not to_logical(value))
 
 
-def _spread(value: Value) -> Data:
+def _as_3d(value: Value) -> Data:
     if isinstance(value, Array) and value.data.size:
         return value.data[:, :, None]
     if type(value) is np.ndarray:
@@ -180,14 +180,14 @@ def _spread(value: Value) -> Data:
     return np.full((1, 1, 1), value, None if type(value) in (float, bool) else object)
 
 
-def _picks(values: Data, pick: Callable[[Scalar], int]) -> Data:
+def _outcomes_of(values: Data, pick: Callable[[Scalar], int]) -> Data:
     if values.dtype == np.bool_:
-        return np.where(values, _pick_or_not(pick, True), _pick_or_not(pick, False))
-    known = cache(partial(_pick_or_not, pick))  # 1.0 and TRUE, which it takes for one, always pick alike
+        return np.where(values, _outcome_of(pick, True), _outcome_of(pick, False))
+    known = cache(partial(_outcome_of, pick))  # 1.0 and TRUE, which it takes for one, always pick alike
     return np.array(list(map(known, values.ravel().tolist()))).reshape(values.shape)
 
 
-def _pick_or_not(pick: Callable[[Scalar], int], value: Hashable) -> int:
+def _outcome_of(pick: Callable[[Scalar], int], value: Hashable) -> int:
     try:
         return pick(value) if value is None or isinstance(value, float | bool | str | ExcelError) else NO_PICK
     except Failure:
@@ -195,8 +195,8 @@ def _pick_or_not(pick: Callable[[Scalar], int], value: Hashable) -> int:
 
 
 def _numbers(side: Value, shape: tuple[int, ...]) -> Data:
-    """NaN for what is no number, and where the shapes do not fit."""
-    values = _spread(side)
+    """Return one side of a comparison as doubles: NaN for what is no number, and where the shapes do not fit."""
+    values = _as_3d(side)
     if any(length not in (1, wanted) for length, wanted in zip(values.shape, shape, strict=True)):
         return np.array(np.nan)
     if values.dtype == np.float64:

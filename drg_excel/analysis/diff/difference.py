@@ -40,7 +40,7 @@ from drg_excel.xlsx.contents import FormulaKind
 _RANDOM = "it follows from the clock or a random number, with no saved value"
 
 
-class Side:
+class Revision:
     """One revision, with its sheets numbered as in both together and its cells where the later one has them."""
 
     def __init__(self, verifier: Verifier, numbers: list[int], sheets: list[str], relocation: Relocation) -> None:
@@ -70,7 +70,7 @@ class Side:
     def read(self) -> list[Area]:
         """Return the cells that formulas mention or that have names. A range is taken whole, with what was inserted."""
         own = (area for area in mentioned_areas(self.model) if area.sheet < len(self._numbers))
-        return [hull for area in (*own, *(item.area for item in self.inputs)) if (hull := self.hull(area))]
+        return list(filter(None, map(self.bounding_area, [*own, *(item.area for item in self.inputs)])))
 
     def grid(self, grid: Grid) -> Grid:
         renumbered = {(self._numbers[sheet], index): column for (sheet, index), column in grid.items()}
@@ -80,7 +80,7 @@ class Side:
         renumbered = (area._replace(sheet=self._numbers[area.sheet]) for area in areas)
         return [part for area in renumbered for part in self._relocation.areas(self._sheets[area.sheet], area)]
 
-    def hull(self, area: Area) -> Area | None:
+    def bounding_area(self, area: Area) -> Area | None:
         rows, columns = self._relocation.of(self._sheets[number := self._numbers[area.sheet]])
         down, across = rows.span(area.top, area.bottom), columns.span(area.left, area.right)
         return Area(number, down[0], across[0], down[1], across[1]) if down and across else None
@@ -92,19 +92,19 @@ class RevisionPair:
     def __init__(self, old: Verifier, new: Verifier) -> None:
         self._old = old
         before, after = ([sheet.name for sheet in side.model.contents.sheets] for side in (old, new))
-        self.partners = _partners(before, after)
-        self.sheets = after + [name for name in before if name not in self.partners]
-        self._numbers = [self.sheets.index(self.partners.get(name, name)) for name in before]
+        self.new_names = _new_sheet_names(before, after)
+        self.sheets = after + [name for name in before if name not in self.new_names]
+        self._numbers = [self.sheets.index(self.new_names.get(name, name)) for name in before]
         self.relocation = Relocation()
-        self.was = Side(old, self._numbers, self.sheets, self.relocation)
-        self.now = Side(new, list(range(len(after))), self.sheets, self.relocation)
+        self.was = Revision(old, self._numbers, self.sheets, self.relocation)
+        self.now = Revision(new, list(range(len(after))), self.sheets, self.relocation)
 
     def line_up(self) -> None:
         """Match cells by their rows and columns from now on, and no longer by address."""
         old, new = (Layout(side.fingerprint, side.constants, self.sheets) for side in (self.was, self.now))
-        self.relocation = Relocation.between(old, new, self.partners)
+        self.relocation = Relocation.between(old, new, self.new_names)
         if self.relocation.changes:
-            self.was = Side(self._old, self._numbers, self.sheets, self.relocation)
+            self.was = Revision(self._old, self._numbers, self.sheets, self.relocation)
 
     @property
     def inserted(self) -> list[Area]:
@@ -112,7 +112,7 @@ class RevisionPair:
 
     @property
     def _revisions(self) -> Revisions:
-        return Revisions(self.was.model.contents, self.now.model.contents, self.partners, self.relocation)
+        return Revisions(self.was.model.contents, self.now.model.contents, self.new_names, self.relocation)
 
     def changes(self, ignored: Sequence[Area] = ()) -> list[Change]:
         """List all but the safeguards, and but the constants in the `ignored` areas."""
@@ -124,7 +124,7 @@ class RevisionPair:
             *changed_names(was.fingerprint, now.fingerprint),
         ]
         return [
-            *_changed_sheets(was, now, self.partners),
+            *_changed_sheets(was, now, self.new_names),
             *changed_order([sheets[number] for number in self._numbers], [one.name for one in revisions.new.sheets]),
             *self.relocation.changes,
             *_changed_settings(was, now),
@@ -157,18 +157,15 @@ class RevisionPair:
         """Say where those of the old revision have gone, each under its name."""
         for name, text in addresses.items():
             if area := locate(self.was.model, text):
-                hull = self.was.hull(area)
-                new = (
-                    self.now.model.contents.address(hull)
-                    if hull and hull.sheet < len(self._revisions.new.sheets)
-                    else None
-                )
+                moved = self.was.bounding_area(area)
+                has_sheet = moved and moved.sheet < len(self._revisions.new.sheets)
+                new = self.now.model.contents.address(moved) if moved and has_sheet else None
                 if new != self.was.model.contents.address(area):
                     yield Change("address", name, text, new)
 
 
 class _Results:
-    def __init__(self, side: Side, calculation: Calculation) -> None:
+    def __init__(self, side: Revision, calculation: Calculation) -> None:
         self.side, self._store, self._random = side, calculation.store, list(unrepeatable_areas(calculation))
         self.random = side.areas(self._random)
         filled = result_cells(calculation)
@@ -192,7 +189,7 @@ class _Results:
 def difference(
     old: Verifier, new: Verifier, names: tuple[str, str], limit: int, addresses: Mapping[str, str] = {}
 ) -> Difference:
-    """Both revisions are recalculated: what their files hold as results may be stale. `addresses` are followed."""
+    """Compare two revisions, both recalculated since saved results may be stale. `addresses` are followed."""
     pair = RevisionPair(old, new)
     pair.line_up()
     new_addresses, sheets, calculation = list(pair.new_addresses(addresses)), pair.sheets, new.calculate({})
@@ -246,28 +243,28 @@ def _gaps(was: _Results, now: _Results, places: Places, unknown: Mask, sheets: l
     ]
 
 
-def _partners(before: list[str], after: list[str]) -> dict[str, str]:
+def _new_sheet_names(before: list[str], after: list[str]) -> dict[str, str]:
     """For each old sheet that lives on, its new name. One that gives way to an unknown name in its place is renamed."""
     by_upper = {name.upper(): name for name in after}
-    partners = {name: by_upper[name.upper()] for name in before if name.upper() in by_upper}
+    new_names = {name: by_upper[name.upper()] for name in before if name.upper() in by_upper}
     for was, now in zip(before, after, strict=False):
-        if was not in partners and now not in partners.values():
-            partners[was] = now
-    return partners
+        if was not in new_names and now not in new_names.values():
+            new_names[was] = now
+    return new_names
 
 
-def _changed_sheets(was: Side, now: Side, partners: Mapping[str, str]) -> Iterator[Change]:
+def _changed_sheets(was: Revision, now: Revision, new_names: Mapping[str, str]) -> Iterator[Change]:
     before, after = ({sheet.name: sheet.state for sheet in side.model.contents.sheets} for side in (was, now))
     for name, state in before.items():
-        partner = partners.get(name)
+        partner = new_names.get(name)
         if partner != name:
             yield Change("sheet", quote_sheet(name), name, partner)
         if partner and after[partner] != state:
             yield Change("sheet", quote_sheet(partner), state, after[partner])
-    yield from (Change("sheet", quote_sheet(name), None, name) for name in after if name not in partners.values())
+    yield from (Change("sheet", quote_sheet(name), None, name) for name in after if name not in new_names.values())
 
 
-def _changed_settings(was: Side, now: Side) -> Iterator[Change]:
+def _changed_settings(was: Revision, now: Revision) -> Iterator[Change]:
     for field, words in SETTINGS.items():
         old, new = (getattr(side.model.contents.settings, field) for side in (was, now))
         if old != new:
@@ -278,8 +275,8 @@ def _changed_settings(was: Side, now: Side) -> Iterator[Change]:
             yield Change("setting", f"Lotus evaluation on {quote_sheet(sheet.name)}", shown(not is_on), shown(is_on))
 
 
-def _changed_constants(was: Side, now: Side, sheets: list[str], ignored: Sequence[Area]) -> Iterator[Change]:
-    """A constant that no formula reads is a label. One that replaces a formula is told with that formula."""
+def _changed_constants(was: Revision, now: Revision, sheets: list[str], ignored: Sequence[Area]) -> Iterator[Change]:
+    """Yield the changed inputs, and as labels those that no formula reads. Replaced formulas are left out."""
     places = Places(was.constants, now.constants)
     old, new = places.values(was.constants), places.values(now.constants)
     numbers = {name: number for number, name in enumerate(sheets)}
@@ -293,22 +290,22 @@ def _changed_constants(was: Side, now: Side, sheets: list[str], ignored: Sequenc
         yield Change("input" if is_read[position] else "label", f"{name} ({address})" if name else address, *texts)
 
 
-def _changed_macro_results(was: Side, now: Side, sheets: list[str]) -> Iterator[Change]:
-    """Both revisions are calculated with the same supplied functions, so a changed macro shows only in these."""
+def _changed_macro_results(was: Revision, now: Revision, sheets: list[str]) -> Iterator[Change]:
+    """Yield the changed results of macros. With supplied functions, a changed macro shows only in these."""
     earlier = {area.first: one for cell, one in macro_results(was.model).items() for area in was.areas([cell.area])}
     for cell, new in macro_results(now.model).items():
         if (type(old := earlier.get(cell, new)), old) != (type(new), new):
             yield Change("macro result", _address(sheets, cell), _in_full(old), _in_full(new))
 
 
-def _changed_arrays(was: Side, now: Side, sheets: list[str]) -> Iterator[Change]:
-    """An array formula of fixed size may keep its text, and fill other cells."""
+def _changed_arrays(was: Revision, now: Revision, sheets: list[str]) -> Iterator[Change]:
+    """Yield the array formulas of fixed size that now fill other cells."""
     before, after = (
         {
             area.first: area.a1
             for block in side.model.blocks
             if block.formula.kind in (FormulaKind.FIXED_ARRAY, FormulaKind.DATA_TABLE)
-            and (area := side.hull(block.footprint))
+            and (area := side.bounding_area(block.footprint))
             and (block.area.size == 1)
         }
         for side in (was, now)
@@ -318,8 +315,8 @@ def _changed_arrays(was: Side, now: Side, sheets: list[str]) -> Iterator[Change]
             yield Change("formula", _address(sheets, cell), f"an array in {old}", f"an array in {new}")
 
 
-def _changed_formulas(was: Side, now: Side, sheets: list[str], relocation: Relocation) -> Iterator[Change]:
-    """Where one side has no formula, show what its first cell holds instead."""
+def _changed_formulas(was: Revision, now: Revision, sheets: list[str], relocation: Relocation) -> Iterator[Change]:
+    """Yield the changed formulas. Where one side has none, show what its first cell holds instead."""
     for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, relocation.inserted_cells):
         key, rest = (sheets.index(sheet), members[0].column), ", ..." if members[1:] else ""
         held = (side.saved[key][members[0].row] if key in side.saved else None for side in (was, now))
@@ -336,7 +333,7 @@ def _address(sheets: list[str], cell: Cell) -> str:
 
 
 def _largest_first(places: Places, old: CellValues, new: CellValues, moved: Mask) -> list[int]:
-    """A change of text, of type or from zero comes before any other; a result that comes or goes, after all."""
+    """Sort the moves by size. A change of text, of type or from zero is first; a result that comes or goes, last."""
     sizes = np.nan_to_num(agreement(new, old).relative_errors, nan=math.inf, posinf=math.inf)
     sizes[~(old.filled & new.filled)] = -1
     return sorted(places.in_reading_order(moved), key=lambda position: -sizes.item(position))

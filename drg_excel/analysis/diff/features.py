@@ -27,9 +27,11 @@ _SAFEGUARDS = ("validation", "protection", "format", "macro")
 
 
 class Revisions(NamedTuple):
+    """The contents of both files, and how their sheets and cells correspond."""
+
     old: Contents
     new: Contents
-    partners: Mapping[str, str]
+    new_names: Mapping[str, str]
     """For each old sheet that lives on, its new name."""
     relocation: Relocation
 
@@ -42,15 +44,15 @@ class Revisions(NamedTuple):
         return [(area, None) for area in self.relocation.inserted(sheet)]
 
     def sheets(self) -> Iterator[tuple[int, int]]:
-        """The old and the new number of each."""
+        """Yield the old and the new number of each sheet that both have."""
         numbers = {sheet.name: number for number, sheet in enumerate(self.new.sheets)}
         for number, sheet in enumerate(self.old.sheets):
-            if sheet.name in self.partners:
-                yield number, numbers[self.partners[sheet.name]]
+            if sheet.name in self.new_names:
+                yield number, numbers[self.new_names[sheet.name]]
 
 
 def changed_tables(revisions: Revisions) -> Iterator[Change]:
-    before, after = _tables(revisions.old, revisions.partners), _tables(revisions.new, {})
+    before, after = _tables(revisions.old, revisions.new_names), _tables(revisions.new, {})
     for key, (table, _) in (before | after).items():
         was, now = (table_facts(*side[key]) if key in side else {} for side in (before, after))
         if was:
@@ -69,7 +71,7 @@ def _tables(contents: Contents, renamed: Mapping[str, str]) -> dict[str, tuple[E
 
 
 def changed_rows(revisions: Revisions) -> Iterator[Change]:
-    """SUBTOTAL and AGGREGATE tell a row that is filtered out from one that is hidden."""
+    """Yield the rows that are now hidden, filtered out or shown. SUBTOTAL and AGGREGATE tell these apart."""
     for was, now in revisions.sheets():
         old, new = revisions.old.sheets[was], revisions.new.sheets[now]
         for change in _changed_cells("rows", new.name, revisions.moved(new.name, _hidden_rows(old)), _hidden_rows(new)):
@@ -84,7 +86,7 @@ def _hidden_rows(sheet: Sheet) -> Layer[str]:
 
 
 def changed_links(revisions: Revisions) -> Iterator[Change]:
-    """Which workbooks are linked, and the values that the file keeps of them."""
+    """Yield the changes in which workbooks are linked, and in the values that the file keeps of them."""
     for number, (old, new) in enumerate(zip_longest(revisions.old.links, revisions.new.links, fillvalue=Link()), 1):
         if old.target != new.target:
             yield Change("link", f"[{number}]", old.target or None, new.target or None)
@@ -128,7 +130,7 @@ def _macro_sources(revisions: Revisions) -> list[dict[str, list[str]]] | None:
 
 
 def changed_safeguards(revisions: Revisions) -> list[Change]:
-    """Validation, protection, number formats, and macros without readable source. Raises Refusal for a damaged part."""
+    """Compare validation, protection, number formats, and macros without readable source. Raises Refusal."""
     old, new = Safeguards(revisions.old), Safeguards(revisions.new)
     changes = [Change("protection", "workbook", old.protection(), new.protection())]
     if _macro_sources(revisions) is None:
@@ -175,7 +177,7 @@ def _changed_validation(revisions: Revisions, old: Sheet, new: Sheet) -> Iterato
 
 
 def _rules(sheet: Sheet) -> Layer[Validation]:
-    """Each as written for A1, so that it stays the same rule wherever its ranges begin."""
+    """Return a sheet's rules as written for A1, so that each stays the same wherever its ranges begin."""
     layer = []
     for rule in sheet.validations:
         formulas = tuple(_moved(text, rule.areas[0].first, _A1) for text in rule.formulas)
@@ -185,7 +187,7 @@ def _rules(sheet: Sheet) -> Layer[Validation]:
 
 
 def _relocated_rule(relocation: Relocation, sheet: str, area: Area, rule: Validation) -> Layer[Validation]:
-    """The formulas go as one, since each may cut the area at other places."""
+    """Move a rule to its new cells. Its formulas go as one, since each may cut the area at other places."""
     texts = [_moved(text, _A1, area.first) for text in rule.formulas]
     layer = []
     for part, found in relocation.formula(sheet, area, FormulaPrint("", f"=RULE({','.join(texts)})"), area.first):

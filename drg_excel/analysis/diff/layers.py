@@ -14,7 +14,7 @@ Layer: TypeAlias = Sequence[tuple[Area, T]]
 
 
 def changed_areas(old: Layer[T], new: Layer[T]) -> dict[tuple[T | None, T | None], list[Area]]:
-    """By the old and the new value, in reading order. The sheet numbers are 0."""
+    """Return the changed areas by their old and new value, in reading order. Their sheet numbers are 0."""
     if old == new:
         return {}
     edges = sorted({edge for area, _ in (*old, *new) for edge in (area.left, area.right + 1)})
@@ -41,7 +41,7 @@ def _bands(layer: Layer[T], edges: list[int]) -> list[Layer[T]]:
 
 
 def _changed_runs(old: Layer[T], new: Layer[T]) -> Iterator[tuple[int, int, tuple[T | None, T | None]]]:
-    """Down one band: the top, the bottom and both values of each."""
+    """Yield the top, the bottom and both values of each changed run down one band."""
     if old == new:
         return
     edges = sorted({edge for area, _ in (*old, *new) for edge in (area.top, area.bottom + 1)})

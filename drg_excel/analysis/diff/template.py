@@ -49,10 +49,8 @@ def difference_from_template(
 
     def compared() -> Difference:
         changes, (safeguards, notices) = pair.changes(pair.was.areas(inputs)), pair.safeguards()
-        stops, has_constants = (
-            Stops.among(notices, template.options),
-            any(one.kind in ("input", "label") for one in changes),
-        )
+        stops = Stops.among(notices, template.options)
+        has_constants = any(one.kind in ("input", "label") for one in changes)
         return Difference(
             status=Status.DIFFERENT if changes else stops.status,
             old=names[0],

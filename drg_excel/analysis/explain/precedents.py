@@ -6,7 +6,7 @@ from itertools import islice
 
 from drg_excel import cells
 from drg_excel.addresses import Area, Cell
-from drg_excel.analysis.explain.sides import MOST_NODES, Sides
+from drg_excel.analysis.explain.calculations import MOST_NODES, Calculations
 from drg_excel.analysis.explain.steps import name_node
 from drg_excel.engine.evaluate.names import NamedFormula
 from drg_excel.formula import tree
@@ -20,12 +20,12 @@ _SEARCHED = 2000
 
 
 class Precedents:
-    def __init__(self, sides: Sides) -> None:
-        self._sides, self._model = sides, sides.model
-        self._names = {item.area: item.name for item in (*find_inputs(sides.model), *find_outputs(sides.model))}
+    def __init__(self, calculations: Calculations) -> None:
+        self._calculations, self._model = calculations, calculations.model
+        self._names = {item.area: item.name for item in (*find_inputs(self._model), *find_outputs(self._model))}
 
     def tree(self, target: Area, depth: int) -> ExplanationNode:
-        """Level by level, so that each cell is opened where it is nearest, and a cut falls on the furthest."""
+        """Build the tree level by level, so that each cell is opened where it is nearest, and the furthest are cut."""
         root, room = self._node(target), MOST_NODES
         waiting, opened = deque([(root, target, depth)]), set()
         while waiting:
@@ -42,14 +42,14 @@ class Precedents:
                     node.children.append(self._node(source))
                     waiting.append((node.children[-1], source, levels - (source.size == 1)))
                 else:
-                    node.children.append(name_node(self._sides, source, area.first))
+                    node.children.append(name_node(self._calculations, source, area.first))
         return root
 
     def _sources(self, area: Area) -> tuple[list[Area | NamedFormula], int]:
-        """Those to show, and how many there are."""
+        """Return the precedents to show, and how many there are in all."""
         if area.size > 1:
-            return [cell.area for cell in self._telling_cells(area)], self._filled_count(area)
-        anchor = self._sides.anchor(area.first)
+            return [cell.area for cell in self._cells_to_show(area)], self._filled_count(area)
+        anchor = self._calculations.anchor(area.first)
         block = anchor and self._model.index.at(anchor)
         if not anchor or not block:
             return [], 0
@@ -57,27 +57,27 @@ class Precedents:
         sources: list[Area | NamedFormula] = [*sorted(self._model.precedents(anchor)), *names]
         return sources, len(sources)
 
-    def _telling_cells(self, area: Area) -> list[Cell]:
-        """Of a long range: the first cells, the first error, and the cell that loses most digits."""
+    def _cells_to_show(self, area: Area) -> list[Cell]:
+        """Choose from a long range its first cells, its first error, and the cell that loses most digits."""
         members = list(islice(self._filled(area), _SEARCHED))
         if len(members) <= _WHOLE_RANGE:
             return sorted(members)
-        known = {cell: self._sides.values(cell) for cell in members if self._is_ready(cell)}
+        known = {cell: self._calculations.values(cell) for cell in members if self._is_ready(cell)}
         errors = [cell for cell, (ours, _) in known.items() if isinstance(ours, ExcelError)]
         losses = {cell: lost for cell, values in known.items() if (lost := lost_between(*values))}
         worst = sorted(losses, key=lambda cell: -losses[cell])
         return sorted({*members[:_HEAD_OF_RANGE], *errors[:1], *worst[:1]})
 
     def _is_ready(self, cell: Cell) -> bool:
-        return self._sides.exact.store.kind(cell) != cells.PENDING
+        return self._calculations.exact.store.kind(cell) != cells.PENDING
 
     def _filled(self, area: Area) -> Iterator[Cell]:
-        for index, column in self._sides.doubles.store.columns_in(area):
+        for index, column in self._calculations.doubles.store.columns_in(area):
             rows = column.kind_array[area.top : area.bottom + 1].nonzero()[0] + area.top
             yield from (Cell(area.sheet, row, index) for row in rows[:_SEARCHED].tolist())
 
     def _filled_count(self, area: Area) -> int:
-        columns = self._sides.doubles.store.columns_in(area)
+        columns = self._calculations.doubles.store.columns_in(area)
         return sum(len(column.kind_array[area.top : area.bottom + 1].nonzero()[0]) for _, column in columns)
 
     def _node(self, area: Area) -> ExplanationNode:
@@ -85,14 +85,14 @@ class Precedents:
         if area.size > 1:
             node.note = counted(self._filled_count(area), "filled cell")
             return node
-        node.ours, node.exact = self._sides.values(area.first)
-        anchor = self._sides.anchor(area.first)
+        node.ours, node.exact = self._calculations.values(area.first)
+        anchor = self._calculations.anchor(area.first)
         node.formula = anchor and f"={self._model.formula_text(anchor)}"
         node.note = "; ".join(self._remarks(area.first, anchor, node))
         return node
 
     def _remarks(self, cell: Cell, anchor: Cell | None, node: ExplanationNode) -> Iterator[str]:
-        calculation = self._sides.doubles
+        calculation = self._calculations.doubles
         if cell in calculation.sheets.inputs:
             yield "entered for this calculation"
         elif node.ours is None:

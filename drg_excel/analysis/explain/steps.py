@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from drg_excel.addresses import Cell
-from drg_excel.analysis.explain.sides import MOST_NODES, Sides
+from drg_excel.analysis.explain.calculations import MOST_NODES, Calculations
 from drg_excel.engine.evaluate.compiler import CompileContext, Compiler, callee_of
 from drg_excel.engine.evaluate.lanes import Value
-from drg_excel.engine.evaluate.names import NamedFormula
+from drg_excel.engine.evaluate.names import NamedFormula, Names
 from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.run.calculation import Calculation
@@ -79,48 +79,49 @@ class _Tracer(Compiler):
         return noting
 
 
-def steps_of(sides: Sides, cell: Cell, depth: int) -> ExplanationNode | None:
-    """None unless a formula was calculated for the cell."""
-    anchor = sides.anchor(cell)
-    block = anchor and sides.model.index.at(anchor)
-    if not anchor or not block or anchor in sides.doubles.taken_as_saved:
+def steps_of(calculations: Calculations, cell: Cell, depth: int) -> ExplanationNode | None:
+    """Return the steps of a cell's formula, or None unless one was calculated for it."""
+    anchor = calculations.anchor(cell)
+    block = anchor and calculations.model.index.at(anchor)
+    if not anchor or not block or anchor in calculations.doubles.taken_as_saved:
         return None
     if isinstance(root := block.formula.node, FormulaSyntaxError):
         return None
-    operations = _operations(sides, root, anchor.sheet)
+    operations = _operations(calculations.model.names, root, anchor.sheet)
     labels = {id(node): unparse(node, anchor.row, anchor.column, as_shown=True) for node in operations}
-    ours, exact = (_Tracer(side, labels, depth).trace(block, anchor) for side in (sides.doubles, sides.exact))
+    ours = _Tracer(calculations.doubles, labels, depth).trace(block, anchor)
+    exact = _Tracer(calculations.exact, labels, depth).trace(block, anchor)
     result = ExplanationNode("result")
-    result.ours, result.exact = sides.values(cell)
-    _add_steps(sides, result, ours, exact)
+    result.ours, result.exact = calculations.values(cell)
+    _add_steps(calculations, result, ours, exact)
     return result
 
 
-def name_node(sides: Sides, defined: NamedFormula, cell: Cell) -> ExplanationNode:
-    """A name that stands for a formula, with the value that it has in that cell."""
-    label = full_name(sides.model, defined)
+def name_node(calculations: Calculations, defined: NamedFormula, cell: Cell) -> ExplanationNode:
+    """Describe a name that stands for a formula, with the value that it has in that cell."""
+    label = full_name(calculations.model, defined)
     if isinstance(defined.node, FormulaSyntaxError):
         return ExplanationNode(label, note=f"it cannot be read: {defined.node}")
     values = [_ABSENT, _ABSENT]
-    for index, side in enumerate((sides.doubles, sides.exact)):
-        code = sides.model.compiler(side.arithmetic).operand(
+    for index, side in enumerate((calculations.doubles, calculations.exact)):
+        code = calculations.model.compiler(side.arithmetic).operand(
             defined.node, CompileContext(defined.stored.sheet, arrays=True)
         )
         with suppress(Unsupported):
             values[index] = side.evaluate(code, cell)
-    node = _node(sides, label, *values)
+    node = _node(calculations, label, *values)
     node.formula = "=" + unparse(defined.node, cell.row, cell.column, as_shown=True)
     return node
 
 
-def _operations(sides: Sides, root: tree.Node, sheet: int) -> Iterator[tree.Node]:
+def _operations(names: Names, root: tree.Node, sheet: int) -> Iterator[tree.Node]:
     """The operators and functions below the root. Inside LET and LAMBDA, the variables mark the steps."""
     waiting = [root]
     while waiting:
         node = waiting.pop()
         callee = node.callee if isinstance(node, tree.Call) and isinstance(node.callee, tree.Name) else None
-        is_named = callee and isinstance(callee_of(callee, sides.model.names, sheet), NamedFormula)
-        if callee and callee_of(callee, sides.model.names, sheet) is None and sides.model.names.macro(callee):
+        is_named = callee and isinstance(callee_of(callee, names, sheet), NamedFormula)
+        if callee and callee_of(callee, names, sheet) is None and names.macro(callee):
             is_named = True
             yield from (argument for argument in tree.children(node) if isinstance(argument, tree.Range))
         if node is not root and isinstance(node, tree.Binary | tree.Call) and not is_named:
@@ -129,22 +130,22 @@ def _operations(sides: Sides, root: tree.Node, sheet: int) -> Iterator[tree.Node
             waiting += tree.children(node)
 
 
-def _add_steps(sides: Sides, root: ExplanationNode, ours: _Step, exact: _Step) -> None:
+def _add_steps(calculations: Calculations, root: ExplanationNode, ours: _Step, exact: _Step) -> None:
     waiting, room = [(root, ours, exact)], MOST_NODES
     for node, step, twin in waiting:  # level by level: the list grows as it is read
         for key, inner in list(step.inner.items())[:room]:
             other = twin.inner.get(key, _Step())
-            node.children.append(_node(sides, key[0], inner.value, other.value))
+            node.children.append(_node(calculations, key[0], inner.value, other.value))
             waiting.append((node.children[-1], inner, other))
         node.left_out, room = step.repeats.total() - len(node.children), room - len(node.children)
 
 
-def _node(sides: Sides, label: str, ours: Value, exact: Value) -> ExplanationNode:
-    ours, exact = _read(sides.doubles, ours), _read(sides.exact, exact)
+def _node(calculations: Calculations, label: str, ours: Value, exact: Value) -> ExplanationNode:
+    ours, exact = _read(calculations.doubles, ours), _read(calculations.exact, exact)
     if ours is _ABSENT:
         return ExplanationNode(label, note="not calculated")
     if isinstance(ours, Reference):
-        return ExplanationNode(label, note=", ".join(map(sides.model.contents.address, ours.areas)))
+        return ExplanationNode(label, note=", ".join(map(calculations.model.contents.address, ours.areas)))
     if isinstance(ours, Lambda) or ours is OMITTED:
         return ExplanationNode(label, note="omitted" if ours is OMITTED else "a LAMBDA")
     if isinstance(ours, Array):
@@ -161,7 +162,7 @@ def _read(calculation: Calculation, value: Value) -> Value:
 
 
 def _array_node(label: str, ours: Array, exact: Value) -> ExplanationNode:
-    """An array is shown by the value that loses most digits."""
+    """Describe an array by the value that loses most digits."""
     values = ours.flat()[:_SEARCHED]
     twins: list[Scalar] = [None] * len(values)
     if isinstance(exact, Array) and exact.stored_shape == ours.stored_shape:

@@ -6,6 +6,6 @@ from drg_excel.results.findings import Finding, FindingKind
 
 
 def find_all(calculation: Calculation) -> list[Finding]:
-    """By kind, then in reading order. The calculation must be complete."""
+    """Return the findings of a complete calculation, by kind and then in reading order."""
     found = [finding for topic in (ranges, formulas, ties, unread, controls) for finding in topic.find(calculation)]
     return sorted(found, key=lambda finding: list(FindingKind).index(finding.kind))

@@ -13,7 +13,7 @@ from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import Refusal
 from drg_excel.inputs.overview import find_problems
 from drg_excel.results.findings import Finding, FindingKind
-from drg_excel.wording import counted, shortened
+from drg_excel.wording import capitalised, counted, shortened
 from drg_excel.xlsx.reading.safeguards import Safeguards
 
 
@@ -35,7 +35,7 @@ def find(calculation: Calculation) -> Iterator[Finding]:
     definable = {reason for block in model.blocks for reason in block.formula.info.definable}
     for reason, size, first in find_problems(model, {}):
         if reason in definable:
-            detail = f"{reason[0].upper()}{reason[1:]} ({counted(size, 'formula')})"
+            detail = f"{capitalised(reason)} ({counted(size, 'formula')})"
             yield Finding(FindingKind.ADD_IN, contents.address(first), detail)
     yield from _hidden_sheets(model)
     try:
@@ -45,7 +45,7 @@ def find(calculation: Calculation) -> Iterator[Finding]:
 
 
 def _protection(model: Model) -> Iterator[Finding]:
-    """The sheets without protection are one finding: most workbooks have none at all."""
+    """Find the formulas that can be typed over. All sheets without protection are one finding."""
     contents, open_sheets = model.contents, []
     formulas: dict[int, list[Area]] = defaultdict(list)
     for block in sorted(model.blocks, key=lambda block: block.area):

@@ -7,7 +7,7 @@ import numpy as np
 
 from drg_excel import cells
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
-from drg_excel.analysis.findings.runs_of_copies import formula_at, intruders
+from drg_excel.analysis.findings.runs_of_copies import breaks_in_runs, formula_at
 from drg_excel.engine.evaluate.names import NamedFormula, is_external
 from drg_excel.engine.model import Model
 from drg_excel.engine.run.calculation import Calculation
@@ -19,13 +19,13 @@ from drg_excel.wording import counted, shortened, shown
 
 
 def find(calculation: Calculation) -> Iterator[Finding]:
-    yield from _breaks_in_runs(calculation.model)
+    yield from _broken_runs(calculation.model)
     yield from _error_values(calculation)
     yield from _broken_names(calculation.model)
 
 
-def _breaks_in_runs(model: Model) -> Iterator[Finding]:
-    for cell, neighbour in sorted(intruders(model).items()):
+def _broken_runs(model: Model) -> Iterator[Finding]:
+    for cell, neighbour in sorted(breaks_in_runs(model).items()):
         formula = model.formula_text(cell)
         own = f"={shortened(formula)}" if formula else shown(model.contents.saved(cell))
         detail = f"It holds {own}, among copies of {neighbour.a1}, ={shortened(model.formula_text(neighbour) or '')}"
@@ -41,7 +41,7 @@ def values_of_kind(calculation: Calculation, area: Area, kind: int) -> Iterator[
 
 
 def _error_values(calculation: Calculation) -> Iterator[Finding]:
-    """The copies of a formula are one finding. So is an error with all the cells that it spreads to."""
+    """Find where errors arise. A formula's copies, and all the cells that they spread to, are one finding."""
     model = calculation.model
     sources: dict[tuple[object, str], list[tuple[Cell, ExcelError]]] = defaultdict(list)
     spread: dict[str, int] = defaultdict(int)

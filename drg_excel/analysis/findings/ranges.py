@@ -97,7 +97,7 @@ class _ShortRanges:
             self._by_line[_line(use.area)].add(use.area)
 
     def find(self) -> Iterator[Finding]:
-        """One for each formula, and for each cell that is left out."""
+        """Find the ranges that leave out a number beside them, once for each formula and for each such cell."""
         address, seen = self._model.contents.address, set[object]()
         for use in self._uses:
             if use.block.formula not in seen and (cell := self._left_out(use)):
@@ -116,9 +116,9 @@ class _ShortRanges:
         ends = [(Cell(sheet, bottom, right), Cell(sheet, bottom + down, right + across))]
         if down:  # on the left stands a row's nominal value or key
             ends.append((area.first, Cell(sheet, top - 1, left)))
-        return next((beyond for end, beyond in ends if self._belongs(use, end, beyond)), None)
+        return next((beyond for end, beyond in ends if self._looks_left_out(use, end, beyond)), None)
 
-    def _belongs(self, use: _Use, end: Cell, beyond: Cell) -> bool:
+    def _looks_left_out(self, use: _Use, end: Cell, beyond: Cell) -> bool:
         """True of a number like its neighbour, unless it is a heading, a total, or part of another group."""
         model, store = self._model, self._calculation.store
         if not (0 < beyond.row <= LAST_ROW and 0 < beyond.column <= LAST_COLUMN):
@@ -158,11 +158,12 @@ def _text_numbers(calculation: Calculation, uses: list[_Use]) -> Iterator[Findin
 
 
 def _unsorted(calculation: Calculation, calls: list[tuple[Block, str, tuple[tree.Node, ...]]]) -> Iterator[Finding]:
-    """One finding for each range that is searched, however many formulas search it."""
+    """Find the unsorted ranges of approximate lookups, once each, however many formulas search them."""
     model, seen = calculation.model, set()
     for block, function, arguments in calls:
-        order = _order_needed(function, arguments)
-        for table in _areas(model, arguments[1], block.area.first.area) if order else ():
+        if not (order := _order_needed(function, arguments)):
+            continue
+        for table in _areas(model, arguments[1], block.area.first.area):
             is_across = function == "HLOOKUP" or (function != "VLOOKUP" and table.width > table.height)
             keys = table._replace(bottom=table.top) if is_across else table._replace(right=table.left)
             if (keys, order) not in seen and (pair := _out_of_order(calculation, keys, order)):
@@ -174,7 +175,7 @@ def _unsorted(calculation: Calculation, calls: list[tuple[Block, str, tuple[tree
 
 
 def _order_needed(function: str, arguments: tuple[tree.Node, ...]) -> int:
-    """1 for rising, -1 for falling, and 0 for any. A huge number is looked up to find the last entry."""
+    """Return 1 if a lookup needs a rising order, -1 for falling, 0 for any. A huge number seeks the last entry."""
     match arguments:
         case [tree.Constant(float(wanted)), *_] if wanted > 1e9:
             return 0
@@ -189,7 +190,7 @@ def _order_needed(function: str, arguments: tuple[tree.Node, ...]) -> int:
 
 
 def _out_of_order(calculation: Calculation, keys: Area, order: int) -> tuple[Cell, Cell] | None:
-    """Among the numbers or, if there are few, the texts. A heading may stand above them."""
+    """Find two neighbours out of order, among the numbers or, if there are few, the texts."""
     numbers, texts = (list(values_of_kind(calculation, keys, kind)) for kind in (cells.NUMBER, cells.TEXT))
     entries = numbers if len(numbers) > 1 else [entry for entry in texts if entry[1]]
     return next(((one[0], other[0]) for one, other in pairwise(entries) if compare(one[1], other[1]) * order > 0), None)

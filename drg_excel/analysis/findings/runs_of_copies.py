@@ -10,12 +10,12 @@ from drg_excel.engine.model import Model
 from drg_excel.engine.model.blocks import Block
 from drg_excel.engine.model.formulas import Formula
 
-_MOST_INTRUDERS = 3
+_LONGEST_BREAK = 3
 _MAJORITY = 2
-"""So many more copies than intruders make a run."""
+"""So many more copies than other cells make a run."""
 
 
-class _Way(NamedTuple):
+class _Direction(NamedTuple):
     down: int
     across: int
 
@@ -23,23 +23,23 @@ class _Way(NamedTuple):
         return Cell(cell.sheet, cell.row + self.down * steps, cell.column + self.across * steps)
 
 
-_DOWN, _UP, _RIGHT, _LEFT = _Way(1, 0), _Way(-1, 0), _Way(0, 1), _Way(0, -1)
+_DOWN, _UP, _RIGHT, _LEFT = _Direction(1, 0), _Direction(-1, 0), _Direction(0, 1), _Direction(0, -1)
 
 
-def intruders(model: Model) -> dict[Cell, Cell]:
-    """Each with a copy that stands beside it."""
+def breaks_in_runs(model: Model) -> dict[Cell, Cell]:
+    """Return each cell that breaks a run, with a copy that stands beside it."""
     found: dict[Cell, Cell] = {}
     for block in model.blocks:
-        for end, way, length in _ends(block.area):
-            found |= dict.fromkeys(_past_the_end(model, block, end, way, length), end)
+        for end, direction, length in _ends(block.area):
+            found |= dict.fromkeys(_past_the_end(model, block, end, direction, length), end)
     blocks_of = Counter(block.formula for block in model.blocks)
     for block in (block for block in model.blocks if blocks_of[block.formula] > 1):
         sheet, _, _, bottom, right = area = block.area
         ends = [(Cell(sheet, bottom, column), _DOWN) for column in area.columns]
-        if _resumes(model, block, area._replace(left=right + 2, right=right + 1 + _MOST_INTRUDERS)):
+        if _resumes(model, block, area._replace(left=right + 2, right=right + 1 + _LONGEST_BREAK)):
             ends += [(Cell(sheet, row, right), _RIGHT) for row in area.rows]
-        for end, way in ends:
-            found |= dict.fromkeys(_gap_after(model, block.formula, end, way), end)
+        for end, direction in ends:
+            found |= dict.fromkeys(_gap_after(model, block.formula, end, direction), end)
     return found
 
 
@@ -52,54 +52,54 @@ def _resumes(model: Model, block: Block, beyond: Area) -> bool:
     return any(other.formula is block.formula for other in model.index.within(beyond))
 
 
-def _gap_after(model: Model, formula: Formula, end: Cell, way: _Way) -> list[Cell]:
+def _gap_after(model: Model, formula: Formula, end: Cell, direction: _Direction) -> list[Cell]:
     """The few cells that stand between this copy and the next, if the copies around them clearly outnumber them."""
 
     def is_copy(steps: int) -> bool:
-        return formula_at(model, way.moved(end, steps)) is formula
+        return formula_at(model, direction.moved(end, steps)) is formula
 
-    length = next((steps - 1 for steps in range(1, _MOST_INTRUDERS + 2) if is_copy(steps)), 0)
+    length = next((steps - 1 for steps in range(1, _LONGEST_BREAK + 2) if is_copy(steps)), 0)
     if not length:
         return []
     reach = range(length + _MAJORITY)
     before = next((steps for steps in reach if not is_copy(-steps)), len(reach))
     after = next((steps for steps in reach if not is_copy(length + 1 + steps)), len(reach))
-    gap = [way.moved(end, steps) for steps in range(1, length + 1)]
-    is_inside = before + after >= len(reach) and all(_intrudes(model, cell, way) for cell in gap)
+    gap = [direction.moved(end, steps) for steps in range(1, length + 1)]
+    is_inside = before + after >= len(reach) and all(_is_a_break(model, cell, direction) for cell in gap)
     return gap if is_inside else []
 
 
-def _intrudes(model: Model, cell: Cell, way: _Way) -> bool:
-    """A heading, an empty row, or a row of subtotals more likely separates two runs."""
-    formula, sideways = formula_at(model, cell), _Way(way.across, way.down)
+def _is_a_break(model: Model, cell: Cell, direction: _Direction) -> bool:
+    """Tell whether the cell breaks a run. A heading, an empty row or subtotals more likely separate two."""
+    formula, sideways = formula_at(model, cell), _Direction(direction.across, direction.down)
     if formula is None:
         return isinstance(model.contents.saved(cell), float | bool)
     return all(formula_at(model, sideways.moved(cell, steps)) is not formula for steps in (-1, 1))
 
 
-def _ends(area: Area) -> Iterator[tuple[Cell, _Way, int]]:
+def _ends(area: Area) -> Iterator[tuple[Cell, _Direction, int]]:
     """The first and last copy of each row and column that is long enough, the way out from it, and that length."""
     sheet, top, left, bottom, right = area
     if area.height > _MAJORITY:
-        for row, way in ((top, _UP), (bottom, _DOWN)):
-            yield from ((Cell(sheet, row, column), way, area.height) for column in area.columns)
+        for row, direction in ((top, _UP), (bottom, _DOWN)):
+            yield from ((Cell(sheet, row, column), direction, area.height) for column in area.columns)
     if area.width > _MAJORITY:
-        for column, way in ((left, _LEFT), (right, _RIGHT)):
-            yield from ((Cell(sheet, row, column), way, area.width) for row in area.rows)
+        for column, direction in ((left, _LEFT), (right, _RIGHT)):
+            yield from ((Cell(sheet, row, column), direction, area.width) for row in area.rows)
 
 
-def _past_the_end(model: Model, block: Block, end: Cell, way: _Way, length: int) -> list[Cell]:
+def _past_the_end(model: Model, block: Block, end: Cell, direction: _Direction, length: int) -> list[Cell]:
     """The few cells where the table goes on but the copies do not. More than a few are a part of their own."""
-    most = min(_MOST_INTRUDERS, length - _MAJORITY)
-    beyond = (way.moved(end, steps) for steps in range(1, most + 2))
-    found = list(takewhile(lambda cell: _displaces_a_copy(model, block, cell, end, way), beyond))
+    most = min(_LONGEST_BREAK, length - _MAJORITY)
+    beyond = (direction.moved(end, steps) for steps in range(1, most + 2))
+    found = list(takewhile(lambda cell: _displaces_a_copy(model, block, cell, end, direction), beyond))
     return found if len(found) <= most else []
 
 
-def _displaces_a_copy(model: Model, block: Block, cell: Cell, end: Cell, way: _Way) -> bool:
-    """A starting value, a parameter and a total do not: the run reads them, or they read the run."""
+def _displaces_a_copy(model: Model, block: Block, cell: Cell, end: Cell, direction: _Direction) -> bool:
+    """Tell whether a copy belongs in the cell. It does not in a starting value, a parameter or a total."""
     own = formula_at(model, cell)
-    if min(cell.row, cell.column) < 1 or own is block.formula or not _intrudes(model, cell, way):
+    if min(cell.row, cell.column) < 1 or own is block.formula or not _is_a_break(model, cell, direction):
         return False
     read_by_end, read_by_copy = (set(model.inspector.areas(block.formula.info, one.area)) for one in (end, cell))
     read_by_run = list(model.inspector.areas(block.formula.info, block.area))
@@ -110,14 +110,15 @@ def _displaces_a_copy(model: Model, block: Block, cell: Cell, end: Cell, way: _W
     data = [area for area in read_by_copy - read_by_end if not area.overlap(block.area.span(cell.area))]
     if own:
         read = model.inspector.areas(own.info, cell.area)
-        is_in_a_run = any(formula_at(model, way.moved(cell, steps)) is own for steps in (-1, 1))
+        is_in_a_run = any(formula_at(model, direction.moved(cell, steps)) is own for steps in (-1, 1))
         if is_in_a_run or any(map(block.area.overlap, read)) or not set(data) & set(read):
             return False
-    return bool(data) and all(_goes_on(model, area, way) for area in data)
+    return bool(data) and all(_data_go_on(model, area, direction) for area in data)
 
 
-def _goes_on(model: Model, area: Area, way: _Way) -> bool:
+def _data_go_on(model: Model, area: Area, direction: _Direction) -> bool:
     """True if the area's furthest cell is filled like the one before it: by the same formula, or a like constant."""
-    cell = area.first if way in (_UP, _LEFT) else Cell(area.sheet, area.bottom, area.right)
-    here, before = (formula_at(model, one) or type(model.contents.saved(one)) for one in (cell, way.moved(cell, -1)))
+    cell = area.first if direction in (_UP, _LEFT) else Cell(area.sheet, area.bottom, area.right)
+    previous = direction.moved(cell, -1)
+    here, before = (formula_at(model, one) or type(model.contents.saved(one)) for one in (cell, previous))
     return here is before and here is not type(None)

@@ -13,7 +13,7 @@ from drg_excel.wording import shortened, shown
 
 
 def find(calculation: Calculation) -> Iterator[Finding]:
-    """One that has a name or a validation rule of its own, or that stands in a list of inputs that are read."""
+    """Find unread numbers that have a name or a rule of their own, or stand in a list of inputs that are read."""
     model, contents = calculation.model, calculation.model.contents
     if not model.blocks or any(block.formula.shape.info.has_dynamic_references for block in model.blocks):
         return

@@ -51,7 +51,7 @@ def _summary(host: Host, summarise: Raw, values: Array, column: int, rows: list[
 def _groups(
     fields: Array, rows: list[int], depth: int, order: Array | None, summaries: list[Callable[[list[int]], Scalar]]
 ) -> list[_Group]:
-    """In order, with totals. `order` numbers the fields and then the summaries; a negative number means falling."""
+    """Return the groups in order, with totals. `order` numbers the fields, then the summaries; negative is falling."""
     orders = [1] if order is None else list(map(to_integer, order.flat()))
     if abs(depth) > fields.width or not all(0 < abs(by) <= fields.width + len(summaries) for by in orders):
         raise Failure(VALUE, "the depth of the totals, or the column to sort by, is out of range")

@@ -103,7 +103,7 @@ def to_row(array: LongTable, ignore: Integer = 0, scan_by_column: Logical = Fals
 
 
 def _data_of(value: Array | Scalar) -> Data:
-    """An error in a cell or an array is one more element, but one that is given directly is the whole result."""
+    """Return an argument's values. An error in an array is an element, but one given directly is the result."""
     return (value.unclipped() if isinstance(value, Array) else Array.single(not_error(value))).data
 
 
@@ -115,7 +115,7 @@ def _stacked(parts: Sequence[Data]) -> Data:
 
 
 def _common_dtype(parts: Sequence[Data]) -> np.dtype[np.generic]:
-    """NumPy by itself would turn truth values into numbers."""
+    """Choose a dtype that keeps every value. NumPy by itself would turn truth values into numbers."""
     dtypes = {part.dtype for part in parts}
     return dtypes.pop() if len(dtypes) == 1 else np.dtype(object)
 

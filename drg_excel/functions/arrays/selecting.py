@@ -128,7 +128,7 @@ def _indexes(numbers: Sequence[Array], length: int) -> list[int]:
 
 
 def _truths(include: Array) -> Marks:
-    """As far as the last one that can be true."""
+    """Return the conditions as truth values, as far as the last one that can be true."""
     include = written_out(include, to_logical)
     if include.data.dtype != object:
         return include.data.ravel().astype(np.bool_)

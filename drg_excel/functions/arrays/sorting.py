@@ -61,7 +61,7 @@ def _lines(array: Array, by_column: bool) -> Data:
 
 
 def _integers(array: Array | None) -> list[int]:
-    """An argument that is left out or left empty is 1."""
+    """Read an argument's whole numbers. One that is left out or left empty is 1."""
     if array is None or (not array.from_cells and array.flat() == [None]):
         return [1]
     return list(map(to_integer, array.flat()))

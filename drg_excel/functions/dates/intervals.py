@@ -30,7 +30,7 @@ def end_of_month(start: StrictNumber, months: StrictNumber) -> int:
 
 
 def _true_length(year: int, month: int) -> int:
-    """EDATE and EOMONTH, unlike the rest of Excel, know that 1900 was no leap year."""
+    """Count a month's days. EDATE and EOMONTH, unlike the rest of Excel, know that 1900 was no leap year."""
     return days_in_month(year, month) - (year * 12 + month == 1900 * 12 + 2)
 
 
@@ -57,7 +57,7 @@ def date_difference(start: Number, end: Number, unit: Text) -> int:
 
 
 def _days_without_years(first: Date, last_day: int) -> int:
-    """Both dates move back until the start is the first of its month. That decides whose February counts."""
+    """Do DATEDIF's YD. Both dates move back until the start is a first, which decides whose February counts."""
     moved = last_day - first.day + 1  # from 0 January 1900 it moves on, perhaps out of the calendar
     last = date_of(moved) if moved <= last_serial() else Date(LAST_YEAR + 1, 1, 1)
     year = first.year + (last.month < first.month)
@@ -100,7 +100,7 @@ def year_fraction(start: StrictNumber, end: StrictNumber, basis: StrictNumber = 
 
 
 def bond_days(first: Date, last: Date) -> int:
-    """Unlike DAYS360, this moves the end of February at the end too, and does not let it move a 31st."""
+    """Count days by US 30/360. Unlike in DAYS360, February's end moves at the end too, and moves no 31st."""
     if _is_end_of_february(first):
         return _in_thirty_day_months(first, last, 30, 30 if _is_end_of_february(last) else last.day)
     return _in_thirty_day_months(first, last, min(first.day, 30), min(last.day, 30) if first.day >= 30 else last.day)

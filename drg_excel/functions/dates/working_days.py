@@ -28,7 +28,7 @@ class _Schedule:
 
 
 def _weekend_days(weekend: Scalar) -> set[int]:
-    """From a code, or from seven digits for Monday to Sunday in which 1 is a day off. Monday is 0."""
+    """Read the days off, with Monday as 0, from a code or from seven digits in which 1 is a day off."""
     if isinstance(weekend, str):
         if not re.fullmatch("[01]{7}", weekend):
             raise Failure(VALUE, "the weekend is not seven zeros and ones")

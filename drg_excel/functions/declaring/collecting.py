@@ -18,25 +18,25 @@ _FEW = 16
 
 
 def numbers_in(values: Iterable[Array | Scalar], repeats_matter: ValueTest = is_number) -> Data:
-    """A value given directly is made a number. In a range or an array, only the numbers count.
+    """Gather the numbers of ranges and arrays, and convert each value that is given directly.
 
     repeats_matter: which values that a clipped array repeats are worth writing out. Zeros add nothing to a sum.
     """
-    return _gathered(values, lambda array: written_out(array, repeats_matter).numbers())
+    return _gather(values, lambda array: written_out(array, repeats_matter).numbers())
 
 
 def numbers_in_a(values: Iterable[Array | Scalar]) -> Data:
-    """As MAXA and VARA see them: in a range, text is 0 and a truth value 1 or 0. In an array, only numbers count."""
-    return _gathered(values, lambda array: _values_as_numbers(array) if array.from_cells else numbers_in([array]))
+    """Gather numbers as MAXA and VARA do: in a range, though not an array, text is 0 and a truth value 1 or 0."""
+    return _gather(values, lambda array: _values_as_numbers(array) if array.from_cells else numbers_in([array]))
 
 
 def numbers_to_average_a(values: Iterable[Array | Scalar]) -> Data:
-    """AVERAGEA alone takes text for 0 in an array too."""
-    return _gathered(values, _values_as_numbers)
+    """Gather numbers as AVERAGEA does, which alone takes text for 0 in an array too."""
+    return _gather(values, _values_as_numbers)
 
 
 def total(numbers: Data) -> float:
-    """Left to right, as Excel adds. NumPy's sum and Python's both take more care, and so give other bits."""
+    """Add from left to right, as Excel does. NumPy's sum and Python's take more care, and so give other bits."""
     is_exact = numbers.dtype == object and numbers.size and hasattr(numbers[0], "_mpf_")
     result: float = _exact_total(numbers.tolist()) if is_exact else np.asarray(total_by_lane(numbers)).item()
     return result
@@ -60,7 +60,7 @@ def _last_total(precision: int, *first_terms: object) -> list[tuple[list[object]
 
 
 def total_by_lane(numbers: Data) -> Data:
-    """Down the first axis. NumPy may not reorder a subtraction, which rounds as the addition would."""
+    """Add down the first axis. NumPy may not reorder a subtraction, which rounds as the addition would."""
     negated: Data = np.subtract.reduce(numbers, axis=0, initial=0.0)
     return 0.0 - negated
 
@@ -96,7 +96,7 @@ def raise_first_error(array: Array) -> None:
         raise Failure(error)
 
 
-def _gathered(values: Iterable[Array | Scalar], numbers_of: Callable[[Array], Data]) -> Data:
+def _gather(values: Iterable[Array | Scalar], numbers_of: Callable[[Array], Data]) -> Data:
     # What is wrong with a value given directly comes before any error within a range or an array.
     given = [value if isinstance(value, Array) else _alone(to_number(value)) for value in values]
     parts = []

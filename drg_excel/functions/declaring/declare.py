@@ -26,7 +26,7 @@ _declared: dict[str, "Function"] = {}
 
 
 class _Functions(Mapping[str, "Function"]):
-    """Importing every group takes a tenth of a short command, so a search imports no more than it must."""
+    """The declared functions. A search imports only the groups that it must: all take a tenth of a short command."""
 
     def __getitem__(self, name: str) -> "Function":
         if name not in _declared:
@@ -72,6 +72,8 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Function:
+    """A declared worksheet function. `function` and `elementwise` describe its fields."""
+
     names: tuple[str, ...]
     kernel: Callable[..., Any]
     exact: Callable[..., Any] | None = None

@@ -47,7 +47,7 @@ def _guarded(function: Callable[..., float], *numbers: float) -> float:
 def with_scalar_path(
     of_one: Callable[[float], float],
 ) -> Callable[[Callable[[Doubles], Doubles]], Callable[[Any], Doubles]]:
-    """The decorated function gets long arrays, in flat parts. `of_one` does a scalar, or a few elements in turn."""
+    """Decorate a kernel of long flat arrays, so that `of_one` does a scalar, or a few elements in turn."""
 
     def decorate(of_many: Callable[[Doubles], Doubles]) -> Callable[[Any], Doubles]:
         @wraps(of_many)

@@ -18,7 +18,7 @@ def joined(blocks: Sequence[Data]) -> Data:
 
 
 def counts_as_numbers(stack: Stack) -> bool:
-    """SUM and its relatives pass over the truth values of a range or an array."""
+    """Tell whether SUM and its relatives count it. They pass over the truth values of a range or an array."""
     return stack.direct or stack.values.dtype != np.bool_
 
 

@@ -89,7 +89,7 @@ class Array:
         return self.data.shape
 
     def at(self, row: int, column: int) -> Scalar:
-        """Counting from 0."""
+        """Return the value at a row and a column, which count from 0."""
         height, width = self.data.shape
         value: Scalar = self.data.item(min(row, height - 1), min(column, width - 1))
         return value

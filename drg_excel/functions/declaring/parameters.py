@@ -150,7 +150,7 @@ class Host(Protocol):
     def is_formula(self, cell: Cell) -> bool: ...
 
     def formula_text(self, cell: Cell) -> str | None:
-        """As the formula bar shows it; None if the cell holds no formula."""
+        """The cell's formula as the formula bar shows it; None if it holds none."""
 
     def formatting(self, cell: Cell) -> CellFormatting: ...
 

@@ -29,7 +29,7 @@ def values_of(host: Host, region: RangeOperand) -> Array:
 
 
 def part_of(region: RangeOperand, rows: range, columns: range) -> RangeOperand:
-    """Rows and columns count from 0."""
+    """Cut out these rows and columns, which count from 0."""
     if not rows or not columns:
         raise Failure(CALC, "no row or column is left")
     if isinstance(region, Reference):

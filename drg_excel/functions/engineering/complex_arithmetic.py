@@ -103,7 +103,7 @@ def quotient(dividend: Complex, divisor: Complex) -> str:
 
 
 def _terms(arguments: Iterable[Array | Scalar]) -> Iterator[Parts]:
-    """An empty cell is zero, but an empty argument is left out."""
+    """Yield the arguments' complex numbers. An empty cell is zero, but an empty argument is left out."""
     for given in arguments:
         yield from map(to_complex, given.flat() if isinstance(given, Array) else [] if given is None else [given])
 

@@ -21,7 +21,7 @@ _POLE: Final = "the function has no value there"
 
 
 def _taking(is_known: Callable[[float, float], bool]) -> Each:
-    """The test gets the sizes of the real and the imaginary part."""
+    """Take a complex number whose parts' sizes pass the test. Any other is unsupported."""
 
     def coerce(value: Scalar) -> Parts:
         z = to_complex(value)
@@ -80,7 +80,7 @@ def _size_raised(size: Any, exponent: Any) -> Any:
 
 
 def _exact_power(z: Parts, exponent: Any) -> str:
-    """In half turns, so that a power of i has no residue."""
+    """Raise to a power in half turns, so that a power of i has no residue."""
     size, half_turns = _size_raised(abs(to_mpc(z)), exponent), mpmath.arg(to_mpc(z)) / mpmath.pi * exponent
     if size and abs(half_turns) * mpmath.pi >= LARGEST_ANGLE:
         raise Failure(NUM, "an angle is 2^27 or more")

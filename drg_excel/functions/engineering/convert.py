@@ -21,7 +21,7 @@ class _Unit(NamedTuple):
 
 @cache
 def _units() -> dict[str, dict[str, _Unit]]:
-    """By name, then by quantity: pc is both the parsec and the picocalorie."""
+    """Index the units by name, then by quantity: pc is both the parsec and the picocalorie."""
     units: dict[str, dict[str, _Unit]] = defaultdict(dict)
     for quantity, entries in SIZES.items():
         for *names, size in map(str.split, entries.split(",")):
@@ -33,8 +33,9 @@ def _units() -> dict[str, dict[str, _Unit]]:
                 dimensions = int(name[-1]) if name[-1].isdigit() else 1
                 for prefix, tens in POWERS_OF_TEN.items():
                     units[prefix + name].setdefault(quantity, _Unit(size, tens * dimensions))
-                for prefix, twos in POWERS_OF_TWO.items() if quantity.startswith("information") else ():
-                    units[prefix + name][quantity] = _Unit(size, twos=twos)
+                if quantity.startswith("information"):
+                    for prefix, twos in POWERS_OF_TWO.items():
+                        units[prefix + name][quantity] = _Unit(size, twos=twos)
     return dict(units)
 
 

@@ -86,7 +86,7 @@ def variable_declining(
 
 
 def _switching(cost: float, salvage: float, life: float, start: float, end: float, rate: float) -> float:
-    """The fraction of `start` is written off first, and whole periods are counted from there."""
+    """Do VDB with the switch. The fraction of `start` is written off first, and whole periods count from there."""
     at_first, straight = min(cost * rate, cost - salvage), (cost - salvage) / life
     if cost >= salvage and straight > at_first:
         return straight * (end - start)

@@ -14,7 +14,7 @@ _Timing = Annotated[float, number_that(lambda timing: timing in (0, 1), "the tim
 
 
 def _log_discount(rate: float, period: float, periods: float) -> float:
-    """Over this period and all that follow."""
+    """The logarithm of the discount over this period and all that follow."""
     if not 1 <= period < periods + 1:
         raise Failure(NUM, "the period is not one of the loan's")
     return -(periods - period + 1) * log1p(rate)

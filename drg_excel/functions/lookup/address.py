@@ -33,6 +33,6 @@ def _r1c1_part(number: int, fixed: bool) -> str:
 
 
 def _quoted(sheet: str) -> str:
-    """The brackets round a workbook's name, as in [Book1]Sheet1, need no quotes."""
+    """Quote a sheet's name if it needs that. The brackets in [Book1]Sheet1 do not."""
     bare = sheet[1:].replace("]", "", 1) if sheet.startswith("[") else sheet
     return sheet if not sheet or quote_sheet(bare) == bare else quote_sheet(sheet)

@@ -84,12 +84,12 @@ def _table(table: Operand) -> RangeOperand:
 
 
 def _element(host: Host, table: RangeOperand, row: int, column: int) -> Scalar:
-    """The rest of the table is not read, so it may depend on the lookup without making a loop."""
+    """Read one cell of a table. The rest is not read, so it may depend on the lookup without making a loop."""
     return values_of(host, part_of(table, range(row, row + 1), range(column, column + 1))).at(0, 0)
 
 
 def _position(target: Scalar, vector: Array, match_type: float) -> int:
-    """An empty cell is sought as 0, so it finds the lowest band of a scale, and never another empty cell."""
+    """Find a value as MATCH does. An empty cell is sought as 0, and so never finds another empty cell."""
     search = bisect_rising if match_type > 0 else scan_falling if match_type < 0 else find_pattern
     position = search(0.0 if target is None else target, vector)
     if position is None:

@@ -67,7 +67,7 @@ def offset(
 
 
 def _extended(start: int, size: float, last: int) -> tuple[int, int]:
-    """A negative size extends backwards. A fraction is cut off, unless it is all there is."""
+    """Return the first and last line. A negative size extends backwards. A fraction is cut, unless it is all."""
     length = int(size) or (size > 0) - (size < 0)
     low, high = (start, start + length - 1) if length > 0 else (start + length + 1, start)
     if not length or low < 1 or high > last:

@@ -97,7 +97,7 @@ def bisect_rising(target: Scalar, vector: Array) -> int | None:
 
 
 def scan_falling(target: Scalar, vector: Array) -> int | None:
-    """MATCH does not bisect a falling list: it stops at the first equal value, or before the first smaller one."""
+    """Search a falling list as MATCH does: to the first equal value, or to just before the first smaller one."""
     kind, key = kind_of(target), sort_key(target)[1]
     vector = written_out(vector, lambda value: kind_of(value) == kind)
     places, keys = _of_kind(vector, kind)
@@ -109,7 +109,7 @@ def scan_falling(target: Scalar, vector: Array) -> int | None:
 
 
 def _last_repeat(position: int, vector: Array) -> int:
-    """The last stored value of a clipped vector runs on to its end."""
+    """Return the last place of a stored value. The last one of a clipped vector runs on to its end."""
     return vector.size - 1 if position == stored_size(vector) - 1 else position
 
 

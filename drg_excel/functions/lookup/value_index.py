@@ -32,7 +32,7 @@ _LONGEST_PATTERN = 255
 
 
 def kind_of(value: Scalar) -> int:
-    """The kinds are numbered in the order in which they sort."""
+    """Return a value's kind. The kinds are numbered in the order in which they sort."""
     return _KINDS.get(type(value), NUMBER)
 
 
@@ -45,7 +45,7 @@ def sort_key(value: Scalar) -> SortKey:
 
 
 def identity(value: Scalar) -> Hashable:
-    """Equal for the same double, or for the same text in any case. Python alone would take TRUE for 1."""
+    """Return a key that is equal for the same double, or the same text in any case. Python takes TRUE for 1."""
     if isinstance(value, str):
         return value.lower()
     if isinstance(value, bool):
@@ -79,13 +79,13 @@ def filled_with(filler: float, array: Array) -> Data:
 
 @memoised
 def doubles(array: Array) -> Doubles:
-    """NaN stands for whatever is not a number. The oracle's numbers are rounded, so that it finds the same cells."""
+    """Return the values as doubles, with NaN for others. The oracle's are rounded, so that it finds the same cells."""
     return filled_with(np.nan, array).astype(np.float64, copy=False)
 
 
 @memoised
 def texts(array: Array) -> list[str]:
-    """Each once, in lower case."""
+    """Return each text once, in lower case."""
     return [key for key in _index_of_others(array) if isinstance(key, str)]
 
 
@@ -120,7 +120,7 @@ def _matching(pattern: str, candidates: list[str]) -> list[str]:
 
 
 def positions_of(value: Scalar, array: Array) -> FoundPositions:
-    """In rising order."""
+    """Return the positions of a value, in rising order."""
     key = identity(value)
     if not isinstance(key, float):
         return _index_of_others(array).get(key, [])

@@ -93,7 +93,7 @@ def combinations_with_repeats(number: Number, chosen: Number) -> float:
 
 
 def _numbers_of(value: Values) -> Iterator[float]:
-    """A blank cell on its own is passed over, but one in a range is 0."""
+    """Yield an argument's numbers. A blank cell on its own is passed over, but one in a range is 0."""
     if not isinstance(value, Array):
         yield to_strict_number(value)
     elif value.size > 1 or value.at(0, 0) is not None:

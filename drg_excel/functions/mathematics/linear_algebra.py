@@ -31,7 +31,7 @@ def identity_like(matrix: Data) -> Data:
 
 
 def product(left: Data, right: Data) -> Data:
-    """Each element is added up from left to right. The loop runs over whichever side is shorter."""
+    """Multiply two matrices, adding up each element from left to right. The loop is over the shorter side."""
     check_work(left.size * right.shape[1])
     if len(left) < len(right):
         return np.array([np.add.accumulate(row[:, None] * right)[-1].copy() for row in left])
@@ -67,7 +67,7 @@ def eliminate(matrix: Data) -> Elimination:
 
 
 def _difference(left: Data, right: Data) -> Data:
-    """The oracle drops what is only its own rounding error, so that a singular matrix is seen to be one."""
+    """Subtract. The oracle drops what is only its own rounding error, so that it sees a singular matrix."""
     difference: Data = left - right
     if difference.dtype == object:
         difference[abs(difference) < abs(left) * (1000 * mpmath.eps)] = mpmath.mpf(0)

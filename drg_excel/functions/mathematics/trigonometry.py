@@ -77,7 +77,7 @@ def cosine(angle: Numbers) -> Doubles:
 
 
 def sine_and_cosine(angle: float) -> tuple[float, float]:
-    """Of one double, for the functions in plain Python. Windows' C library would not give the nearest doubles."""
+    """Return both for one double, through mpmath: Windows' C library would not give the nearest doubles."""
     if not _reducible(angle):
         raise Failure(NUM, "an angle is 2^27 or more")
     reduced = mpmath.fsub(angle, float(_excess(angle)), exact=True)

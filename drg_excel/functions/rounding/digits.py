@@ -33,7 +33,10 @@ def rounded_decimal(number: float, digits: float, mode: str) -> Decimal:
 
 
 def _as_read(number: float, digits: float, mode: str) -> tuple[Decimal, int]:
-    """ROUND counts digits in 32 bits. The others count places in 16, and take a tie at the 16th digit upward."""
+    """Return the number's 15 digits and the places, as Excel reads them.
+
+    ROUND counts digits in 32 bits. The others count places in 16, and take a tie at the 16th digit upward.
+    """
     if mode != ROUND_HALF_UP:
         places = int(min(abs(digits), 2**32 - 1)) % 2**16
         return _TIES_AWAY.create_decimal_from_float(float(number)), places if digits >= 0 else -places

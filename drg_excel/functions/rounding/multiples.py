@@ -41,7 +41,7 @@ def _exact_floor(number: Any) -> Any:
 
 
 def _exact_multiple(rule: Callable[..., Any], *arguments: Any) -> Any:
-    """A multiple of a decimal step is the number that one would type: three steps of 0.1 are 0.3."""
+    """Apply a rule for the oracle. A multiple is the number that one would type: three steps of 0.1 are 0.3."""
     multiple = rule(_exact_floor, *arguments)
     decimal = fifteen_digits(multiple)
     is_decimal = decimal.is_finite() and abs(mpmath.mpf(str(decimal)) - multiple) <= abs(multiple) * 2.0**-53
@@ -57,7 +57,7 @@ def _sign(number: Any) -> Any:
 
 
 def _quotient(number: Any, step: Any) -> Any:
-    """A step of zero divides as 1 does, so that multiplying by it again gives zero."""
+    """Divide by a step. A step of zero divides as 1 does, so that multiplying by it again gives zero."""
     return number / (step + (step == 0))
 
 

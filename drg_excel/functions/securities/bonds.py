@@ -40,7 +40,7 @@ class Payments(NamedTuple):
         return worth + self.redemption / power(growth, self.wait + (self.coupons - 1))
 
     def weighted_worth(self, growth: float, later: int = 0) -> float:
-        """Each payment counts as many times as it is periods away, and is discounted by so many periods more."""
+        """Sum the payments' worth, each times the periods until it, and discounted by `later` periods more."""
         worth = 0.0
         for time in (self.wait + period for period in range(self.coupons)):
             worth += time * self.coupon / power(growth, time + later)
@@ -75,7 +75,7 @@ def bond_price(
 
 
 def years_between(settlement: int, maturity: int, count: DayCount) -> float:
-    """Whole years, then the days that are left. This serves only for the first guess at a yield."""
+    """Count whole years, then the days that are left. This serves only for the first guess at a yield."""
     first, last = date_of(settlement), date_of(maturity)
     years = last.year - first.year - (last[1:] < first[1:])
     anniversary = serial_of(first.year + years, first.month, first.day)

@@ -20,7 +20,7 @@ from drg_excel.values import NA, NUM, VALUE, Failure, is_number
 
 
 def _ascending(sample: Values, if_empty: str = NUM) -> Data:
-    """Sorted once for a range, however many cells ask for a rank or a percentile of it."""
+    """Sort a sample, only once for a range, however many cells ask for a rank or a percentile of it."""
 
     def sort() -> Data:
         return np.sort(numbers_in([sample]))

@@ -17,7 +17,7 @@ _MICRO: Final = "\u00b5"
 
 
 def _recased(text: str, recase: Callable[[str], str]) -> str:
-    """Letter for letter, so that ß does not become SS, nor the micro sign a capital mu."""
+    """Change case letter for letter, so that ß does not become SS, nor the micro sign a capital mu."""
     if text.isascii():
         return recase(text)
     return "".join(letter if letter == _MICRO or len(recase(letter)) > 1 else recase(letter) for letter in text)

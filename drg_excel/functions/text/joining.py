@@ -13,7 +13,7 @@ from drg_excel.values import CALC, VALUE, Scalar
 
 
 def joined(pieces: Iterable[str], if_too_long: str = VALUE) -> str:
-    """Stops at the first piece that makes the text too long."""
+    """Join texts, and fail at the first piece that makes the whole too long."""
     kept, length = [], 0
     for piece in pieces:
         kept.append(piece)

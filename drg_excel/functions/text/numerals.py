@@ -57,7 +57,7 @@ def baht_text(amount: Number) -> str:
 
 
 def _in_thai(number: int) -> str:
-    """In groups of a million. One and two have words of their own in the tens, and so has a final one."""
+    """Spell a number in groups of a million. One and two have their own words in the tens, as has a final one."""
     millions, rest = divmod(number, 10**6)
     words = _in_thai(millions) + "ล้าน" if millions else ""
     irregular = {(1, 1): "", (1, 2): "ยี่", (0, 1): "เอ็ด" if number > 1 else _THAI_DIGITS[1]}

@@ -65,7 +65,7 @@ def replace(text: Text, pattern: Text, replacement: Text, occurrence: Integer = 
 
 
 def _replaced(text: str, found: list["Match[str]"], pieces: list[str]) -> Iterator[str]:
-    """The pieces are literal text and what followed a $, in turn."""
+    """Yield the parts of the new text. The pieces are literal text and what followed a $, in turn."""
     done = 0
     for match in found:
         yield text[done : match.start()] + pieces[0]

@@ -17,7 +17,7 @@ from drg_excel.inputs.binding.entries import Entry
 from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.binding.input_cells import EXAMPLE_MARK, is_read, marked_inputs, validated_areas
 from drg_excel.inputs.binding.named import named_areas
-from drg_excel.inputs.binding.rules import Terms, ValidationRule, shown
+from drg_excel.inputs.binding.rules import Terms, ValidationRule, described
 from drg_excel.inputs.binding.sheet_headings import format_of, sheet_heading
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.inputs.reading.headings import name_in, nearest_name
@@ -25,7 +25,7 @@ from drg_excel.inputs.reading.typed import Notation, TableColumnName, Typed, has
 from drg_excel.inputs.reading.units import UnitClaim, unit_in
 from drg_excel.notices import Notice, notice
 from drg_excel.values import Scalar
-from drg_excel.wording import named_few
+from drg_excel.wording import as_text, named_few
 from drg_excel.xlsx.reading.styles import is_percentage
 
 
@@ -42,6 +42,8 @@ class RowStyle(NamedTuple):
 
 
 class Binder:
+    """Finds the cells behind the names of inputs, and turns the given values into what those cells hold."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.baseline_of: Callable[[], Baseline] = cache(partial(Baseline, model))
@@ -53,7 +55,7 @@ class Binder:
 
     @property
     def baseline(self) -> Baseline:
-        """Rules are judged in doubles, as Excel judges them."""
+        """The workbook's own results in doubles, in which validation rules are judged as Excel judges them."""
         return self.baseline_of()
 
     @cached_property
@@ -104,14 +106,14 @@ class Binder:
         return entered
 
     def field(self, name: str) -> Field:
-        """Raises InputError."""
+        """Return the cells behind a name or an address. Raises InputError."""
         found = self._found(name)
         if isinstance(found, str):
             raise InputError(f"{self._where(name)}: {found}")
         return found
 
     def merged(self, *layers: Mapping[str, object]) -> dict[str, object]:
-        """Each input overrides those before it, however they spell its cells. Raises InputError."""
+        """Merge layers of inputs: each overrides those before it, however they spell its cells. Raises InputError."""
         latest: dict[Area, tuple[str, object]] = {}
         for name, given in (pair for layer in layers for pair in layer.items()):
             area = self.field(name).area
@@ -121,7 +123,7 @@ class Binder:
         return dict(latest.values())
 
     def refuse_repeats(self, inputs: Mapping[str, object], *, amending: bool = False) -> None:
-        """Raises InputError if two inputs differ on a cell. With `amending`, one may change part of a range."""
+        """Raise InputError if two inputs differ on a cell. With `amending`, one may change part of a range."""
         setters: dict[Cell, tuple[Field, Scalar]] = {}
         for name, given in inputs.items():
             entry = self.enter({name: given})
@@ -190,7 +192,9 @@ class Binder:
             elif isinstance(given, str) and ("%" in given or "％" in given):
                 value = self._percentage(entry, field, target, given, value)
             elif target.may_be_a_share and abs(value) > 1 and self._shows_percentages(target.cell):
-                cause = f"the cell shows percentages, so {shown(value)} would be {value:.0%}. Write it with its % sign."
+                cause = (
+                    f"the cell shows percentages, so {as_text(value)} would be {value:.0%}. Write it with its % sign."
+                )
                 entry.note("percent-sign", self.model.contents, target, cause)
         except InputError as cause:
             raise InputError(entry.refusal(self.model.contents, target, cause)) from None
@@ -220,11 +224,11 @@ class Binder:
             if is_field and not target.in_range:
                 self._check_empty_field(entry, target)
         elif isinstance(value, str | bool) and self._is_for_a_number(target, value):
-            cause = f"{shown(value)} is not a number, and the cell is one for a number."
+            cause = f"{described(value)} is not a number, and the cell is one for a number."
             entry.note("text-for-number", self.model.contents, target, cause)
 
     def _is_for_a_number(self, target: Target, value: str | bool) -> bool:
-        """False where the cell's own rule will refuse the value, or offers it."""
+        """Tell whether the cell is for a number. False where its own rule will refuse the value, or offers it."""
         rule = target.rule
         if rule and rule.kind != "custom" and (rule.validation.style == "stop" or value in target.choices):
             return False
@@ -233,14 +237,14 @@ class Binder:
         return target.expects is float
 
     def _check_empty_field(self, entry: Entry, target: Target) -> None:
-        """An example's number does not show that one is needed, where the cell's rule lets it be empty."""
+        """Stop at an empty field for a cell with a number, unless that is an example's and may be left empty."""
         is_optional = target.rule and target.rule.validation.allow_blank and self.holds_an_example
         if type(self.model.contents.saved(target.cell)) is float and not is_optional:
             cause = "the field is empty, which formulas would take as 0. Fill it in, or give --keep-if-empty."
             entry.note("empty-field", self.model.contents, target, cause)
 
     def _find(self, name: str) -> Field | str:
-        """A refusal is kept too, since a batch may repeat it on every row."""
+        """Return the field, or why there is none. That is cached too, since a batch may repeat it on every row."""
         contents = self.model.contents
         if not isinstance(name, str):
             return f"an input is named by text, not by {name!r:.60}."
@@ -281,7 +285,7 @@ class Binder:
         return Target(cell, name, area.size > 1, expects, rule, choices, contents.settings.date1904, may_be_a_share)
 
     def _choices(self, rule: ValidationRule, cell: Cell) -> Terms:
-        """As the workbook stands. They say how to read what is typed; validation takes them anew."""
+        """Return a list's choices as the workbook stands, to read what is typed. Validation takes them anew."""
         if rule.constant_terms is not None:
             return rule.constant_terms
         with suppress(Unsupported):
@@ -300,7 +304,7 @@ class Binder:
         return notice("formula-overwritten", f"{field.name} overwrites the formula in {cells}.", first)
 
     def _describe_unread(self, field: Field) -> Notice | None:
-        """Cells that the author has named, validated or unlocked are inputs, if only to be printed."""
+        """Stop at an address that no formula reads, unless the author has named, validated or unlocked it."""
         model, area = self.model, field.area
         if parse_area(field.name.rpartition("!")[2].replace("$", "").upper(), 0) is None or is_read(model, area):
             return None

@@ -25,6 +25,8 @@ _LONGEST_CHAIN = 200
 
 
 class Entry:
+    """One scenario's inputs in their cells, with its notices or the reason why it is refused."""
+
     __slots__ = ("cells", "fields", "line", "notices", "origins", "problem", "row")
 
     def __init__(self, problem: str | None = None, origins: dict[Cell, str] | None = None) -> None:

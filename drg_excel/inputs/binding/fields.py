@@ -8,9 +8,12 @@ from drg_excel import limits
 from drg_excel.addresses import Area, Cell
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.targets import Target
+from drg_excel.wording import counted
 
 
 class Field:
+    """The cell or range that the name of an input stands for."""
+
     def __init__(self, name: str, area: Area, last_used_row: int, target_at: Callable[[Cell], Target]) -> None:
         self.name, self.area, self._target_at = name, area, target_at
         self.is_cell, self.is_grid = area.size == 1, min(area.height, area.width) > 1
@@ -72,4 +75,4 @@ def listed(given: object) -> list[object] | None:
 
 
 def _shape(rows: int, columns: int) -> str:
-    return f"{rows:,} row{'s' * (rows != 1)} by {columns:,} column{'s' * (columns != 1)}"
+    return f"{counted(rows, 'row')} by {counted(columns, 'column')}"

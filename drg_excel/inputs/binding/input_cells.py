@@ -63,7 +63,9 @@ def _unlocked(contents: Contents, sheet: int) -> list[Area]:
     """The stored cells that are unlocked, in runs down a column."""
     styles, areas = styles_of(contents), list[Area]()
     unlocked = {number for number, style in enumerate(styles.by_number) if not style.locked}
-    for column, top, bottom, number in styles.sheet(sheet).runs if unlocked else ():
+    if not unlocked:
+        return []
+    for column, top, bottom, number in styles.sheet(sheet).runs:
         if number in unlocked:
             if areas and (areas[-1].left, areas[-1].bottom) == (column, top - 1):
                 top = areas.pop().top
@@ -72,6 +74,8 @@ def _unlocked(contents: Contents, sheet: int) -> list[Area]:
 
 
 class InputCells:
+    """The cells of a workbook that count as inputs, in each of the senses in the table above."""
+
     def __init__(self, model: Model) -> None:
         self._model, grid = model, saved_grid(model.contents)
         self.places = Places(grid)
@@ -125,9 +129,10 @@ class InputCells:
         for area in filter(None, map(used.overlap, areas)):
             for column in area.columns:
                 masks[column][area.top : area.bottom + 1] = True
-        for column, values in () if is_marked else model.contents.sheets[sheet].columns.items():
-            numbers = values.kind_array[: used.bottom + 1] == cells.NUMBER
-            masks[column][: len(numbers)] |= numbers
+        if not is_marked:
+            for column, values in model.contents.sheets[sheet].columns.items():
+                numbers = values.kind_array[: used.bottom + 1] == cells.NUMBER
+                masks[column][: len(numbers)] |= numbers
         for column, mask in masks.items():
             for block in model.index.within(used._replace(left=column, right=column)):
                 mask[block.footprint.top : block.footprint.bottom + 1] = False

@@ -10,7 +10,7 @@ from drg_excel.engine.model.planning import plan_for
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.binding.input_cells import EXAMPLE_MARK, InputCells, is_free_of_formulas
 from drg_excel.inputs.binding.named import named_areas
-from drg_excel.inputs.binding.rules import shown
+from drg_excel.inputs.binding.rules import described
 from drg_excel.notices import Notice, notice
 from drg_excel.wording import named_few
 
@@ -72,7 +72,7 @@ def _take_named(
 
 def _value(model: Model, area: Area) -> str:
     value = model.contents.saved(area.first)
-    return "" if area.size > 1 else " (empty)" if value is None else f" ({shown(value)})"
+    return "" if area.size > 1 else " (empty)" if value is None else f" ({described(value)})"
 
 
 def areas_read_for(model: Model, results: Sequence[Area]) -> set[Area]:
@@ -85,7 +85,7 @@ def areas_read_for(model: Model, results: Sequence[Area]) -> set[Area]:
 
 
 def _rectangles(runs: list[Area]) -> list[Area]:
-    """Runs down a column, joined with their like on the right."""
+    """Join runs down a column with their like on the right."""
     by_last_run: dict[Area, Area] = {}
     for run in runs:
         by_last_run[run] = run.span(by_last_run.pop(run._replace(left=run.left - 1, right=run.left - 1), run))

@@ -23,7 +23,6 @@ from drg_excel.engine.model.formula_info import FormulaInfo
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError, Unsupported
 from drg_excel.formula import FormulaSyntaxError, parse, tree
-from drg_excel.formula.printer import literal
 from drg_excel.functions.declaring.operands import Array
 from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.arithmetic import compare_numbers
@@ -31,6 +30,7 @@ from drg_excel.functions.rules.number_text import number_to_text
 from drg_excel.inputs.binding.sheet_headings import format_of
 from drg_excel.inputs.reading.typed import read_value
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.wording import as_text, shortened
 from drg_excel.xlsx.contents import Validation
 from drg_excel.xlsx.reading.styles import is_percentage
 
@@ -61,6 +61,8 @@ _MARGIN = 1e-13  # Excel compares 15 digits
 
 
 class ValidationRule:
+    """One data-validation rule, compiled when it is first needed."""
+
     def __init__(self, model: Model, validation: Validation) -> None:
         self._model, self.validation, self.kind = model, validation, validation.kind
         self._origin = validation.areas[0].first
@@ -103,7 +105,7 @@ class ValidationRule:
 
     @cached_property
     def constant_terms(self) -> Terms | None:
-        """The terms of most rules need no calculation."""
+        """The rule's terms if, as for most rules, they need no calculation."""
         if self.kind == "list" and self.validation.choices:
             return self._listed(self.validation.choices)
         match self._nodes:
@@ -117,7 +119,7 @@ class ValidationRule:
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
-        """Between which a number must lie. Infinite where the rule sets no constant limit."""
+        """The least and greatest number allowed. Infinite where the rule sets no constant limit."""
         name, limits = self.validation.operator, self.constant_terms
         if self.kind not in _NOUNS or limits is None or name in ("notBetween", "equal", "notEqual"):
             return -math.inf, math.inf
@@ -125,20 +127,20 @@ class ValidationRule:
 
     @cached_property
     def well_within(self) -> tuple[float, float]:
-        """Any number between these two is accepted, which spares most values the whole test."""
+        """Two numbers between which any is accepted, which spares most values the whole test."""
         low, high = self.bounds
         if self.kind != "decimal" or (low, high) == (-math.inf, math.inf):
             return 0.0, 0.0
         return low * (1 + math.copysign(_MARGIN, low)), high * (1 - math.copysign(_MARGIN, high))
 
     def terms(self, calculation: Calculation, cell: Cell) -> Terms:
-        """Raises Unsupported."""
+        """Calculate the rule's terms for one of its cells. Raises Unsupported."""
         with calculation.running():
             codes = self._codes
         return self._as_terms([calculation.evaluate(code, cell) for code in codes])
 
     def terms_by_scenario(self, calculation: Calculation, cell: Cell) -> list[Terms]:
-        """The same for a calculation whose lanes are scenarios. Raises CannotVectorize."""
+        """Calculate the terms in each lane of a calculation of many scenarios. Raises CannotVectorize."""
         count = calculation.scenarios
 
         def on_lanes(code: Code) -> Code:
@@ -162,14 +164,14 @@ class ValidationRule:
         return [value.at(0, 0) if isinstance(value, Array) else value for value in values]
 
     def _listed(self, choices: Sequence[str]) -> list[Scalar]:
-        """Choosing one is as typing it, but a cell of text keeps 007 as it is."""
+        """Read a list's choices as if they were typed, except that a cell of text keeps 007 as it is."""
         words = [word.strip() for word in choices]
         if isinstance(self._model.contents.saved(self._origin), str) and not any(map(str.isalpha, "".join(words))):
             return [*words]
         return [_chosen(word) for word in words]
 
     def accepts(self, value: Scalar, terms: Terms) -> bool:
-        """Of a value that is not empty."""
+        """Tell whether a value, which is not empty, meets the rule."""
         if self.kind == "list":
             return choice_for(value, terms) is not None
         if self.validation.allow_blank and None in terms:  # Excel then lets anything in
@@ -185,14 +187,14 @@ class ValidationRule:
         except TypeError:  # a limit is text or an error
             return False
 
-    def demand(self, terms: Terms) -> str:
+    def requirement(self, terms: Terms) -> str:
         """The workbook's own message, or else the rule in words."""
         if self.validation.message.strip():
             return " ".join(self.validation.message.split())
         if self.kind == "custom":
             return f"It must meet the rule ={self.validation.formulas[0].removeprefix('=')}."
         if self.kind == "list":
-            choices = [shown(choice) for choice in terms if choice is not None]
+            choices = [described(choice) for choice in terms if choice is not None]
             more = ", ..." if len(choices) > _CHOICES_SHOWN else "."
             return f"Choose one of: {', '.join(choices[:_CHOICES_SHOWN])}{more}"
         limits = [self.as_shown(0.0 if limit is None else limit) for limit in terms]
@@ -204,8 +206,10 @@ class ValidationRule:
             start = date(1904, 1, 1) if self._model.contents.settings.date1904 else date(1899, 12, 30)
             return str(start + timedelta(value))
         if isinstance(value, float) and self.kind == "decimal" and is_percentage(format_of(self._model, self._origin)):
-            return f"{Decimal(repr(value)).scaleb(2).normalize():f}%" if abs(value) < _LARGEST_SHARE else shown(value)
-        return shown(value)
+            return (
+                f"{Decimal(repr(value)).scaleb(2).normalize():f}%" if abs(value) < _LARGEST_SHARE else described(value)
+            )
+        return described(value)
 
 
 def choice_for(value: Scalar, choices: Terms) -> Scalar:
@@ -221,12 +225,11 @@ def choice_for(value: Scalar, choices: Terms) -> Scalar:
     return None
 
 
-def shown(value: Scalar) -> str:
+def described(value: Scalar) -> str:
+    """Write an input's value for a message about it."""
     if isinstance(value, str):
-        return repr(value if len(value) <= 60 else f"{value[:57]}...")
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return "an empty value" if value is None else literal(value)
+        return repr(shortened(value, 60))
+    return "an empty value" if value is None else as_text(value)
 
 
 def _chosen(word: str) -> Scalar:

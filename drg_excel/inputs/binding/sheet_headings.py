@@ -34,7 +34,7 @@ def _text(model: Model, cell: Cell) -> str:
 
 
 def _joined(model: Model, nearest: Cell, further: Cell) -> str:
-    """A unit may have a cell of its own, between the label and the value."""
+    """Return a label with its unit, which may have a cell of its own between the label and the value."""
     text, label = _text(model, nearest), _text(model, further)
     if label and is_unit(text):
         return label if is_read(model, nearest.area) else with_unit(label, text)
@@ -50,7 +50,7 @@ def _row_label(model: Model, cell: Cell) -> str:
 
 
 def _column_heading(model: Model, cell: Cell) -> str:
-    """Above a labelled cell, an empty row ends the search: what stands higher up heads something else."""
+    """Return the nearest text above. Over a labelled cell, an empty row ends the search."""
     is_labelled = bool(_row_label(model, cell))
     for row in range(cell.row - 1, max(cell.row - 1 - _ROWS_SEARCHED, 0), -1):
         here = cell._replace(row=row)

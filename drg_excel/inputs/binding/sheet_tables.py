@@ -45,17 +45,18 @@ class SheetTable(NamedTuple):
 
     @property
     def area(self) -> Area:
-        """Without the columns at its sides that take no input."""
+        """Its cells, without the columns at its sides that take no input."""
         areas = [column.area for column in self.columns if column.role in (Role.INPUT, Role.NOTE)]
         return areas[0].span(areas[-1])
 
 
 class TableFinder:
+    """Finds the tables that have given headings. If there are `marks`, no other cell is an input."""
+
     def __init__(self, model: Model, marks: Sequence[Area]) -> None:
-        """If there are `marks`, no other cell is an input."""
         self._model, self._contents, self._marks = model, model.contents, marks
         named = named_areas(model)
-        self._glossary = named.pop(OTHER_HEADINGS, None)
+        self._other_headings_area = named.pop(OTHER_HEADINGS, None)
         self._named = {name: area for name, area in named.items() if area.height > 1}
         self._declared = [*self._named.items(), *self._columns_of_excel_tables()]
         self._validated = validated_areas(model.contents)
@@ -67,14 +68,14 @@ class TableFinder:
 
         @cache
         def called(text: str) -> list[str]:
-            return [word for word in map(bare, (text, *self._others.get(text, ()))) if word in words]
+            return [word for word in map(bare, (text, *self._other_headings.get(text, ()))) if word in words]
 
         for number, sheet in enumerate(self._contents.sheets):
             for index, column in sheet.columns.items():
                 for row, text in column.objects.items():
                     for word in called(text) if isinstance(text, str) else ():
                         cell = Cell(number, row, index)
-                        if not (self._glossary and self._glossary.holds(cell)):
+                        if not (self._other_headings_area and self._other_headings_area.holds(cell)):
                             found[word].add(cell._replace(row=self._merged(cell).bottom))
         for cell, names in self._names_by_top.items():
             for word in filter(words.__contains__, map(bare, names)):
@@ -82,13 +83,15 @@ class TableFinder:
         return found
 
     def tables_under(self, hits: dict[Cell, str], words: Collection[str]) -> Iterator[SheetTable]:
-        """`hits` are cells of one row with their bare headings. A gap ends a table if the headings then repeat."""
+        """Yield the tables under some headings of one row. A gap ends a table if the headings then repeat."""
         if all(map(self._is_a_value, hits)):
             return
         top = min(hits).row + 1 + self._has_a_row_of_units(hits)
         runs: dict[tuple[int, ...], list[Cell]] = defaultdict(list)
         for cell in sorted(hits):
-            runs[next((run for run in runs if cell.column in run), ()) or self._run(cell, top, words)].append(cell)
+            runs[
+                next((run for run in runs if cell.column in run), ()) or self._headed_columns(cell, top, words)
+            ].append(cell)
         if sum(len({hits[cell] for cell in own}) for own in runs.values()) == len(set(hits.values())):
             runs = {sum(runs, ()): sorted(hits)}
         for run, own in runs.items():
@@ -110,13 +113,13 @@ class TableFinder:
         heading = self._text(area.first._replace(row=header_row))
         unit = self._text(area.first._replace(row=header_row + 1)) if header_row + 1 < area.top else ""
         headings = [f"{heading} ({unit.strip('()[]')})" if unit else heading, *self._names_by_top.get(area.first, ())]
-        headings += self._others.get(heading, ())
+        headings += self._other_headings.get(heading, ())
         name = next((name for name, own in self._named.items() if own == area), self._contents.address(area))
         role = self._role(area._replace(bottom=max(min(filled, area.bottom), area.top)), area)
         return TableColumn(name, area, list(filter(None, headings)), unit, role)
 
     def _role(self, in_use: Area, area: Area) -> Role:
-        """A formula such as =20.1+0.3 is a value as people type it."""
+        """Decide what a column is for. A formula such as =20.1+0.3 counts as a typed value."""
         blocks = self._model.index.within(in_use)
         parts = (
             block.footprint.overlap(in_use) for block in blocks if block.precedents or block.formula.info.functions
@@ -165,9 +168,10 @@ class TableFinder:
         rows = [LAST_ROW + 1]
         for column in header.columns:
             first = Cell(header.sheet, top, column)
-            for block in () if index.at(first) else index.within(first.area._replace(bottom=LAST_ROW)):
-                read = self._model.precedents(first._replace(row=block.area.top))
-                rows += [block.area.top for area in read if area.height > 1 and area.holds(first)]
+            if not index.at(first):
+                for block in index.within(first.area._replace(bottom=LAST_ROW)):
+                    read = self._model.precedents(first._replace(row=block.area.top))
+                    rows += [block.area.top for area in read if area.height > 1 and area.holds(first)]
         return min(rows)
 
     def _last_filled_row(self, header: Area) -> int:
@@ -186,7 +190,7 @@ class TableFinder:
             filled[part.top - area.top : part.bottom - area.top + 1] = True
         return filled
 
-    def _run(self, cell: Cell, top: int, words: Collection[str]) -> tuple[int, ...]:
+    def _headed_columns(self, cell: Cell, top: int, words: Collection[str]) -> tuple[int, ...]:
         """The headed columns around the cell. A number is a heading only if the file has it too."""
 
         def is_headed(column: int) -> bool:
@@ -212,7 +216,7 @@ class TableFinder:
         return not is_blank and all(type(saved(cell)) is float for cell in further)
 
     def _is_a_value(self, cell: Cell) -> bool:
-        """Rather than a heading: it is an input, or stands below other text in a column that is read."""
+        """Tell a value from a heading: it is an input, or stands below other text in a column that is read."""
         above, below = cell._replace(row=cell.row - 1), cell._replace(row=cell.row + 1)
         if below in self._names_by_top:
             return False
@@ -240,10 +244,10 @@ class TableFinder:
         return next((area for area in self._contents.sheets[cell.sheet].merged if area.holds(cell)), cell.area)
 
     @cached_property
-    def _others(self) -> dict[str, list[str]]:
+    def _other_headings(self) -> dict[str, list[str]]:
         """By the sheet's heading, the others that the workbook lists for it."""
         others: dict[str, list[str]] = defaultdict(list)
-        if area := self._glossary:
+        if area := self._other_headings_area:
             for row in range(area.top, area.top + len(self._filled(area))):
                 own, *texts = (self._text(Cell(area.sheet, row, column)) for column in area.columns)
                 others[own] += filter(None, map(str.strip, ";".join(texts).split(";")))
@@ -262,9 +266,6 @@ class TableFinder:
 
     def _columns_of_excel_tables(self) -> Iterator[tuple[str, Area]]:
         for table in (table for sheet in self._contents.sheets for table in sheet.tables):
-            area = table.area
-            for name, column in zip(table.columns, area.columns, strict=False):
-                yield (
-                    name,
-                    Area(area.sheet, area.top + table.header_rows, column, area.bottom - table.totals_rows, column),
-                )
+            top, bottom = table.area.top + table.header_rows, table.area.bottom - table.totals_rows
+            for name, column in zip(table.columns, table.area.columns, strict=False):
+                yield name, Area(table.area.sheet, top, column, bottom, column)

@@ -25,6 +25,8 @@ _TRUTHS = {
 
 @dataclass(slots=True)
 class Target:
+    """One input cell, with what is known of the values that it takes."""
+
     cell: Cell
     name: str
     """As the user wrote it."""
@@ -45,7 +47,7 @@ class Target:
         return f"{where}: {cell}" if where else cell
 
     def value_of(self, given: object, notation: Notation | None = None) -> Scalar:
-        """With a notation, any str counts as typed. Raises InputError with the bare cause."""
+        """Return what the cell will hold. With a notation, any str counts as typed. Raises InputError."""
         if type(given) is float:
             return given if SMALLEST <= abs(given) <= LARGEST else _number(given)
         if type(given) is int:
@@ -98,7 +100,7 @@ class Target:
 
 
 def serial_number(moment: Moment, *, date1904: bool) -> float:
-    """A time zone is dropped: Excel knows none. Raises InputError with the bare cause."""
+    """Return Excel's number for a date or time, without any time zone. Raises InputError with the bare cause."""
     if isinstance(moment, datetime.timedelta):
         return moment / datetime.timedelta(days=1)
     if isinstance(moment, datetime.time):

@@ -9,7 +9,7 @@ from drg_excel.engine.evaluate.lanes import CannotVectorize
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.errors import Unsupported
 from drg_excel.inputs.binding.entries import Entry, as_lanes, lanes_at_once
-from drg_excel.inputs.binding.rules import Terms, ValidationRule, choice_for, shown
+from drg_excel.inputs.binding.rules import Terms, ValidationRule, choice_for, described
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.xlsx.contents import Contents
 
@@ -27,26 +27,26 @@ def validate(baseline: Baseline, entries: Sequence[Entry]) -> None:
         if rule.constant_terms is not None:
             (low, high), cell = rule.well_within, target.cell
             unproven = [one for one in entries if not (type(value := one.cells[cell]) is float and low < value < high)]
-            _judge(baseline, target, rule, unproven, itertools.repeat(rule.constant_terms))
+            _check_rule(baseline, target, rule, unproven, itertools.repeat(rule.constant_terms))
     calculated = [
         (target, rule)
         for target, rule in ruled
-        if rule.constant_terms is None and any(_is_judged(target, rule, entry) for entry in entries)
+        if rule.constant_terms is None and any(_rule_applies(target, rule, entry) for entry in entries)
     ]
     if calculated:
         by_entry = list(_calculated_terms(baseline, calculated, entries))
         for position, (target, rule) in enumerate(calculated):
-            _judge(baseline, target, rule, entries, (outcomes[position] for outcomes in by_entry))
+            _check_rule(baseline, target, rule, entries, (outcomes[position] for outcomes in by_entry))
 
 
-def _is_judged(target: Target, rule: ValidationRule, entry: Entry) -> bool:
-    """A table may have unused cells, whatever its rule says."""
+def _rule_applies(target: Target, rule: ValidationRule, entry: Entry) -> bool:
+    """Tell whether the rule applies to this entry. A range may have empty cells, whatever its rule says."""
     if entry.problem:
         return False
     return entry.cells[target.cell] is not None or not (rule.validation.allow_blank or target.in_range)
 
 
-def _judge(
+def _check_rule(
     baseline: Baseline, target: Target, rule: ValidationRule, entries: Sequence[Entry], outcomes: Iterator[_Outcome]
 ) -> None:
     contents, cell, is_list = baseline.model.contents, target.cell, rule.kind == "list"
@@ -57,18 +57,24 @@ def _judge(
         elif value is not None and rule.accepts(value, terms):
             if is_list and type(value) is str:
                 entry.cells[cell] = choice_for(value, terms)
-        elif _is_judged(target, rule, entry):
-            _object(contents, rule, terms, target, entry)
+        elif _rule_applies(target, rule, entry):
+            _report_violation(contents, rule, terms, target, entry)
 
 
-def _object(contents: Contents, rule: ValidationRule, terms: Terms, target: Target, entry: Entry) -> None:
-    """Excel only stops a value where the rule's alert is "Stop"."""
+def _report_violation(contents: Contents, rule: ValidationRule, terms: Terms, target: Target, entry: Entry) -> None:
+    """Refuse a value that breaks its rule or, as in Excel, only warn of it unless the alert is "Stop"."""
     value = entry.cells[target.cell]
-    what = f"the text {shown(value)}" if isinstance(value, str) and target.expects is not str else rule.as_shown(value)
+    what = (
+        f"the text {described(value)}" if isinstance(value, str) and target.expects is not str else rule.as_shown(value)
+    )
     if rule.validation.style == "stop":
-        entry.problem = entry.refusal(contents, target, f"the workbook does not accept {what}. {rule.demand(terms)}")
+        entry.problem = entry.refusal(
+            contents, target, f"the workbook does not accept {what}. {rule.requirement(terms)}"
+        )
     else:
-        entry.note("validation-advice", contents, target, f"the workbook advises against {what}. {rule.demand(terms)}")
+        entry.note(
+            "validation-advice", contents, target, f"the workbook advises against {what}. {rule.requirement(terms)}"
+        )
 
 
 def _calculated_terms(

@@ -94,14 +94,14 @@ def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect, tables: Itera
 
 
 def _names_a_file(text: str, field: Field) -> bool:
-    """For a range, the @ may be left off a name that ends as a table's does."""
+    """Tell @FILE from a value. For a range, the @ may be left off a name that ends as a table's does."""
     if field.is_cell:
         return text.startswith("@") and not field.holds_text
     return text.startswith("@") or text.lower().endswith((".csv", ".tsv"))
 
 
 def _typed(field: Field, text: str, notation: Notation) -> object:
-    """Semicolons separate the rows of a grid."""
+    """Read the text of --set as one value, or as rows of them. Semicolons separate the rows of a grid."""
     if field.is_cell:
         return Typed(text, "--set", notation)
     lines = text.split(";") if field.is_grid else [text]
@@ -119,7 +119,7 @@ class Sweep(NamedTuple):
     points: int
 
     def values(self) -> Iterator[float]:
-        """Each is the double nearest to the decimal that one would type: 0.3, not 0.30000000000000004."""
+        """Yield the doubles nearest to the decimals that one would type: 0.3, not 0.30000000000000004."""
         step = (self.stop - self.start) / max(self.points - 1, 1)
         scale = math.lcm(self.start.denominator, step.denominator)
         first, stride = int(self.start * scale), int(step * scale)

@@ -21,7 +21,7 @@ class BatchFile:
         *,
         expects_results: bool = False,
     ) -> None:
-        """Reads the file through, so that damage to it shows before any work is done. Raises InputError.
+        """Read the file through, so that damage to it shows before any work is done. Raises InputError.
 
         With `expects_results`, a column that names a formula's cell is one of the `results`, and is not entered.
         """
@@ -89,8 +89,9 @@ class BatchFile:
 
 
 def _is_calculated(binder: Binder, column: BatchColumn) -> bool:
-    area = column.cell.area if column.cell else column.field and column.field.area
-    return area is not None and not is_free_of_formulas(binder.model, area)
+    if column.field is None:
+        return False
+    return not is_free_of_formulas(binder.model, column.cell.area if column.cell else column.field.area)
 
 
 def _refuse_uneven_rows(table: Table, column: BatchColumn) -> None:

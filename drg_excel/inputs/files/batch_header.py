@@ -41,7 +41,7 @@ class BatchColumn(NamedTuple):
 
 class Header:
     def __init__(self, table: Table, binder: Binder, carried: Sequence[str], renamed: Mapping[str, str]) -> None:
-        """`renamed` gives the input's name for a heading. Raises InputError."""
+        """Find the header and its columns. `renamed` gives the input's name for a heading. Raises InputError."""
         self._binder = binder
         self._carried = {folded(heading) for heading in carried}
         self._renamed = {folded(heading): name for heading, name in renamed.items()}
@@ -53,7 +53,7 @@ class Header:
         for heading in (*carried, *renamed):
             if folded(heading) not in map(folded, self._row.filled):
                 raise InputError(f"{self._where}: there is no column {heading!r}.")
-        self._refuse_strays()
+        self._refuse_unknown_columns()
         self.columns = self._read_columns()
         self._check_columns()
         self.notices += self._unit_stops()
@@ -123,9 +123,9 @@ class Header:
             raise InputError(f"{where}: {heading} is beyond {name}, whose cells count from 1 to {field.area.size}.")
         return BatchColumn(heading, position, field, member)
 
-    def _refuse_strays(self) -> None:
-        """Only an id or remarks are carried without being asked for. Raises InputError that lists all the others."""
-        strays = []
+    def _refuse_unknown_columns(self) -> None:
+        """Raise InputError for the columns that name no input. Only an id or remarks are carried unasked."""
+        unknown = []
         for position, heading in enumerate(self._row.filled):
             meant = self._renamed.get(folded(heading), heading)
             if not meant or folded(heading) in self._carried or self._named(heading)[0]:
@@ -133,14 +133,14 @@ class Header:
             nearest = nearest_name(self._binder.model, meant)
             if meant != heading or not (re.fullmatch(_ID_HEADING, heading) or is_remarks(heading)):
                 hint = f"; did you mean {nearest}?" if nearest else ""
-                strays.append((heading, f"{meant!r} (column {position + 1}{hint})"))
+                unknown.append((heading, f"{meant!r} (column {position + 1}{hint})"))
             elif nearest and folded(nearest).startswith(folded(heading)[:6]) and self._is_for_text(nearest):
                 advice = f'Give --column "{heading}={nearest}" to enter it, or --carry "{heading}" to pass it on.'
                 self.notices.append(notice("unknown-column", f"{self._where}: {heading} may be {nearest}. {advice}"))
-        if strays:
-            first = strays[0][0]
+        if unknown:
+            first = unknown[0][0]
             raise InputError(
-                f"{self._where}: the workbook has no name or cell {', '.join(text for _, text in strays)}."
+                f"{self._where}: the workbook has no name or cell {', '.join(text for _, text in unknown)}."
                 f' To pass a column on, give --carry "{first}"; to enter it, --column "{first}=NAME".'
             )
 

@@ -15,7 +15,7 @@ JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
 
 
 class JsonLinesTable(Table):
-    """A list gives a column for each of its values: Name[1], Name[2]. Numbers keep the digits that they have."""
+    """A file of JSON Lines. A list gives a column for each value, as Name[1]. Numbers keep their digits."""
 
     is_bare, notation = True, Notation.POINT
 

@@ -21,7 +21,7 @@ _FAILED_READING = r"(?i)-?o\.?l\.?|ovl?d|over(?:load|flow| ?range)?|n/?a|nan|-?i
 def read_range(
     source: Path | bytes, binder: Binder, field: Field, *, name: str = "", dialect: Dialect | None = None
 ) -> tuple[list[list[Typed]], list[Notice]]:
-    """The rows of values, and a stop for whatever is in doubt."""
+    """Read the rows of values for a range, with a stop for whatever is in doubt. Raises InputError."""
     has_decimal_commas = dialect is not None and dialect.notation is Notation.COMMA
     one_column = has_decimal_commas or (None if field.area.height == 1 else field.area.width == 1)
     table = TextTable(source, name, dialect, one_column=one_column)
@@ -67,7 +67,7 @@ def read_range(
 
 
 def _headings(titles: list[Row], width: int) -> list[str]:
-    """One for each column, from the last of the titles, or from the last two if units have their own row."""
+    """Return each column's heading: from the last title, or from the last two if units have their own row."""
     *_, above, last = [[""] * width] * 2 + [[*row.filled, *[""] * width][:width] for row in titles]
     return list(map(with_unit, above, last)) if all(map(is_unit, filter(None, last))) else last
 
@@ -86,13 +86,13 @@ def _readings_among(layout: TableLayout, binder: Binder, field: Field) -> list[N
 
 
 def _in_sheet_order(binder: Binder, field: Field, positions: list[int], headings: list[str]) -> list[int]:
-    """The columns of a grid go by their headings, if those are the sheet's."""
+    """Put the columns of a grid in the sheet's order, if their headings are the sheet's."""
     columns = field.area.columns if field.is_grid and len(positions) == field.area.width else ()
     own = [[sheet_heading(binder.model, field.area._replace(left=at, right=at))] for at in columns]
     places = places_of([headings[at] for at in positions], own)
-    return (
-        [positions[at] for at in sorted(places, key=places.__getitem__)] if len(places) == len(positions) else positions
-    )
+    if len(places) < len(positions):
+        return positions
+    return [positions[at] for at in sorted(places, key=places.__getitem__)]
 
 
 def _is_words(text: str) -> bool:
@@ -103,7 +103,7 @@ def _is_words(text: str) -> bool:
 
 
 def _is_heading(row: Row, field: Field) -> bool:
-    """Above text, only the range's own name can be told from a value."""
+    """Tell a heading from a row of values. Above text, only the range's own name counts as a heading."""
     texts = [text for text in row.filled if text]
     if all(target.expects is str or target.choices for target in field.targets[: field.area.width]):
         return all(text.replace(" ", "_").upper() == field.name.upper() for text in texts)

@@ -35,9 +35,9 @@ class Scenario(NamedTuple):
 def read_scenario(
     source: Path | bytes | TextFile, *, name: str = "", model: Model | None = None, dialect: Dialect | None = None
 ) -> Scenario:
-    """From a file, or from its bytes and its name. The model's names tell a CSV's title from its inputs.
+    """Read a scenario from a file, or from its bytes and its name. Raises InputError.
 
-    Give a TextFile to learn of its warnings.
+    The model's names tell a CSV's title from its inputs. Give a TextFile to learn of its notices.
     """
     dialect = dialect or Dialect()
     file = source if isinstance(source, TextFile) else TextFile(source, name, dialect.encoding)
@@ -122,7 +122,7 @@ def _document(text: str, kind: str) -> object:
 
 
 def _without_repeats(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
-    """Letter case does not count."""
+    """Return the pairs as a dict. Raises InputError for a key that is repeated, in any letter case."""
     members: dict[str, tuple[str, object]] = {}
     for key, value in pairs:
         if (folded := key.strip().upper()) in members:

@@ -24,18 +24,18 @@ def inputs_in(table: Table, model: Model | None) -> dict[str, object]:
     layout = first_header(table, lambda row: _has_name_and_value(row) or not _is_title(row, is_name, model))
     if layout is None:
         if pairs := [row for row in table if len(row.filled) > 1]:
-            return _down(table, pairs, model)  # so that the first unknown name is refused as such
+            return _inputs_by_row(table, pairs, model)  # so that the first unknown name is refused as such
         raise InputError(f"{table.name}: no inputs are found. Write a name and a value on each row.")
     header, rows = layout.header, list(layout.rows())
     if _has_name_and_value(header):
         if not rows:
             raise InputError(f"{table.name}: there are no rows below the header.")
-        return _down(table, rows, model, header.filled)
+        return _inputs_by_row(table, rows, model, header.filled)
     if _is_header([header, *rows], is_name):
-        return _across(layout, model)
+        return _inputs_by_column(layout, model)
     # A title of two fields may be a misspelt name and its text.
     table.notices += [above_header(table, row) for row in layout.titles() if len(row.filled) > 1]
-    return _down(table, [header, *rows], model)
+    return _inputs_by_row(table, [header, *rows], model)
 
 
 def _has_name_and_value(row: Row) -> bool:
@@ -56,7 +56,7 @@ def _name_of(model: Model, text: str) -> str | None:
 
 
 def _is_title(row: Row, is_name: Callable[[str], bool], model: Model | None) -> bool:
-    """A misspelt input is no title: it must be refused."""
+    """Tell a title from a row of inputs. A misspelt input is no title: it must be refused."""
     first, *others = row.filled
     if any(map(is_name, row.filled)) and (model or is_name(first)):
         return False
@@ -77,8 +77,10 @@ def _is_header(rows: list[Row], is_name: Callable[[str], bool]) -> bool:
     return bool(first) and across > down
 
 
-def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str] | None = None) -> dict[str, object]:
-    """More values on a row fill a range, and so do further rows without a name. Other columns are notes."""
+def _inputs_by_row(
+    table: Table, rows: list[Row], model: Model | None, headings: list[str] | None = None
+) -> dict[str, object]:
+    """Read a name and its value from each row. More values, and further rows without a name, fill a range."""
     headings = headings or ["name", "value"]
     name_column = next(index for index, heading in enumerate(headings) if bare(heading) in _NAME_HEADINGS)
     start = next(index for index, heading in enumerate(headings) if bare(heading) in _VALUE_HEADINGS)
@@ -94,15 +96,15 @@ def _down(table: Table, rows: list[Row], model: Model | None, headings: list[str
             continue
         if name:
             unit = "".join(fields[at] for at in unit_columns if at < len(fields))
-            stated[_add(grids, name, model, table.where(row))] = with_unit(name + common_unit, unit)
+            stated[_add_input(grids, name, model, table.where(row))] = with_unit(name + common_unit, unit)
         elif not grids:
             raise InputError(f"{table.name}, line {row.line}: the row has no name.")
         next(reversed(grids.values())).append(fields[start:stop] or [Typed("", table.where(row))])
     return _checked(table, grids, stated, model)
 
 
-def _across(layout: TableLayout, model: Model | None) -> dict[str, object]:
-    """More rows fill ranges, a column each."""
+def _inputs_by_column(layout: TableLayout, model: Model | None) -> dict[str, object]:
+    """Read names from the header, and their values from below. More rows fill ranges, a column each."""
     table, header = layout.table, layout.header
     body = layout.body()
     rows = list(body.rows())
@@ -116,7 +118,7 @@ def _across(layout: TableLayout, model: Model | None) -> dict[str, object]:
         if model and is_remarks(name) and not _is_name(model, name):
             continue
         if name:
-            stated[_add(grids, name, model, name.where)] = name
+            stated[_add_input(grids, name, model, name.where)] = name
             next(reversed(grids.values())).extend([value] for value in values)
         elif stray := next(filter(None, values), None):
             raise InputError(f"{stray.where}: {stray!r} has no name above it.")
@@ -138,7 +140,7 @@ def _checked(
     return {name: _simplest(grid) for name, grid in grids.items()}
 
 
-def _add(grids: dict[str, list[list[Typed]]], name: str, model: Model | None, where: str) -> str:
+def _add_input(grids: dict[str, list[list[Typed]]], name: str, model: Model | None, where: str) -> str:
     name = (model and _name_of(model, name)) or name
     if name.upper() in map(str.upper, grids):
         raise InputError(f"{where}: {name} is given twice.")

@@ -17,12 +17,14 @@ from drg_excel.inputs.reading.tables import Row, Table
 from drg_excel.inputs.reading.typed import NO_VALUE, Notation, TableColumnName, Typed, looks_numeric, read_number
 from drg_excel.inputs.reading.units import unit_in, unit_stops, with_unit
 from drg_excel.notices import Notice, notice
-from drg_excel.wording import counted, with_option
+from drg_excel.wording import capitalised, counted, with_option
 
 _Values: TypeAlias = list[list[Typed | None]]
 
 
 class TableMatch(NamedTuple):
+    """A table of the workbook, and the place in it of each of a file's columns."""
+
     table: SheetTable
     header: Row
     places: dict[int, int]
@@ -40,6 +42,8 @@ class TableMatch(NamedTuple):
 
 
 class FilledTable(NamedTuple):
+    """The inputs that a file gives to a table of the workbook."""
+
     inputs: dict[str, object]
     header: Area
     summary: str
@@ -47,7 +51,7 @@ class FilledTable(NamedTuple):
 
     def with_kept_inputs(self, kept: Iterable[Notice]) -> "FilledTable":
         """Add to the summary which other inputs keep their values, since those may be the last job's."""
-        sentences = [one.message[0].upper() + one.message[1:] for one in kept]
+        sentences = (capitalised(one.message) for one in kept)
         return self._replace(summary=" ".join([self.summary, *sentences]))
 
 
@@ -85,19 +89,16 @@ def matches(
 
 
 def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) -> TableMatch:
-    """The only one, or the only one that the file fills whole. `hint` says how to choose. Raises InputError."""
+    """Choose the only match, or the only one that the file fills whole. Raises InputError with the `hint`."""
     if not found:
         first = next(iter(file), None)
         if first is None:
             raise InputError(f"{file.name}: the file is empty.")
-        raise InputError(
-            with_option(
-                f"{file.name}, line {first.line}: no table of inputs has headings such as"
-                f" {', '.join(first.filled)!r:.80}. Begin the file with the headings that the sheet has",
-                ', or give --column "HEADING=NAME".',
-                ", or match its columns.",
-            )
+        cause = (
+            f"{file.where(first)}: no table of inputs has headings such as {', '.join(first.filled)!r:.80}."
+            " Begin the file with the headings that the sheet has"
         )
+        raise InputError(with_option(cause, ', or give --column "HEADING=NAME".', ", or match its columns."))
     found = [match for match in found if match.is_complete] or found
     if len(found) > 1:
         places = " and ".join(model.contents.address(match.table.area) for match in found[:3])
@@ -106,22 +107,21 @@ def chosen(model: Model, file: Table, found: Sequence[TableMatch], hint: str) ->
 
 
 def fill(binder: Binder, file: Table, match: TableMatch, spared: Collection[Area] = ()) -> FilledTable:
-    """The rest of the table is emptied, but for columns within the `spared` areas. Raises InputError."""
+    """Enter the file's rows, and empty the rest of the table but for the `spared` areas. Raises InputError."""
     model, (table, header, places, _) = binder.model, match
     address = model.contents.address(table.area)
     labels = {
         model.contents.saved(cell) for one in table.columns if one.role is Role.FIXED for cell in one.area.cells()
     }
     rows, headings, notices = _rows_below(file, header, labels, {column.unit for column in match.columns})
-    _refuse_strays(file, match, rows, address)
+    _refuse_unknown_columns(file, match, rows, address)
     if len(rows) > table.room:
         raise InputError(
             f"{file.name}, line {rows[table.room].line}: the table at {address} has room for {table.room:,} of these"
             f" {len(rows):,} rows. Extend it and its formulas in Excel."
         )
-    values = dict(
-        zip(places.values(), zip(*(_fields_at(file, row, places) for row in rows), strict=True), strict=False)
-    )
+    by_column = zip(*(_fields_at(file, row, places) for row in rows), strict=True)
+    values = dict(zip(places.values(), by_column, strict=False))
     notices += _unit_stops(binder, file.where(header), match, headings, values)
     inputs: dict[str, object] = {}
     emptied = []
@@ -176,13 +176,10 @@ def _unit_stops(
                 heading = without_brackets(column.headings[0])  # the workbook itself knows the column so
             claim = binder.unit_claim(where, heading, column.area, texts)
             # Reading (1) is the sheet's Reading 1, and states no unit.
-            is_numbered = re.search(r"[(\[]\d+[)\]]$", claim.heading) and bare(claim.heading) != bare(
-                column.headings[0]
-            )
+            own = column.headings[0]
+            is_numbered = re.search(r"[(\[]\d+[)\]]$", claim.heading) and bare(claim.heading) != bare(own)
             if not is_numbered:
-                claims.append(
-                    claim if any(unit_in(claim.sheet_heading)) else claim._replace(sheet_heading=column.headings[0])
-                )
+                claims.append(claim if any(unit_in(claim.sheet_heading)) else claim._replace(sheet_heading=own))
     stops = unit_stops(claims)
     for unit in sorted(units):
         unstated = (claim for claim in claims if not unit_in(claim.sheet_heading).symbol)
@@ -195,28 +192,28 @@ def _unit_stops(
 def rows_by_heading(
     binder: Binder, area: Area, file: Table, headings: list[list[str]], *, is_text: bool
 ) -> tuple[_Values, list[Notice]] | None:
-    """For a range that the user has chosen, whose columns have these headings. None if position alone will do.
+    """Arrange a file's columns under the headings of a chosen range. None if position alone will do.
 
     The rows have None where the file has no such column. Raises InputError.
     """
     layout = best_header(file, lambda row: len(places_of(row.filled, headings)))
     header = layout.header if layout else Row(0, [])
     places = places_of(header.filled, headings)
-    strays = [text for position, text in enumerate(header.filled) if text and position not in places]
-    is_ambiguous = bool(strays) and len(places) < len(headings)
+    unknown = [text for position, text in enumerate(header.filled) if text and position not in places]
+    is_ambiguous = bool(unknown) and len(places) < len(headings)
     is_in_order = all(position == column for position, column in places.items())
     # Position cannot tell a heading from a value in a column of text, nor leave a column out.
-    if not places or (is_in_order and (is_ambiguous or not (strays or is_text))):
+    if not places or (is_in_order and (is_ambiguous or not (unknown or is_text))):
         return None
     if is_ambiguous:
         raise InputError(
-            f"{file.name}, line {header.line}: the columns are not in the sheet's order, and {strays[0]!r} is none of"
+            f"{file.name}, line {header.line}: the columns are not in the sheet's order, and {unknown[0]!r} is none of"
             f" its headings ({', '.join(texts[0] for texts in headings if texts)}). Rename or remove that column."
         )
     rows, stated, notices = _rows_below(file, header)
     notices += [
         notice("column-ignored", f"{file.name}: the column {text!r} is left out.")
-        for text in strays
+        for text in unknown
         if not is_remarks(text)
     ]
     claims = []
@@ -259,7 +256,7 @@ def _fields_at(file: Table, row: Row, positions: Iterable[int]) -> list[Typed]:
 
 
 def _headings(file: Table, header: Row) -> list[str]:
-    """A merged heading is saved over its first column only."""
+    """Return a heading for each field. A merged one, which is saved over its first column only, is repeated."""
     used = {at for row in TableLayout(file, header).rows() for at, text in enumerate(row.filled) if text}
     headings = header.filled + [""] * (len(header.fields) - len(header.filled))
     for at in range(1, len(headings)):
@@ -268,54 +265,42 @@ def _headings(file: Table, header: Row) -> list[str]:
     return headings
 
 
-def _refuse_strays(file: Table, match: TableMatch, rows: list[Row], address: str) -> None:
-    """Remarks need no place, and nor does a column that the user has renamed to nothing."""
+def _refuse_unknown_columns(file: Table, match: TableMatch, rows: list[Row], address: str) -> None:
+    """Raise InputError for a column with no place, unless it holds remarks or is renamed to nothing."""
     header, written = match.header, _headings(file, match.header)
     used = {at for row in rows for at, text in enumerate(row.filled) if text not in NO_VALUE}
     used |= {at for at, text in enumerate(header.filled) if text}
-    strays = [
+    unknown = [
         f"{written[at]!r:.40} (column {at + 1})" if written[at] else f"column {at + 1}"
         for at in sorted(used - set(match.places))
         if not is_remarks(match.headings[at]) and (match.headings[at] or not written[at])
     ]
-    if strays:
+    if unknown:
         known = ", ".join(one.headings[0] for one in match.table.columns if one.role in (Role.INPUT, Role.NOTE))
-        raise InputError(
-            with_option(
-                f"{file.where(header)}: the table at {address} ({known}) has no place for {', '.join(strays)}.",
-                ' Give --column "HEADING=NAME" to place a column, or --column "HEADING=" to leave it out.'
-                " Nothing is entered.",
-                " Match each column, or skip it.",
-            )
-        )
+        cause = f"{file.where(header)}: the table at {address} ({known}) has no place for {', '.join(unknown)}."
+        remedy = ' Give --column "HEADING=NAME" to place a column, or --column "HEADING=" to leave it out.'
+        raise InputError(with_option(cause, f"{remedy} Nothing is entered.", " Match each column, or skip it."))
 
 
 def _refuse_changes(model: Model, column: TableColumn, texts: Sequence[Typed]) -> None:
-    """A column that takes no input may come along if it is empty or, as row numbers are, the same as the sheet's."""
+    """Raise InputError for values in a column that takes no input, unless they are the sheet's own."""
     for cell, text in zip(column.area.cells(), texts, strict=False):
         saved = model.contents.saved(cell)
         if text not in NO_VALUE and (
             column.role is Role.CALCULATED or saved not in (text, read_number(text, Notation.POINT))
         ):
-            raise InputError(
-                with_option(
-                    f"{text.where}: {column.headings[0]} ({model.contents.address(cell)}) is {column.role.value}.",
-                    ' Remove that column, or give --column "HEADING=". Nothing is entered.',
-                    " Skip that column.",
-                )
-            )
+            cause = f"{text.where}: {column.headings[0]} ({model.contents.address(cell)}) is {column.role.value}."
+            remedy = ' Remove that column, or give --column "HEADING=". Nothing is entered.'
+            raise InputError(with_option(cause, remedy, " Skip that column."))
 
 
 def _words_among_numbers(texts: Sequence[Typed]) -> list[Notice]:
-    """An empty template cannot show that a column is one of numbers, and AVERAGE would skip these in silence."""
+    """Stop at text in a column of numbers whose cells do not show their type. AVERAGE would skip it in silence."""
     filled = [text for text in texts if text not in NO_VALUE]
     words = [text for text in filled if not looks_numeric(text)]
-    is_numeric = 2 * len(words) <= len(filled)
-    return [
-        notice("text-for-number", f"{text.where}: {text!r:.60} stands among numbers, but is none.")
-        for text in words[:1]
-        if is_numeric
-    ]
+    if not words or 2 * len(words) > len(filled):
+        return []
+    return [notice("text-for-number", f"{words[0].where}: {words[0]!r:.60} stands among numbers, but is none.")]
 
 
 def _missing_numbers(binder: Binder, column: TableColumn, texts: Sequence[Typed], rows: list[Row]) -> list[Notice]:

@@ -15,10 +15,12 @@ from drg_excel.inputs.reading.units import unit_in, unit_stops
 
 
 class TableGroups:
-    """A column that names an input of one cell, and has no place in the sheet's table, gives that input."""
+    """A table's rows by group. Raises InputError.
+
+    A column that names an input of one cell, and has no place in the sheet's table, gives that input.
+    """
 
     def __init__(self, binder: Binder, file: TableFile, column: str, renamed: Mapping[str, str]) -> None:
-        """Raises InputError."""
         self._file, table, match = file, file.table, match_of(binder, file, renamed)
         layout, self._header = TableLayout(table, match.header), match.header
         if folded(column) not in (headings := list(map(folded, match.header.filled))):
@@ -60,7 +62,7 @@ class TableGroups:
         return Typed(text, f"{table.where(first)}, column {position + 1}", table.notation)
 
     def file_of(self, name: str) -> TableFile:
-        """Raises InputError."""
+        """Return one group's rows as a table of their own. Raises InputError."""
         rows = [
             Row(row.line, ["" if at in self._taken_out else text for at, text in enumerate(row.fields)])
             for row in (*self._top, *self.rows[name])

@@ -30,13 +30,13 @@ _MILLISECONDS_A_DAY = 86_400_000
 
 
 def file_and_sheet(given: Path) -> tuple[Path, str]:
-    """Readings.xlsx#March names a sheet, unless a file has that name."""
+    """Split Readings.xlsx#March into the file and the sheet, unless a file has that name."""
     found = re.fullmatch(_WITH_SHEET, str(given))
     return (Path(found[1]), found[2]) if found and not given.exists() else (given, "")
 
 
 def read_table(given: Path, dialect: Dialect, *, date1904: bool) -> Table:
-    """A workbook goes by its content. `date1904` is of the workbook that takes the values. Raises InputError."""
+    """Open a sheet, JSON Lines or CSV. `date1904` is of the workbook that takes the values. Raises InputError."""
     path, sheet = file_and_sheet(given)
     if sheet or _is_workbook(path):
         return Worksheet(read_workbook(path), sheet, dialect, date1904=date1904)
@@ -54,7 +54,7 @@ def _is_workbook(path: Path) -> bool:
 
 
 class Worksheet(Table):
-    """Its lines are the sheet's rows. A formula gives its saved result, and is not calculated."""
+    """A sheet as a table, whose lines are its rows. A formula gives its saved result, and is not calculated."""
 
     def __init__(self, contents: Contents, sheet: str, dialect: Dialect, *, date1904: bool) -> None:
         self._contents, self._is_1904 = contents, contents.settings.date1904
@@ -96,13 +96,8 @@ class Worksheet(Table):
             if any(cells.NUMBER in column.kinds for column in sheets[index].columns.values())
         ]
         if others:
-            self.notices.append(
-                notice(
-                    "sheet-assumed",
-                    f"{path}: the values may be on the sheet {first}, or on {', '.join(others)}."
-                    f' To choose, give "{path}#{first}".',
-                )
-            )
+            cause = f"{path}: the values may be on the sheet {first}, or on {', '.join(others)}."
+            self.notices.append(notice("sheet-assumed", f'{cause} To choose, give "{path}#{first}".'))
         return filled[0]
 
     def _refuse_missing_results(self) -> None:
@@ -120,22 +115,15 @@ class Worksheet(Table):
         if not objection and contents.settings.manual_calculation:
             objection = "calculation is set to manual"
         if sheet.formulas and objection:
-            yield notice(
-                "stale-table",
-                f"{self.name}: its formulas' saved results may be out of date: {objection}. Recalculate it in Excel.",
-            )
+            cause = f"its formulas' saved results may be out of date: {objection}. Recalculate it in Excel."
+            yield notice("stale-table", f"{self.name}: {cause}")
         if hidden := [row.line for row in self if row.line in sheet.hidden_rows]:
-            yield notice(
-                "hidden-rows",
-                f"{self.name}, line {hidden[0]}: hidden rows may or may not be meant ({len(hidden):,} in all)."
-                " Show or delete them.",
-            )
+            cause = f"hidden rows may or may not be meant ({len(hidden):,} in all). Show or delete them."
+            yield notice("hidden-rows", f"{self.name}, line {hidden[0]}: {cause}")
         for area in sheet.merged:
             if area.height > 1 and isinstance(contents.saved(area.first), float):
-                yield notice(
-                    "merged-number",
-                    f"{self.name}: {area.a1} is merged, so only its first row has the number. Give each row its own.",
-                )
+                cause = f"{area.a1} is merged, so only its first row has the number. Give each row its own."
+                yield notice("merged-number", f"{self.name}: {cause}")
 
     def _read(self) -> list[list[str]]:
         used = {index: rows for index, column in self._sheet.columns.items() if (rows := column.used_rows())}
@@ -156,14 +144,16 @@ class Worksheet(Table):
         return table
 
     def _format_kinds(self, whole: Area) -> dict[Cell, str]:
-        """Only its format tells that a number is a date, a time or a percentage."""
+        """Return the kind of each cell's format, which alone tells that a number is a date, time or percentage."""
         try:
             styles = Safeguards(self._contents).sheet(self._index).styles
         except Refusal as refusal:
             raise InputError(f"{self._contents.path}: {refusal}") from None
         kinds = {code: _kind_of(code) for code in {style.number_format for _, style in styles}}
+        if not any(kinds.values()):
+            return {}
         formats: dict[Cell, str] = {}
-        for area, style in styles if any(kinds.values()) else ():
+        for area, style in styles:
             if part := area.overlap(whole):
                 formats.update(dict.fromkeys(part.cells(), kinds[style.number_format]))
         return formats
@@ -179,7 +169,7 @@ class Worksheet(Table):
         return f"{text}%" if kind in ("percentage", "percent sign") else text
 
     def _moment(self, serial: float, kind: str) -> Moment | None:
-        """None unless it gives back every bit of the number."""
+        """Return the number as a date or time, or None unless that gives back its every bit."""
         if not 0 <= serial < (_LAST_DAY if kind == "date" else 1):
             return None
         epoch = datetime(1904, 1, 1) if self._is_1904 else datetime(1899, 12, 30)

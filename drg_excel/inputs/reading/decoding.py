@@ -34,7 +34,7 @@ class TextFile:
 
     @contextmanager
     def open(self) -> Iterator[TextIO]:
-        """Line endings are left as they are."""
+        """Open the file as text, with its line endings as they are."""
         try:
             with self._bytes() as stream, io.TextIOWrapper(stream, self.encoding, newline="") as text:
                 yield text
@@ -60,7 +60,7 @@ class TextFile:
             raise InputError(f"{self.name}: cannot read this file ({failure.strerror or failure}).") from None
 
     def _encoding(self, sample: bytes, declared: str | None) -> str:
-        """A byte-order mark decides, or else the user, or else the bytes."""
+        """Decide the encoding: by a byte-order mark, or else as the user says, or else by the bytes."""
         import charset_normalizer  # not needed by a command that reads no text
 
         if sample.startswith(WORKBOOK_SIGNATURES):
@@ -79,13 +79,8 @@ class TextFile:
         if b"\0" in sample and not (best and (best.bom or _ascii_share(str(best)) > 0.25)):
             raise InputError(f"{self.name}: this is not a text file: it holds zero bytes.")
         if best is None:
-            raise InputError(
-                with_option(
-                    f"{self.name}: this is neither UTF-8 nor {code_page}.",
-                    " Give --encoding, or save it as UTF-8.",
-                    " Save it as UTF-8.",
-                )
-            )
+            cause = f"{self.name}: this is neither UTF-8 nor {code_page}."
+            raise InputError(with_option(cause, " Give --encoding, or save it as UTF-8.", " Save it as UTF-8."))
         if not best.encoding.startswith("utf"):
             message = f"{self.name}: not UTF-8, so read as {code_page}. If letters look wrong, save it as UTF-8."
             self.notices.append(notice("encoding-assumed", message))
@@ -111,5 +106,5 @@ def _sample(stream: BinaryIO) -> bytes:
 
 
 def _ascii_share(text: str) -> float:
-    """Digits and delimiters are ASCII, so UTF-16 in the wrong byte order, or what is no text, has little of it."""
+    """Return how much of a text is ASCII. UTF-16 in the wrong byte order, and what is no text, have little."""
     return len(text.encode("ascii", "ignore").replace(b"\0", b"")) / max(len(text), 1)

@@ -17,7 +17,7 @@ _REMARKS = r"notes?|remarks?|comments?|bemerkung(?:en)?|kommentare?|remarques?|c
 
 def name_in(model: Model, heading: str) -> str | None:
     """The name or address that the heading stands for. It may have spaces where a name has underscores."""
-    for spelling in dict.fromkeys([heading, _joined(heading)]) if heading else ():
+    for spelling in filter(None, dict.fromkeys([heading, _joined(heading)])):
         with suppress(InputError):
             if locate(model, spelling):
                 return spelling
@@ -44,12 +44,12 @@ def without_brackets(heading: str) -> str:
 
 
 def bare(heading: str) -> str:
-    """Without its unit, its spaces and its letter case."""
+    """Return the heading without its unit, its spaces and its letter case."""
     return _plain(without_brackets(heading)).casefold()
 
 
 def places_of(fields: Sequence[str], columns: Sequence[Sequence[str]]) -> dict[int, int]:
-    """By the position of a file's heading, that of the column which goes by it. Repeated headings go in order.
+    """Map the position of each of a file's headings to that of its column. Repeated headings go in order.
 
     Letter case and units count only where they must. Whether the units agree is for `unit_stops` to say.
     """

@@ -74,8 +74,10 @@ class TableLayout(NamedTuple):
         """
         ending = deque(enumerate(self.rows(), 1), maxlen=_MOST_FOOTERS)
         row_count = ending[-1][0] if ending else 0
+        if self.table.is_bare:
+            return TableBody(self, row_count, [])
         labelled: list[tuple[int, Row]] = []
-        for number, row in () if self.table.is_bare else reversed(ending):
+        for number, row in reversed(ending):
             is_labelled = is_summary_label(row.label) or is_extreme_label(row.label)
             if row.filled and (number == 1 or not is_labelled or row.label in known_labels):
                 break

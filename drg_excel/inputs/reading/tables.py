@@ -101,7 +101,7 @@ class TextTable(Table):
     def __init__(
         self, source: Path | bytes, name: str = "", dialect: Dialect | None = None, *, one_column: bool | None = None
     ) -> None:
-        """`one_column` says whether lines such as 1,5 and 2,25 are one number each. If None, their heading tells."""
+        """Find the dialect. `one_column` says whether a line 1,5 is one number. If None, the heading tells."""
         self._dialect = dialect or Dialect()
         self._file = TextFile(source, name, self._dialect.encoding)
         self.name, self.notices = self._file.name, self._file.notices
@@ -133,7 +133,7 @@ class TextTable(Table):
                 raise InputError(f"{self.name}, line {line}: {cause}.") from None
 
     def refuse_ambiguous_commas(self) -> None:
-        """Raises InputError if lines such as 1,25 are split in two, and nothing in the file shows that to be right."""
+        """Raise InputError if lines such as 1,25 are split in two, and nothing shows that to be right."""
         if self.delimiter != "," or self._declares or self._dialect.notation:
             return
         lines = [trimmed(line) for line in self._file.text().splitlines()]

@@ -101,7 +101,7 @@ def read_number(text: str, notation: Notation = Notation.USUAL) -> float | None:
 
 
 def read_digits(text: str, notation: Notation = Notation.USUAL) -> str | None:
-    """The same number as Python writes one, with every digit that was given."""
+    """Return the number as Python writes one, with every digit that was given; None if it is no number."""
     found = _match_number(text)
     if found is None:
         return None
@@ -142,7 +142,7 @@ def notation_of(texts: Iterable[str], *, semicolons: bool = False) -> Notation:
 
 
 def split_values(text: str, notation: Notation, *, is_text: bool = False) -> list[str]:
-    """Several values in one field. Raises InputError with the bare cause for a comma that may be decimal."""
+    """Split a field into its values. Raises InputError with the bare cause for a comma that may be decimal."""
     text = trimmed(text)
     if text.startswith("[") and text.endswith("]"):
         return text[1:-1].split(",")
@@ -173,7 +173,7 @@ def _match_number(text: str) -> re.Match[str] | None:
 
 
 def _decimal_mark(number: re.Match[str]) -> str | None:
-    """Empty for a whole number, and None if the digits alone cannot tell."""
+    """Return the decimal mark: empty for a whole number, and None if the digits alone cannot tell."""
     digits = number["digits"]
     if re.fullmatch(_THREE_DIGITS_AFTER, digits) and not number["exponent"]:
         return None

@@ -126,5 +126,5 @@ def _spelt(symbol: str) -> str:
 
 
 def _folded(symbol: str) -> str:
-    """Letter case counts only in the prefixes that it tells apart: milli and mega, pico and peta."""
+    """Fold a unit's letter case, except in the prefixes that it tells apart: milli and mega, pico and peta."""
     return re.sub(r"\b(?!Pa\b)[MP](?=[^\W\d])", r"^\g<0>", symbol).lower()

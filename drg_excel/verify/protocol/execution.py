@@ -45,7 +45,7 @@ class _Basis(Enum):
 def execute(
     protocol: Protocol, calculator: Calculator, options: Options, *, older_rules: bool = False
 ) -> ProtocolResult:
-    """Raises InputError if a case does not fit the workbook. `older_rules` are those of release 0.1.0."""
+    """Run every case. Raises InputError if one does not fit. `older_rules` are those of release 0.1.0."""
     _check_names(protocol, calculator.model)
     results = [_result(protocol, case, calculator, options, older_rules) for case in protocol.cases]
     areas = dict.fromkeys(calculator.outputs.area_of(name) for case in protocol.cases for name in case.expect)
@@ -91,38 +91,39 @@ def _result(
     except InputError as problem:
         raise InputError(where + str(problem).removeprefix(path).removeprefix(where)) from None
     notices += outputs.caveats(calculation, names)
-    idle = {_Basis.CONSTANT, _Basis.EMPTY} if older_rules else set(_Basis) - {_Basis.FORMULA}
-    gap = "it expects nothing that is calculated" if all(basis in idle for _, basis in judged) else ""
+    uncalculated = {_Basis.CONSTANT, _Basis.EMPTY} if older_rules else set(_Basis) - {_Basis.FORMULA}
+    gap = "it expects nothing that is calculated" if all(basis in uncalculated for _, basis in judged) else ""
     if older_rules:
         steps, stops = [step for step, _ in judged], Stops(tuple(notices)) if options.strict else Stops()
     else:
         plan = plan_for(model, outputs.areas_for(names), ())
         if not gap and cells and calculation.sheets.affected_by(cells).isdisjoint(plan):
             gap = "" if "unread-address" in options.allow else "none of its inputs reaches a result that it expects"
-        notices += _doubts(case, calculator, calculation, plan, notices)
+        notices += _notices_of_case(case, calculator, calculation, plan, notices)
         notices = [one._replace(message=one.message.removeprefix(where)) for one in distinct(notices)]
-        steps, stops = [_earned(step, basis) for step, basis in judged], Stops.among(notices, options)
+        steps, stops = [_incomplete_if_typed(step, basis) for step, basis in judged], Stops.among(notices, options)
     inputs = {protocol.names.get(key, key): value for key, value in case.inputs.items()}
     return CaseResult(case.id, case.requirements, case.source, inputs, case.invalid, cells, steps, notices, gap, stops)
 
 
-def _earned(step: ProtocolStep, basis: _Basis) -> ProtocolStep:
-    """A value that was typed shows nothing by being as expected."""
+def _incomplete_if_typed(step: ProtocolStep, basis: _Basis) -> ProtocolStep:
+    """Mark a step incomplete if its value was typed, since that shows nothing by being as expected."""
     remark = {_Basis.CONSTANT: _A_CONSTANT, _Basis.CONSTANT_SHOWN: _A_COPY}.get(basis)
     return step._replace(status=Status.worst([step.status, Status.INCOMPLETE]), remark=remark) if remark else step
 
 
-def _doubts(
+def _notices_of_case(
     case: ProtocolCase, calculator: Calculator, calculation: Calculation, plan: Plan, known: list[Notice]
 ) -> list[Notice]:
     """Return the notices about inputs that nothing reads, and about saved values that the results rest on."""
     model, notices = calculator.model, []
     is_known = any(one.code == "unread-address" for one in known)
-    for name in () if case.invalid or is_known else case.inputs:
-        area = calculator.binder.field(name).area
-        if not _is_read(calculator, calculation, area):
-            message = f"no formula reads the input {name}, so the case shows nothing about it."
-            notices.append(Notice("unread-address", "stop", message, model.contents.address(area.first)))
+    if not (case.invalid or is_known):
+        for name in case.inputs:
+            area = calculator.binder.field(name).area
+            if not _is_read(calculator, calculation, area):
+                message = f"no formula reads the input {name}, so the case shows nothing about it."
+                notices.append(Notice("unread-address", "stop", message, model.contents.address(area.first)))
     reads_anything = any(block.formula.shape.info.has_dynamic_references for block in plan)
     blocks = {block for block in model.volatile_blocks if reads_anything or block in plan}
     saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
@@ -146,7 +147,7 @@ def _is_read(calculator: Calculator, calculation: Calculation, area: Area) -> bo
 
 
 def _entered(case: ProtocolCase, binder: Binder) -> Binding:
-    """A case may try what the workbook's data validation refuses, since pasting gets past it."""
+    """Bind a case's inputs, even those that the data validation refuses, since pasting gets past it."""
     unchecked = binder.bind(case.inputs, validate=False)
     if case.invalid:
         return Binding(unchecked.cells, [])

@@ -21,7 +21,7 @@ class Near(NamedTuple):
     within: Decimal
 
     def holds(self, number: float) -> bool:
-        """A result that lies on the bound in its first 15 digits is inside it."""
+        """Tell whether the number is within the bound. One that lies on it in its first 15 digits is."""
         return abs(Decimal(f"{number:.15g}") - self.value) <= self.within or float(self.value) == number
 
 
@@ -54,7 +54,7 @@ class Expected(NamedTuple):
 
 
 def expected_values(given: Any) -> list[Expected]:
-    """Of a range, row by row. Raises InputError with the bare cause."""
+    """Read what is expected of a cell or, row by row, of a range. Raises InputError with the bare cause."""
     match given:
         case [_, *_]:
             return [one for member in given for one in expected_values(member)]

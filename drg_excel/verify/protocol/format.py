@@ -75,7 +75,7 @@ class Protocol(NamedTuple):
 
     @property
     def addresses(self) -> dict[str, str]:
-        """All that it gives, each under its own name or else under itself."""
+        """All the addresses that it uses, each under its own name or else under itself."""
         used = [*self.names, *(key for case in self.cases for key in (*case.inputs, *case.expect))]
         return {self.names.get(key, key): key for key in used if _is_address(key)}
 
@@ -98,7 +98,7 @@ def _by_address(entries: dict[str, _Value], addresses: dict[str, str]) -> dict[s
 
 
 def read_protocol(path: Path) -> Protocol:
-    """Raises InputError."""
+    """Read a protocol, and check its ids and names. Raises InputError."""
     file = TextFile(path)
     whole = read_document(_ProtocolFile, file, VERSION)
     for kind, listed in ("requirement", whole.requirement), ("case", whole.case):

@@ -64,10 +64,10 @@ def _new_extent(
 
 
 def _check_table_headers(contents: Contents, sheet: int, typed: Mapping[Cell, Scalar]) -> None:
-    """Excel calls a file damaged if a header differs from the column's name in the table's own part."""
+    """Refuse a changed header: Excel calls a file damaged if it differs from the table's name for the column."""
     for table in contents.sheets[sheet].tables:
-        for cell in table.area._replace(bottom=table.area.top).cells() if table.header_rows else ():
-            if cell in typed and typed[cell] != contents.saved(cell):
+        for cell in table.area._replace(bottom=table.area.top).cells():
+            if table.header_rows and cell in typed and typed[cell] != contents.saved(cell):
                 raise InputError(
                     f"{contents.path}: {contents.address(cell)} is a header of the table {table.name}, "
                     "and cannot be saved with another value. Rename the column in Excel."

@@ -15,7 +15,7 @@ _RANGE = re.compile(r"(?:'((?:[^']|'')+)'|([^'!]+))!([$A-Za-z0-9:]+)")
 
 
 def refresh_charts(draft: Draft, contents: Contents, changed: Mapping[Cell, Scalar]) -> None:
-    """A series is refreshed if it is one row or column of cells, and one of them has a new value."""
+    """Refresh each series that is one row or column of cells, if one of them has a new value."""
     for part in _chart_parts(draft, contents):
         with draft.edit(part) as editor:
             for reference in (*editor.root.descendants("numRef"), *editor.root.descendants("strRef")):
@@ -64,7 +64,7 @@ def _replace_cache(editor: Editor, reference: Element, values: list[Scalar]) -> 
 
 
 def _point_text(value: Scalar, numeric: bool) -> str:
-    """Empty for a gap in the series."""
+    """Return a point as its cache holds it, or nothing for a gap in the series."""
     if isinstance(value, float):
         return number_text(value) if numeric else f"{value:.10G}"
     return escape_text(value) if isinstance(value, str) and not numeric else ""

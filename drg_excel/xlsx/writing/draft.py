@@ -71,7 +71,7 @@ class Draft:
                     links.replace(link, "")
 
     def to_bytes(self) -> bytes:
-        """The same on every system and at any time."""
+        """Zip the package, to the same bytes on every system and at any time."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for key, name in self.names.items():

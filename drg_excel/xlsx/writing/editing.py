@@ -14,7 +14,7 @@ _SPECIAL_IN_ATTRIBUTE = re.compile('[&<>"\t\n\r]')
 
 
 class Editor:
-    """Edits are collected against the original positions, so they must not overlap."""
+    """Collects edits to one XML part. They go by the original positions, so they must not overlap."""
 
     def __init__(self, xml: bytes, root: Element) -> None:
         self.xml, self.root = xml, root
@@ -79,7 +79,7 @@ def _is_empty_tag(xml: bytes, end: int) -> bool:
 
 
 def encode(markup: str) -> bytes:
-    """As ASCII, which suits a part in any encoding."""
+    """Encode markup as ASCII, which suits a part in any encoding."""
     return markup.encode("ascii", "xmlcharrefreplace")
 
 
@@ -102,7 +102,7 @@ def escape_text(text: str) -> str:
 
 
 def number_text(number: float) -> str:
-    """As many digits, up to 17, as give back the same double."""
+    """Write a number with as many digits, up to 17, as give back the same double."""
     return repr(float(number) + 0.0).removesuffix(".0").upper()
 
 

@@ -38,7 +38,7 @@ _PLAIN_ERRORS = ERROR_CODES[:7]
 
 
 def write_table(stream: BinaryIO, headings: Sequence[str], records: Iterable[Sequence[Any]]) -> None:
-    """Rows that a sheet has no room for go on to the next."""
+    """Write the table as a workbook. Rows that a sheet has no room for go on to the next."""
     if len(headings) > LAST_COLUMN:
         raise InputError(f"the results have {len(headings):,} columns, and a sheet has {LAST_COLUMN:,}. Write CSV.")
     records, sheets, room = iter(records), 0, min(LAST_ROW - 1, _CELLS_ON_A_SHEET // len(headings))

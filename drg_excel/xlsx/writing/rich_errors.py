@@ -93,7 +93,7 @@ def declare_rich_errors(
 
 
 def _fields(code: str, wanted: Area | None) -> tuple[tuple[str, int], ...]:
-    """With a spill that other cells block, Excel stores how far it would reach."""
+    """Return the fields that store an error. With a blocked spill, Excel stores how far it would reach."""
     kind = "errorType", ERROR_CODES.index(code)
     if code != SPILL or wanted is None or wanted.bottom > LAST_ROW or wanted.right > LAST_COLUMN:
         return kind, ("subType", 0)

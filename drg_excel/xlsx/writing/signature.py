@@ -16,7 +16,7 @@ def sign(draft: Draft) -> None:
 
 
 def _name_application(draft: Draft) -> None:
-    """The next program that saves the file replaces this name with its own."""
+    """Name this program as the one that saved the file. The next one to save it puts its own name there."""
     part = draft.original.properties_part()
     _ensure_properties(draft, part, "extended")
     with draft.edit(part) as editor:
@@ -27,7 +27,7 @@ def _name_application(draft: Draft) -> None:
 
 
 def _leave_custom_property(draft: Draft) -> None:
-    """Other programs keep this, as they may keep our results."""
+    """Add a property that other programs keep, as they may keep our results."""
     part = draft.original.custom_properties_part()
     _ensure_properties(draft, part, "custom")
     with draft.edit(part) as editor:

@@ -12,7 +12,7 @@ MOST_NODES = 300
 """In one tree."""
 
 
-class Sides:
+class Calculations:
     def __init__(self, model: Model, inputs: Mapping[Cell, Scalar], target: Area, digits: int) -> None:
         self.model = model
         self.doubles = Baseline(model).calculate(inputs, [target])
