@@ -24,12 +24,14 @@ PENDING: Final = 9  # a formula that is not calculated yet
 class Column:
     """The cells of one column, indexed by row. Index 0 is unused, and the rows past the end are empty."""
 
-    __slots__ = ("kinds", "numbers", "objects")
+    __slots__ = ("_shares_objects", "kinds", "numbers", "objects")
 
     def __init__(self, last_row: int = 0) -> None:
         self.kinds = bytearray(last_row + 1)
         self.numbers: NDArray[np.float64] = np.zeros(last_row + 1)
         self.objects: dict[int, Scalar] = {}
+        """A copy shares it until either is given an object, so once a column is built, never change it in place."""
+        self._shares_objects = False
 
     @property
     def last_row(self) -> int:
@@ -57,6 +59,8 @@ class Column:
             return
         kind = self.kinds[row] = TEXT if type(value) is str else kind_of(value)
         if kind >= TEXT:
+            if self._shares_objects:
+                self.objects, self._shares_objects = self.objects.copy(), False
             self.objects[row] = value
 
     def extend_to(self, last_row: int) -> None:
@@ -75,7 +79,8 @@ class Column:
 
     def copy(self) -> "Column":
         twin = Column.__new__(Column)
-        twin.kinds, twin.numbers, twin.objects = self.kinds.copy(), self.numbers.copy(), self.objects.copy()
+        twin.kinds, twin.numbers, twin.objects = self.kinds.copy(), self.numbers.copy(), self.objects
+        twin._shares_objects = self._shares_objects = True
         return twin
 
 

@@ -183,7 +183,7 @@ def overlaid(below: Grid, above: Grid) -> Grid:
         column.extend_to(upper.last_row)
         rows = np.flatnonzero(upper.kind_array)
         column.kind_array[rows], column.numbers[rows] = upper.kind_array[rows], upper.numbers[rows]
-        column.objects.update(upper.objects)
+        column.objects = column.objects | upper.objects
     return grid
 
 

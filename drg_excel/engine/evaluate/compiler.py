@@ -196,7 +196,12 @@ class Compiler:
             return code
         if context.arrays:
             return lambda place, variables: place.read(code(place, variables))
-        return lambda place, variables: place.read(place.intersect(code(place, variables)))
+
+        def read(place: EvalContext, variables: Variables) -> Value:
+            result = code(place, variables)
+            return result if type(result) is float else place.read(place.intersect(result))
+
+        return read
 
     def watched(self, label: str, code: Code) -> Code:
         watcher = self.watcher

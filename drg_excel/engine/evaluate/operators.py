@@ -20,6 +20,7 @@ from drg_excel.functions.rules.coercion import to_number, to_text
 from drg_excel.functions.rules.ordering import compare
 from drg_excel.values import DIV0, VALUE, ExcelError, Failure, Scalar
 
+_BY_ZERO = ExcelError(DIV0, "a number is divided by zero")
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 COMPARISONS = {"=": operator.eq, "<>": operator.ne, "<": operator.lt, ">": operator.gt}
 COMPARISONS |= {"<=": operator.le, ">=": operator.ge}
@@ -128,7 +129,7 @@ def _numeric(operate: Callable[[float, float], float], arithmetic: Arithmetic) -
         except Failure as failure:
             return failure.error
         except ZeroDivisionError:
-            return ExcelError(DIV0, "a number is divided by zero")
+            return _BY_ZERO
 
     return one
 

@@ -45,7 +45,7 @@ class Surroundings(Protocol):
 
 
 class EvalContext:
-    __slots__ = ("budget", "column", "count", "row", "scenario", "sheet", "slots", "store", "surroundings")
+    __slots__ = ("budget", "column", "count", "rectangle", "row", "scenario", "sheet", "slots", "store", "surroundings")
 
     def __init__(
         self,
@@ -57,11 +57,15 @@ class EvalContext:
         slots: Slots,
         count: int = 0,
         scenario: Any = None,
+        rectangle: Area | None = None,
     ) -> None:
-        """Row, column and scenario are each a number or, on `count` lanes, an array. Outside a batch, no scenario."""
+        """Row, column and scenario are each a number or, on `count` lanes, an array. Outside a batch, no scenario.
+
+        With a `rectangle`, the lanes are all its cells, column by column.
+        """
         self.surroundings, self.store, self.budget = surroundings, surroundings.reader(row, column), budget
         self.sheet, self.row, self.column = sheet, row, column
-        self.slots, self.count, self.scenario = slots, count, scenario
+        self.slots, self.count, self.scenario, self.rectangle = slots, count, scenario, rectangle
 
     def take(self, index: Index) -> "EvalContext":
         row, column, scenario = (lanes.take(part, index) for part in (self.row, self.column, self.scenario))
@@ -80,6 +84,14 @@ class EvalContext:
             if elements > lanes.LANE_ELEMENTS:
                 raise CannotVectorize
             self.budget.spend(_WORK_OF_A_LANE)
+        return self.gather(results)
+
+    def gather(self, results: Sequence[Value]) -> Value:
+        """One result for each lane, as one value. Single cells of one sheet can then be read together."""
+        if self.scenario is None and all(type(result) is Reference and _is_cell(result) for result in results):
+            sheets, rows, columns, _, _ = np.array([result.areas[0] for result in results], np.intp).T
+            if sheets.min() == sheets.max():
+                return LaneReference(sheets.item(0), (rows, columns, rows, columns))
         return lanes.gather(results)
 
     def read(self, operand: Value) -> Value:
@@ -178,9 +190,11 @@ class EvalContext:
 
 
 def _uniform(lengths: Any) -> int:
-    if np.min(lengths) != np.max(lengths):
+    if type(lengths) is int:
+        return lengths
+    if np.count_nonzero(lengths != lengths[0]):
         raise CannotVectorize
-    return int(np.min(lengths))
+    return int(lengths[0])
 
 
 def _same(first: Value, other: Value) -> bool:

@@ -11,7 +11,7 @@ from drg_excel.engine.evaluate.lanes import LaneReference, Value
 from drg_excel.engine.evaluate.names import Names
 from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.formula import tree
-from drg_excel.functions.declaring.operands import Reference
+from drg_excel.functions.declaring.operands import Data, Reference
 from drg_excel.values import NULL, VALUE, ExcelError, Failure
 
 NOT_A_REFERENCE = ExcelError(VALUE, "a reference is needed")
@@ -30,6 +30,10 @@ def cell_value(node: tree.Range, names: Names, slot: int | None) -> Code:
             column = column if column_is_fixed else (place.column + column - 1) % LAST_COLUMN + 1
             value = place.store.read_cell(home, row, column)
             return value if type(value) is not np.ndarray else place.read_cell(home, row, column)
+        if place.rectangle and not (row_is_fixed and column_is_fixed):
+            numbers = _numbers_beside(place, place.rectangle, home, (row, row_is_fixed), (column, column_is_fixed))
+            if numbers is not None:
+                return numbers
         row = row if row_is_fixed else _moved(row, place.row, LAST_ROW)
         column = column if column_is_fixed else _moved(column, place.column, LAST_COLUMN)
         if type(row) is int and type(column) is int:
@@ -37,6 +41,20 @@ def cell_value(node: tree.Range, names: Names, slot: int | None) -> Code:
         return place.read(LaneReference(home, (row, column, row, column)))
 
     return read
+
+
+def _numbers_beside(
+    place: EvalContext, copies: Area, sheet: int, row: tuple[int, bool], column: tuple[int, bool]
+) -> Data | None:
+    """What a reference to one cell gives in a whole rectangle of copies, if that is several cells, and all numbers."""
+    _, top, left, bottom, right = copies
+    height, width = bottom - top + 1, right - left + 1
+    first_row, rows = (row[0], 1) if row[1] else (top + row[0], height)
+    first_column, columns = (column[0], 1) if column[1] else (left + column[0], width)
+    numbers = place.store.read_numbers(sheet, first_row, first_column, rows, columns) if rows * columns > 1 else None
+    if numbers is None or len(numbers) == place.count:
+        return numbers
+    return numbers.repeat(height) if rows < height else np.concatenate([numbers] * width)
 
 
 def cell_range(node: tree.Range, names: Names, slot: int | None) -> Code:
@@ -52,6 +70,8 @@ def cell_range(node: tree.Range, names: Names, slot: int | None) -> Code:
         left, right = _span(columns, numbers, len(rows), place.column, LAST_COLUMN)
         homes = sheets or (place.sheet,)
         if type(top) is type(bottom) is type(left) is type(right) is int:
+            if len(homes) == 1:
+                return Reference((Area(homes[0], top, left, bottom, right),))
             return Reference(tuple([Area(sheet, top, left, bottom, right) for sheet in homes]))
         if len(homes) > 1:
             return place.lane_by_lane(lambda lane, _: locate(lane, {}), [])

@@ -14,11 +14,13 @@ from drg_excel.engine.evaluate.lanes import LANE_ELEMENTS, Value
 from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.functions.declaring.operands import Array, Data
 from drg_excel.functions.rules.arithmetic import LARGEST, NEAR, SMALLEST
+from drg_excel.values import ExcelError
 
 DOUBLE = np.dtype(np.float64)
 # Multiplying by this raises the underflow flag for a denormal number, which finds one in a single pass.
 _ALMOST_ONE = np.array(1 - 2.0**-53)
 _ZERO = np.array(0.0)
+_SCALARS = frozenset({float, bool, type(None), ExcelError})
 _WORTH_COUNTING, _WORK_OF_A_PASS = 512, 400
 
 
@@ -52,7 +54,9 @@ def arithmetic(operate: Callable[[Any, Any], Any], rule: ElementRule, left: Code
             if first_kind is float:
                 if second_kind is float:
                     result = operate(first, second)
-                    return result if SMALLEST <= abs(result) <= LARGEST else rule.one(first, second)
+                    if SMALLEST <= abs(result) <= LARGEST:
+                        return result
+                    return rule.one(first, second) if result else 0.0
                 on_lanes = second_kind is np.ndarray and second.dtype is DOUBLE
             elif first_kind is np.ndarray and first.dtype is DOUBLE:
                 on_lanes = second_kind is float or (
@@ -70,6 +74,8 @@ def arithmetic(operate: Callable[[Any, Any], Any], rule: ElementRule, left: Code
                 if result.size > _WORTH_COUNTING:
                     place.budget.count(result.size)
                 return result
+            if first_kind in _SCALARS and second_kind in _SCALARS:
+                return rule.one(first, second)
             result = _with_array(place, operate, first, second)
         except ArithmeticError:
             result = None
@@ -87,6 +93,7 @@ def last_addition(operate: Callable[[Any, Any], Any], rule: ElementRule, left: C
             result = operate(first, second)
             if SMALLEST + NEAR * abs(first) < abs(result) <= LARGEST:
                 return result
+            return rule.one(first, second) if result else 0.0
         return lift(place, rule, (first, second))
 
     return evaluate

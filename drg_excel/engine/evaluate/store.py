@@ -2,7 +2,6 @@
 
 from collections import OrderedDict
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -21,6 +20,7 @@ _NO_COLUMN = Column()
 # A range that runs further than this past the used cells is clipped.
 _MARGIN = 64
 _CACHED_RANGES, _CACHED_VALUES = 256, 12_000_000
+_IS_NUMBER = bytes(kind in (cells.NUMBER, cells.EXACT) for kind in range(256))
 
 
 class NotReady(Exception):
@@ -47,6 +47,9 @@ class CellAccess(Protocol):
 
     def read_lanes(self, sheet: int, rows: Data, columns: Data | int) -> Data: ...
 
+    def read_numbers(self, sheet: int, top: int, left: int, height: int, width: int) -> Data | None:
+        """A short cut for `read_lanes`: a rectangle of numbers, column by column. It may decline."""
+
 
 class Store:
     """Columns are shared with the store that this one was forked from, and copied when first written."""
@@ -58,16 +61,8 @@ class Store:
         self._owned: set[tuple[int, int]] = set()
         self._ranges: OrderedDict[Area, RangeArray] = OrderedDict()
         self._cached_values = 0
-        self._lent: Mapping[Area, RangeArray] = {}
-
-    @contextmanager
-    def lent(self, ranges: "Mapping[Area, RangeArray]") -> Iterator[None]:
-        """Use these arrays of another store, whose cells are the same in this one."""
-        self._lent = ranges
-        try:
-            yield
-        finally:
-            self._lent = {}
+        self.lent: Mapping[Area, RangeArray] = {}
+        """Arrays of another store, whose cells are the same in this one."""
 
     def fork(self) -> "Store":
         self._owned.clear()
@@ -77,15 +72,19 @@ class Store:
         return self.sheets[sheet].get(index, _NO_COLUMN)
 
     def columns_in(self, area: Area) -> list[tuple[int, Column]]:
-        columns = self.sheets[area.sheet]
-        indexes = area.columns if area.width <= len(columns) else sorted(columns)
-        return [(index, columns[index]) for index in indexes if index in columns and area.left <= index <= area.right]
+        sheet, _, left, _, right = area
+        columns = self.sheets[sheet]
+        if left == right:
+            return [(left, columns[left])] if left in columns else []
+        indexes = range(left, right + 1) if right - left < len(columns) else sorted(columns)
+        return [(index, columns[index]) for index in indexes if index in columns and left <= index <= right]
 
     def writable(self, sheet: int, index: int, last_row: int = 0) -> Column:
-        if (sheet, index) not in self._owned:
-            self.sheets[sheet][index] = self.column(sheet, index).copy()
+        if (sheet, index) in self._owned:
+            column = self.sheets[sheet][index]
+        else:
+            column = self.sheets[sheet][index] = self.sheets[sheet].get(index, _NO_COLUMN).copy()
             self._owned.add((sheet, index))
-        column = self.sheets[sheet][index]
         if last_row >= len(column.kinds):
             column.extend_to(last_row)
         return column
@@ -101,9 +100,18 @@ class Store:
         """The short way, for a cell that is marked as pending."""
         column = self.sheets[sheet][index] if (sheet, index) in self._owned else self.writable(sheet, index)
         if self._exact:
-            column.kinds[row], column.objects[row] = cells.EXACT, number
+            column[row] = number
         else:
             column.kinds[row], column.numbers[row] = cells.NUMBER, number
+
+    def put_numbers(self, area: Area, numbers: Data) -> None:
+        """The same for a rectangle, column by column."""
+        sheet, top, left, bottom, right = area
+        height = bottom - top + 1
+        marks = bytes([cells.NUMBER]) * height
+        for index, start in zip(range(left, right + 1), range(0, len(numbers), height), strict=True):
+            column = self.writable(sheet, index)
+            column.kinds[top : bottom + 1], column.numbers[top : bottom + 1] = marks, numbers[start : start + height]
 
     def mark(self, area: Area, kind: int) -> None:
         """Make the cells BLANK or PENDING."""
@@ -115,7 +123,7 @@ class Store:
     def forget_ranges(self) -> None:
         """Call when a cell that may have been read is changed."""
         self._ranges.clear()
-        self._cached_values, self._lent = 0, {}
+        self._cached_values, self.lent = 0, {}
 
     def kind(self, cell: Cell) -> int:
         kinds = self.column(cell.sheet, cell.column).kinds
@@ -127,10 +135,11 @@ class Store:
 
     def pending_cells(self, area: Area) -> Iterator[Cell]:
         """Column by column. Cells that are calculated meanwhile are passed over."""
+        sheet, top, _, bottom, _ = area
         for index, _ in self.columns_in(area):
-            row = area.top - 1
-            while (row := self.first_pending(area.sheet, index, row + 1, area.bottom)) > 0:
-                yield Cell(area.sheet, row, index)
+            row = top - 1
+            while (row := self.sheets[sheet][index].kinds.find(cells.PENDING, row + 1, bottom + 1)) > 0:
+                yield Cell(sheet, row, index)
 
     def read_cell(self, sheet: int, row: int, index: int) -> Any:
         column = self.sheets[sheet].get(index, _NO_COLUMN)
@@ -149,23 +158,32 @@ class Store:
 
     def read_area(self, area: Area) -> "RangeArray":
         """Recent ranges are kept, and with them whatever a lookup function has memoised on them."""
-        if area in self._lent:
-            return self._lent[area]
-        if area in self._ranges:
+        if array := self.lent.get(area):
+            return array
+        if array := self._ranges.get(area):
             self._ranges.move_to_end(area)
-            return self._ranges[area]
+            return array
         array = self._ranges[area] = self._assemble(area)
         if self._exact and (above := self._ranges.get(Area(*area[:3], area.bottom - 1, area.right))):
             array.continue_from(above)
-        self._cached_values += array.kinds.size
+        self._cached_values += array.doubles.size
         while len(self._ranges) > _CACHED_RANGES or self._cached_values > _CACHED_VALUES:
-            self._cached_values -= self._ranges.popitem(last=False)[1].kinds.size
+            self._cached_values -= self._ranges.popitem(False)[1].doubles.size
         return array
+
+    def read_numbers(self, sheet: int, top: int, left: int, height: int, width: int) -> Data | None:
+        parts, columns = [], self.sheets[sheet]
+        for index in range(left, left + width):
+            column = columns.get(index, _NO_COLUMN)
+            if top < 1 or column.kinds.count(cells.NUMBER, top, top + height) < height:
+                return None
+            parts.append(column.numbers[top : top + height])
+        return np.concatenate(parts) if width > 1 else parts[0].copy()
 
     def read_lanes(self, sheet: int, rows: Data, columns: Data | int) -> Data:
         """The cells at those rows and columns, in the shape of `rows`."""
         stored = self._gathered(sheet, rows, columns)
-        if stored and (stored[0] == cells.NUMBER).all():
+        if stored and stored[0].tobytes().count(cells.NUMBER) == rows.size:
             return stored[1]
         values = np.full(rows.shape, None, object)
         if stored:
@@ -190,18 +208,20 @@ class Store:
         return around.kinds[places], around.doubles[places]
 
     def _assemble(self, area: Area) -> "RangeArray":
-        columns = self.columns_in(area)
-        for index, column in columns:
-            if column.kinds.find(cells.PENDING, area.top, area.bottom + 1) > 0:
+        sheet, top, left, bottom, right = area
+        columns, last_row, index = {}, 0, 0
+        for index, column in self.columns_in(area):
+            kinds = column.kinds
+            if kinds.find(cells.PENDING, top, bottom + 1) > 0:
                 raise NotReady(area)
-            if (row := column.kinds.find(cells.UNSUPPORTED, area.top, area.bottom + 1)) > 0:
-                self.read_cell(area.sheet, row, index)
-        height = _clipped(area.top, area.bottom, max((column.last_row for _, column in columns), default=0))
-        width = _clipped(area.left, area.right, columns[-1][0] if columns else 0)
-        check_size(height, width)
-        return RangeArray(
-            area, (height, width), {index - area.left: column for index, column in columns}, self._arithmetic
-        )
+            if column.objects and (row := kinds.find(cells.UNSUPPORTED, top, bottom + 1)) > 0:
+                self.read_cell(sheet, row, index)
+            columns[index - left] = column
+            if len(kinds) > last_row:
+                last_row = len(kinds) - 1
+        stored = _clipped(top, bottom, last_row), _clipped(left, right, index)
+        check_size(*stored)
+        return RangeArray(area, stored, columns, self._arithmetic)
 
 
 def _clipped(first: int, last: int, last_used: int) -> int:
@@ -215,34 +235,37 @@ class RangeArray(Array):
     from_cells = True
 
     def __init__(self, area: Area, stored: tuple[int, int], columns: dict[int, Column], arithmetic: Arithmetic) -> None:
-        self.shape = area.height, area.width
-        self._top, self._columns, self._arithmetic = area.top, columns, arithmetic
-        rows = slice(area.top, area.top + stored[0])
-        self.kinds: NDArray[np.uint8]
-        if stored[1] == len(columns) == 1 and rows.stop <= len(columns[0].kinds):
-            self.kinds, self.doubles = columns[0].kind_array[rows, None], columns[0].numbers[rows, None]
-            return
+        _, top, left, bottom, right = area
+        self.shape = bottom - top + 1, right - left + 1
+        self._top, self._columns, self._exact = top, columns, arithmetic.digits is not None
         height, width = stored
-        kinds, self.doubles = bytearray(height * width), np.zeros(stored)
+        rows = slice(top, top + height)
+        if width == len(columns) == 1 and top + height <= len(columns[0].kinds):
+            self._kinds, self.doubles = columns[0].kinds[rows], columns[0].numbers[rows, None]
+            return
+        kinds, doubles = self._kinds, self.doubles = bytearray(height * width), np.zeros(stored)
         for offset, column in columns.items():
-            marks = column.kinds[rows]
-            kinds[offset : offset + len(marks) * width : width] = marks
             if height > 1:
-                self.doubles[: len(marks), offset] = column.numbers[rows]
-            elif marks:
-                self.doubles[0, offset] = column.numbers.item(area.top)
-        self.kinds = np.ndarray(stored, np.uint8, kinds)
+                marks = column.kinds[rows]
+                kinds[offset : offset + len(marks) * width : width] = marks
+                doubles[: len(marks), offset] = column.numbers[rows]
+            elif top < len(column.kinds) and (kind := column.kinds[top]):
+                kinds[offset], doubles[0, offset] = kind, column.numbers.item(top)
+
+    @property
+    def kinds(self) -> NDArray[np.uint8]:
+        return np.ndarray(self.doubles.shape, np.uint8, self._kinds)
 
     @cached_property
     def data(self) -> Data:  # type: ignore[override]
         if self._holds_only_doubles:
             return self.doubles
-        if self._arithmetic.exact:
+        if self._exact:
             return self._exact_rows(0)
-        is_number = self.kinds == cells.NUMBER
-        data = np.full(self.kinds.shape, None, object)
+        kinds = self.kinds
+        data, is_number = np.full(kinds.shape, None, object), kinds == cells.NUMBER
         data[is_number] = self.doubles[is_number]
-        for row, offset in np.argwhere(self.kinds > cells.NUMBER).tolist():
+        for row, offset in np.argwhere(kinds > cells.NUMBER).tolist():
             data[row, offset] = self._columns[offset][self._top + row]
         return data
 
@@ -252,7 +275,7 @@ class RangeArray(Array):
             self.data = np.concatenate((above.data, self._exact_rows(above.height)))
 
     def _exact_rows(self, start: int) -> Data:
-        height, width = self.kinds.shape
+        height, width = self.stored_shape
         data = np.empty((height - start, width), object)
         for offset, column in self._columns.items():
             values = map(column.__getitem__, range(self._top + start, self._top + height))
@@ -263,35 +286,33 @@ class RangeArray(Array):
 
     @property
     def _holds_only_doubles(self) -> bool:
-        return not self._arithmetic.exact and self.kinds.tobytes().count(cells.NUMBER) == self.kinds.size
+        return not self._exact and self._kinds.count(cells.NUMBER) == len(self._kinds)
 
-    @cached_property
+    @property
     def varies(self) -> bool:
         """True if some cell holds a value for each scenario of a batch."""
-        return bool((self.kinds == cells.VARYING).any())
+        return self.memo("varies", lambda: cells.VARYING in self._kinds)
 
     @property
     def stored_shape(self) -> tuple[int, int]:
-        return self.kinds.shape
+        return self.doubles.shape
 
     def first_error(self) -> ExcelError | None:
-        position = self.kinds.tobytes().find(cells.ERROR)
+        position = self._kinds.find(cells.ERROR)
         if position < 0:
             return None
-        row, offset = divmod(position, self.kinds.shape[1])
+        row, offset = divmod(position, self.doubles.shape[1])
         error = self._columns[offset][self._top + row]
         return error if isinstance(error, ExcelError) else None
 
     def number_mask(self) -> NDArray[np.bool_]:
-        mask = self.kinds == cells.NUMBER
-        return (mask | (self.kinds == cells.EXACT) if self._arithmetic.exact else mask).ravel()
+        return np.frombuffer(self._kinds.translate(_IS_NUMBER), np.bool_)
 
     def blank_mask(self) -> NDArray[np.bool_]:
         return np.equal(self.kinds, cells.BLANK).ravel()
 
     def numbers(self) -> Data:
-        if self._arithmetic.exact:
-            marks, data = self.kinds.tobytes(), self.data.ravel()
-            count = marks.count(cells.NUMBER) + marks.count(cells.EXACT)
-            return data if count == len(marks) else data[self.number_mask()] if count else np.empty(0)
+        if self._exact:
+            count, data = self._kinds.translate(_IS_NUMBER).count(True), self.data.ravel()
+            return data if count == len(data) else data[self.number_mask()] if count else np.empty(0)
         return self.doubles.ravel() if self._holds_only_doubles else self.doubles.ravel()[self.number_mask()]

@@ -39,6 +39,7 @@ _FEWEST_LANES, _FEWEST_LAMBDA_LANES, _MOST_LANES = 16, 3, 16_384
 FAULTS: tuple[type[Exception], ...] = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """A bug met in one formula is named, and spoils only that formula. The tests empty this, so that it shows."""
 _TOO_DEEP = ExcelError(NUM, "LAMBDA calls or names are nested deeper than Excel allows")
+_IS_PENDING = bytes(kind == cells.PENDING for kind in range(256))
 _PLAIN, _DATA_TABLE = FormulaKind.PLAIN, FormulaKind.DATA_TABLE
 _MAY_HAVE_CHANGED = "what it reads may have changed since its result was saved"
 
@@ -50,6 +51,10 @@ class _LostClock(Unrepeatable):
 
 def _fewest_lanes(block: Block) -> int:
     return _FEWEST_LAMBDA_LANES if "LAMBDA" in block.formula.shape.info.functions else _FEWEST_LANES
+
+
+def _is_a_number_each(result: Value, lanes: int) -> bool:
+    return type(result) is np.ndarray and result.shape == (lanes,) and result.dtype == np.float64
 
 
 class Evaluator:
@@ -139,24 +144,31 @@ class Evaluator:
 
     def try_on_lanes(self, block: Block, area: Area) -> None:
         """Calculate the block's pending cells in the area together, if they allow it. Raises NotReady."""
-        sheet, top, left, bottom, _ = area
-        kinds = b"".join([self.store.column(sheet, index).kinds[top : bottom + 1] for index in area.columns])
-        offsets, rows = np.divmod(np.flatnonzero(np.frombuffer(kinds, np.uint8) == cells.PENDING), area.height)
-        for start in range(0, len(rows), _MOST_LANES):
-            some_rows = rows[start : start + _MOST_LANES] + top
-            columns = left if area.width == 1 else offsets[start : start + _MOST_LANES] + left
-            row = top if top == bottom else some_rows
-            place = EvalContext(self, self._trial_effort(), sheet, row, columns, block.formula.slots, len(some_rows))
+        sheet, top, left, bottom, right = area
+        stored = self.store.sheets[sheet]
+        kinds = b"".join([stored[index].kinds[top : bottom + 1] for index in range(left, right + 1)])
+        (pending,) = np.frombuffer(kinds.translate(_IS_PENDING), np.bool_).nonzero()
+        whole = area if len(pending) == len(kinds) <= _MOST_LANES else None
+        for start in range(0, len(pending), _MOST_LANES):
+            some = pending[start : start + _MOST_LANES]
+            offsets, rows = (0, some) if left == right else np.divmod(some, bottom - top + 1)
+            rows, columns = rows + top, offsets + left
+            row, slots = top if top == bottom else rows, block.formula.slots
+            place = EvalContext(self, self._trial_effort(), sheet, row, columns, slots, len(rows), None, whole)
             if self.recorder:
                 self.recorder.begin()
             try:
-                self.sheets.write_lanes(block, some_rows, columns, self.model.code(block, self.arithmetic)(place, {}))
+                result = self.model.code(block, self.arithmetic)(place, {})
+                if whole and block.formula.kind is _PLAIN and _is_a_number_each(result, place.count):
+                    self.store.put_numbers(whole, result)
+                else:
+                    self.sheets.write_lanes(block, rows, columns, result)
             except (CannotVectorize, Unsupported, TooDeep, MemoryError):
                 return
             except FAULTS:  # cell by cell, the fault is named
                 return
             if self.recorder:
-                self.recorder.note_lanes(block, some_rows, columns, _fewest_lanes(block))
+                self.recorder.note_lanes(block, rows, columns, _fewest_lanes(block))
             if self._progress:
                 self._progress(place.count)
 

@@ -1,6 +1,7 @@
 """The order in which a calculation takes its pending cells: precedents first, a block at a time."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import TypeAlias
 
 from drg_excel import cells
@@ -14,14 +15,21 @@ from drg_excel.engine.run.evaluator import Evaluator
 _Route: TypeAlias = list[tuple[Block, Area, int, int]]
 """The formulas that a cell of a recurrence had to wait for, in order, with their rows and columns relative to it."""
 _LONGEST_ROUTE = 2000
+_LOWEST_STRIP = 24
 
 
 class Visit:
-    """Depth first, so that precedents usually come first. Where they do not, NotReady puts it right."""
+    """Depth first, so that precedents usually come first. Where they do not, NotReady puts it right.
+
+    Blocks that read each other, as in a recurrence, wait until all else that they read is done (Tarjan's method).
+    """
 
     def __init__(self, evaluator: Evaluator, plan: Plan) -> None:
         self._evaluator, self._plan = evaluator, plan
         self._visited: set[Block] = set()
+        self._open: dict[Block, int] = {}
+        """The blocks that wait for their precedents, each with the position of the first of them that it reads."""
+        self._postponed: list[tuple[Block, Area]] = []
 
     def through(self, blocks: Iterable[Block]) -> None:
         path = [iter(blocks)]
@@ -42,8 +50,7 @@ class Visit:
                 row = area.top
                 while (row := store.first_pending(area.sheet, index, row, area.bottom)) > 0:
                     block, anchor = sheets.owner(Cell(area.sheet, row, index))
-                    if block not in self._visited:
-                        yield block
+                    yield block
                     row = max(row, sheets.spills.get(anchor, block.area).bottom) + 1
 
     def _at_once(self, block: Block, area: Area) -> bool:
@@ -62,17 +69,41 @@ class Visit:
 
     def _in_turn(self, block: Block, area: Area) -> Iterator[Block]:
         """Yields the blocks that must be calculated first."""
-        yield from self.pending_blocks(block.reads(area))
+        position = first = self._open[block] = len(self._open)
+        start = len(self._postponed)
+        for other in self.pending_blocks(block.reads(area)):
+            yield other
+            first = min(first, self._open.get(other, first))
+        self._postponed.append((block, area))
+        if first < position:
+            self._open[block] = first
+            return
+        circle, self._postponed[start:] = self._postponed[start:], []
+        for member, _ in circle:
+            del self._open[member]
+        for member, part in circle:
+            yield from self._on_lanes(member, part)
+            self._cell_by_cell(member, part)
+
+    def _on_lanes(self, block: Block, area: Area) -> Iterator[Block]:
         while self._evaluator.suits_lanes(block, area):
             try:
                 self._evaluator.try_on_lanes(block, area)
-                break
+                return
             except NotReady as waiting:
                 known = len(self._visited)
                 yield from self.pending_blocks([waiting.area])
                 if len(self._visited) == known:
-                    break
-        self._cell_by_cell(block, area)
+                    self._in_strips(block, area)
+                    return
+
+    def _in_strips(self, block: Block, area: Area) -> None:
+        """A block that reads its own cells only far above can go on lanes, so many rows at a time."""
+        own = filter(area.overlap, block.reads(area._replace(top=area.bottom)))
+        height = area.bottom - max((read.bottom for read in own), default=area.bottom)
+        with suppress(NotReady):
+            for top in range(area.top, area.bottom + 1, height) if height >= _LOWEST_STRIP else ():
+                self._evaluator.try_on_lanes(block, area._replace(top=top, bottom=min(top + height - 1, area.bottom)))
 
     def _cell_by_cell(self, block: Block, area: Area) -> None:
         """In a recurrence, each cell waits for much the same neighbours as the last, so those are tried first."""

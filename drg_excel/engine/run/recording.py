@@ -120,7 +120,7 @@ class Recorder:
 
     def keep(self, area: Area, array: RangeArray) -> None:
         if self.is_whole and not self._in_area[area] and area not in self.ranges:
-            self._values_left -= array.kinds.size + _SIZE_OF_A_RANGE
+            self._values_left -= array.doubles.size + _SIZE_OF_A_RANGE
             if self._values_left >= 0:
                 self.ranges[area] = array
 
@@ -167,6 +167,9 @@ class RecordingReader:
     def read_lanes(self, sheet: int, rows: Data, columns: Data | int) -> Data:
         self._recorder.saw_lanes(self._place, sheet, rows, columns)
         return self._recorder.store.read_lanes(sheet, rows, columns)
+
+    def read_numbers(self, sheet: int, top: int, left: int, height: int, width: int) -> None:
+        """Decline, since only `read_lanes` tells which lane reads which cell."""
 
 
 def _distinct(numbers: Data) -> set[int]:

@@ -33,7 +33,8 @@ class Replay:
         """Return None if these values take the calculation where a replay cannot follow."""
         calculation = self._start.with_inputs(inputs, set())
         store, recorded, due = calculation.store, self._recorded, set(self._due)
-        with calculation.running(), store.lent(self._ranges):
+        store.lent = self._ranges
+        with calculation.running():
             for step in self._steps:
                 if step not in due:
                     _restore(store, recorded, step.area)
@@ -41,6 +42,7 @@ class Replay:
                 _calculate(calculation, step)
                 if step.readers and _has_moved(store, recorded, step.area):
                     due.update(step.readers)
+        store.lent = {}
         return calculation if calculation.is_regular(self._start.sheets) else None
 
 

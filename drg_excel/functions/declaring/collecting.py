@@ -37,8 +37,13 @@ def numbers_to_average_a(values: Iterable[Array | Scalar]) -> Data:
 
 def total(numbers: Data) -> float:
     """Add from left to right, as Excel does. NumPy's sum and Python's take more care, and so give other bits."""
-    is_exact = numbers.dtype == object and numbers.size and hasattr(numbers[0], "_mpf_")
-    result: float = _exact_total(numbers.tolist()) if is_exact else np.asarray(total_by_lane(numbers)).item()
+    result: float
+    if numbers.dtype == object and numbers.size and hasattr(numbers[0], "_mpf_"):
+        result = _exact_total(numbers.tolist())
+    elif len(numbers) <= _FEW:
+        result = 0.0 - reduce(operator.sub, numbers.tolist(), 0.0)
+    else:
+        result = np.asarray(total_by_lane(numbers)).item()
     return result
 
 
@@ -98,12 +103,16 @@ def raise_first_error(array: Array) -> None:
 
 def _gather(values: Iterable[Array | Scalar], numbers_of: Callable[[Array], Data]) -> Data:
     # What is wrong with a value given directly comes before any error within a range or an array.
-    given = [value if isinstance(value, Array) else _alone(to_number(value)) for value in values]
+    given = [value if isinstance(value, Array) else to_number(value) for value in values]
+    if set(map(type, given)) == {float}:
+        return np.array(given)
     parts = []
     for value in given:
         if isinstance(value, Array):
             raise_first_error(value)
-        parts.append(numbers_of(value) if isinstance(value, Array) else value)
+            parts.append(numbers_of(value))
+        else:
+            parts.append(_alone(value))
     return parts[0] if len(parts) == 1 else np.concatenate(parts) if parts else np.empty(0)
 
 

@@ -161,7 +161,7 @@ def aligned(arrays: Iterable[Array]) -> list[Array]:
     return [array.stored_to(height, width) for array in arrays]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)  # never changed, but a frozen one takes twice as long to make
 class Reference:
     """Cells that have not been read yet. A union or a 3-D reference has several areas."""
 

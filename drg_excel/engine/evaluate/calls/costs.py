@@ -8,7 +8,7 @@ import numpy as np
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.numbers import Arithmetic
 from drg_excel.functions.declaring.declare import Function
-from drg_excel.functions.declaring.operands import Array
+from drg_excel.functions.declaring.operands import Array, Reference
 from drg_excel.functions.rules.work import take_work
 
 
@@ -24,12 +24,16 @@ class Cost(NamedTuple):
         """Ask after the call, by when a range that had to become Python objects has done so, and work is noted."""
         work = self.call + take_work()
         for value in values:
-            if type(value) is str:
+            kind = type(value)
+            if kind is float or kind is Reference:
+                continue
+            if kind is str:
                 work += len(value)
-            elif type(value) is np.ndarray:
+            elif kind is np.ndarray:
                 work += value.size * self.double
-            elif type(value) is not float and isinstance(value, Array):
-                size, data = math.prod(value.stored_shape), vars(value).get("data")
+            elif isinstance(value, Array):
+                height, width = value.stored_shape
+                size, data = height * width, value.__dict__.get("data")
                 each = self.other if data is not None and data.dtype == object else self.double
                 work += size * each * (math.sqrt(size) if self.is_cubic else 1)
         return work

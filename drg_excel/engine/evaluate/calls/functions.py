@@ -1,5 +1,6 @@
 """Call a declared worksheet function on one cell, on each element of arrays, or on lanes."""
 
+import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -32,6 +33,7 @@ from drg_excel.functions.declaring.parameters import ArgumentShape, Each, Whole
 from drg_excel.values import DIV0, NUM, VALUE, ExcelError, Failure, is_number
 
 _WORK_OF_AN_OBJECT = 60
+_OFTEN_ALIKE = LOOKUPS | {"OFFSET", "INDIRECT"}
 _SCALARS = frozenset({float, str, bool, type(None), ExcelError})
 
 
@@ -190,11 +192,13 @@ class Caller:
 
         operands = [values[position] for position in spread]
         if all(type(operand) is np.ndarray and operand.ndim == 1 for operand in operands):
-            if self.function.name not in LOOKUPS:
-                return lanes.gather(each(place, one, [operand.tolist() for operand in operands]))
+            if self.function.name not in _OFTEN_ALIKE:
+                return place.gather(each(place, one, [operand.tolist() for operand in operands]))
             firsts, groups = lanes.alike(operands, place.count)  # a column often seeks the same few keys
             found = each(place, one, [operand[firsts].tolist() for operand in operands])
-            return lanes.gather([found[group] for group in groups.tolist()])
+            if any(isinstance(result, Array) for result in found):  # together they may be too large
+                return lanes.gather([found[group] for group in groups.tolist()])
+            return lanes.take(place.gather(found), groups)
         if not self._may_give_references:
             return lift(place, ElementRule(lambda *elements: _first_value(place, one(*elements))), operands)
         if any(map(lanes.varies, operands)):
@@ -217,8 +221,7 @@ class Caller:
     @np.errstate(all="ignore")
     def _run(self, host: list[Any], converters: list[Callable[[Any], Any]], values: list[Value]) -> Value:
         try:
-            converted = [convert(value) for convert, value in zip(converters, values, strict=True)]
-            result = self._kernel(*host, *converted, *self._defaults)
+            result = self._kernel(*host, *map(operator.call, converters, values), *self._defaults)
         except (Failure, ArithmeticError) as failure:
             return error_from(failure, self.function)
         if type(result) is str and len(result) > limits.TEXT_CHARACTERS:

@@ -28,7 +28,8 @@ from drg_excel.values import NA, VALUE, ExcelError, Failure, Scalar
 _NOTHING = tree.Constant(None)
 _NO_MATCH = tree.Constant(ExcelError(NA, "none of the conditions is met"))
 # A name that no formula can spell.
-_SUBJECT = tree.Name("#SUBJECT")
+_SUBJECT_KEY = "#SUBJECT"
+_SUBJECT = tree.Name(_SUBJECT_KEY)
 
 
 class Choice:
@@ -172,8 +173,8 @@ def _tested(compiler: Compiler, context: CompileContext, node: tree.Node) -> Cod
 
 def _with_subject(context: CompileContext, value: Code, build: Callable[[CompileContext], Code]) -> Code:
     """Evaluate the value once, for code that mentions it as _SUBJECT."""
-    body = build(context._replace(variables=context.variables | {_SUBJECT.key}))
-    return lambda place, variables: body(place, {**variables, _SUBJECT.key: value(place, variables)})
+    body = build(context._replace(variables=context.variables | {_SUBJECT_KEY}))
+    return lambda place, variables: body(place, {**variables, _SUBJECT_KEY: value(place, variables)})
 
 
 @form("IF")
@@ -212,7 +213,7 @@ def switch(
         wanted = compiler.value(case, inner)
         matches = operators.binary(
             "=",
-            lambda place, variables: variables[_SUBJECT.key],
+            lambda place, variables: variables[_SUBJECT_KEY],
             wanted if isinstance(case, tree.Constant) else _blanks_as_zero(compiler, wanted),
             compiler.arithmetic,
         )
@@ -275,7 +276,9 @@ def _replacing(
     rule = ElementRule(is_bad, lambda doubles: (np.zeros(doubles.shape, np.bool_), None))
 
     def test(place: EvalContext, variables: Variables) -> Value:
-        subject = variables[_SUBJECT.key]
+        subject = variables[_SUBJECT_KEY]
+        if type(subject) is float or type(subject) is str or type(subject) is ExcelError:
+            return is_bad(subject)
         return not isinstance(subject, Lambda) and lift(place, rule, [with_lambdas(subject)])
 
     def build(inner: CompileContext) -> Code:
