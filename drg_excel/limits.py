@@ -3,8 +3,7 @@
 import gc
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ContextDecorator
 
 UNPACKED_BYTES = 1_000_000_000
 CELLS = 10_000_000
@@ -32,35 +31,35 @@ _earlier_recursion_limits: list[int] = []
 _collector_was_on: list[bool] = []
 
 
-@contextmanager
-def deep_recursion() -> Iterator[None]:
+class deep_recursion:  # noqa: N801 (used as a function; a generator would cost three times as much)
     """Lift Python's recursion limit until the last thread that needs it is done.
 
     Code that recurses under it must call Python from Python (no `map`, `f(*arguments)` or generator in between), since
     only those calls leave the C stack alone.
     """
-    with _lock:
-        _earlier_recursion_limits.append(sys.getrecursionlimit())
-        sys.setrecursionlimit(max(_earlier_recursion_limits[-1], _PYTHON_FRAMES))
-    try:
-        yield
-    finally:
+
+    def __enter__(self) -> None:
+        with _lock:
+            _earlier_recursion_limits.append(sys.getrecursionlimit())
+            sys.setrecursionlimit(max(_earlier_recursion_limits[-1], _PYTHON_FRAMES))
+
+    def __exit__(self, *failure: object) -> None:
         with _lock:
             sys.setrecursionlimit(_earlier_recursion_limits.pop())
 
 
-@contextmanager
-def paused_collector() -> Iterator[None]:
+class paused_collector(ContextDecorator):  # noqa: N801
     """Stop Python's search for cycles until the last thread that asks for that is done.
 
     A workbook is many small objects that all stay alive, so the search finds nothing and costs a third of the time.
     """
-    with _lock:
-        _collector_was_on.append(gc.isenabled())
-        gc.disable()
-    try:
-        yield
-    finally:
+
+    def __enter__(self) -> None:
+        with _lock:
+            _collector_was_on.append(gc.isenabled())
+            gc.disable()
+
+    def __exit__(self, *failure: object) -> None:
         with _lock:
             if _collector_was_on.pop():
                 gc.enable()

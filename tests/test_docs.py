@@ -58,4 +58,5 @@ def test_links_lead_to_files_and_headings(name):
 def test_the_function_reference_is_current():
     page = PAGES["docs/reference/functions.md"]
     assert page == list_functions.page(), "run python tools/list_functions.py"
+    assert list_functions.INDEX.read_text() == list_functions.index(), "run python tools/list_functions.py"
     assert "|  |" not in page, "a function lacks its description"

@@ -1,4 +1,4 @@
-"""Write docs/reference/functions.md from the declarations of the worksheet functions."""
+"""Write docs/reference/functions.md, and the index of modules, from the declarations of the worksheet functions."""
 
 import inspect
 import re
@@ -14,7 +14,7 @@ import drg_excel.engine.evaluate.forms  # noqa: F401  (declares IF, LET and the 
 from drg_excel.engine.evaluate.compiler import FORMS
 from drg_excel.files import write_atomically
 from drg_excel.formula.tree import TRIMMING
-from drg_excel.functions.declaring.declare import FUNCTIONS
+from drg_excel.functions.declaring.declare import FUNCTIONS, INDEX
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "functions.md"
 # Modules that are not named for the group that their functions belong to.
@@ -104,5 +104,14 @@ def page() -> str:
     return "\n".join([INTRODUCTION.format(count=len(FUNCTIONS.keys() - TRIMMING) + len(FORMS)), *tables, LEFT_OUT])
 
 
+def index() -> str:
+    """A line for each module: its name, and the functions that it declares."""
+    names = defaultdict(list)
+    for name, function in FUNCTIONS.items():
+        names[function.kernel.__module__.removeprefix("drg_excel.functions.")].append(name)
+    return "".join(f"{module} {' '.join(names[module])}\n" for module in sorted(names))
+
+
 if __name__ == "__main__":
     write_atomically(PAGE, page().encode())
+    write_atomically(INDEX, index().encode())

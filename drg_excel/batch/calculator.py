@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from drg_excel import limits
 from drg_excel.addresses import Cell
 from drg_excel.batch.outputs import Outputs
 from drg_excel.batch.regions import RegionalBaseline, conventions_by_saved_results
@@ -58,6 +59,7 @@ class WorkbookCopy(NamedTuple):
         return Calculator(Model(contents, self.now, self.define, self.locale, self.opened_at), live=self.is_live)
 
 
+@limits.paused_collector()
 def open_calculator(path: Path, options: Options, opened_at: datetime | None = None) -> "Calculator":
     """Read a workbook. Raises InputError."""
     define = None if options.define is None else DefinitionFile.read(as_path(options.define))

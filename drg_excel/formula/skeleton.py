@@ -7,6 +7,7 @@ import re
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
+from drg_excel.addresses import parse_cell
 from drg_excel.formula import tokens, tree
 
 Slots: TypeAlias = tuple[Any, ...]
@@ -77,6 +78,9 @@ def _piece(text: str) -> _Piece:
     if text[0] in ".0123456789" and ":" not in text:
         number = tokens.read_number(text)
         return _Piece(number) if number in _DIGITS else _Piece(float, number)
+    if cell := parse_cell(text):  # as below, and far sooner
+        moves: tuple[int, ...] = (0 if "$" in text[1:] else 1, 0 if text[0] == "$" else 2)
+        return _Piece((1, moves), cell, moves)
     node = tokens.read_range(text, None, 0, 0)
     if isinstance(node, tree.Name):
         return _Piece(text)

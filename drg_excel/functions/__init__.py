@@ -1,1 +1,1 @@
-"""The worksheet functions. `declaring.declare.FUNCTIONS` imports each group when it is first needed."""
+"""The worksheet functions. `declaring.declare.FUNCTIONS` imports each module when it is first needed."""

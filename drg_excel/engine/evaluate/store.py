@@ -55,7 +55,7 @@ class Store:
     """Columns are shared with the store that this one was forked from, and copied when first written."""
 
     def __init__(self, sheets: list[dict[int, Column]], arithmetic: Arithmetic) -> None:
-        self.sheets = [dict(columns) for columns in sheets]
+        self.sheets = list(map(dict.copy, sheets))
         self._arithmetic = arithmetic
         self._exact = arithmetic.exact
         self._owned: set[tuple[int, int]] = set()

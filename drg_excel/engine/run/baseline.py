@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -67,9 +68,9 @@ class Baseline:
         With `scenarios`, an input may be a NumPy array of so many values (`operands.packed`), and so may a result.
         That raises CannotVectorize if the scenarios cannot share a calculation; they must then be run one by one.
         """
-        emptied = frozenset(cell for cell, value in inputs.items() if _may_be_empty(value))
+        emptied = frozenset([cell for cell, value in inputs.items() if _may_be_empty(value)])
         is_lone = self._may_replay and bool(inputs) and not (scenarios or progress)
-        with self._lock, self._unchanged.reporting(progress):
+        with self._lock, self._unchanged.reporting(progress) if progress else nullcontext():
             prepared = self._preparation(frozenset(inputs), emptied, outputs)
             if is_lone and (replay := prepared.replay) and not self._unchanged.conventions.ambiguous:
                 prepared.replay = None  # one that has failed is not trusted again

@@ -1,6 +1,5 @@
 """One calculation of a model, whose cells are evaluated when something asks for them."""
 
-import copy
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 
@@ -19,7 +18,7 @@ from drg_excel.engine.run.clock import clock_for
 from drg_excel.engine.run.evaluator import Evaluator
 from drg_excel.engine.run.saved_result_policy import SavedResultPolicy
 from drg_excel.engine.run.saved_results import SavedResults
-from drg_excel.engine.run.sheets import Sheets
+from drg_excel.engine.run.sheets import Sheets, shallow_copy
 from drg_excel.engine.run.tabulating import Tabulation
 from drg_excel.errors import Unsupported
 from drg_excel.formula.skeleton import Slots
@@ -44,7 +43,7 @@ class Calculation(Evaluator):
 
     def with_inputs(self, inputs: Mapping[Cell, Value], affected: set[Block], scenarios: int = 0) -> "Calculation":
         """A new calculation that shares this one's results, but for the affected blocks. This one is unchanged."""
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         twin.sheets, twin.conventions = self.sheets.fork(), self.conventions.fork()
         twin.store, twin.scenarios, twin.affected = twin.sheets.store, scenarios, self.affected | affected
         twin.sheets.enter(inputs, affected)

@@ -1,7 +1,7 @@
 """Evaluate one cell, or a block on lanes, and store the result. What comes when is decided in `ordering`."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from typing import TypeAlias
 
@@ -107,20 +107,16 @@ class Evaluator:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        token = calendar.DATE1904.set(self.model.contents.settings.date1904)
-        conventions = regions.CONVENTIONS.set(self.conventions)
+        date1904 = calendar.DATE1904.set(self.model.contents.settings.date1904)
+        conventions, now = regions.CONVENTIONS.set(self.conventions), calendar.NOW.set(self.clock.now)
+        precision = self.arithmetic.in_force() if self.arithmetic.exact else nullcontext()
         try:
-            with (
-                limits.deep_recursion(),
-                limits.paused_collector(),
-                self.arithmetic.in_force(),
-                np.errstate(all="raise"),
-                calendar.at(self.clock.now),
-            ):
+            with limits.deep_recursion(), limits.paused_collector(), precision, np.errstate(all="raise"):
                 yield
         finally:
-            calendar.DATE1904.reset(token)
+            calendar.DATE1904.reset(date1904)
             regions.CONVENTIONS.reset(conventions)
+            calendar.NOW.reset(now)
 
     @contextmanager
     def reporting(self, progress: Progress | None) -> Iterator[None]:
@@ -306,6 +302,10 @@ class Evaluator:
 
     def _forget(self, blocks: set[Block]) -> None:
         """Drop the notes on cells that are to be calculated again, or that an input has replaced."""
+        if not (self.unsupported or self.taken_as_saved or self.circular or self.drawn or self.iterated):
+            self.unsupported, self.taken_as_saved = {}, {}
+            self.circular, self.drawn, self.iterated = set(), set(), set()
+            return
 
         def kept(cell: Cell) -> bool:
             return cell not in self.sheets.inputs and self.model.index.at(cell) not in blocks

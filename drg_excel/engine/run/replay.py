@@ -40,7 +40,7 @@ class Replay:
                     _restore(store, recorded, step.area)
                     continue
                 _calculate(calculation, step)
-                if step.readers and _has_moved(store, recorded, step.area):
+                if not due.issuperset(step.readers) and _has_moved(store, recorded, step.area):
                     due.update(step.readers)
         store.lent = {}
         return calculation if calculation.is_regular(self._start.sheets) else None

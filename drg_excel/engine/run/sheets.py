@@ -1,9 +1,8 @@
 """The sheets during a calculation: store results, spill them, and mark what is to be calculated again."""
 
-import copy
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -25,8 +24,16 @@ from drg_excel.functions.declaring.operands import Array, Data, Lambda
 from drg_excel.values import SPILL, ExcelError
 from drg_excel.xlsx.contents import FormulaKind
 
+T = TypeVar("T")
 # A spill that outgrows its saved size makes its readers calculate again. One that keeps doing so reads itself.
 _MOST_GROWTHS = 50
+
+
+def shallow_copy(original: T) -> T:
+    """As `copy.copy`, in a fifth of the time, which counts where one changed input reaches a few cells."""
+    twin = object.__new__(type(original))
+    twin.__dict__ = original.__dict__.copy()
+    return twin
 
 
 class Sheets(FormulaLayout):
@@ -36,15 +43,15 @@ class Sheets(FormulaLayout):
         self.store = Store([sheet.columns for sheet in model.contents.readable_sheets], arithmetic)
         self.reopenings = 0
         """Counts the times that calculated cells became pending again."""
-        self._growths: Counter[Cell] = Counter()
+        self._growths: dict[Cell, int] = {}
         self._grown_cells = 0
         for block in sorted(model.blocks, key=lambda block: -block.footprint.bottom):  # each column grows only once
             self.store.mark(block.footprint, cells.PENDING)
 
     def fork(self) -> "Sheets":
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         twin.store, twin.inputs = self.store.fork(), self.inputs.copy()
-        twin.spills, twin.blocked, twin._growths = self.spills.copy(), self.blocked.copy(), Counter()
+        twin.spills, twin.blocked, twin._growths = self.spills.copy(), self.blocked.copy(), {}
         return twin
 
     def replace_all(self, sheets: Sequence[dict[int, Column]], layout: FormulaLayout) -> None:
@@ -186,7 +193,7 @@ class Sheets(FormulaLayout):
                 raise Unsupported(f"it spills over {cell.a1}, whose formula an input has emptied")
         if self._grown_cells + area.size > limits.SPILLED_CELLS:
             raise Unsupported(f"the workbook's spills are over the limit of {limits.SPILLED_CELLS:,} cells")
-        self._growths[anchor] += 1
+        self._growths[anchor] = self._growths.get(anchor, 0) + 1
         if self._growths[anchor] > _MOST_GROWTHS:
             raise CircularReference("the formula's spill decides its own size")
 

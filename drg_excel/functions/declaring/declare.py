@@ -7,6 +7,7 @@ import typing
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from drg_excel.functions.declaring.operands import Data
@@ -17,28 +18,22 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 Predicate: TypeAlias = Callable[..., Any]
 
 _PACKAGE = "drg_excel.functions"
-# Statistics come last, since they bring in the distributions.
-_COMMON_GROUPS = (
-    *("aggregates", "logic", "rounding", "information", "lookup"),
-    *("mathematics", "text", "arrays", "statistics"),
-)
+INDEX = Path(__file__).with_name("index.txt")
 _declared: dict[str, "Function"] = {}
 
 
 class _Functions(Mapping[str, "Function"]):
-    """The declared functions. A search imports only the groups that it must: all take a tenth of a short command."""
+    """The declared functions. A name imports only its own module: all take a tenth of a short command."""
 
     def __getitem__(self, name: str) -> "Function":
+        if name not in _declared and name in _modules():
+            importlib.import_module(f"{_PACKAGE}.{_modules()[name]}")
         if name not in _declared:
-            for group in _groups():
-                _import_group(group)
-                if name in _declared:
-                    break
+            _import_all()
         return _declared[name]
 
     def __iter__(self) -> Iterator[str]:
-        for group in _groups():
-            _import_group(group)
+        _import_all()
         return iter(sorted(_declared))
 
     def __len__(self) -> int:
@@ -46,15 +41,15 @@ class _Functions(Mapping[str, "Function"]):
 
 
 @cache
-def _groups() -> list[str]:
-    found = pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__)
-    return list(dict.fromkeys([*_COMMON_GROUPS, *(group.name for group in found)]))
+def _modules() -> dict[str, str]:
+    """By function. `tools/list_functions.py` writes the index, and a function that it lacks is only found later."""
+    lines = map(str.split, INDEX.read_text(encoding="ascii").splitlines())
+    return {name: module for module, *names in lines for name in names}
 
 
 @cache
-def _import_group(name: str) -> None:
-    group = importlib.import_module(f"{_PACKAGE}.{name}")
-    for module in pkgutil.walk_packages(getattr(group, "__path__", []), f"{group.__name__}."):
+def _import_all() -> None:
+    for module in pkgutil.walk_packages(importlib.import_module(_PACKAGE).__path__, f"{_PACKAGE}."):
         importlib.import_module(module.name)
 
 

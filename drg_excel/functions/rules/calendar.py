@@ -15,7 +15,7 @@ from drg_excel.errors import InputError
 DATE1904: ContextVar[bool] = ContextVar("date1904", default=False)
 """The date system of the workbook that is being calculated."""
 
-_NOW: ContextVar[float | None] = ContextVar("now", default=None)
+NOW: ContextVar[float | None] = ContextVar("now", default=None)
 
 CLOCK_FUNCTIONS: Final = frozenset({"NOW", "TODAY"})
 SECONDS_A_DAY: Final = 86_400
@@ -82,18 +82,18 @@ def serial_at(moment: datetime.datetime) -> float:
 
 
 def now() -> float:
-    fixed = _NOW.get()
+    fixed = NOW.get()
     return serial_at(clock()) if fixed is None else fixed
 
 
 @contextmanager
 def at(serial: float | None) -> Iterator[None]:
     """Stop the clock at this moment. With None it is the computer's."""
-    token = _NOW.set(serial)
+    token = NOW.set(serial)
     try:
         yield
     finally:
-        _NOW.reset(token)
+        NOW.reset(token)
 
 
 def clock() -> datetime.datetime:
