@@ -31,7 +31,7 @@ _earlier_recursion_limits: list[int] = []
 _collector_was_on: list[bool] = []
 
 
-class deep_recursion:  # noqa: N801 (used as a function; a generator would cost three times as much)
+class deep_recursion:
     """Lift Python's recursion limit until the last thread that needs it is done.
 
     Code that recurses under it must call Python from Python (no `map`, `f(*arguments)` or generator in between), since
@@ -48,7 +48,7 @@ class deep_recursion:  # noqa: N801 (used as a function; a generator would cost 
             sys.setrecursionlimit(_earlier_recursion_limits.pop())
 
 
-class paused_collector(ContextDecorator):  # noqa: N801
+class paused_collector(ContextDecorator):
     """Stop Python's search for cycles until the last thread that asks for that is done.
 
     A workbook is many small objects that all stay alive, so the search finds nothing and costs a third of the time.

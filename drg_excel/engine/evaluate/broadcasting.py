@@ -21,6 +21,8 @@ _DOUBLE, _LOGICAL = np.dtype(np.float64), np.dtype(np.bool_)
 _COMPOUND = Array, Lambda
 _CALLS_BETWEEN_CHECKS = 64
 _WORK_OF_BROADCASTING = 2000
+# So few elements of mixed kinds are done sooner one by one than sorted out.
+_FEW_OBJECTS = 16
 
 
 class ElementRule(NamedTuple):
@@ -72,6 +74,8 @@ def fitted(data: Data, height: int, width: int) -> Data:
 
 def _spread(values: Sequence[Value], shape: tuple[int, int]) -> list[Any]:
     arrays = [value for value in values if isinstance(value, Array)]
+    if all(array.data.shape == shape for array in arrays):
+        return [value.data if isinstance(value, Array) else value for value in values]
     if all(array.height in (1, shape[0]) and array.width in (1, shape[1]) for array in arrays):
         arrays = aligned(arrays)
         check_size(*map(max, zip(*(array.stored_shape for array in arrays), strict=True)))
@@ -94,10 +98,14 @@ def _spread_on_lanes(values: Sequence[Value], count: int) -> list[Any]:
 def _apply(place: EvalContext, rule: ElementRule, operands: Sequence[Any]) -> Data:
     """Each operand is a scalar or a NumPy array, and the arrays broadcast together."""
     place.budget.spend(_WORK_OF_BROADCASTING)
-    doubles = _as_doubles(rule, operands) if rule.many and not place.surroundings.arithmetic.exact else None
+    arrays = [operand for operand in operands if type(operand) is np.ndarray]
+    has_short_cut = rule.many and not place.surroundings.arithmetic.exact
+    if has_short_cut and all(array.size <= _FEW_OBJECTS for array in arrays):
+        has_short_cut = all(array.dtype != object for array in arrays)
+    doubles = _as_doubles(rule, operands) if has_short_cut else None
     if doubles is None or rule.many is None:
-        shape = np.broadcast_shapes(*(operand.shape for operand in operands if type(operand) is np.ndarray))
-        return _one_by_one(place, rule, operands, np.ones(shape, np.bool_)).reshape(shape)
+        shape = arrays[0].shape if len(arrays) == 1 else np.broadcast(*arrays).shape
+        return _one_by_one(place, rule, operands, shape, ...).reshape(shape)
     numbers, masks = doubles
     results, to_redo = rule.many(*numbers)
     place.budget.count(results.size)
@@ -107,7 +115,7 @@ def _apply(place: EvalContext, rule: ElementRule, operands: Sequence[Any]) -> Da
     again = np.zeros(results.shape, np.bool_)
     for mask in masks if to_redo is None else [*masks, to_redo]:
         again |= mask
-    redone = _one_by_one(place, rule, operands, again)
+    redone = _one_by_one(place, rule, operands, again.shape, again)
     if redone.size:
         results = results.astype(results.dtype if redone.dtype == results.dtype else object)
         results[again] = redone
@@ -140,15 +148,20 @@ def _as_doubles(rule: ElementRule, operands: Sequence[Any]) -> tuple[list[Any], 
     return numbers, masks
 
 
-def _one_by_one(place: EvalContext, rule: ElementRule, operands: Sequence[Any], chosen: Data) -> Data:
-    count = int(np.count_nonzero(chosen))
+def _one_by_one(
+    place: EvalContext, rule: ElementRule, operands: Sequence[Any], shape: tuple[int, ...], chosen: Any
+) -> Data:
+    """`chosen` marks the elements, or is `...` for all."""
+    count = math.prod(shape) if chosen is ... else int(np.count_nonzero(chosen))
     place.budget.spend(count * rule.work)
     columns = [
-        np.broadcast_to(operand, chosen.shape)[chosen].tolist() if type(operand) is np.ndarray else [operand] * count
+        (operand if operand.shape == shape else np.broadcast_to(operand, shape))[chosen].ravel().tolist()
+        if type(operand) is np.ndarray
+        else [operand] * count
         for operand in operands
     ]
     varying = [column for column, operand in zip(columns, operands, strict=True) if type(operand) is np.ndarray]
-    if rule.many and len(varying) == 1:  # an operator meets the same few texts again and again
+    if rule.many and len(varying) == 1 and count > _FEW_OBJECTS:  # an operator meets the same few texts again and again
         identities = list(map(id, varying[0]))
         if 2 * len(last := dict(zip(identities, range(count), strict=True))) < count:
             some = [[column[position] for position in last.values()] for column in columns]

@@ -55,6 +55,19 @@ class LaneReference(Varying):
     def lane(self, lane: int) -> Reference:
         return Reference((Area(self.sheet, *[edge if type(edge) is int else edge.item(lane) for edge in self.edges]),))
 
+    def common_shape(self) -> tuple[int, int]:
+        """The height and width. Raises CannotVectorize if they differ between the lanes."""
+        top, left, bottom, right = self.edges
+        return _uniform(bottom - top) + 1, _uniform(right - left) + 1
+
+
+def _uniform(lengths: Any) -> int:
+    if type(lengths) is int:
+        return lengths
+    if np.count_nonzero(lengths != lengths[0]):
+        raise CannotVectorize
+    return int(lengths[0])
+
 
 class Assorted(Varying):
     """Operands that no array can hold: references among numbers, arrays of several shapes, or LAMBDAs."""

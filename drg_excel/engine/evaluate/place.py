@@ -172,7 +172,7 @@ class EvalContext:
             raise CannotVectorize
         if top is bottom and left is right:
             return self.store.read_lanes(reference.sheet, np.full(self.count, top) if type(top) is int else top, left)
-        height, width = _uniform(bottom - top + 1), _uniform(right - left + 1)
+        height, width = reference.common_shape()
         if height * width > _LARGEST_LANE_RANGE or height * width * self.count > lanes.LANE_ELEMENTS:
             raise CannotVectorize
         rows = np.broadcast_to(top + np.arange(height)[:, None, None], (height, width, self.count))
@@ -187,14 +187,6 @@ class EvalContext:
         if type(values) is not np.ndarray:
             raise CannotVectorize
         return values
-
-
-def _uniform(lengths: Any) -> int:
-    if type(lengths) is int:
-        return lengths
-    if np.count_nonzero(lengths != lengths[0]):
-        raise CannotVectorize
-    return int(lengths[0])
 
 
 def _same(first: Value, other: Value) -> bool:

@@ -66,6 +66,9 @@ def _calculate(calculation: Calculation, step: RecordedStep) -> None:
 def _restore(store: Store, recorded: Store, area: Area) -> None:
     """A pending cell still holds its recorded number or text, and lacks only its kind."""
     sheet, top, left, bottom, right = area
+    if top == bottom and left == right:
+        store.writable(sheet, left).kinds[top] = recorded.sheets[sheet][left].kinds[top]
+        return
     for index in range(left, right + 1):
         store.writable(sheet, index).kinds[top : bottom + 1] = recorded.sheets[sheet][index].kinds[top : bottom + 1]
 

@@ -259,6 +259,8 @@ class Caller:
         """A function that only moves the elements of its first parameter about can move their lanes as a whole."""
         if not self.function.rearranges:
             raise CannotVectorize
+        if type(values[0]) is LaneReference and not self.function.needs_host:
+            return self._moved_along(place, parameters, values[0], values[1:])
         operands = []
         for parameter, value in zip(parameters, values, strict=True):
             if lanes.varies(value):
@@ -270,6 +272,27 @@ class Caller:
             operands.append(value)
         result = self._lifted(place, parameters, operands)
         return lanes.array_of_lanes(result.unclipped().data, place.count) if isinstance(result, Array) else result
+
+    def _moved_along(
+        self, place: EvalContext, parameters: list[Parameter], ranges: LaneReference, others: list[Value]
+    ) -> Value:
+        """Of ranges of one size, as in INDEX(B2:F2, 3), each lane takes the same part as the first."""
+        ranges.common_shape()
+        if not _SCALARS.issuperset(map(type, others)):
+            raise CannotVectorize
+        first = ranges.lane(0)
+        part = self._lifted(place, parameters, [first, *others])
+        if type(part) is not Reference:
+            return part
+        (origin,), (area,) = first.areas, part.areas
+        top, left = ranges.edges[0] + (area.top - origin.top), ranges.edges[1] + (area.left - origin.left)
+        if type(top) is int and type(left) is int:
+            return part
+        bottom, right = (
+            top + area.height - 1 if area.height > 1 else top,
+            left + area.width - 1 if area.width > 1 else left,
+        )
+        return LaneReference(area.sheet, (top, left, bottom, right))
 
 
 def _within_range(results: Data | None) -> Data | None:

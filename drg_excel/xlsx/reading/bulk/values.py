@@ -59,10 +59,12 @@ class _Values:
         self.kinds[cells], self.objects[cells] = TEXT, _objects(texts)
 
     def _put_numbers(self, cells: Integers, matrix: Bytes) -> None:
+        examples, classes = classify(matrix)  # most sheets repeat most of their numbers, and converting is dear
+        matrix = matrix.take(examples, axis=0)
         numbers = as_strings(matrix).astype(float)
         if matrix.tobytes().translate(None, _DIGITS + b"+-.Ee") or not np.isfinite(numbers).all():
             raise ValueError("a number is unusual")
-        self.kinds[cells], self.numbers[cells] = NUMBER, numbers + 0.0  # Excel has no negative zero
+        self.kinds[cells], self.numbers[cells] = NUMBER, (numbers + 0.0).take(classes)  # Excel has no negative zero
 
     def _put_shared_texts(self, cells: Integers, texts: Spans) -> None:
         indexes, strings = texts.integers(), self._decoder.strings
