@@ -167,6 +167,20 @@ def test_a_batch_gives_the_bits_of_its_scenarios(formula, table, kind):
     assert [bits(lane_of(together, lane)) for lane in range(len(table))] == list(map(bits, singly))
 
 
+@pytest.mark.parametrize("shape", [(6, 1), (1, 3), (6, 3)])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        *("$A{r}+A$2*B{next}-$C$1", "OFFSET($A$1,$A{r},A$1)", 'INDIRECT("B"&1+A{r})', "INDEX($A$1:$C$7,1+A{r},2)"),
+        *("INDEX(A{r}:C{r},2)", "INDEX($A{r}:$C{next},2,3)", "SUM(INDEX(A$1:B$4,0,2))", "INDEX(A$1:A{r},1)"),
+        *("INDEX(A{r}:C{r},4)", "ROWS(A{r}:B{next})", "SUM(DROP(A{r}:C{next},1,-1))", "ROW(INDEX(A{r}:A{next},2))"),
+    ],
+)
+def test_references_that_move_with_the_lanes(formula, shape):
+    model = model_of(formula, np.random.default_rng(3).integers(0, 3, (7, 3)).astype(float).tolist(), "plain", *shape)
+    assert results(model) == results(model, use_lanes=False)
+
+
 def test_scenarios_share_no_call_whose_reference_holds_an_input():
     book = load_cells({"A1": 0, "A2": 10, "C1": Formula("=SUM(INDEX(A1:A2,{1,2},1))", kind="fixed")})
     results = book.calculate_many([{"A1": number} for number in range(20)], ["C1"])

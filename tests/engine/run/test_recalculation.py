@@ -31,6 +31,27 @@ def calculated(monkeypatch):
     return addresses
 
 
+def test_what_a_recurrence_reads_goes_on_lanes_before_it(calculated):
+    cells = {"A1": 1, "B1": 0, "C1": 0}
+    for row in range(2, 41):
+        cells |= {f"A{row}": f"=B{row - 1}+C{row - 1}+1", f"B{row}": f"=A{row}*0", f"C{row}": f"=A{row}*D{row}"}
+        cells[f"D{row}"] = f"=E{row}+1"
+    assert load_cells(cells).calculate()["A40"] == 39
+    assert {address[0] for address in calculated} == set("ABC")
+
+
+def test_a_block_that_reads_itself_far_above_goes_on_lanes(calculated):
+    cells = {f"A{row}": row if row <= 30 else f"=A{row - 30}+30" for row in range(1, 201)}
+    assert load_cells(cells).calculate()["A1:A200"] == [[row] for row in range(1, 201)]
+    assert not calculated
+
+
+def test_a_result_keeps_its_texts_when_others_are_calculated():
+    book = load_cells({"A1": 0, "B1": '="n"&A1', "B2": "=A1*2", "B3": "fixed"})
+    results = [book.calculate({"A1": value}) for value in range(5)]
+    assert [result["B1:B3"] for result in results] == [[[f"n{value}"], [2 * value], ["fixed"]] for value in range(5)]
+
+
 def test_an_input_recalculates_only_what_depends_on_it_and_is_asked_for(calculated):
     book = load_cells({"A1": 1, "A2": 5, "B1": "=A1*2", "B2": "=A2*3", "C1": "=B1+B2", "D1": "=A1-9"})
     assert book.calculate({"A1": 2}, ["C1"])["C1"] == 19

@@ -13,7 +13,7 @@ from drg_excel import ExcelError, InputError
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.grids import Places
 from drg_excel.engine.model import Model
-from drg_excel.engine.run import evaluator
+from drg_excel.engine.run import evaluator, ordering
 from drg_excel.engine.run.baseline import Baseline
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.engine.run.replay import Replay
@@ -32,6 +32,7 @@ PATTERNS = [
     *("SUM(MAP({a}{r}:{b}{r},LAMBDA(k,IF(k>1,k,{x}))))", "DOWN({a}{r},{x})", "Left+1", "N({own}{above})+{a}{r}"),
     *("SUMPRODUCT({a}$1:{a}$8,{b}$1:{b}$8)", "SUBTOTAL(9,{a}$1:{a}$8)", "ISFORMULA({x})+{a}{r}", "MEDIAN({x}:{y})"),
     *("IF({a}{r}=3,NO_SUCH(),{b}{r})", "IF({x}>1,RAND(),{a}{r})", "MOD(TODAY(),3)+{a}{r}", "{a}{r}+[1]Sheet1!$A$1"),
+    *("N({own}{far_above})*{a}{r}+1", "INDEX($A{r}:{a}{r},1)", "OFFSET($A$1,MOD({x},3),0)+{a}{r}", "{a}$1*$A{r}"),
     *("IF({x}=5,{anywhere},{a}{r})", "IF({a}{r}=1,{anywhere}/2,0)", 'IF({x}=5,"1,5"+0,{a}{r})'),
 ]
 ARRAYS = ["{a}1:{a}3*{x}", "IF({a}1:{a}3>2,{x},{b}2:{b}4)", "SEQUENCE(IF({x}=5,5,3))*{y}", "SORT({a}1:{a}3)"]
@@ -52,8 +53,9 @@ def random_cells(choose):
         if style < 0.8:
             for row in ROWS:
                 text, filling = (pattern, shared) if style < 0.55 else (choose.choice(PATTERNS), parts())
+                places = {"r": row, "above": row - 1 or 9, "far_above": row - 3 if row > 3 else 9}
                 saved = choose.choice([None, 7.0]) if "RAND" in text else None
-                cells[f"{own}{row}"] = Formula(text.format(r=row, above=row - 1 or 9, **filling), saved)
+                cells[f"{own}{row}"] = Formula(text.format(**places, **filling), saved)
         elif style < 0.95:
             for row in (1, 5):
                 text, kind = choose.choice(ARRAYS).format(**parts()), choose.choice(["dynamic", "dynamic", "fixed"])
@@ -114,6 +116,7 @@ def hold_to_fresh(model, scenarios, outputs=None):
 @pytest.mark.parametrize("batch", range(2 * EFFORT))
 def test_generated_workbooks(batch, replays, monkeypatch, tmp_path):
     monkeypatch.setattr(evaluator, "_FEWEST_LANES", 3)
+    monkeypatch.setattr(ordering, "_LOWEST_STRIP", 3)
     for seed in range(25 * batch, 25 * batch + 25):
         choose = random.Random(seed)
         iteration = choose.choice(["", 'iterate="1" iterateCount="5"'])
