@@ -11,7 +11,7 @@ def build() -> Book:
         "Measurement decision risk, guard bands, cost and reliability. This is a reconstruction of the Decision Rules "
         "Guidance Worksheets by Henry Zumbrun and Greg Cenker, who have not reviewed it."
     )
-    book = Book("Decision rules", description)
+    book = Book("Decision rules", description, footer="&F: &A")
     book.add_lambdas(Path(__file__).parent / "lambdas")
     book.add_lambdas(Path(__file__).parent / "working.lambda", hidden=True)
     for tab in (risk, methods, cost_model, reliability, guidance, validation):

@@ -23,8 +23,9 @@ _NUMBER_MARK = re.compile(rb'(<c r="\w+"(?: s="\d+")?) t="n"')
 
 
 class Book:
-    def __init__(self, title: str, description: str = "") -> None:
-        self._workbook = Workbook()
+    def __init__(self, title: str, description: str = "", *, footer: str = "&A") -> None:
+        """The `footer` stands beside each page's number. By default it is the tab's name, without the file's."""
+        self._workbook, self._footer = Workbook(), footer
         self._workbook.remove(self._workbook.worksheets[0])
         properties = self._workbook.properties
         properties.title, properties.description, properties.creator = title, description or None, "drg-excel"
@@ -38,7 +39,7 @@ class Book:
         """Add a tab. Widths are in characters, by column or run of columns: {"A": 36, "B:F": 14}."""
         if len(name) > _LONGEST_TAB_NAME:
             raise BuildError(f"{name}: the name of a tab has at most {_LONGEST_TAB_NAME} characters")
-        self._tabs.append(Tab(self._workbook.create_sheet(name), widths, self.define, self._examples))
+        self._tabs.append(Tab(self._workbook.create_sheet(name), widths, self.define, self._examples, self._footer))
         return self._tabs[-1]
 
     def define(self, name: str, formula: str, comment: str = "", *, hidden: bool = False) -> None:

@@ -33,7 +33,12 @@ class Tab:
     """
 
     def __init__(
-        self, sheet: Worksheet, widths: Mapping[str, float], define: Callable[..., None], examples: Examples
+        self,
+        sheet: Worksheet,
+        widths: Mapping[str, float],
+        define: Callable[..., None],
+        examples: Examples,
+        footer: str,
     ) -> None:
         self.sheet, self.examples = sheet, examples
         self.canvas = Canvas(sheet, widths)
@@ -44,6 +49,8 @@ class Tab:
         sheet.sheet_view.showGridLines = False
         # No password: this guards against accidents. Rows and columns can still be resized and unhidden.
         sheet.protection = SheetProtection(sheet=True, objects=True, formatRows=False, formatColumns=False)
+        if sheet.oddFooter is not None:
+            sheet.oddFooter.left.text, sheet.oddFooter.right.text = footer, "Page &P of &N"
         self.print_setup()
 
     def at(self, address: str, *, through: str | None = None, label_span: int = 1) -> None:
@@ -259,15 +266,13 @@ class Tab:
         one_page: bool = False,
         heading_rows: range | None = None,
     ) -> None:
-        """A4, one page wide, with the tab's name and the page number at the foot. Every tab starts so, upright."""
+        """A4, one page wide. Every tab starts so, upright."""
         sheet = self.sheet
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
         sheet.page_setup.orientation = "landscape" if landscape else "portrait"
         sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, int(one_page)
         sheet.page_margins.left = sheet.page_margins.right = 0.5
-        if (footer := sheet.oddFooter) is not None:
-            footer.left.text, footer.right.text = "&F: &A", "Page &P of &N"
         if area:
             sheet.print_area = area
         if heading_rows:

@@ -8,6 +8,7 @@ from drg_excel.analysis.coverage.measuring import CoverageTracker
 from drg_excel.batch.calculator import Task
 from drg_excel.batch.many import ScenarioOutcome
 from drg_excel.batch.outputs import unsupported_in
+from drg_excel.engine.model.planning import plan_for
 from drg_excel.inputs.binding.entries import Entry
 from drg_excel.notices import Notice
 from drg_excel.options import Options
@@ -16,6 +17,7 @@ from drg_excel.results.cases import CaseRow, CasesResult, ResultColumn
 from drg_excel.results.cells import Off
 from drg_excel.results.status import Stops
 from drg_excel.values import ExcelError, Scalar
+from drg_excel.verify.protocol.execution import TAKEN_AS_SAVED, areas_taken_as_saved, saved_value_notices
 from drg_excel.wording import shown
 
 _REFUSALS_KEPT = 20
@@ -29,11 +31,15 @@ class _ColumnCheck:
         self.result = ResultColumn(expected.heading, expected.tolerance)
         self.worst: tuple[Entry, Scalar] | None = None
         self._worst_size = False, 0.0
+        self.is_taken_as_saved = False
 
     def add(self, entry: Entry, ours: Scalar) -> None:
         result, text = self.result, entry.row[self.expected.position]
         if type(ours) is not float and (error := unsupported_in(ours)):
             result.unchecked, result.reason = result.unchecked + 1, error.cause
+            return
+        if self.is_taken_as_saved:
+            result.unchecked, result.reason = result.unchecked + 1, TAKEN_AS_SAVED
             return
         given = self._table.read(text, ours)
         differs = not agrees(given, ours, result.tolerance)
@@ -85,6 +91,8 @@ def check_cases(
     options.refuse_stops(notices)
     checks = [_ColumnCheck(table, expected) for expected in table.expected]
     first_of_kind, refusals, refused = dict[str, Notice](), list[str](), 0
+    if table.calculator.model.volatile_blocks:
+        notices = [*notices, *_check_saved_values(table, checks)]
     with progress("Cases", table.rows.count) as advance:
         for outcome in table.outcomes() if checks else ():
             advance(1)
@@ -108,6 +116,21 @@ def check_cases(
     return CasesResult(
         table.name, table.rows.count, table.entered, columns, refused, refusals, notices, Stops.among(notices, options)
     )
+
+
+def _check_saved_values(table: CaseTable, checks: list[_ColumnCheck]) -> list[Notice]:
+    """Mark the results that are taken as saved, and stop at those that rest on such values or on a stale link.
+
+    One row tells for all, since only a formula that no input reaches is taken as saved.
+    """
+    if (first := next((one for one in table.outcomes(calculate=False) if not one.entry.problem), None)) is None:
+        return []
+    areas = [cell.area for cell in table.result_cells]
+    calculation = table.calculator.baseline().calculate(first.entry.cells, areas)
+    saved = areas_taken_as_saved(calculation)
+    for check, area in zip(checks, areas, strict=True):
+        check.is_taken_as_saved = any(map(area.overlap, saved))
+    return saved_value_notices(calculation, plan_for(calculation.model, areas, ()))
 
 
 def _find_branches_at_fault(table: CaseTable, checks: list[_ColumnCheck]) -> None:

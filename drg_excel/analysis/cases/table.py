@@ -14,6 +14,7 @@ from drg_excel.batch.rows import BatchRows
 from drg_excel.errors import InputError
 from drg_excel.inputs.binding.entries import MOST_LANES
 from drg_excel.inputs.binding.input_cells import is_read
+from drg_excel.inputs.binding.kept import areas_read_for
 from drg_excel.inputs.binding.targets import serial_number
 from drg_excel.inputs.files.batch_files import BatchFile
 from drg_excel.inputs.given import Cases
@@ -61,11 +62,21 @@ class CaseTable:
         ]
         self.addresses = tuple(addresses)
         self.entered = [column.heading for column in self.file.columns if column.field]
-        may_read_anything = calculator.model.dependents.with_dynamic_references
-        for column in self.file.columns:
-            if column.field and not may_read_anything and not is_read(calculator.model, column.field.area):
-                cause = "holds no formula, and none reads it: is it a result that was typed over? If not, give --carry."
-                self.file.notices.append(notice("unread-address", f"{table.name}: {column.heading} {cause}"))
+        self.file.notices += (
+            notice("unread-address", f"{table.name}: {cause}") for cause in self._inputs_without_effect()
+        )
+
+    def _inputs_without_effect(self) -> list[str]:
+        """Name the columns of inputs that no formula reads, or say that none reaches a result."""
+        model, cause = self.calculator.model, "holds no formula, and none reads it: is it a result that was typed over?"
+        inputs = {column.heading: column.field.area for column in self.file.columns if column.field}
+        unread = [heading for heading, area in inputs.items() if not is_read(model, area)]
+        if unread and not model.dependents.with_dynamic_references:
+            return [f"{heading} {cause} If not, give --carry." for heading in unread]
+        read = areas_read_for(model, [cell.area for cell in self.result_cells])
+        if inputs and self.result_cells and not any(area.overlap(one) for area in inputs.values() for one in read):
+            return ["none of its inputs reaches one of its results, so the rows show nothing about them."]
+        return []
 
     def outcomes(self, *, calculate: bool = True) -> Iterator[ScenarioOutcome]:
         """Validate each row and, unless told not to, calculate its results."""

@@ -32,15 +32,13 @@ class Scenario(NamedTuple):
     description: str = ""
 
 
-def read_scenario(
-    source: Path | bytes | TextFile, *, name: str = "", model: Model | None = None, dialect: Dialect | None = None
-) -> Scenario:
-    """Read a scenario from a file, or from its bytes and its name. Raises InputError.
+def read_scenario(source: Path | TextFile, *, model: Model | None = None, dialect: Dialect | None = None) -> Scenario:
+    """Read a scenario from a file. Raises InputError.
 
     The model's names tell a CSV's title from its inputs. Give a TextFile to learn of its notices.
     """
     dialect = dialect or Dialect()
-    file = source if isinstance(source, TextFile) else TextFile(source, name, dialect.encoding)
+    file = source if isinstance(source, TextFile) else TextFile(source, encoding=dialect.encoding)
     scenario = _read(file, model, dialect)
     if model:
         binder = Binder(model)

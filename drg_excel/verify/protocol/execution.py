@@ -26,6 +26,7 @@ from drg_excel.verify.protocol.expectations import Expected
 from drg_excel.verify.protocol.format import Protocol, ProtocolCase
 from drg_excel.wording import counted
 
+TAKEN_AS_SAVED = "it is taken as saved, and not calculated"
 _A_CONSTANT = "it is not calculated: the cell holds no formula, or an input replaces it"
 _A_COPY = "it is not calculated: it only shows a typed value, or a cell whose formula an input replaces"
 
@@ -124,10 +125,20 @@ def _notices_of_case(
             if not _is_read(calculator, calculation, area):
                 message = f"no formula reads the input {name}, so the case shows nothing about it."
                 notices.append(Notice("unread-address", "stop", message, model.contents.address(area.first)))
+    return [*notices, *saved_value_notices(calculation, plan)]
+
+
+def saved_value_notices(calculation: Calculation, plan: Plan) -> list[Notice]:
+    """Stop at the formulas of a plan that were taken as saved, and so not checked, and at its stale links."""
+    model = calculation.model
     reads_anything = any(block.formula.shape.info.has_dynamic_references for block in plan)
     blocks = {block for block in model.volatile_blocks if reads_anything or block in plan}
     saved = [cell for cell in calculation.taken_as_saved if model.index.at(cell) in blocks]
-    return [*notices, *not_repeatable(model, saved), *link_notices(model, blocks)]
+    return [*not_repeatable(model, saved), *link_notices(model, blocks)]
+
+
+def areas_taken_as_saved(calculation: Calculation) -> list[Area]:
+    return [calculation.sheets.extent(anchor) or anchor.area for anchor in calculation.taken_as_saved]
 
 
 def _is_read(calculator: Calculator, calculation: Calculation, area: Area) -> bool:
@@ -168,7 +179,7 @@ def _steps(
         raise InputError(f"{name} has {counted(area.size, 'cell')}, but {len(wanted):,} values are expected.")
     if wanted[0].is_missing:
         values = values[: len(wanted)]
-    saved = [calculation.sheets.extent(anchor) or anchor.area for anchor in calculation.taken_as_saved]
+    saved = areas_taken_as_saved(calculation)
     read = calculator.outputs.areas_for((name,))
     # A spill, as in A1#, has no fixed cells, and goes by those that it mentions.
     mentioned = read if area is None and isinstance(found, list) else ()
@@ -220,7 +231,7 @@ def _step(calculation: Calculation, name: str, expected: Expected, value: Scalar
     if error := unsupported_in(value):
         return ProtocolStep(name, str(expected), value, Status.INCOMPLETE, f"it cannot be calculated: {error.cause}")
     if is_saved:
-        return ProtocolStep(name, str(expected), value, Status.INCOMPLETE, "it is taken as saved, and not calculated")
+        return ProtocolStep(name, str(expected), value, Status.INCOMPLETE, TAKEN_AS_SAVED)
     is_met = expected.is_met_by(value, date1904=model.contents.settings.date1904)
     remark = getattr(value, "cause", "")
     if not is_met and isinstance(value, float) and type(expected.given) is float and not expected.near:

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from workbooks import write_workbook
+from workbooks import Formula, write_workbook
 
 import drg_excel
 from drg_excel import Cases, InputError
@@ -95,6 +95,30 @@ def test_a_result_that_was_typed_over_is_not_taken_for_an_input(check, book):
     assert (code, "typed over" in err) == (2, True)
     write_workbook(book, {"A1": 1.0, "B1": '=INDIRECT("A1")/3'}, names)
     assert "Entered: Load\n" in check("Load,Drift", ["9,3"]).out
+
+
+@pytest.mark.parametrize(
+    ("formula", "code", "allowed"),
+    [
+        (Formula("=RAND()", 0.25), 3, 3),
+        (Formula("=C1", 0.25), 3, 0),
+        (Formula("=C2", 0.25), 0, 0),
+    ],
+)
+def test_a_result_that_is_taken_as_saved_earns_no_pass(check, book, formula, code, allowed):
+    """As in a protocol, a bare RAND() that a result reads is an input."""
+    draws = {"C1": Formula("=RAND()/2", 0.25), "C2": Formula("=RAND()", 0.25)}
+    write_workbook(book, {"A1": 1.0, "B1": Formula("=A1*2", 2.0), "B2": formula} | draws)
+    assert check("A1,B1,B2", ["3,6,0.25", "4,8,0.25"]).code == code
+    assert check("A1,B1,B2", ["3,6,0.25", "4,8,0.25"], "--allow", "not-repeatable").code == allowed
+
+
+def test_inputs_that_reach_no_compared_result_are_a_stop(check, book):
+    write_workbook(book, {"A1": 1.0, "A2": 5.0, "B1": "=A1*2", "B2": "=A2*2", "B3": "=10"})
+    for result in ("B2", "B3"):
+        code, _, err = check(f"A1,{result}", ["3,10", "4,10"])
+        assert (code, "none of its inputs reaches" in err) == (2, True)
+    assert check("A1,B1,B2", ["3,6,10"]).code == 0
 
 
 def test_a_result_cannot_be_set_and_compared(check):

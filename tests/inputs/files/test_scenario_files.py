@@ -9,13 +9,14 @@ from drg_excel import InputError
 from drg_excel.inputs.binding.binder import Binder
 from drg_excel.inputs.files.range_files import read_range
 from drg_excel.inputs.files.scenario_files import read_scenario, scenario_bytes
+from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.typed import Typed
 
 SAMPLES = Path(__file__).parent / "samples"
 
 
 def inputs_of(model, text, name="inputs.csv", *, knowing=True):
-    return Binder(model).plain(read_scenario(text.encode(), name=name, model=model if knowing else None).inputs)
+    return Binder(model).plain(read_scenario(TextFile(text.encode(), name), model=model if knowing else None).inputs)
 
 
 @pytest.mark.parametrize("sample", ["version-1.json", "version-1.toml"])
@@ -98,7 +99,7 @@ def test_what_is_written_is_read_back_to_the_same_cells(model):
         "Grid": np.array([[0.1 + 0.2, 2]]),
         "Labels": ("µ\ud800", "=A1"),
     }
-    scenario = read_scenario(scenario_bytes(inputs, "±"))
+    scenario = read_scenario(TextFile(scenario_bytes(inputs, "±")))
     assert scenario.description == "±"
     assert Binder(model).bind(scenario.inputs) == Binder(model).bind(inputs)
 
