@@ -4,16 +4,18 @@ import doctest
 import re
 import shlex
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
+from workbooks import write_workbook
 
 from tools import list_functions
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {
     page.relative_to(ROOT).as_posix(): page.read_text(encoding="utf-8")
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+    for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 }
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -28,21 +30,37 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
     assert not failed
 
 
-@pytest.mark.parametrize(
-    ("name", "place", "count"), [("docs/guides/first-validation.md", ".", 6), ("README.md", "docs/guides", 1)]
-)
-def test_the_commands_print_what_is_shown(run, tmp_path, monkeypatch, name, place, count):
+def lay_out_workbooks(place):
+    """Those that the guides describe: Budget, a copy that was not recalculated after an edit, and Drift."""
+    place.mkdir(parents=True, exist_ok=True)
+    budget = shutil.copy(ROOT / "docs" / "guides" / "Budget.xlsx", place)
+    with zipfile.ZipFile(budget) as source, zipfile.ZipFile("Stale.xlsx", "w") as stale:
+        for part in source.namelist():
+            stale.writestr(part, source.read(part).replace(b"<v>1.234</v>", b"<v>1.334</v>", 1))
+    drift = {"A1": 1e-10, "B1": "=1+Drift", "C1": "=(B1-1)*1000"}
+    write_workbook(Path("Drift.xlsx"), drift, {"Drift": "Sheet1!$A$1"})
+
+
+def exit_code_for(shown):
+    if shown.startswith("drg-excel: "):
+        return 2
+    return 1 if re.search(r"^(FAILED|DIFFERENT):", shown, re.MULTILINE) else 0
+
+
+# The commands of ports.md need Node.js, and tests/analysis/cases/test_port.py runs them.
+@pytest.mark.parametrize("name", [name for name in PAGES if "$ drg-excel" in PAGES[name] and "ports" not in name])
+def test_the_commands_print_what_is_shown(run, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
-    Path(place).mkdir(parents=True, exist_ok=True)
-    shutil.copy(ROOT / "docs" / "guides" / "Budget.xlsx", place)
-    for file, text in re.findall(r"Save this as `(.+?)`:\s*```toml\n(.*?)```", PAGES[name], re.DOTALL):
+    lay_out_workbooks(Path("docs/guides" if name == "README.md" else "."))
+    for file, text in re.findall(r"Save\sthis\sas\s`(\S+)`:\s*```\w+\n(.*?)```", PAGES[name], re.DOTALL):
         Path(file).write_text(text, encoding="utf-8")
     commands = re.findall(r"^\$ drg-excel (.*?)\n(.*?)(?=^\$|^```)", PAGES[name], re.DOTALL | re.MULTILINE)
-    assert len(commands) == count
+    assert len(commands) == PAGES[name].count("$ drg-excel")
     for command, shown in commands:
         outcome = run(*shlex.split(command))
-        assert outcome.code == 0, outcome.err
-        assert doctest.OutputChecker().check_output(shown, outcome.out.replace("\\", "/"), LOOSELY), outcome.out
+        assert outcome.code == exit_code_for(shown), outcome.err
+        printed = outcome.err if outcome.code == 2 else outcome.out
+        assert doctest.OutputChecker().check_output(shown, printed.replace("\\", "/"), LOOSELY), printed
 
 
 @pytest.mark.parametrize("name", PAGES)
