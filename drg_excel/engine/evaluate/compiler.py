@@ -398,7 +398,10 @@ class Compiler:
         call = lotus.call(function, caller.call) if context.lotus else caller.call
 
         def evaluate(place: EvalContext, variables: Variables) -> Value:
-            return call(place, [code(place, variables) for code in codes])
+            values = []
+            for code in codes:
+                values.append(code(place, variables))
+            return call(place, values)
 
         return evaluate if function.needs_host or function.volatile else self._folded(evaluate, codes)
 

@@ -124,6 +124,8 @@ def _numeric(operate: Callable[[float, float], float], arithmetic: Arithmetic) -
             if type(left) is not kind or type(right) is not kind:
                 if type(left) is ExcelError:  # as `to_number` has it, without the cost of raising
                     return left
+                if type(right) is ExcelError and type(left) is kind:
+                    return right
                 left, right = number(to_number(left)), number(to_number(right))
             return operate(left, right)
         except Failure as failure:

@@ -1,6 +1,7 @@
 """Compile references, and the operators that combine them."""
 
 from functools import reduce
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -70,14 +71,27 @@ def cell_range(node: tree.Range, names: Names, slot: int | None) -> Code:
         left, right = _span(columns, numbers, len(rows), place.column, LAST_COLUMN)
         homes = sheets or (place.sheet,)
         if type(top) is type(bottom) is type(left) is type(right) is int:
-            if len(homes) == 1:
-                return Reference((Area(homes[0], top, left, bottom, right),))
             return Reference(tuple([Area(sheet, top, left, bottom, right) for sheet in homes]))
         if len(homes) > 1:
             return place.lane_by_lane(lambda lane, _: locate(lane, {}), [])
         return LaneReference(homes[0], (top, left, bottom, right))
 
-    return locate
+    if not rows or not columns or (sheets and len(sheets) > 1):
+        return locate
+    edges_in = itemgetter(0, len(rows) - 1, len(rows), -1)
+    top_moves, bottom_moves, left_moves, right_moves = (int(not edge.fixed) for edge in edges_in(rows + columns))
+
+    def locate_in_one_cell(place: EvalContext, variables: Variables) -> Value:
+        """A short cut for a rectangle that is the right way round, and does not wrap round the sheet."""
+        if not place.count:
+            top, bottom, left, right = edges_in(own if slot is None else place.slots[slot])
+            top, bottom = top + top_moves * place.row, bottom + bottom_moves * place.row
+            left, right = left + left_moves * place.column, right + right_moves * place.column
+            if 0 < top <= bottom <= LAST_ROW and 0 < left <= right <= LAST_COLUMN:
+                return Reference((Area(sheets[0] if sheets else place.sheet, top, left, bottom, right),))
+        return locate(place, variables)
+
+    return locate_in_one_cell
 
 
 def table_range(node: tree.TableRange, names: Names) -> Code:

@@ -26,7 +26,7 @@ _WORTH_COUNTING, _WORK_OF_A_PASS = 512, 400
 
 def all_true(mask: Any) -> bool:
     """As `mask.all()`, in a tenth of the time for a few lanes."""
-    return mask if type(mask) is bool else 0 not in mask.tobytes()
+    return 0 not in mask.tobytes() if type(mask) is np.ndarray else bool(mask)
 
 
 def plain_doubles(value: Value) -> Data | None:

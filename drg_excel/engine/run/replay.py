@@ -40,7 +40,7 @@ class Replay:
                     _restore(store, recorded, step.area)
                     continue
                 _calculate(calculation, step)
-                if not due.issuperset(step.readers) and _has_moved(store, recorded, step.area):
+                if not due.issuperset(step.readers) and _has_moved(store, recorded, step):
                     due.update(step.readers)
         store.lent = {}
         return calculation if calculation.is_regular(self._start.sheets) else None
@@ -73,8 +73,10 @@ def _restore(store: Store, recorded: Store, area: Area) -> None:
         store.writable(sheet, index).kinds[top : bottom + 1] = recorded.sheets[sheet][index].kinds[top : bottom + 1]
 
 
-def _has_moved(store: Store, recorded: Store, area: Area) -> bool:
-    sheet, top, left, bottom, right = area
+def _has_moved(store: Store, recorded: Store, step: RecordedStep) -> bool:
+    sheet, top, left, bottom, right = step.area
+    if step.block and store.sheets[sheet][left].numbers.item(top) != recorded.sheets[sheet][left].numbers.item(top):
+        return True  # the commonest case. At worst, its readers are calculated for nothing
     for index in range(left, right + 1):
         new, old = store.column(sheet, index), recorded.column(sheet, index)
         if _differs(new[top], old[top]) or (top < bottom and _rows_differ(new, old, slice(top, bottom + 1))):

@@ -224,7 +224,7 @@ class Sheets(FormulaLayout):
         if values.dtype == object:
             zero = self.arithmetic.number(0)
             for row, value in zip(rows.tolist(), values.tolist(), strict=True):
-                is_plain = type(value) is float or type(value) is str
+                is_plain = type(value) is float or type(value) is str or (type(value) is ExcelError and value.origin)
                 column[row] = (
                     value if is_plain else zero if value is None else self._finished(Cell(sheet, row, index), value)
                 )

@@ -33,6 +33,7 @@ from drg_excel.functions.declaring.parameters import ArgumentShape, Each, Whole
 from drg_excel.values import DIV0, NUM, VALUE, ExcelError, Failure, is_number
 
 _WORK_OF_AN_OBJECT = 60
+_RAW, _REFERENCE, _VALUES = ArgumentShape.RAW, ArgumentShape.REFERENCE, ArgumentShape.VALUES  # slow to look up
 _OFTEN_ALIKE = LOOKUPS | {"OFFSET", "INDIRECT"}
 _SCALARS = frozenset({float, str, bool, type(None), ExcelError})
 
@@ -114,15 +115,12 @@ class Caller:
         for argument, shape in zip(arguments, self._shapes):  # noqa: B905 (they are counted, and `strict` is slow)
             kind = type(argument)
             if kind is Reference and shape and len(argument.areas) == 1 and place.scenario is None:
-                if shape is not ArgumentShape.RAW and shape is not ArgumentShape.REFERENCE:
+                if shape is not _RAW and shape is not _REFERENCE:
                     argument = _read_whole(place, argument.areas[0], shape)
                     if isinstance(argument, Array) and argument.stored_shape != argument.shape:
                         return None
             elif kind not in self._scalars and not (
-                shape
-                and kind is Array
-                and shape is not ArgumentShape.REFERENCE
-                and argument.data.shape == argument.shape
+                shape and kind is Array and shape is not _REFERENCE and argument.data.shape == argument.shape
             ):
                 return None
             values.append(argument)
@@ -303,7 +301,8 @@ def _within_range(results: Data | None) -> Data | None:
 
 def _read_whole(place: EvalContext, area: Area, shape: ArgumentShape) -> Value:
     """Among the values of SUM and its kin, one cell that holds a number is as good as that number."""
-    if shape is ArgumentShape.VALUES and area.size == 1 and is_number(value := place.read_cell(*area[:3])):
+    sheet, top, left, bottom, right = area
+    if shape is _VALUES and top == bottom and left == right and is_number(value := place.read_cell(sheet, top, left)):
         return value
     return place.store.read_area(area)
 
