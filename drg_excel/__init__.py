@@ -10,6 +10,7 @@ from drg_excel.notices import Notice, NoticeWarning
 from drg_excel.options import Options
 from drg_excel.values import ExcelError
 from drg_excel.version import __version__
+from drg_excel.web.publishing import publish
 
 __all__ = [
     "Book",
@@ -26,6 +27,7 @@ __all__ = [
     "check_evidence",
     "inspect_folder",
     "load",
+    "publish",
     "to_frame",
     "verify_register",
 ]

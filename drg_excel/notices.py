@@ -23,6 +23,7 @@ StopCode: TypeAlias = Literal[
     "result-column",
     "safeguards-changed",
     "safeguards-unread",
+    "saved-results-differ",
     "sheet-assumed",
     "stale-link",
     "stale-table",
@@ -32,6 +33,7 @@ StopCode: TypeAlias = Literal[
     "unknown-column",
     "unread-address",
     "unsupported",
+    "unsupported-in-file",
     "value-replaced",
 ]
 NoteCode: TypeAlias = Literal[

@@ -117,6 +117,12 @@ def golden(name: str, scenario: str = DEFAULT_SCENARIO) -> Path:
     return compressed if compressed.is_file() else plain
 
 
+def files_of(name: str) -> dict[str, Path]:
+    """Return the workbook with its scenarios, protocol and goldens, by their places among the shipped files."""
+    paths = [workbook(name), *scenarios(name).values(), protocol(name), *all_goldens(name)]
+    return {path.relative_to(_ROOT).as_posix(): path for path in paths}
+
+
 def is_golden_of_earlier_release(name: str, digests: Iterable[str]) -> bool:
     """Tell whether a golden was recorded from the shipped workbook as an earlier release had it.
 

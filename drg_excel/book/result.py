@@ -18,6 +18,7 @@ from drg_excel.xlsx.reading.reader import refuse_to_replace
 
 if TYPE_CHECKING:
     from drg_excel.render.printing import Printout
+    from drg_excel.render.printing.markup import DrawChart
 
 # This result is "OK", or says what is wrong with the inputs.
 _INPUT_CHECK = "Input_check"
@@ -187,7 +188,7 @@ class SingleResult(Result):
             self._workspace.contents, self._bound.cells, whole.store.peek, whole.sheets.spills, whole.sheets.blocked
         )
 
-    def printout(self, sheets: Sequence[int]) -> "Printout":
+    def printout(self, sheets: Sequence[int], draw: "DrawChart | None" = None) -> "Printout":
         """What was allowed, what the results rest on, and those that are missing, head the first page."""
         from drg_excel.render.printing import print_sheets
 
@@ -195,7 +196,8 @@ class SingleResult(Result):
         unsupported = [one for one in self.notices if one.code == "unsupported"]
         caveats = [one for one in self._workspace.outputs.caveats(whole, None) if one not in self.allowed]
         allowed = [one._replace(message=allowed_line([one]) + f" {one.message}") for one in self.allowed]
-        return print_sheets(self._workspace.appearance, whole, sheets, distinct([*allowed, *caveats, *unsupported]))
+        notices = distinct([*allowed, *caveats, *unsupported])
+        return print_sheets(self._workspace.appearance, whole, sheets, notices, draw)
 
     @property
     def _options(self) -> Options:

@@ -4,12 +4,12 @@ import io
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from drg_excel.batch.calculator import WorkbookCopy
-from drg_excel.book.book import Book, load
+from drg_excel.book.book import Book, check_evidence, load
 from drg_excel.book.page.importing import Upload
 from drg_excel.book.page.report import MOST_LISTED, CheckReport
 from drg_excel.book.workspace import Workspace
@@ -19,6 +19,7 @@ from drg_excel.formula.definitions import DefinitionFile
 from drg_excel.options import Options, as_path
 from drg_excel.progress import no_progress
 from drg_excel.reports.as_json import JsonObject
+from drg_excel.reports.summaries import evidence_check_lines
 from drg_excel.results.status import Status
 
 
@@ -54,6 +55,23 @@ def evidence(
     return stream.getvalue(), status
 
 
+def recheck(files: Sequence[Upload], digest: str | None) -> JsonObject:
+    """Re-check a package: one zip file, or the files of a folder with their paths. Raises InputError."""
+    if len(files) == 1 and "/" not in files[0].name:
+        package = files[0]
+    else:
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            for file in files:
+                archive.writestr(file.name, file.data)
+        package = Upload(files[0].name.partition("/")[0] if files else "the folder", stream.getvalue())
+    with on_disk(package) as (scratch, (path,)):
+        found = check_evidence(path or scratch, digest)
+    lines = [_without_folder(line, scratch) for line in evidence_check_lines(found, digest_was_given=bool(digest))]
+    status = found.conclusion.status if found.passed and found.conclusion else Status.DIFFERENT
+    return {"confirmed": found.passed, "colour": status.name.lower(), "lines": [*lines, *map(str, found.notices)]}
+
+
 @contextmanager
 def on_disk(*files: Upload | None) -> Iterator[tuple[Path, list[Path | None]]]:
     """Give each file a folder of its own for a while. A refusal names the file without that."""
@@ -65,8 +83,12 @@ def on_disk(*files: Upload | None) -> Iterator[tuple[Path, list[Path | None]]]:
                 [_written(folder, file) if file else None for folder, file in zip(folders, files, strict=True)],
             )
         except InputError as problem:
-            message = re.sub(rf"{re.escape(scratch)}[/\\](\d+[/\\](entered\.json: )?)?", "", str(problem))
+            message = _without_folder(str(problem), Path(scratch))
             raise (problem if message == str(problem) else InputError(message, problem.notices)) from None
+
+
+def _without_folder(message: str, scratch: Path) -> str:
+    return re.sub(rf"{re.escape(str(scratch))}[/\\](\d+[/\\](entered\.json: )?)?", "", message)
 
 
 def _written(folder: Path, file: Upload) -> Path:

@@ -21,7 +21,7 @@ from drg_excel.version import __version__
 
 COMMANDS = (
     *("verify", "calc", "batch", "inspect", "golden", "protocol", "coverage", "cases"),
-    *("uncertainty", "explain", "diff", "evidence", "example", "serve"),
+    *("uncertainty", "explain", "diff", "evidence", "example", "serve", "publish"),
 )
 
 

@@ -145,7 +145,8 @@ def environment() -> dict[str, object]:
 
 def _code_hash() -> str:
     """Tells apart two builds that carry one version number."""
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
+    own = Path(__file__)  # a published file holds only bytecode
+    sources = sorted(own.parents[1].rglob(f"*{own.suffix}"), key=Path.as_posix)
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 

@@ -5,13 +5,16 @@ import json
 from collections import Counter
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from flask import abort, request
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from drg_excel.book.page import Rows, Upload
 from drg_excel.errors import InputError
 from drg_excel.schemas import validated
-from drg_excel.web.guards import LARGEST_REQUEST, LARGEST_UPLOAD
+from drg_excel.web.messages import Rejection
+
+LARGEST_REQUEST = 8_000_000
+LARGEST_UPLOAD = 80_000_000
+"""Of a request that may carry a workbook."""
 
 
 def _decoded(text: Any) -> bytes:
@@ -59,6 +62,7 @@ class Overruled(BaseModel):
 
 class PrintBody(Body):
     overruled: list[Overruled] = []
+    draw_charts: bool = True
 
 
 class EnterBody(Body):
@@ -100,18 +104,23 @@ class CheckBody(Body):
         return self.protocol.upload if self.protocol else None, self.previous.upload if self.previous else None
 
 
+class PackageBody(Body):
+    largest = LARGEST_UPLOAD
+
+    files: list[UploadedFile]
+    digest: str | None = None
+
+
 AnyBody = TypeVar("AnyBody", bound=Body)
 _Member = TypeVar("_Member")
 
 
-def read_body(schema: type[AnyBody]) -> AnyBody:
-    """Raises InputError."""
-    if not request.is_json:
-        abort(415, "Send JSON, with the header Content-Type: application/json.")
-    if (request.content_length or 0) > schema.largest:
-        abort(413, f"The request is larger than {schema.largest:,} bytes.")
+def read_body(schema: type[AnyBody], data: bytes) -> AnyBody:
+    """Raises InputError or Rejection."""
+    if len(data) > schema.largest:
+        raise Rejection(413, f"The request is larger than {schema.largest:,} bytes.")
     try:
-        document = json.loads(request.get_data(), object_pairs_hook=_without_repeats)
+        document = json.loads(data, object_pairs_hook=_without_repeats)
     except InputError:
         raise
     except (ValueError, RecursionError):

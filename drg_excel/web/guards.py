@@ -3,9 +3,6 @@
 from flask import Response, abort, request
 
 LOOPBACK = "127.0.0.1"
-LARGEST_REQUEST = 8_000_000
-LARGEST_UPLOAD = 80_000_000
-"""Of a request that may carry a workbook."""
 
 _LOCAL_NAMES = (LOOPBACK, "localhost")
 _POLICY = (

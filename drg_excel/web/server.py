@@ -6,7 +6,8 @@ import socket
 from waitress.server import create_server
 
 from drg_excel.web.app import create_app
-from drg_excel.web.guards import LARGEST_UPLOAD, LOOPBACK
+from drg_excel.web.bodies import LARGEST_UPLOAD
+from drg_excel.web.guards import LOOPBACK
 from drg_excel.web.shelf import Shelf
 
 # Evidence or an exact value may hold a thread for long, and typing must go on meanwhile.

@@ -5,12 +5,12 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from drg_excel.web.evidence import zipped_evidence
 from workbooks import Formula, write_workbook
 
 import drg_excel
 from drg_excel import limits
 from drg_excel.errors import InputError
-from drg_excel.web.evidence import zipped_evidence
 
 
 @pytest.fixture

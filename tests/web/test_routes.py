@@ -8,7 +8,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from drg_excel.web.guards import LARGEST_REQUEST
+from drg_excel.web.bodies import LARGEST_REQUEST
 
 
 def upload(data, name="readings.csv"):

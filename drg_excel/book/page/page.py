@@ -13,6 +13,7 @@ from drg_excel.book.page.form import Form
 from drg_excel.book.page.importing import Rows, Upload
 from drg_excel.book.page.layout_view import describe_layout
 from drg_excel.book.page.messages import for_page
+from drg_excel.book.page.self_check import self_check
 from drg_excel.book.page.sheet_view import SheetView
 from drg_excel.book.page.tracing import trace
 from drg_excel.book.result import SingleResult
@@ -37,7 +38,7 @@ class Page:
     """Every call takes all the inputs of its request, and raises InputError if the workbook does not accept them."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._editor = workspace, SheetEditor(workspace)
+        self.workspace, self._editor = workspace, SheetEditor(workspace)
         self._form = cache(partial(Form, self._editor))
         self.sha256 = hashlib.sha256(workspace.contents.package).hexdigest()
         self.package = workspace.contents.package
@@ -48,7 +49,7 @@ class Page:
 
     @cached_property
     def description(self) -> JsonObject:
-        workspace, contents, appearance = self._workspace, self._workspace.contents, self._editor.looks.appearance
+        workspace, contents, appearance = self.workspace, self.workspace.contents, self._editor.looks.appearance
         sheets = enumerate(contents.sheets)
         return {
             "file": contents.path.name,
@@ -131,7 +132,7 @@ class Page:
     def load(self, name: str, data: bytes) -> JsonObject:
         """Replace all inputs by those of a scenario file."""
         file = TextFile(data, name)
-        inputs = read_scenario(file, model=self._workspace.model).inputs
+        inputs = read_scenario(file, model=self.workspace.model).inputs
         return entering.entered(self._editor, {}, inputs, *file.notices)
 
     def scenario(self, inputs: Mapping[str, object]) -> bytes:
@@ -145,15 +146,30 @@ class Page:
 
     def evidence(self, folder: Path, scenario: Path | None, protocol: Path | None, previous: Path | None) -> Status:
         """Write a package, and return what it concludes."""
-        return downloads.write_evidence(self._workspace, folder, scenario, protocol, previous)
+        return downloads.write_evidence(self.workspace, folder, scenario, protocol, previous)
 
-    def printout(self, inputs: Mapping[str, object], sheet: int, overruled: Sequence[Notice] = ()) -> JsonObject:
-        """The stops that were `overruled` as the inputs were entered, such as a file's, head the page too."""
+    def self_check(self, expected: bytes) -> JsonObject:
+        """Compare with the results that a published file carries."""
+        return self_check(self.workspace, expected)
+
+    def printout(
+        self, inputs: Mapping[str, object], sheet: int, overruled: Sequence[Notice], *, draw_charts: bool
+    ) -> JsonObject:
+        """The stops that were `overruled` as the inputs were entered, such as a file's, head the page too.
+
+        Charts that are not drawn are described instead, each with the `source` that its empty picture has.
+        """
+        charts: list[JsonObject] = []
+
+        def described(chart: JsonObject, width: float, height: float) -> str:
+            charts.append({"chart": chart, "width": width, "height": height, "source": f"data:,{len(charts)}"})
+            return str(charts[-1]["source"])
+
         bound = self._editor.bind(inputs)
         recurring = {one.code for one in bound.notices}
         earlier = [one for one in overruled if one.code not in recurring]
-        result = SingleResult(self._workspace, bound._replace(notices=[*bound.notices, *earlier]), None, None)
-        return result.printout([sheet])._asdict()
+        result = SingleResult(self.workspace, bound._replace(notices=[*bound.notices, *earlier]), None, None)
+        return result.printout([sheet], None if draw_charts else described)._asdict() | {"charts": charts}
 
     def explanation(self, inputs: Mapping[str, object], found: Explanation) -> JsonObject:
         """Add where the explanation of one cell leads."""
@@ -164,4 +180,4 @@ class Page:
         return {**explanation_data(found), "places": places, **further}
 
     def workbook(self, inputs: Mapping[str, object]) -> bytes:
-        return SingleResult(self._workspace, self._editor.bind(inputs), None, None).as_workbook()
+        return SingleResult(self.workspace, self._editor.bind(inputs), None, None).as_workbook()

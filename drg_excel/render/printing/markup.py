@@ -3,9 +3,9 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.run.calculation import Calculation
@@ -21,6 +21,9 @@ from drg_excel.render.printing.extent import Extent, Strip
 from drg_excel.render.printing.style_sheet import StyleSheet
 from drg_excel.templates import environment
 from drg_excel.values import ExcelError, Scalar
+
+DrawChart: TypeAlias = Callable[[dict[str, Any], float, float], str]
+"""Gives the address of a picture of the chart that is so described, of a width and a height in pixels."""
 
 _PADDING, _INDENT = 3, 9  # in pixels
 _DIGIT_WIDTH = 0.54  # of the font's size
@@ -85,8 +88,11 @@ class _PrintedTable(NamedTuple):
 
 
 class SheetMarkup:
-    def __init__(self, looks: SheetAppearance, calculation: Calculation, sheet: int, styles: StyleSheet) -> None:
+    def __init__(
+        self, looks: SheetAppearance, calculation: Calculation, sheet: int, styles: StyleSheet, draw: DrawChart
+    ) -> None:
         self._looks, self._calculation, self._sheet, self._styles = looks, calculation, sheet, styles
+        self._draw = draw
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
         self._unshown: set[str] = set()
@@ -263,10 +269,8 @@ class SheetMarkup:
     def _figure(self, css: str, drawing: Drawing) -> _Figure:
         if not drawing.chart:
             return _Figure(css, "", drawing.picture) if drawing.picture else _Figure(css, drawing.text)
-        from drg_excel.render.figures import picture  # slow to import
-
         chart = ChartView(self._looks, self._calculation, self._sheet, drawing.chart).describe()
-        source = picture(chart, drawing.box.width, drawing.box.height)
+        source = self._draw(chart, drawing.box.width, drawing.box.height)
         return _Figure(css, chart["title"] or "Chart", source, ", ".join(chart["left_out"]))
 
 

@@ -1,14 +1,14 @@
 // Every request of the page. A refusal becomes an Error with the server's own message, and any `stops` behind it.
 
 import { make } from "./dom.js";
-
-const UNREACHABLE = "The server does not answer. Start drg-excel serve again; your inputs are kept in this tab.";
+import { plotlyAddress, send } from "./transport.js";
 
 export class Api {
   #headers = { "Content-Type": "application/json" };
 
-  constructor(path = "") {
-    this.root = `/api/v1/books${path}`;
+  /** Once the `signal` is aborted no request settles, so that a late reply reaches no other workbook's page. */
+  constructor(path = "", signal = null) {
+    Object.assign(this, { root: `/api/v1${path}`, signal });
   }
 
   /** The server may be started again with another file of the same name, which must not get these inputs. */
@@ -29,7 +29,8 @@ export class Api {
 
   async #send(path, body) {
     const options = { method: body ? "POST" : "GET", headers: this.#headers, body: JSON.stringify(body) };
-    const response = await fetch(this.root + path, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
+    const response = await send(this.root + path, options);
+    if (this.signal?.aborted) await new Promise(() => {});
     if (response.ok) return response;
     const refusal = await response.json().catch(() => ({ error: `The server answered: ${response.statusText}.` }));
     throw Object.assign(new Error(refusal.text ?? refusal.error), { stops: refusal.notices });
@@ -43,11 +44,10 @@ export function plotly() {
   loading ??= new Promise((resolve, reject) => {
     const onerror = () => {
       loading = null;
-      reject(new Error("The charts cannot be drawn, because the server did not send Plotly."));
+      reject(new Error("The charts cannot be drawn, because Plotly did not load."));
     };
-    document.head.append(
-      Object.assign(make("script"), { src: "/plotly.js", onload: () => resolve(window.Plotly), onerror }),
-    );
+    const script = Object.assign(make("script"), { onload: () => resolve(window.Plotly), onerror });
+    plotlyAddress().then((src) => document.head.append(Object.assign(script, { src })), onerror);
   });
   return loading;
 }
@@ -72,8 +72,8 @@ export class Newest {
 /** A file as the server takes it. The bytes go as they are, since only the server knows their encoding. */
 export function uploaded(file) {
   return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve({ name: file.name, base64: reader.result.split(";base64,")[1] ?? "" });
+    const [reader, name] = [new FileReader(), file.webkitRelativePath || file.name];
+    reader.onload = () => resolve({ name, base64: reader.result.split(";base64,")[1] ?? "" });
     reader.onerror = () => reject(new Error(`${file.name} cannot be read.`));
     reader.readAsDataURL(file);
   });

@@ -5,6 +5,7 @@ import { button, byId, make } from "./dom.js";
 import { parsePlace } from "./geometry.js";
 import { report } from "./notices.js";
 import { openBook } from "./opening.js";
+import { offerRecheck } from "./recheck.js";
 
 const ENTRIES_AT_ONCE = 200;
 const WORDS = { passed: "PASSED", different: "FAILED", incomplete: "INCOMPLETE", unreadable: "ERROR" };
@@ -29,6 +30,7 @@ export class Check {
     const actions = [
       button("button.primary", "Get the evidence", () => byId("evidence").click()),
       button("button", "Open another workbook", () => byId("open").click()),
+      button("button", "Re-check evidence", () => offerRecheck()),
       make("span.note", "Or drop one here. It stays on this computer."),
     ];
     const heading = [make("h1", book.title), book.description && make("p", book.description)];
@@ -119,6 +121,20 @@ export class Check {
     const area = parsePlace(place, this.page.book);
     return area ? button("button.link", place, () => this.page.goTo(area, { explain: true })) : make("b", place);
   }
+}
+
+/** The view while no workbook is open. */
+export function welcome() {
+  const actions = [
+    button("button.primary", "Open a workbook", () => byId("open").click()),
+    button("button", "Re-check evidence", () => offerRecheck()),
+  ];
+  const text =
+    "Open an Excel workbook, or drop it here. Every formula is calculated again and compared with the result that " +
+    "Excel saved. You can then try other inputs, and get evidence for an auditor. Nothing leaves this computer.";
+  const article = make("article", make("h1", "Check a workbook"), make("p", text), make("p.actions", ...actions));
+  byId("page").classList.add("without-book");
+  byId("view").replaceChildren(make(".check", article));
 }
 
 function facts(entries) {

@@ -2,10 +2,10 @@
 // The server keeps neither: it checks each change, and returns the new whole.
 
 import { Autosave, isWorthKeeping } from "./autosave.js";
-import { counted } from "./dom.js";
+import { byId, counted } from "./dom.js";
 import { notify, report } from "./notices.js";
 
-const newJob = (more) => ({ inputs: {}, allowed: [], ...more, id: crypto.randomUUID() });
+const newJob = (more) => ({ inputs: {}, allowed: [], ...more, id: crypto.getRandomValues(new Uint32Array(4)).join("-") });
 const codes = (stops) => [...new Set(stops.map(({ code }) => code))];
 
 export class Inputs extends EventTarget {
@@ -64,7 +64,8 @@ export class Inputs extends EventTarget {
     return this.#inTurn(async () => {
       const job = start ? newJob(start) : { ...this.job, example: undefined };
       const request = this.api.json(path, { inputs: job.inputs, allow: codes(stops), ...details });
-      const reply = await request.catch((error) => {
+      byId("view").classList.add("entering");
+      const reply = await request.finally(() => byId("view").classList.remove("entering")).catch((error) => {
         const allow = () => this.change(path, details, { start, stops: [...stops, ...error.stops] });
         throw Object.assign(error, error.stops?.length && { allow });
       });

@@ -16,10 +16,10 @@ export class Inspector {
   #trail = [];
 
   /** `goTo` shows a cell of any sheet. */
-  constructor(inputs, goTo) {
+  constructor(inputs, goTo, signal) {
     Object.assign(this, { inputs, goTo });
     byId("explain").onclick = () => (this.#panel.hidden ? this.open() : this.close());
-    addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultPrevented && this.close());
+    addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultPrevented && this.close(), { signal });
   }
 
   follow(sheet) {

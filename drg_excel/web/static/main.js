@@ -3,7 +3,7 @@
 import { Api, Newest } from "./api.js";
 import { keptDigests, migrate } from "./autosave.js";
 import { Calculator } from "./calculator.js";
-import { Check } from "./check.js";
+import { Check, welcome } from "./check.js";
 import { button, byId, counted, make } from "./dom.js";
 import { Track, parsePlace } from "./geometry.js";
 import { Importer } from "./importer.js";
@@ -14,6 +14,7 @@ import { attachOpening, showBook } from "./opening.js";
 import { attachPrinting } from "./printing.js";
 import { Sheet } from "./sheet.js";
 import { attachToolbar } from "./toolbar.js";
+import { introduce, started } from "./transport.js";
 
 const VIEWS = ["calculator", "sheet", "check"];
 const MIGRATED =
@@ -40,14 +41,17 @@ class Page {
   #warned = new Set();
   #zooms = new Map();
 
-  constructor(api, book) {
-    Object.assign(this, { api, book, styles: book.styles, inputs: new Inputs(api, keptDigests(book).whole) });
-    this.inspector = new Inspector(this.inputs, (place) => this.goTo(place));
+  /** The `signal` tells that another workbook takes this one's place. */
+  constructor(api, book, signal) {
+    Object.assign(this, { api, book, signal, styles: book.styles, inputs: new Inputs(api, keptDigests(book).whole) });
+    this.inspector = new Inspector(this.inputs, (place) => this.goTo(place), signal);
     this.importer = new Importer(this);
     this.inputs.addEventListener("change", () => this.#showStatus());
     for (const { number, name, hidden } of book.sheets) if (!hidden) this.#addTab(number, name);
     for (const choice of byId("views").children) choice.onclick = () => this.open(choice.value);
     attachPrinting(this);
+    signal.addEventListener("abort", () => this.#shown?.close());
+    started?.then(() => signal.aborted || this.inputs.dispatchEvent(new Event("change")));
     byId("zoom").onchange = ({ target }) => this.#zoomTo(Number(target.value));
     byId("go-to").addEventListener("keydown", ({ key, target }) => key === "Enter" && this.#find(target));
   }
@@ -161,22 +165,30 @@ function fittingZoom({ zoom, drawings, columns, inputs }) {
   return Math.min(zoom, Math.max(fit(track.span(1, first?.column ?? track.count)), SMALLEST_PHONE_ZOOM));
 }
 
-async function start() {
-  const query = new URLSearchParams(location.search);
-  const { books } = await new Api().json("");
+const emptyPage = byId("page").cloneNode(true);
+let current;
+
+async function show(query) {
+  current?.abort();
+  const { signal } = (current = new AbortController());
+  byId("page").replaceWith(emptyPage.cloneNode(true));
+  const { books } = await new Api("/books", signal).json("");
   const id = books.includes(query.get("book")) ? query.get("book") : books[0];
   const chooser = byId("book");
-  chooser.append(...books.map((name) => new Option(name, name)));
-  Object.assign(chooser, { value: id, disabled: books.length === 1 });
+  chooser.append(...(books.length ? books : ["drg-excel"]).map((name) => new Option(name, name, false, name === id)));
+  chooser.disabled = books.length <= 1;
   chooser.onchange = () => showBook(chooser.value);
-  attachOpening();
+  attachOpening(signal);
+  introduce(id);
   if (query.has("book") && query.get("book") !== id) notify(`${query.get("book")} is no longer open. Open it again.`);
-  const api = new Api(`/${encodeURIComponent(id)}`);
+  if (id === undefined) return welcome();
+  const api = new Api(`/books/${encodeURIComponent(id)}`, signal);
   const book = { id, ...(await api.json("")) };
   useLabels(book.names);
   api.holdTo(book.sha256);
   document.title = `${book.title} · drg-excel`;
-  await new Page(api, book).start(query.get("view"), query.get("tab"));
+  await new Page(api, book, signal).start(query.get("view"), query.get("tab"));
 }
 
-start().catch(report);
+addEventListener("show-book", ({ detail }) => show(detail).catch(report));
+show(new URLSearchParams(location.search)).catch(report);

@@ -3,9 +3,11 @@
 import { Api, uploaded } from "./api.js";
 import { byId } from "./dom.js";
 import { notify, report } from "./notices.js";
+import { offerRecheck } from "./recheck.js";
 
+/** The page is laid out anew, and not loaded again: a published file would forget the workbooks that are open. */
 export function showBook(book, view) {
-  location.search = new URLSearchParams({ book, ...(view && { view }) });
+  dispatchEvent(new CustomEvent("show-book", { detail: new URLSearchParams({ book, ...(view && { view }) }) }));
 }
 
 /** `body` may be a promise. */
@@ -13,14 +15,14 @@ export async function openBook(body) {
   const notice = notify("Reading the workbook…");
   notice.classList.add("working");
   try {
-    showBook((await new Api().json("", await body)).book, "check");
+    showBook((await new Api().json("/books", await body)).book, "check");
   } catch (error) {
     notice.remove();
     report(error);
   }
 }
 
-export function attachOpening() {
+export function attachOpening(signal) {
   const chooser = byId("book-file");
   const open = (file) => file && openBook(uploaded(file).then((file) => ({ file })));
   byId("open").onclick = () => chooser.click();
@@ -29,10 +31,13 @@ export function attachOpening() {
     chooser.value = "";
   };
   const isOurs = ({ dataTransfer, target }) => dataTransfer.types.includes("Files") && target.type !== "file";
-  addEventListener("dragover", (event) => isOurs(event) && event.preventDefault());
-  addEventListener("drop", (event) => {
+  const drop = (event) => {
     if (!isOurs(event)) return;
     event.preventDefault();
-    open(event.dataTransfer.files[0]);
-  });
+    const [file] = event.dataTransfer.files;
+    if (/\.zip$/i.test(file?.name)) offerRecheck(file);
+    else open(file);
+  };
+  addEventListener("dragover", (event) => isOurs(event) && event.preventDefault(), { signal });
+  addEventListener("drop", drop, { signal });
 }

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from drg_excel.browser import is_browser
 from drg_excel.errors import Refusal
 from drg_excel.xlsx.container.package import COMPOUND_FILE, Package, is_binary
 from drg_excel.xlsx.contents import Contents
@@ -14,6 +15,8 @@ def unlocked(data: bytes) -> tuple[bytes, bool]:
         from drg_excel.xlsx.reading.binary.passwords import decrypt
 
         if open_compound(data).is_encrypted:
+            if is_browser():
+                raise Refusal("a published file cannot open an encrypted workbook. Save a copy without a password.")
             return decrypt(data)
     return data, False
 
