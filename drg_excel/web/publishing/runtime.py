@@ -28,7 +28,7 @@ _LICENCE = re.compile(r"(?i)(^|/)[^/]*(licen[cs]e|copying)[^/]*$")
 # What neither drg-excel nor a library ever imports there.
 _UNUSED = re.compile(
     r"""(?x) (^|/)tests/ | _tests\. | \.(pyi|pyd|pxd|pyx|c|h|a|pc|ini)$ | \.dist-info/(?!METADATA)
-    | ^numpy/(f2py|testing|fft|ma|typing|_core/include|_core/lib|random/_examples|linalg/lapack_lite)\b
+    | ^numpy/(f2py|testing|fft|_core/include|_core/lib|random/_examples|linalg/lapack_lite)\b
     | ^pydantic/(v1/|mypy) | ^olefile/(olefile2|doc)
     | ^(_pyrepl|unittest|xmlrpc|wsgiref|sqlite3|http|pydoc|doctest|pdb|imaplib|mailbox|smtplib|pickletools)\b"""
 )

@@ -23,6 +23,7 @@ const calls = {
     const [loader, binary] = await Promise.all(["pyodide.mjs", "pyodide.asm.mjs"].map((name) => imported(files.get(name))));
     const python = await loader.loadPyodide({
       indexURL: SOURCE,
+      env: { PYTHONPATH: "/lib/python3.14" },
       createPyodideModule: binary.default,
       lockFileContents: text(files.get("pyodide-lock.json")),
       fsInit(system) {
@@ -55,7 +56,7 @@ onmessage = ({ data: [name, ...given] }) => {
     .then(
       (outcome) => postMessage({ outcome }),
       (error) => {
-        console.error(error);
+        console.error(error?.message);
         postMessage({ failure: String(error?.message ?? error).trim().split("\n").at(-1).slice(0, 200) });
       },
     );
