@@ -32,7 +32,7 @@ _UNUSED = re.compile(
     | ^pydantic/(v1/|mypy) | ^olefile/(olefile2|doc)
     | ^(_pyrepl|unittest|xmlrpc|wsgiref|sqlite3|http|pydoc|doctest|pdb|imaplib|mailbox|smtplib|pickletools)\b"""
 )
-_DESKTOP_ONLY = re.compile(r"^(cli|_shipped|web/static|web/publishing)/|__pycache__")
+_DESKTOP_ONLY = re.compile(r"^(cli|_shipped|web/static)/|^web/publishing/(?!__init__)|__pycache__")
 
 
 class Runtime:
