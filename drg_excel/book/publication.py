@@ -16,6 +16,7 @@ from drg_excel.notices import Notice, distinct, notice
 from drg_excel.options import Options
 from drg_excel.reports.as_json import JsonObject
 from drg_excel.results.status import Status
+from drg_excel.shipped import EXAMPLE_SCENARIO
 
 _FIRST_SCREEN = "A1:Z120"
 
@@ -39,6 +40,8 @@ def publication(book: Book, inputs: Sequence[Path]) -> Publication:
     """`inputs` are scenario files, or folders of them. Raises InputError."""
     own = book.page.workspace
     files = [file for path in inputs for file in scenario_files(path)]
+    if not files and EXAMPLE_SCENARIO in book.page.examples:  # it ships empty, and so would prove no arithmetic
+        files = [book.page.examples[EXAMPLE_SCENARIO]]
     bound = {file.name: own.bind(file) for file in files}
     if len(bound) < len(files) or AS_SAVED in bound:
         raise InputError("two scenarios have one name, and the self-check lists each by its own. Rename one.")

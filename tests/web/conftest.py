@@ -4,11 +4,16 @@ import subprocess
 import sys
 import zipfile
 from contextlib import ExitStack
+from functools import cache
 
 import pytest
 import xlsxwriter
 
+from drg_excel import InputError
+from drg_excel.cli import main
+from drg_excel.progress import no_progress
 from drg_excel.web.app import create_app
+from drg_excel.web.publishing.runtime import Runtime
 from drg_excel.web.shelf import Shelf
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -140,9 +145,38 @@ def serve():
         yield start
 
 
+def without(reason):
+    (pytest.fail if os.environ.get("DRG_EXCEL_REQUIRE_BROWSER") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def runtime():
+    """The browser's Python, in the user's own cache."""
+    runtime = Runtime(None, no_progress)
+    try:
+        runtime.libraries(), runtime.program()
+    except InputError as problem:
+        without(str(problem))
+    return runtime
+
+
+@pytest.fixture(scope="session")
+def published(runtime, tmp_path_factory):
+    """`published(BOOK, OPTION...)` is the file that the real command makes."""
+
+    @cache
+    def publish(*arguments):
+        path = tmp_path_factory.mktemp("published") / "app.html"
+        with pytest.raises(SystemExit) as ending:
+            main(["publish", *map(str, arguments), "--out", str(path)])
+        assert not ending.value.code
+        return path
+
+    return publish
+
+
 @pytest.fixture(scope="module")
 def browser():
-    without = pytest.fail if os.environ.get("DRG_EXCEL_REQUIRE_BROWSER") else pytest.skip
     setting = os.environ.get("DRG_EXCEL_BROWSER")
     program = next(filter(None, map(shutil.which, [setting] if setting else BROWSERS)), None)
     if program is None:
@@ -153,3 +187,89 @@ def browser():
         without("the page's tests need playwright, which the test extra installs")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+
+
+class Tab:
+    """One browser tab."""
+
+    def __init__(self, page):
+        self.page, self.keys = page, page.keyboard
+
+    def ready(self):
+        self.page.wait_for_selector(".grid[aria-busy=false], .calculator[aria-busy=false], .outcome")
+        return self
+
+    def cell(self, name):
+        return self.page.locator(f"[data-cell={name}]")
+
+    def shows(self, name, text):
+        self.cell(name).get_by_text(text, exact=True).wait_for()
+
+    def says(self, selector, text):
+        self.page.locator(selector).filter(has_text=text).wait_for()
+
+    def enter(self, name, text):
+        self.cell(name).click()
+        self.keys.type(f"{text}\n")
+
+    def download(self, selector):
+        with self.page.expect_download() as download:
+            self.page.locator(selector).first.click()
+        return download.value
+
+    def printed(self):
+        """Click Print, and give the words that the browser then has on paper."""
+        self.page.evaluate("addEventListener('beforeprint', () => document.body.dataset.printed = paper.textContent)")
+        self.page.click("#print")
+        return self.page.locator("body[data-printed]").get_attribute("data-printed")
+
+    def fill(self, label, text):
+        self.page.get_by_label(label, exact=True).fill(text)
+        self.keys.press("Enter")
+
+    def choose(self, rows):
+        self.page.check(f"#import-rows [value={rows}]")
+        self.page.click("dialog .primary")
+
+    def reach(self, name):
+        """Press Tab until the control of this name has the focus."""
+        for _ in range(80):
+            if (
+                self.page.evaluate("(({ ariaLabel, textContent }) => ariaLabel ?? textContent)(document.activeElement)")
+                == name
+            ):
+                return
+            self.keys.press("Tab")
+        pytest.fail(f"the keyboard does not reach {name}")
+
+    def press(self, name):
+        self.reach(name)
+        self.keys.press("Enter")
+
+    def curve(self):
+        return self.ready().page.locator(".plot .scatterlayer .js-line").first.get_attribute("d")
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens tabs of one browser, whose storage starts empty. A script error, or a request elsewhere, fails the test."""
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.set_default_timeout(120_000)  # a loaded machine is slow, not wrong
+
+    def open_tab(address, view="sheet"):
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on(
+            "request",
+            lambda sent: (
+                sent.url.startswith(("http://127.0.0.1:", "blob:", "data:", address.partition("?")[0]))
+                or faults.append(sent.url)
+            ),
+        )
+        page.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
+        page.goto(f"{address}{'&' if '?' in address else '?'}view={view or ''}")
+        return Tab(page) if view is None else Tab(page).ready()
+
+    yield open_tab
+    context.close()
+    assert faults == []

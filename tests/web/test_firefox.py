@@ -33,11 +33,13 @@ def firefox(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")  # those of Mozilla's libraries
-def test_an_edit_is_calculated_and_printed(firefox, serve, gauge):
+@pytest.mark.parametrize("way", ["serve", "published"])
+def test_an_edit_is_calculated_and_printed(firefox, request, way, gauge):
     def find(path):
         return firefox.find_element("xpath", path)
 
-    firefox.navigate(serve(gauge))
+    offered = request.getfixturevalue(way)(gauge, "--allow", "unsupported-in-file")
+    firefox.navigate(offered if way == "serve" else offered.as_uri())
     find("//input[@aria-label='Length']").send_keys(f"{BACKSPACE}6{ENTER}")
     find("//*[@class='card']/*[.='12.00']")
     find("//button[.='Sheet']").click()

@@ -1,9 +1,11 @@
-"""The page in real Chromium, against the real command."""
+"""The page in real Chromium, served by the real command and published as a file."""
 
 import hashlib
 import json
 import struct
+from functools import cache
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
@@ -18,83 +20,31 @@ PASTE = """text => {
 }"""
 
 
-class Tab:
-    """One browser tab."""
-
-    def __init__(self, page):
-        self.page, self.keys = page, page.keyboard
-
-    def ready(self):
-        self.page.wait_for_selector(".grid[aria-busy=false], .calculator[aria-busy=false], .outcome")
-        return self
-
-    def cell(self, name):
-        return self.page.locator(f"[data-cell={name}]")
-
-    def shows(self, name, text):
-        self.cell(name).get_by_text(text, exact=True).wait_for()
-
-    def says(self, selector, text):
-        self.page.locator(selector).filter(has_text=text).wait_for()
-
-    def enter(self, name, text):
-        self.cell(name).click()
-        self.keys.type(f"{text}\n")
-
-    def download(self, selector):
-        with self.page.expect_download() as download:
-            self.page.locator(selector).first.click()
-        return download.value
-
-    def printed(self):
-        """Click Print, and give the words that the browser then has on paper."""
-        self.page.evaluate("addEventListener('beforeprint', () => document.body.dataset.printed = paper.textContent)")
-        self.page.click("#print")
-        return self.page.locator("body[data-printed]").get_attribute("data-printed")
-
-    def fill(self, label, text):
-        self.page.get_by_label(label, exact=True).fill(text)
-        self.keys.press("Enter")
-
-    def choose(self, rows):
-        self.page.check(f"#import-rows [value={rows}]")
-        self.page.click("dialog .primary")
-
-    def curve(self):
-        return self.ready().page.locator(".plot .scatterlayer .js-line").first.get_attribute("d")
+only_served = pytest.mark.parametrize("offer", ["served"], indirect=True)
 
 
-@pytest.fixture(scope="module")
-def shipped(browser, serve):
-    return serve()
-
-
-@pytest.fixture(scope="module")
-def own(browser, serve, gauge):
-    return serve(gauge)
-
-
-@pytest.fixture(scope="module")
-def bench(browser, serve, weights):
-    return serve(weights)
+@pytest.fixture(scope="module", params=["served", "published"])
+def offer(request, browser, serve):
+    """`offer(BOOK)` gives the address of its page."""
+    if request.param == "published":
+        published = request.getfixturevalue("published")
+        return lambda book, *options: published(book, *options).as_uri()
+    return cache(lambda book, *_: serve(book))
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens tabs of one browser, whose storage starts empty. A script error, or a request elsewhere, fails the test."""
-    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
-    context.set_default_timeout(120_000)  # a loaded machine is slow, not wrong
+def shipped(offer):
+    return offer("decision-rules")
 
-    def open_tab(address, view="sheet"):
-        page = context.new_page()
-        page.on("pageerror", faults.append)
-        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(sent.url))
-        page.goto(f"{address}{'&' if '?' in address else '?'}view={view}")
-        return Tab(page).ready()
 
-    yield open_tab
-    context.close()
-    assert faults == []
+@pytest.fixture
+def own(offer, gauge):
+    return offer(gauge, "--allow", "unsupported-in-file")
+
+
+@pytest.fixture
+def bench(offer, weights):
+    return offer(weights, "--allow", "saved-results-differ")
 
 
 def test_an_input_changes_the_decision_and_a_chart_which_exports_as_png(visit, shipped):
@@ -111,9 +61,9 @@ def test_an_input_changes_the_decision_and_a_chart_which_exports_as_png(visit, s
     assert len(data) > 20_000  # an empty picture packs far smaller
 
 
-def test_an_imported_csv_survives_a_reload_and_stays_with_its_workbook(visit, shipped, tmp_path):
+def test_an_imported_csv_survives_a_reload_and_stays_with_its_workbook(visit, offer, tmp_path):
     (tmp_path / "readings.csv").write_bytes("Reading;µ\r\n626,5\r\n627\r\n631,5\r\n635\r\n".encode("cp1252"))
-    tab = visit(f"{shipped}?book=conformity")
+    tab = visit(offer("conformity"))
     tab.enter("B10", "6.5")
     tab.enter("B16", "640")
     tab.says("#status", "2 inputs changed")
@@ -125,14 +75,24 @@ def test_an_imported_csv_survives_a_reload_and_stays_with_its_workbook(visit, sh
     tab.page.reload()
     tab.shows("B22", "630.0")
     tab.says("#status", "6 inputs changed")
-    tab.page.select_option("#book", "calibration")
+    tab.page.goto(offer("certificate"))
     tab.says("#status", "Inputs as saved")
 
 
-def test_the_import_dialogs_defaults_replace_the_whole_example(visit, shipped, tmp_path):
+def test_the_server_offers_every_shipped_workbook(visit, serve):
+    tab = visit(serve())
+    tab.enter("B8", "1500.35")
+    tab.says("#status", "1 input changed")
+    tab.page.select_option("#book", "calibration")
+    tab.says("#status", "Inputs as saved")
+    tab.page.select_option("#book", "decision-rules")
+    tab.says(".card [data-cell=B26]", "FAIL")
+
+
+def test_the_import_dialogs_defaults_replace_the_whole_example(visit, offer, tmp_path):
     rows = [f"{load},{load * 1.01},{load * 1.01},{load * 1.01}" for load in (1000, 2000)]
     (tmp_path / "high.csv").write_text("\n".join(["Applied,Reading 1,Reading 2,Reading 3", *rows]))
-    tab = visit(f"{shipped}?book=decision-rules")
+    tab = visit(offer("decision-rules"))
     tab.page.get_by_role("tab", name="Method 5").click()
     tab.page.click("#import")
     tab.page.set_input_files("#import-file", tmp_path / "high.csv")
@@ -159,6 +119,7 @@ def test_the_keyboard_reaches_inputs_lists_and_percentages(visit, own):
     tab.shows("B1", "0.025")
 
 
+@only_served
 def test_what_is_typed_before_the_cells_arrive_is_not_lost(visit, own):
     tab, held = visit(own), []
     tab.page.route("**/cells", lambda route: route.continue_() if held else held.append(route))
@@ -172,6 +133,7 @@ def test_what_is_typed_before_the_cells_arrive_is_not_lost(visit, own):
     tab.shows("D4", "95")  # 25 + 7 + 3 + 10 + 20 + 30
 
 
+@only_served
 def test_edits_and_explanations_go_on_while_the_evidence_is_made(visit, own):
     tab, held = visit(own), []
     tab.page.route("**/evidence", lambda route: held.append(route))
@@ -196,6 +158,7 @@ def test_a_refused_value_is_explained_in_place_and_changes_nothing(visit, own):
     assert tab.cell("B6").evaluate("cell => cell.style.backgroundColor") == "rgb(255, 0, 0)"
 
 
+@only_served
 def test_a_late_reply_never_overwrites_a_newer_one(visit, own):
     tab, held = visit(own), []
     tab.page.route("**/cells", lambda route: route.continue_() if held else held.append(route))
@@ -261,8 +224,8 @@ def keep_for_release(tab, storage, name, release, inputs):
 
 
 @pytest.mark.parametrize(("release", "storage"), [(-1, "sessionStorage"), (-2, "localStorage")])
-def test_changes_to_a_released_example_open_over_it_and_marked_until_cleared(visit, shipped, release, storage):
-    tab = visit(f"{shipped}?book=conformity")
+def test_changes_to_a_released_example_open_over_it_and_marked_until_cleared(visit, offer, release, storage):
+    tab = visit(offer("conformity"))
     keep_for_release(tab, storage, "conformity", release, {"Assessment!B9": 465, "Assessment!B16": None})
     tab.says(".notice", "changes to its example")
     if storage == "localStorage":
@@ -278,15 +241,15 @@ def test_changes_to_a_released_example_open_over_it_and_marked_until_cleared(vis
     tab.shows("B27", "DOES NOT CONFORM")
 
 
-def test_a_released_workbook_without_changes_now_opens_empty(visit, shipped):
-    tab = visit(f"{shipped}?book=conformity")
+def test_a_released_workbook_without_changes_now_opens_empty(visit, offer):
+    tab = visit(offer("conformity"))
     keep_for_release(tab, "sessionStorage", "conformity", -2, {})
     tab.shows("B27", "CHECK INPUTS")
     tab.says("#status", "Inputs as saved")
 
 
-def test_a_certificate_is_pasted_with_its_headings_and_printed_whole(visit, shipped):
-    tab = visit(f"{shipped}?book=certificate")
+def test_a_certificate_is_pasted_with_its_headings_and_printed_whole(visit, offer):
+    tab = visit(offer("certificate"))
     tab.page.get_by_role("tab", name="Points").click()
     lines = ["Reading\tUpper limit\tUncertainty\tPoint", *(f"{n}\t100\t0.5\tP{n}" for n in range(1, 91))]
     tab.ready().cell("B17").click()
@@ -369,8 +332,8 @@ def test_inputs_that_were_not_restored_at_once_are_not_lost(visit, own):
     later.shows("B5", "12.00")
 
 
-def test_an_example_replaces_typed_inputs_only_if_the_user_agrees(visit, shipped):
-    tab = visit(f"{shipped}?book=conformity")
+def test_an_example_replaces_typed_inputs_only_if_the_user_agrees(visit, offer):
+    tab = visit(offer("conformity"))
     tab.enter("B6", "Batch 7")
     tab.shows("B6", "Batch 7")
     tab.page.select_option("#scenario", "example")  # Playwright answers no
@@ -437,6 +400,35 @@ def test_the_calculator_is_filled_in_by_keyboard_and_shows_a_refusal_at_its_fiel
     saved = json.loads(tab.download("#save").path().read_bytes())["inputs"]
     assert saved == {"Length": 6, "Gauge!B2": "inch", "Gauge!B3": 0.03}
     assert "12.00" in tab.printed()
+
+
+def test_a_chart_is_printed_as_the_page_draws_it(visit, bench):
+    tab = visit(bench)
+    tab.printed()
+    drawn = unquote(tab.page.locator("#paper img").get_attribute("src"))
+    assert ('class="main-svg"' in drawn, ">three<" in drawn) == (True, True)
+
+
+def test_check_and_the_import_dialog_work_by_keyboard_alone(visit, bench, tmp_path):
+    (tmp_path / "more.csv").write_text("Piece,Weight\nten,10")
+    tab = visit(bench)
+    tab.keys.press("F6")
+    tab.press("Check")
+    tab.says(".outcome", "FAILED")
+    tab.press("Weights!B7")
+    tab.says("#address", "B7")
+    tab.keys.press("Escape")
+    tab.keys.press("F6")
+    tab.press("Import CSV")
+    with tab.page.expect_file_chooser() as choosing:
+        tab.keys.press("Space")
+    choosing.value.set_files(tmp_path / "more.csv")
+    tab.says("#import-columns", "Weight")
+    tab.reach("Column Weight")
+    tab.keys.type("M")
+    tab.says("#import-rows legend", "3 rows")
+    tab.press("Import")
+    tab.shows("B7", "10")
 
 
 def test_an_own_workbook_is_opened_checked_and_compared_and_its_faults_lead_to_their_cells(visit, own, weights, gauge):

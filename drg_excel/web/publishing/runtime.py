@@ -38,12 +38,12 @@ _DESKTOP_ONLY = re.compile(r"^(cli|_shipped|web/static)/|^web/publishing/(?!__in
 class Runtime:
     def __init__(self, folder: Path | None, progress: ProgressDisplay) -> None:
         """By default in the user's cache. Every member raises InputError."""
-        self._folder, self._progress = folder or user_cache_path("drg-excel", appauthor=False), progress
-        make_folder(self._folder)
+        self.folder, self._progress = folder or user_cache_path("drg-excel", appauthor=False), progress
+        make_folder(self.folder)
 
     @cached_property
     def packages(self) -> dict[Pin, Files]:
-        return {pin: unpacked(pin, self._folder, self._progress) for pin in pins()}
+        return {pin: unpacked(pin, self.folder, self._progress) for pin in pins()}
 
     def package(self, name: str) -> Files:
         return next(files for pin, files in self.packages.items() if pin.release[0].startswith(name))
@@ -78,7 +78,7 @@ class Runtime:
 
     def _compiled(self, kind: str, files: Files, optimize: int) -> bytes:
         """Return their archive with each module as bytecode, from the folder if it is there."""
-        path = self._folder / f"{kind}-{hashlib.sha256(_joined(files)).hexdigest()[:16]}.gz"
+        path = self.folder / f"{kind}-{hashlib.sha256(_joined(files)).hexdigest()[:16]}.gz"
         if not path.exists():
             with self._progress(f"Compiling the {kind} for the browser", None):
                 write_atomically(path, archive(self._with_bytecode(files, optimize, path)))
