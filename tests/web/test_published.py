@@ -118,7 +118,7 @@ def test_a_worker_that_dies_is_replaced_and_keeps_the_open_workbook(visit, publi
     tab.page.set_input_files("#book-file", weights)
     tab.says(".outcome", "FAILED")
     (worker,) = tab.page.workers
-    worker.evaluate("onmessage = () => { throw new RangeError('Maximum call stack size exceeded'); }")
+    worker.evaluate("void (onmessage = () => { throw new RangeError('Maximum call stack size exceeded'); })")
     tab.page.get_by_role("button", name="Sheet", exact=True).click()
     tab.says(".notice.failure", "unsupported in a browser")
     tab.page.get_by_role("button", name="Sheet", exact=True).click()

@@ -57,7 +57,8 @@ onmessage = ({ data: [name, ...given] }) => {
       (outcome) => postMessage({ outcome }),
       (error) => {
         console.error(error?.message);
-        postMessage({ failure: String(error?.message ?? error).trim().split("\n").at(-1).slice(0, 200) });
+        const lines = String(error?.message ?? error).trim().split("\n"); // of Python's traceback, perhaps
+        postMessage({ failure: (lines.findLast((line) => /^[\w.]+: /.test(line)) ?? lines.at(-1)).slice(0, 200) });
       },
     );
 };

@@ -30,6 +30,9 @@ class TailCall:
     arguments: list[Value]
 
 
+_DEEPEST_TRACED = 30
+
+
 class Split(NamedTuple):
     """The result of a LAMBDA's body, where the lanes took different branches."""
 
@@ -99,7 +102,12 @@ def _enter(place: EvalContext, function: Value, arguments: list[Value]) -> Value
             return _WRONG_COUNT
         arguments = arguments + [OMITTED] * missing
     variables = dict(zip(definition.parameters, arguments))  # noqa: B905 (they are counted, and `strict` is slow)
-    return definition.body(place, function.captured | variables if function.captured else variables)
+    try:
+        return definition.body(place, function.captured | variables if function.captured else variables)
+    except Exception as error:
+        if place.budget.depth > _DEEPEST_TRACED:
+            error.__traceback__ = None  # freeing one of thousands of frames overflows a browser's stack
+        raise
 
 
 def _enter_other(place: EvalContext, function: Value, arguments: list[Value]) -> Value:
