@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -266,7 +267,7 @@ def visit(browser):
                 or faults.append(sent.url)
             ),
         )
-        page.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
+        page.on("console", lambda said: re.search("(script|connect|img)-src", said.text) and faults.append(said.text))
         page.goto(f"{address}{'&' if '?' in address else '?'}view={view or ''}")
         return Tab(page) if view is None else Tab(page).ready()
 

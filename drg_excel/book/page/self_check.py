@@ -43,7 +43,7 @@ def moment_of(workspace: Workspace) -> datetime:
 
 def expected_results(workspace: Workspace, scenarios: Mapping[str, Mapping[Cell, Scalar]]) -> Expected:
     """Calculate the workbook as saved and each scenario. Of a scenario, only the runs that differ are kept."""
-    calculator, entries, notices, first = _calculator(workspace), [], [], Results()
+    calculator, entries, notices, first = _calculator(workspace), [], list[Notice](), Results()
     for name, inputs in [(AS_SAVED, {}), *scenarios.items()]:
         calculation = calculator.baseline().calculate(inputs)
         results = _results(calculation)
