@@ -1,7 +1,7 @@
 """The error function and the gamma function."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -63,7 +63,11 @@ def gamma(x: Numbers) -> Numbers:
 @elementwise("GAMMALN", "GAMMALN.PRECISE", exact=lambda x: mpmath.loggamma(x), domain=lambda x: x > 0)
 def log_gamma(x: Numbers) -> Numbers:
     """The natural logarithm of the gamma function."""
-    return piecewise(x < 4.5, _small_log_gamma, lambda x: mapped(math.lgamma, x), x)
+    return piecewise(x < 4.5, _small_log_gamma, partial(mapped, _large_log_gamma), x)
+
+
+def _large_log_gamma(x: float) -> float:
+    return math.log(math.gamma(x)) if x < 171 else math.lgamma(x)  # the first is nearly always the nearest double
 
 
 def _small_log_gamma(x: Doubles) -> Doubles:

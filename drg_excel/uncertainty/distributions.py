@@ -11,7 +11,7 @@ import numpy as np
 from drg_excel.functions.declaring.operands import Data
 from drg_excel.functions.distributions.domains import constant
 from drg_excel.functions.distributions.error_function import erf, normal_tail
-from drg_excel.functions.distributions.incomplete_gamma import variate_with_tails
+from drg_excel.functions.distributions.incomplete_gamma import rough_variate
 
 _QUADRATURE_POINTS, _BISECTIONS = 96, 40
 
@@ -37,7 +37,7 @@ class DistributionShape(NamedTuple):
     def from_normal(self, normal: Data) -> Data:
         if self.order:
             with np.errstate(all="ignore"):
-                gamma = variate_with_tails(normal_tail(normal), normal_tail(-normal), constant(self.order))
+                gamma = rough_variate(normal_tail(-normal), constant(self.order))  # by the tail that has no end
             return (gamma - self.order) / math.sqrt(self.order)
         return normal if self.from_uniform is None else self.from_uniform(erf(normal / math.sqrt(2)))
 

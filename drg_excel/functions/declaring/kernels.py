@@ -21,12 +21,15 @@ _PART: Final = 8192
 
 def mapped(function: Callable[..., float], *arguments: Any) -> Doubles:
     """A function of Python floats, such as math.tan, on each element. Overflow gives inf, and a domain error NaN."""
+    for argument in arguments:
+        if getattr(argument, "ndim", 0):
+            break
+    else:
+        scalar: Any = np.float64(_guarded(function, *map(float, arguments)))
+        return scalar  # type: ignore[no-any-return]
     if len(arguments) > 1:
         arguments = np.broadcast_arrays(*arguments)
     first = arguments[0]
-    if not getattr(first, "ndim", 0):
-        scalar: Any = np.float64(_guarded(function, *map(float, arguments)))
-        return scalar  # type: ignore[no-any-return]
     columns = [argument.ravel().tolist() for argument in arguments]
     try:
         results = np.fromiter(map(function, *columns), np.float64, first.size)

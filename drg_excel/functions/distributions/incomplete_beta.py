@@ -4,7 +4,7 @@ Functions take both x and y = 1 - x, and trust whichever is smaller, so that nei
 """
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -37,10 +37,10 @@ def lower_tail(x: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
 
 def rough_lower_tail(x: Doubles, a: Doubles, b: Doubles) -> Doubles:
     """The quickest way to a tail, which may lose its last digits."""
-    return special.betainc(a, b, x) if libraries.HAS_SCIPY else lower_tail(x, 1 - x, a, b)
+    return cast(Doubles, special.betainc(a, b, x)) if libraries.HAS_SCIPY else lower_tail(x, 1 - x, a, b)
 
 
-def _from_above(_: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Doubles:
+def _from_above(_: Doubles, y: Doubles, a: Doubles, b: Doubles) -> Any:
     return special.betaincc(b, a, y)
 
 

@@ -94,6 +94,11 @@ def variate_with_tails(lower: Doubles, upper: Doubles, a: Doubles) -> Doubles:
     )
 
 
+def rough_variate(upper: Doubles, a: Doubles) -> Doubles:
+    """The quickest way to the x with this upper tail, which may lose its last digits."""
+    return special.gammainccinv(a, upper) if libraries.HAS_SCIPY else variate_with_tails(1 - upper, upper, a)
+
+
 def _variate(is_lower: bool, tail: Doubles, a: Doubles) -> Doubles:
     sign = 1 if is_lower else -1
     if libraries.HAS_SCIPY:

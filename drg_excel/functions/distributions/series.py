@@ -10,6 +10,7 @@ import numpy as np
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.kernels import exp, log, mapped, piecewise
 from drg_excel.functions.declaring.parameters import Doubles
+from drg_excel.functions.distributions.domains import constant
 from drg_excel.functions.rules.arithmetic import LARGEST, SMALLEST
 from drg_excel.functions.rules.work import note_work
 
@@ -22,6 +23,7 @@ FAR_TAIL = 1e-4
 SMALL_SHAPE = 0.1
 # Enough for the middle of a distribution whose shapes are 1e11.
 _MOST_TERMS = 30_000
+_USUAL_TERMS = 100
 _TERMS_IN_A_ROUND = 4
 _NEGLIGIBLE = 2.0**-52
 _FEW_LANES = 24
@@ -41,7 +43,7 @@ def polynomial(coefficients: tuple[float, ...], x: Doubles) -> Doubles:
 
 def continued_fraction(term: Term, first: Doubles, *parameters: Doubles) -> Doubles:
     """first + a1 / (b1 + a2 / (b2 + ...)), where term(m, *parameters) gives the m-th pair (a, b). By Lentz's method."""
-    if np.size(first) <= _FEW_LANES:
+    if first.size <= _FEW_LANES:
         return mapped(partial(_fraction_of_one, term), first, *parameters)
     value, *flat = (each.ravel() for each in np.broadcast_arrays(first, *parameters))
     result, lanes, state = np.empty(value.size), np.arange(value.size), [value, value, value + np.inf, *flat]
@@ -66,7 +68,8 @@ def _fraction_of_one(term: Term, value: float, *parameters: float) -> float:
 
 def _rounds() -> Iterator[int]:
     for m in range(1, _MOST_TERMS, _TERMS_IN_A_ROUND):
-        note_work(500)
+        if m > _USUAL_TERMS:
+            note_work(500)
         yield m
     raise Unsupported("a distribution with such large parameters needs SciPy")
 
@@ -88,10 +91,10 @@ def beyond_root(log_slope: Kernel, sign: int, peak: Doubles, target: Doubles, *s
     A tail is no larger than the slope there over the slope at its peak (Chernoff's bound). The bisection is of the
     logarithm of the distance between the variate's logarithm and the peak's.
     """
-    level, distance, width = log_slope(peak, *shapes) + log(target), -10.0, 9.0
+    level, distance, width = log_slope(peak, *shapes) + log(target), constant(-10), 9.0
     for _ in range(_BISECTIONS):
         variate = np.clip(peak * exp(-sign * exp(distance)), 1e-300, 1e300)
-        distance += np.where(log_slope(variate, *shapes) > level, width, -width)
+        distance = distance + np.where(log_slope(variate, *shapes) > level, width, -width)
         width /= 2
     return variate
 

@@ -1,8 +1,14 @@
 """The normal and lognormal distributions in mpmath."""
 
-from statistics import NormalDist
-
-from drg_excel.functions.distributions.twins.iteration import GUARD_BITS, MOST_STEPS, Exact, guarded, not_converged
+from drg_excel.functions.distributions.normal_quantile import normal_quantile
+from drg_excel.functions.distributions.twins.iteration import (
+    GUARD_BITS,
+    MOST_STEPS,
+    Exact,
+    guarded,
+    in_doubles,
+    not_converged,
+)
 from drg_excel.functions.rules.libraries import mpmath
 
 # Further out a tail is below 1e-200000000, and mpmath would spend long on saying how far below.
@@ -36,7 +42,7 @@ def standard_inverse(probability: Exact) -> Exact:
     with mpmath.workprec(bits + GUARD_BITS // 2):
         is_upper = probability > 0.5
         tail = 1 - probability if is_upper else probability
-        z = mpmath.mpf(NormalDist().inv_cdf(max(float(tail), 1e-308)))
+        z = mpmath.mpf(in_doubles(normal_quantile, max(tail, 1e-308)))
         root_two = mpmath.sqrt(2)
         for _ in range(MOST_STEPS):
             # Near the centre the tail's distance from one half is what carries the digits.
