@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, StrEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from drg_excel.notices import Notice, allowed_line, distinct
+from drg_excel.options import Options
 from drg_excel.wording import capitalised, sentences
 
 TOLERANCE = 1e-12
@@ -44,14 +45,6 @@ class Status(IntEnum):
         return max(statuses, key=lambda status: status.gravity, default=cls.INCOMPLETE)
 
 
-class _StopRule(Protocol):
-    """The user's `Options`, which results may not import."""
-
-    def stops_among(self, notices: Iterable[Notice]) -> list[Notice]: ...
-
-    def allowed_among(self, notices: Iterable[Notice]) -> list[Notice]: ...
-
-
 class Stops(NamedTuple):
     """The notices that keep a check from passing, and those that would have, had the user not allowed them."""
 
@@ -59,7 +52,7 @@ class Stops(NamedTuple):
     allowed: tuple[Notice, ...] = ()
 
     @classmethod
-    def among(cls, notices: Sequence[Notice], options: _StopRule) -> "Stops":
+    def among(cls, notices: Sequence[Notice], options: Options) -> "Stops":
         return cls(distinct(options.stops_among(notices)), distinct(options.allowed_among(notices)))
 
     @classmethod
