@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drg_excel import cells
-from drg_excel.addresses import Area, Cell
+from drg_excel.addresses import Area, Cell, cell_name
 from drg_excel.cells import Column
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.values import Scalar
@@ -63,15 +63,23 @@ class CellValues(NamedTuple):
         value: Scalar = self.objects[position] if kind >= cells.TEXT else kind == cells.TRUE
         return None if kind == cells.BLANK else value
 
-    def at_each(self, positions: Positions, known: Mask | None = None) -> list[Scalar]:
-        """None wherever `known` is false."""
+    def take(self, positions: Positions, known: Mask | None = None) -> "CellValues":
+        """Blank wherever `known` is false."""
         kinds = self.kinds[positions]
         if known is not None:
             kinds[~known[positions]] = cells.BLANK
-        values = np.where(kinds >= cells.TEXT, self.objects[positions], _PLAIN_VALUES.take(kinds, mode="clip"))
-        values[kinds == cells.NUMBER] = self.numbers[positions[kinds == cells.NUMBER]]
+        return CellValues(kinds, self.numbers[positions], self.objects[positions])
+
+    def tolist(self) -> list[Scalar]:
+        values = np.where(self.kinds >= cells.TEXT, self.objects, _PLAIN_VALUES.take(self.kinds, mode="clip"))
+        values[self.kinds == cells.NUMBER] = self.numbers[self.kinds == cells.NUMBER]
         listed: list[Scalar] = values.tolist()
         return listed
+
+    @staticmethod
+    def unless_nan(numbers: NDArray[np.float64]) -> "CellValues":
+        kinds = np.where(np.isnan(numbers), cells.BLANK, cells.NUMBER).astype(np.uint8)
+        return CellValues(kinds, numbers, np.empty(len(numbers), object))
 
 
 class Places:
@@ -95,6 +103,10 @@ class Places:
 
     def cells(self, positions: Positions) -> Iterator[Cell]:
         return map(Cell, *(part[positions].tolist() for part in (self.sheets, self.rows, self.columns)))
+
+    def names(self, positions: Positions) -> Iterator[str]:
+        """As in B7."""
+        return map(cell_name, self.rows[positions].tolist(), self.columns[positions].tolist())
 
     def position(self, cell: Cell) -> int | None:
         return next((run.start for run in self.runs_in(cell.area)), None)

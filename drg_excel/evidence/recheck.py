@@ -20,7 +20,7 @@ from drg_excel.evidence.matching import RecordMatch, match_of, rounded_areas
 from drg_excel.evidence.older_rules import known_changes, older_status
 from drg_excel.evidence.plan import reference_of
 from drg_excel.evidence.record_set import RecordSet
-from drg_excel.evidence.records import RecordRow, inert, read_rows, row_of
+from drg_excel.evidence.records import RecordRow, inert, read_rows
 from drg_excel.evidence.report import HEADLINES
 from drg_excel.evidence.report_data import is_own_word, package_conclusion
 from drg_excel.evidence.rounding import lost_digits, waive_lost_digits
@@ -252,8 +252,7 @@ class _Recalculation:
         places = comparison.judged.places
         rounded = places.inside(rounded_areas(comparison.calculation))
         volatile = places.inside(block.footprint for block in comparison.model.volatile_blocks)
-        for record in record_set.records():
-            now, position = row_of(record), places.position(record.cell)
+        for position, now in zip(record_set.positions().tolist(), map(RecordRow._make, record_set.rows()), strict=True):
             repeated = self._first_rows.get(now[:2]) if now.sheet in map(inert, abridged) else None
             row = recorded.pop(now[:2], repeated)
             match = match_of(row, now, is_rounded=bool(rounded[position]), is_volatile=bool(volatile[position]))

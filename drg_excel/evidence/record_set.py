@@ -1,19 +1,23 @@
 """Which of a comparison's records a package holds: all, but for those that would only repeat the first scenario's."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
 
 import numpy as np
 
 from drg_excel.addresses import Cell
-from drg_excel.engine.grids import CellValues, Mask
-from drg_excel.results.cells import CellRecord
+from drg_excel.engine.grids import CellValues, Mask, Positions
+from drg_excel.evidence.records import fields_of, inert
+from drg_excel.progress import Advance
 from drg_excel.results.status import Verdict
 from drg_excel.verify.compare.agreement import agreement
+from drg_excel.verify.compare.cell_verdicts import VERDICTS
 from drg_excel.verify.compare.comparison import Comparison
 from drg_excel.verify.compare.unrepeatable import unrepeatable_areas
 
 # A smaller sheet is recorded whole in every scenario, so that each file can be read by itself.
 _LARGE_SHEET = 2000
+_ROWS_AT_ONCE = 20_000
 
 
 class RecordSet:
@@ -54,14 +58,42 @@ class RecordSet:
         if cell not in self and self.comparison.record(cell):
             self._kept[self._judged.places.position(cell)] = True
 
-    def records(self) -> Iterator[CellRecord]:
+    @cached_property
+    def repeatable(self) -> Mask:
+        """Of the other cells, whose numbers are random, nothing that we calculated is recorded."""
+        return ~self._judged.places.inside(unrepeatable_areas(self.comparison.calculation))
+
+    def positions(self) -> Positions:
         """In reading order."""
-        random = self._judged.places.inside(unrepeatable_areas(self.comparison.calculation))
-        any_random = random.any()
-        for record in self.comparison.records_where(self._kept):
-            if any_random and random[self._judged.places.position(record.cell)]:
-                record = record._replace(ours=None, exact=None, relative_error=None, digits_lost=None)
-            yield record
+        return np.array(self._judged.places.in_reading_order(self._kept), np.intp)
+
+    def rows(self, advance: Advance = lambda count: None) -> Iterator[tuple[str, ...]]:
+        """The fields of each `RecordRow`, in reading order."""
+        positions = self.positions()
+        for start in range(0, len(positions), _ROWS_AT_ONCE):
+            some = positions[start : start + _ROWS_AT_ONCE]
+            yield from self._rows(some)
+            advance(len(some))
+
+    def _rows(self, positions: Positions) -> Iterator[tuple[str, ...]]:
+        judged, ruling, label = self._judged, self.comparison.ruling, cache(inert)
+        values = fields_of(
+            judged.theirs.take(positions),
+            judged.ours.take(positions, self.repeatable),
+            ruling.exact.take(positions, self.repeatable & ruling.ruled)
+            if ruling
+            else CellValues.unless_nan(np.full(len(positions), np.nan)),
+            CellValues.unless_nan(np.where(self.repeatable[positions], judged.relative_errors[positions], np.nan)),
+        )
+        return zip(
+            map(label, map(list(self.sheets).__getitem__, judged.places.sheets[positions].tolist())),
+            judged.places.names(positions),
+            [inert(formula) if formula else "" for formula in judged.formulas(positions)],
+            *values,
+            map(VERDICTS.__getitem__, judged.verdicts[positions].tolist()),
+            map(label, self.comparison.reasons(positions)),
+            strict=True,
+        )
 
     def _on(self, sheet: str) -> Mask:
         return np.asarray(self._judged.places.sheets == self.sheets[sheet])

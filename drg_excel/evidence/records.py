@@ -3,14 +3,14 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from drg_excel import limits
-from drg_excel.addresses import cell_name
-from drg_excel.results.cells import CellRecord
+import numpy as np
+
+from drg_excel import cells, limits
+from drg_excel.engine.grids import CellValues
 from drg_excel.values import Scalar
 from drg_excel.verify.golden.format import spelt, value_of
 from drg_excel.wording import visible
@@ -36,14 +36,8 @@ def inert(text: str) -> str:
     return "'" + visible(text) if _STARTS_A_FORMULA.match(text) else visible(text)
 
 
-# These come again and again: the names of sheets, reasons, and one number as the reference's, ours and the oracle's.
-_inert_label, _spelt_number = lru_cache(maxsize=256)(inert), lru_cache(maxsize=256)(spelt)
-
-
 def field_of(value: Scalar) -> str:
     """Text always has the apostrophe, which tells '5 from 5, and empty text from no value."""
-    if type(value) is float:
-        return _spelt_number(value) if value else spelt(value)  # a cache would take -0 for 0
     if isinstance(value, str):
         return "'" + visible(value)
     return "" if value is None else spelt(value)
@@ -54,19 +48,16 @@ def value_in(field: str) -> Scalar:
     return field[1:] if field.startswith("'") else value_of(field) if field else None
 
 
-def row_of(record: CellRecord) -> RecordRow:
-    cell, sheet, formula, reference, ours, error, verdict, reason, _, exact = record[:10]
-    return RecordRow(
-        _inert_label(sheet),
-        cell_name(cell.row, cell.column),
-        inert(formula or ""),
-        field_of(reference),
-        field_of(ours),
-        field_of(exact),
-        field_of(error),
-        verdict,
-        _inert_label(reason),
-    )
+def fields_of(*sides: CellValues) -> list[list[str]]:
+    """The fields of values that stand side by side. They are mostly the same numbers, and each is spelt once."""
+    values = CellValues(*map(np.concatenate, zip(*sides, strict=True)))
+    fields, is_number = np.full(len(values.kinds), "", object), values.kinds == cells.NUMBER
+    bits, which = np.unique(values.numbers[is_number].view(np.int64), return_inverse=True)
+    fields[is_number] = np.array(list(map(field_of, bits.view(np.float64).tolist())), object)[which]
+    others = np.flatnonzero(values.filled & ~is_number)
+    fields[others] = np.array(list(map(field_of, values.take(others).tolist())), object)
+    listed: list[list[str]] = fields.reshape(len(sides), -1).tolist()
+    return listed
 
 
 def write_table(path: Path, heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -1,27 +1,32 @@
-"""Boil the records down, as they pass, to what the report shows. Its size does not grow with the workbook's."""
+"""Boil the records down to what the report shows. Its size does not grow with the workbook's."""
 
-from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from drg_excel import cells
+from drg_excel.addresses import quote_sheet
+from drg_excel.engine.grids import Positions
 from drg_excel.evidence.manifest import PackageRun
 from drg_excel.evidence.record_set import RecordSet
 from drg_excel.notices import Notice
 from drg_excel.results.cells import CellRecord, Off
 from drg_excel.results.comparison import Origin, Tally, Waiver, conclusion_of
 from drg_excel.results.status import TOLERANCE, Change, Conclusion, Status, Stops, Verdict
-from drg_excel.values import ExcelError
+from drg_excel.verify.compare.cell_verdicts import VERDICTS, CellVerdicts
 from drg_excel.verify.compare.comparison import Comparison
+from drg_excel.verify.compare.oracle import OracleVerdicts
 
 LISTED = 25
 """The most entries in any one list of the report."""
 ERROR_BOUNDS = (0.0, 1e-15, 1e-14, 1e-13, TOLERANCE, 1e-11, 1e-9, 1e-6, 1e-3)
 """The upper ends of the picture's classes. A last class holds the rest."""
 _EXAMPLES = 3
-_RECORDS_AT_ONCE = 1000
 MEASURED = (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)
 
 
@@ -30,10 +35,11 @@ class VerdictTally:
     counts: Counter[Verdict] = field(default_factory=Counter)
     largest_error: float | None = None
 
-    def add(self, verdict: Verdict, error: float | None, count: int) -> None:
-        self.counts[verdict] += count
-        if error is not None and (self.largest_error is None or error > self.largest_error):
-            self.largest_error = error
+    def add(self, verdicts: NDArray[np.uint8], errors: NDArray[np.float64]) -> None:
+        """An error is NaN where none was measured."""
+        self.counts += Counter(dict(zip(VERDICTS, np.bincount(verdicts).tolist(), strict=False)))
+        if not np.isnan(errors).all():
+            self.largest_error = max(float(np.nanmax(errors)), self.largest_error or 0.0)
 
 
 @dataclass
@@ -95,29 +101,25 @@ class RecordSummary:
         """The worst cell of each formula that loses a digit or more, the worst first."""
         return sorted(self._losses.values(), key=lambda entry: -(entry[1].digits_lost or 0))
 
-    def noting(self, run: PackageRun, description: str, record_set: RecordSet) -> Iterator[list[CellRecord]]:
-        """Yields the records, some at a time, and sums them up as they pass."""
+    def add(self, run: PackageRun, description: str, record_set: RecordSet) -> None:
         self._note_run(run, description, record_set)
-        records = record_set.records()
-        while some := list(islice(records, _RECORDS_AT_ONCE)):
-            alike = Counter([(one.sheet, one.verdict, one.relative_error) for one in some])
-            for (sheet, verdict, error), count in alike.items():
-                self._count(sheet, verdict, error if verdict in MEASURED else None, count)
-            self.off.update([one.off for one in some if one.off and one.exact is not None])
-            for record in some:
-                if isinstance(record.reference, ExcelError) and record.verdict is Verdict.IDENTICAL:
-                    self.error_values[record.reference.code] += 1
-                if record.verdict not in MEASURED:
-                    self._note_reason(record)
-                if (record.digits_lost or 0) >= 1:
-                    self._note_loss(run.name, record_set.comparison, record)
-            yield some
-
-    def _count(self, sheet: str, verdict: Verdict, error: float | None, count: int) -> None:
-        self.total.add(verdict, error, count)
-        self.sheets[sheet].add(verdict, error, count)
-        if error is not None:
-            self.spread[bisect_left(ERROR_BOUNDS, error)] += count
+        comparison, positions = record_set.comparison, record_set.positions()
+        judged, sheets = comparison.judged, list(record_set.sheets)
+        verdicts, measured = judged.verdicts[positions], judged.having(*MEASURED)
+        errors = np.where(measured & record_set.repeatable, judged.relative_errors, np.nan)[positions]
+        self.total.add(verdicts, errors)
+        numbers, starts = np.unique(judged.places.sheets[positions], return_index=True)
+        for number, bounds in zip(numbers.tolist(), pairwise([*starts.tolist(), None]), strict=True):
+            self.sheets[sheets[number]].add(verdicts[slice(*bounds)], errors[slice(*bounds)])
+        classes = np.searchsorted(ERROR_BOUNDS, errors[~np.isnan(errors)])
+        self.spread = (self.spread + np.bincount(classes, minlength=len(self.spread))).tolist()
+        is_error = judged.having(Verdict.IDENTICAL) & (judged.theirs.kinds == cells.ERROR)
+        self.error_values.update(error.code for error in judged.theirs.objects[positions[is_error[positions]]])
+        self._note_reasons(judged, sheets, positions[~measured[positions]])
+        if ruling := comparison.ruling:
+            positions = positions[record_set.repeatable[positions]]
+            self.off.update(filter(None, ruling.off(positions[ruling.exact.filled[positions]])))
+            self._note_losses(run.name, comparison, ruling, positions[ruling.digits_lost[positions] >= 1])
 
     def _note_run(self, run: PackageRun, description: str, record_set: RecordSet) -> None:
         comparison, reference = record_set.comparison, record_set.comparison.reference
@@ -138,14 +140,23 @@ class RecordSummary:
         for waiver in comparison.reference.waivers:
             self.waivers[waiver].append(run.name)
 
-    def _note_reason(self, record: CellRecord) -> None:
-        reason = self.reasons[record.verdict][record.reason]
-        reason.count += 1
-        if len(reason.examples) < _EXAMPLES and record.address not in reason.examples:
-            reason.examples.append(record.address)
+    def _note_reasons(self, judged: CellVerdicts, sheets: list[str], positions: Positions) -> None:
+        for position in positions.tolist():
+            reason = self.reasons[VERDICTS[judged.verdicts.item(position)]][judged.reasons[position]]
+            reason.count += 1
+            if len(reason.examples) < _EXAMPLES:
+                cell = judged.places.cell(position)
+                if (address := f"{quote_sheet(sheets[cell.sheet])}!{cell.a1}") not in reason.examples:
+                    reason.examples.append(address)
 
-    def _note_loss(self, run: str, comparison: Comparison, record: CellRecord) -> None:
-        block = comparison.model.index.at(record.cell)
-        key = block.formula if block else record.formula
-        if key not in self._losses or (record.digits_lost or 0) > (self._losses[key][1].digits_lost or 0):
-            self._losses[key] = run, record
+    def _note_losses(self, run: str, comparison: Comparison, ruling: OracleVerdicts, positions: Positions) -> None:
+        judged, model = comparison.judged, comparison.model
+        worst: dict[object, int] = {}
+        for position, cell in zip(positions.tolist(), judged.places.cells(positions), strict=True):
+            block = model.index.at(cell)
+            key = block.formula if block else model.formula_text(judged.anchor(cell))
+            if key not in worst or ruling.digits_lost[position] > ruling.digits_lost[worst[key]]:
+                worst[key] = position
+        for key, record in zip(worst, comparison.records_at(list(worst.values())), strict=True):
+            if key not in self._losses or (record.digits_lost or 0) > (self._losses[key][1].digits_lost or 0):
+                self._losses[key] = run, record

@@ -20,7 +20,7 @@ from drg_excel.evidence.evaluation import evaluated, evaluation_bytes
 from drg_excel.evidence.manifest import APPENDIX, EVALUATION, FINDINGS, MANIFEST, REPORT, Manifest, PackageRun
 from drg_excel.evidence.plan import EvidenceOptions, PackagePlan, as_recorded, gather, reference_of
 from drg_excel.evidence.record_set import RecordSet
-from drg_excel.evidence.records import RecordRow, inert, row_of, write_table
+from drg_excel.evidence.records import RecordRow, inert, write_table
 from drg_excel.evidence.report import report_and_appendix
 from drg_excel.evidence.report_data import ReportData, Revision
 from drg_excel.evidence.rounding import waive_lost_digits
@@ -153,15 +153,9 @@ class _Recorder:
 
     def _write_records(self, run: PackageRun, record_set: RecordSet, label: str) -> None:
         description = read_scenario(self._folder / run.scenario).description if run.scenario else ""
-        records = self._report_data.summary.noting(run, description, record_set)
+        self._report_data.summary.add(run, description, record_set)
         with self._progress(f"Recording {label}", len(record_set)) as advance:
-
-            def rows() -> Iterator[RecordRow]:
-                for some in records:
-                    yield from map(row_of, some)
-                    advance(len(some))
-
-            write_table(self._folder / run.records, RecordRow._fields, rows())
+            write_table(self._folder / run.records, RecordRow._fields, record_set.rows(advance))
 
 
 def _moment(calculation: Calculation) -> str:

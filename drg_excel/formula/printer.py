@@ -1,7 +1,7 @@
 """Write a syntax tree as formula text."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, column_letters, quote_sheet
@@ -14,7 +14,7 @@ _PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|pm|op|eta)\.)+", re.IGNORECASE)
 
 def unparse(node: tree.Node, row: int = 1, column: int = 1, *, as_shown: bool = False) -> str:
     """The formula (without its "=") as the given cell stores it or, `as_shown`, without the file's prefixes."""
-    return Template(node, as_shown=as_shown).at(row, column)
+    return next(Template(node, as_shown=as_shown).down([row], column))
 
 
 def literal(value: Scalar) -> str:
@@ -38,13 +38,15 @@ class Template:
         with deep_recursion():
             self._pattern = self._text(node)
 
-    def at(self, row: int, column: int) -> str:
-        """As in Excel, a relative edge wraps round the sheet."""
+    def down(self, rows: Sequence[int], column: int) -> Iterator[str]:
+        """The text in each of these rows. As in Excel, a relative edge wraps round the sheet."""
         edges = [
-            str((row + away - 1) % LAST_ROW + 1) if is_row else column_letters((column + away - 1) % LAST_COLUMN + 1)
+            [str((row + away - 1) % LAST_ROW + 1) for row in rows]
+            if is_row
+            else [column_letters((column + away - 1) % LAST_COLUMN + 1)] * len(rows)
             for away, is_row in self._gaps
         ]
-        return self._pattern.format(*edges)
+        return map(self._pattern.format, *edges or [rows])
 
     def _text(self, node: tree.Node) -> str:
         match node:

@@ -1,8 +1,9 @@
 """A workbook's formulas. Those that differ only in their references and constants share one shape."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 
 from drg_excel import limits
 from drg_excel.addresses import Area, Cell
@@ -62,14 +63,14 @@ class Formula:
             self._survey = replace(shared, references=dict.fromkeys(self._own_ranges()) | shared.references)
         return self._survey
 
-    def shown_at(self, row: int, column: int) -> str:
-        """The text of its copy in that cell, without the "=" and the file's prefixes."""
+    def shown_down(self, rows: Sequence[int], column: int) -> Iterator[str]:
+        """The text of its copy in each of these rows, without the "=" and the file's prefixes."""
         if self._template is None:
             if isinstance(self.shape.node, FormulaSyntaxError):
-                return self.text
+                return repeat(self.text, len(rows))
             slots = dict(zip(map(id, self.shape.slot_nodes), self.slots, strict=True))
             self._template = Template(self.shape.node, slots, as_shown=True)
-        return self._template.at(row, column)
+        return self._template.down(rows, column)
 
     def reads(self, copies: Area) -> list[Area]:
         """The areas that it mentions from any of these cells, itself or through defined names."""

@@ -100,7 +100,10 @@ class Model:
     def formula_text(self, cell: Cell) -> str | None:
         """The formula, without its "=", that gives the cell its value. None for a constant."""
         block = self.index.at(cell)
-        return None if block is None else block.formula.shown_at(*block.anchor_of(cell)[1:])
+        if block is None:
+            return None
+        _, row, column = block.anchor_of(cell)
+        return next(block.formula.shown_down([row], column))
 
     def precedents(self, cell: Cell) -> list[Area]:
         """The areas that the cell's formula mentions, itself or through defined names."""

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drg_excel import cells
 from drg_excel.addresses import Cell
-from drg_excel.engine.grids import Grid, Mask, Places, marked
+from drg_excel.engine.grids import Grid, Mask, Places, Positions, marked
 from drg_excel.engine.model.locator import locate
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError
@@ -104,10 +105,25 @@ class CellVerdicts:
         block = self._model.index.at(cell)
         return self._spill_anchors.get(cell) or (block.anchor_of(cell) if block else cell)
 
-    def formula(self, cell: Cell) -> str | None:
-        """The formula that fills the cell, with its "="."""
-        text = self._model.formula_text(self._spill_anchors.get(cell, cell))
-        return text and f"={text}"
+    def formulas(self, positions: Positions) -> list[str | None]:
+        """The formula that fills each cell, with its "=". Copies that stand below one another are written together."""
+        order = np.argsort(positions)
+        ordered, texts = positions[order], list[str | None]()
+        while len(texts) < len(ordered):
+            cell = self.places.cell(ordered.item(len(texts)))
+            block = self._model.index.at(cell)
+            if block and block.formula.kind is FormulaKind.PLAIN and cell.row < block.area.bottom:
+                below = next(self.places.runs_in(cell.area._replace(bottom=block.area.bottom)))
+                rows = self.places.rows[ordered[len(texts) : ordered.searchsorted(below.stop)]]
+                texts += block.formula.shown_down(rows.tolist(), cell.column)
+            else:
+                texts.append(self._model.formula_text(self.anchor(cell)))
+        return [text and f"={text}" for text in map(texts.__getitem__, np.argsort(order).tolist())]
+
+    @cached_property
+    def relative_errors(self) -> NDArray[np.float64]:
+        """NaN where nothing was compared."""
+        return np.where(self.having(Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED), np.nan, self.agreement.relative_errors)
 
     def anchors(self, chosen: Iterable[Cell]) -> dict[Cell, Cell]:
         return {cell: self.anchor(cell) for cell in chosen}

@@ -7,11 +7,10 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drg_excel import cells
 from drg_excel.addresses import Cell, quote_sheet
-from drg_excel.engine.grids import Grid, Mask, Positions
+from drg_excel.engine.grids import CellValues, Grid, Mask, Positions
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.notices import Notice, notice
 from drg_excel.options import DEFAULT_DIGITS, Options
@@ -34,7 +33,6 @@ _NO_LONGER_EXACT = (
 )
 _DIGITS_THAT_EXCEL_SHOWS = 15
 _COMPARED = [VERDICTS.index(verdict) for verdict in (Verdict.IDENTICAL, Verdict.WITHIN, Verdict.DIFFERS)]
-_HAS_NO_ERROR = np.array([verdict in (Verdict.UNCHECKED, Verdict.TAKEN_AS_SAVED) for verdict in VERDICTS])
 _RECORDS_AT_ONCE = 500
 
 
@@ -154,13 +152,20 @@ class Comparison:
 
     def records_where(self, chosen: Mask) -> Iterator[CellRecord]:
         """For a mask of `ruling` or `opinion`."""
-        return self._records(self.judged.places.in_reading_order(chosen))
+        return self.records_at(self.judged.places.in_reading_order(chosen))
 
     def record(self, cell: Cell) -> CellRecord | None:
         position = self.judged.places.position(cell)
         if position is None or self.judged.verdicts[position] >= len(VERDICTS):
             return None
-        return next(self._records([position]))
+        return next(self.records_at([position]))
+
+    def reasons(self, positions: Positions) -> list[str]:
+        """As the records of these cells give them."""
+        reasons = self.judged.reasons[positions]
+        differs = self.judged.verdicts[positions] == VERDICTS.index(Verdict.DIFFERS)
+        reasons[differs] = [record.reason for record in self.records_at(positions[differs].tolist())]
+        return list(reasons)
 
     def causes(self) -> Iterator[CellRecord]:
         """The differing cells whose own precedents all agree. Each formula's first comes before any copies."""
@@ -171,7 +176,7 @@ class Comparison:
             seen[block] += 1
             return seen[block]
 
-        return self._records(sorted(self.arising.values(), key=earlier_copies))
+        return self.records_at(sorted(self.arising.values(), key=earlier_copies))
 
     @cached_property
     def arising(self) -> dict[Cell, int]:
@@ -198,7 +203,7 @@ class Comparison:
             return []
         losses = np.nan_to_num(self.ruling.digits_lost)
         worst = np.argsort(-losses, kind="stable")[:count].tolist()
-        return list(self._records([one for one in worst if losses[one] >= 1]))
+        return list(self.records_at([one for one in worst if losses[one] >= 1]))
 
     def _on(self, sheet: str | None) -> Mask | bool:
         return sheet is None or np.asarray(self.judged.places.sheets == self._sheets.index(sheet))
@@ -214,7 +219,7 @@ class Comparison:
     def _inherited(self) -> dict[Cell, Cell]:
         return inherited(self.calculation, self.judged.anchors(self._differing))
 
-    def _records(self, positions: Sequence[int]) -> Iterator[CellRecord]:
+    def records_at(self, positions: Sequence[int]) -> Iterator[CellRecord]:
         differs = Verdict.DIFFERS
         for start in range(0, len(positions), _RECORDS_AT_ONCE):
             for record in map(CellRecord, *self._fields(np.array(positions[start : start + _RECORDS_AT_ONCE]))):
@@ -223,22 +228,20 @@ class Comparison:
     def _fields(self, positions: Positions) -> list[Iterable[Any]]:
         """Each field of `CellRecord`, for all these cells."""
         judged, ruling = self.judged, self.ruling
-        chosen, verdicts = list(judged.places.cells(positions)), judged.verdicts[positions]
-        errors = np.where(_HAS_NO_ERROR[verdicts], np.nan, judged.agreement.relative_errors[positions])
         return [
-            chosen,
+            judged.places.cells(positions),
             map(self._sheets.__getitem__, judged.places.sheets[positions].tolist()),
-            map(judged.formula, chosen),
-            judged.theirs.at_each(positions),
-            judged.ours.at_each(positions),
-            _unless_nan(errors),
-            map(VERDICTS.__getitem__, verdicts.tolist()),
+            judged.formulas(positions),
+            judged.theirs.take(positions).tolist(),
+            judged.ours.take(positions).tolist(),
+            CellValues.unless_nan(judged.relative_errors[positions]).tolist(),
+            map(VERDICTS.__getitem__, judged.verdicts[positions].tolist()),
             judged.reasons[positions].tolist(),
             repeat(False),
-            ruling.exact.at_each(positions, ruling.ruled) if ruling else repeat(None),
-            ruling.steps.at_each(positions, ruling.ruled) if ruling else repeat(None),
+            ruling.exact.take(positions, ruling.ruled).tolist() if ruling else repeat(None),
+            ruling.steps.take(positions, ruling.ruled).tolist() if ruling else repeat(None),
             ruling.off(positions) if ruling else repeat(None),
-            _unless_nan(ruling.digits_lost[positions]) if ruling else repeat(None),
+            CellValues.unless_nan(ruling.digits_lost[positions]).tolist() if ruling else repeat(None),
             self.opinion.at_each(positions) if self.opinion else repeat(None),
         ]
 
@@ -273,11 +276,6 @@ class Comparison:
     @cached_property
     def _exact(self) -> Calculation:
         return exact_twin(self.calculation, self.reference.origin.digits or DEFAULT_DIGITS)
-
-
-def _unless_nan(numbers: NDArray[np.float64]) -> list[float | None]:
-    listed: list[float | None] = np.where(np.isnan(numbers), np.array(None), numbers).tolist()
-    return listed
 
 
 def _rounded_to(listed: Scalar, ours: Scalar) -> int | None:

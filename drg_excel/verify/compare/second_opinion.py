@@ -45,7 +45,7 @@ class Opinion:
         }
 
     def at_each(self, positions: Positions) -> list[Scalar]:
-        return self._values.at_each(positions, self._given)
+        return self._values.take(positions, self._given).tolist()
 
 
 def ask(calculation: Calculation, seconds: float = DEFAULT_SECONDS) -> Grid:

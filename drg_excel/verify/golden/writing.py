@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from drg_excel.addresses import column_letters
 from drg_excel.engine.grids import Grid, Places
 from drg_excel.errors import InputError
 from drg_excel.verify.compare.agreement import agreement
@@ -75,5 +74,4 @@ def _cells(section: str, reference: ReferenceValues, grid: Grid, below: Grid) ->
     listed = np.flatnonzero(~agreement(values, places.values(below)).identical)
     for part in np.split(listed, np.flatnonzero(np.diff(places.sheets[listed])) + 1) if len(listed) else ():
         yield from ("", f"{section} {quoted(reference.sheets[places.sheets.item(part[0])])}")
-        letters, rows = map(column_letters, places.columns[part].tolist()), places.rows[part].tolist()
-        yield from map("{}{} {}".format, letters, rows, map(spelt, values.at_each(part)))
+        yield from map("{} {}".format, places.names(part), map(spelt, values.take(part).tolist()))
