@@ -68,8 +68,12 @@ def write_table(path: Path, heading: Sequence[str], rows: Iterable[Sequence[str]
 
 def _line(row: Sequence[str]) -> str:
     """As the csv module would write it, in a third of the time. No field holds a carriage return: see `visible`."""
-    fields = ['"' + one.replace('"', '""') + '"' if "," in one or '"' in one or "\n" in one else one for one in row]
-    return ",".join(fields) + "\n"
+    line = ",".join(row)
+    if '"' in line or "\n" in line or line.count(",") >= len(row):
+        line = ",".join(
+            ['"' + one.replace('"', '""') + '"' if "," in one or '"' in one or "\n" in one else one for one in row]
+        )
+    return line + "\n"
 
 
 def read_rows(path: Path) -> Iterator[RecordRow]:

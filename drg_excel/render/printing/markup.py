@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
+from markupsafe import Markup, escape
+
 from drg_excel.addresses import Area, Cell
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.notices import Notice, notice
@@ -67,7 +69,7 @@ class _PrintedCell(NamedTuple):
     span: tuple[int, int] | None
     box: str
     """The class of a box round the text, if it needs one."""
-    text: str
+    text: Markup
     runs: list[tuple[str, str]]
     """The classes and the pieces of a text that changes font midway."""
 
@@ -185,7 +187,7 @@ class SheetMarkup:
                 elif (merge := merges[column]) not in done:
                     done.add(merge)
                     whole = self._merged(merge, _among(rows, merge.rows), _among(strip.columns, merge.columns))
-                    printed.append(whole._replace(text="", runs=[]) if merge in strip.shown_elsewhere else whole)
+                    printed.append(whole._replace(text=Markup(), runs=[]) if merge in strip.shown_elsewhere else whole)
             yield _PrintedRow(height, figures, printed)
 
     def _special_columns(self, row: int, columns: list[int]) -> set[int]:
@@ -220,7 +222,7 @@ class SheetMarkup:
         text, overlay = in_cell(value, style, highlight, width, self._unshown)
         is_numeral = isinstance(value, float) or bool(_NUMERAL.fullmatch(text) and not style.wrap)
         css, box = self._classes(number, far, tuple(overlay.items()), type(value), is_numeral, len(text), width, room)
-        return _PrintedCell(css, None, box, text, [])
+        return _PrintedCell(css, None, box, escape(text), [])
 
     def _classes_for(self, look: _CellLook) -> tuple[str, str]:
         """The class of a cell, and that of the box round its text."""

@@ -23,6 +23,8 @@ from drg_excel.xlsx.reading.packages import open_package
 FORMAT_LITERALS = r'"[^"]*"|\\.'
 # Excel shows these by the regional settings, which here are those of the United States.
 _REGIONAL_FORMATS = {14: "m/d/yyyy", 22: "m/d/yyyy h:mm"}
+# openpyxl's list lacks the semicolons of the one, and the colon of the other.
+_CORRECTED_FORMATS = {44: r'_("$"* #,##0.00_);_("$"* \(#,##0.00\);_("$"* "-"??_);_(@_)', 47: "mm:ss.0"}
 _ROW_ATTRIBUTES = ("ht", "hidden", "customFormat", "s")
 _WHOLE_NUMBER = re.compile("[0-9]{1,8}")
 
@@ -259,7 +261,7 @@ def _cell_style(entry: Element, own_formats: dict[int, str]) -> CellStyle:
 def _built_in_format(format_id: int) -> str | None:
     from openpyxl.styles.numbers import BUILTIN_FORMATS  # slow to import
 
-    return BUILTIN_FORMATS.get(format_id)
+    return (BUILTIN_FORMATS | _CORRECTED_FORMATS).get(format_id)
 
 
 def _whole_number(text: str) -> int:

@@ -4,8 +4,9 @@ import pytest
 from xlsx.packages import parts, relationships
 
 from drg_excel.addresses import Area, Cell, parse_cell
+from drg_excel.functions.rules.formats import format_value
 from drg_excel.xlsx.reading import bulk
-from drg_excel.xlsx.reading.styles import is_moment, is_percentage, styles_of
+from drg_excel.xlsx.reading.styles import CellStyle, is_moment, is_percentage, styles_of
 
 STYLES = (
     '<styleSheet><numFmts><numFmt numFmtId="170" formatCode="0.0&quot;%&quot;"/></numFmts><cellXfs><xf/>'
@@ -59,3 +60,10 @@ def test_runs_heights_and_strings(contents):
 def test_styles_are_read_once_and_only_on_request(contents):
     assert contents.style_cache is None
     assert styles_of(contents).sheet(0) is styles_of(contents).sheet(0)
+
+
+@pytest.mark.parametrize(
+    ("number", "value", "shown"), [(44, 1234.5, "$1,234.50"), (44, -2.0, "$(2.00)"), (47, 90.5 / 86_400, "01:30.5")]
+)
+def test_a_built_in_format_that_the_file_does_not_spell_out(number, value, shown):
+    assert format_value(value, CellStyle(number).format_code).replace(" ", "") == shown
