@@ -1,4 +1,6 @@
 import math
+from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 import pytest
@@ -213,3 +215,27 @@ def test_50_and_80_digits_give_the_same_doubles(probe):
 def test_the_oracle_does_not_rule_on_a_stand_in(compare):
     (record,) = compare({"A1": Formula("=NOSUCH()", 2.0)}, digits=50).records
     assert (record.exact, record.off) == (None, None)
+
+
+def test_the_oracle_follows_running_totals_and_copies_whose_operands_repeat(compare):
+    readings = [0.1, 0.1, None, None, 1e17, 0.3, -1e17, 0.1, 0.1, 0.7] * 4
+    cells = {f"A{row}": reading for row, reading in enumerate(readings, 1) if reading}
+    for row in range(1, len(readings) + 1):
+        cells[f"B{row}"] = Formula(f"A{row}*3+$A$1", 0.0)
+        cells[f"C{row}"] = Formula(f"SUM(A$1:A{row})", 0.0)
+    exact = {record.cell.a1: record.exact for record in compare(cells, digits=50).records}
+    terms = [Fraction(reading or 0) for reading in readings]
+    for row, (term, total) in enumerate(zip(terms, accumulate(terms), strict=True), 1):
+        assert exact[f"B{row}"] == float(term * 3 + Fraction(0.1))
+        if readings[row - 1] != -1e17:  # there Excel's last addition snaps to zero
+            assert exact[f"C{row}"] == float(total)
+
+
+def test_each_record_shows_its_own_copy_of_a_formula(compare):
+    texts = {
+        f"{column}{row}": f'{source}{row}*{factor}&"{{0}}"&SUM({{1,2}},$A{row + 1}:{source}$9)'
+        for column, source, factor in (("C", "A", 12), ("D", "B", 12), ("E", "A", 0.25))
+        for row in (1, 2, 3, 5)
+    }
+    records = compare({name: Formula(text, "") for name, text in texts.items()}).records
+    assert {record.cell.a1: record.formula for record in records} == {name: f"={text}" for name, text in texts.items()}
