@@ -154,7 +154,7 @@ class RecordSummary:
         worst: dict[object, int] = {}
         for position, cell in zip(positions.tolist(), judged.places.cells(positions), strict=True):
             block = model.index.at(cell)
-            key = block.formula if block else model.formula_text(judged.anchor(cell))
+            key: object = block.formula if block else model.formula_text(judged.anchor(cell))
             if key not in worst or ruling.digits_lost[position] > ruling.digits_lost[worst[key]]:
                 worst[key] = position
         for key, record in zip(worst, comparison.records_at(list(worst.values())), strict=True):

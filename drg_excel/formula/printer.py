@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, column_letters, quote_sheet
@@ -46,7 +47,7 @@ class Template:
             else [column_letters((column + away - 1) % LAST_COLUMN + 1)] * len(rows)
             for away, is_row in self._gaps
         ]
-        return map(self._pattern.format, *edges or [rows])
+        return map(self._pattern.format, *edges) if edges else repeat(self._pattern.format(), len(rows))
 
     def _text(self, node: tree.Node) -> str:
         match node:

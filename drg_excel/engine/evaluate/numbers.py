@@ -29,10 +29,9 @@ class Arithmetic(NamedTuple):
         return self.digits is not None
 
     @property
-    def kind(self) -> type:
+    def kind(self) -> Any:
         """The type of its numbers."""
-        kind: type = float if self.digits is None else mpmath.mpf
-        return kind
+        return float if self.digits is None else mpmath.mpf
 
     @property
     def number(self) -> Callable[[Any], float]:

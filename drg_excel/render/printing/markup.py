@@ -98,7 +98,7 @@ class SheetMarkup:
         self._layout, self._extent = looks.appearance.layout(sheet), Extent(looks, calculation, sheet)
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
         self._unshown: set[str] = set()
-        self._classes = cache(lambda *look: self._classes_for(_CellLook(*look)))
+        self._classes: Callable[..., tuple[str, str]] = cache(lambda *look: self._classes_for(_CellLook(*look)))
         self._plain = lru_cache(_CELLS_KEPT, typed=True)(self._styled)
         self._rich_columns: dict[int, set[int]] = defaultdict(set)
         for cell in self._layout.rich_texts:
