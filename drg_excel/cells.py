@@ -59,9 +59,13 @@ class Column:
             return
         kind = self.kinds[row] = TEXT if type(value) is str else kind_of(value)
         if kind >= TEXT:
-            if self._shares_objects:
-                self.objects, self._shares_objects = self.objects.copy(), False
-            self.objects[row] = value
+            self.put_object(row, kind, value)
+
+    def put_object(self, row: int, kind: int, value: Scalar) -> None:
+        """The short way, for a row that there is room for."""
+        if self._shares_objects:
+            self.objects, self._shares_objects = self.objects.copy(), False
+        self.kinds[row], self.objects[row] = kind, value
 
     def extend_to(self, last_row: int) -> None:
         """Make room. Each call copies the column, so a caller that knows the last row says so once."""

@@ -1,9 +1,10 @@
-"""Take names, paths and flags as they are typed.
+"""Take names, paths, choices and flags as they are typed.
 
 To convert any value at all, typer imports pydantic, which is a fifth of a short command's time.
 """
 
 import os
+from enum import Enum, EnumType
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any, get_args
@@ -38,7 +39,10 @@ def _value(parameter: Parameter, typed: Any) -> object:
     """`Parameter.empty` if it is for typer to convert, or to refuse."""
     if typed is None:
         return parameter.default
-    kind = _PLAIN_TYPES.get(get_args(parameter.annotation)[0])
+    annotation = get_args(parameter.annotation)[0]
+    if isinstance(annotation, EnumType):
+        return {choice.value: choice for choice in list[Enum](annotation)}.get(typed, Parameter.empty)
+    kind = _PLAIN_TYPES.get(annotation)
     is_list = isinstance(typed, list | tuple)
     words = typed if is_list else [typed]
     if kind is None or (kind is Path and any(map(_is_unreadable, words))):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drg_excel import cells
-from drg_excel.addresses import Area, Cell, cell_name
+from drg_excel.addresses import Area, Cell, column_letters
 from drg_excel.cells import Column
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.values import Scalar
@@ -106,7 +106,7 @@ class Places:
 
     def names(self, positions: Positions) -> Iterator[str]:
         """As in B7."""
-        return map(cell_name, self.rows[positions].tolist(), self.columns[positions].tolist())
+        return map("{}{}".format, map(column_letters, self.columns[positions].tolist()), self.rows[positions].tolist())
 
     def position(self, cell: Cell) -> int | None:
         return next((run.start for run in self.runs_in(cell.area)), None)
@@ -166,7 +166,7 @@ class Places:
             others = np.flatnonzero(kinds[stored] >= cells.TEXT)
             objects[others + span.start] = [column.objects[row] for row in rows[others].tolist()]
         exact = kinds == cells.EXACT
-        kinds[exact], numbers[exact], objects[exact] = cells.NUMBER, objects[exact], None
+        kinds[exact], numbers[exact], objects[exact] = cells.NUMBER, _nearest_doubles(objects[exact].tolist()), None
         return CellValues(kinds, numbers, objects)
 
     def calculated(self, calculation: Calculation) -> CellValues:
@@ -197,6 +197,12 @@ def overlaid(below: Grid, above: Grid) -> Grid:
         column.kind_array[rows], column.numbers[rows] = upper.kind_array[rows], upper.numbers[rows]
         column.objects = column.objects | upper.objects
     return grid
+
+
+def _nearest_doubles(exact: list[float]) -> list[float]:
+    """Many cells hold the very same number, and rounding one is slow."""
+    doubles = {key: float(number) for key, number in dict(zip(map(id, exact), exact, strict=True)).items()}
+    return list(map(doubles.__getitem__, map(id, exact)))
 
 
 def _filled_rows(columns: list[Column]) -> Positions:

@@ -23,6 +23,8 @@ LINES = [
     "verify A --golden",
     "verify A --oracle=yes",
     "verify A --help",
+    "golden A --source oracle --out F",
+    "golden A --source Oracle --out F",
     "calc A --get U V --no-validation --decimal COMMA",
 ]
 

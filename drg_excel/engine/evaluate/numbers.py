@@ -86,7 +86,8 @@ def _to_working_precision(number: Any) -> Any:
     """A number that needs no rounding stays the same object, so that work on it can be reused."""
     if type(number) is mpmath.mpf and number._mpf_[3] <= mpmath.mp.prec:
         return number
-    return exact_number(number) if type(number) is float else mpmath.mpf(number)
+    is_a_double = type(number) is float or (type(number) is int and abs(number) < 2**53)
+    return exact_number(number) if is_a_double else mpmath.mpf(number)
 
 
 def out_of_range(numbers: Data) -> Data | None:

@@ -100,7 +100,7 @@ class Store:
         """The short way, for a cell that is marked as pending."""
         column = self.sheets[sheet][index] if (sheet, index) in self._owned else self.writable(sheet, index)
         if self._exact:
-            column[row] = number
+            column.put_object(row, cells.EXACT, number)
         else:
             column.kinds[row], column.numbers[row] = cells.NUMBER, number
 

@@ -8,6 +8,8 @@ import sys
 from decimal import ROUND_HALF_DOWN, Context, Decimal
 from typing import Any, Final
 
+import numpy as np
+
 from drg_excel.functions.rules.exponentials import exp_of_one, log_of_one
 from drg_excel.functions.rules.libraries import mpmath
 from drg_excel.values import DIV0, NUM, Failure
@@ -39,6 +41,10 @@ def in_range(number: float) -> float:
 
 def flushed(products: Any) -> Any:
     """A number or an array, with zero for what is denormal."""
+    if type(products) is np.ndarray and products.dtype == object:
+        return np.frompyfunc(flushed, 1, 1)(products)
+    if (parts := getattr(products, "_mpf_", None)) and parts[2] + parts[3] > -_SAFE_EXPONENT:  # as in `in_range`
+        return products
     return products * (abs(products) >= SMALLEST)
 
 
