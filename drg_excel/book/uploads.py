@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from drg_excel import browser
 from drg_excel.batch.calculator import WorkbookCopy
 from drg_excel.book.book import Book, check_evidence, load
 from drg_excel.book.page.importing import Upload
@@ -67,6 +68,9 @@ def recheck(files: Sequence[Upload], digest: str | None) -> JsonObject:
         package = Upload(files[0].name.partition("/")[0] if files else "the folder", stream.getvalue())
     with on_disk(package) as (scratch, (path,)):
         found = check_evidence(path or scratch, digest)
+    if browser.missed and not found.passed:  # which is then no fault of the package's
+        features = " and ".join(sorted(browser.missed))
+        raise InputError(f"{package.name} needs {features}, which only the installed drg-excel supports.")
     lines = [_without_folder(line, scratch) for line in evidence_check_lines(found, digest_was_given=bool(digest))]
     status = found.conclusion.status if found.passed and found.conclusion else Status.DIFFERENT
     return {"confirmed": found.passed, "colour": status.name.lower(), "lines": [*lines, *map(str, found.notices)]}

@@ -18,11 +18,14 @@ _VARIANTS_KEPT, _UPLOADS_KEPT = 32, 8
 class Shelf:
     """Each workbook is read once, when it is first asked for."""
 
-    def __init__(self, sources: Sequence[str], options: Options | None = None) -> None:
+    def __init__(
+        self, sources: Sequence[str], options: Options | None = None, *, options_hold_for_uploads: bool = True
+    ) -> None:
         self._sources = {Path(source).stem: source for source in sources}
         self._load, self._lock = cache(partial(load, options=options)), threading.Lock()
         self._allowing = lru_cache(_VARIANTS_KEPT)(Book.allowing)
-        self._options, self._uploads = options or Options(), dict[str, Book]()
+        self._options = options if options and options_hold_for_uploads else Options()
+        self._uploads: dict[str, Book] = {}
         self.verification = cache(lambda book: book.verify(book.page.golden))
         """Against the default golden of a shipped workbook, and else against the saved results."""
 

@@ -25,7 +25,9 @@ class Worker:
         os.chdir(Path(FOLDER, OWN_FILES))
         settings = json.loads(Path(FOLDER, SETTINGS).read_bytes())
         sources, now = settings.pop("sources"), settings.pop("now")
-        self._shelf = Shelf(sources, Options(now=now and datetime.fromisoformat(now), **settings))
+        options = Options(now=now and datetime.fromisoformat(now), **settings)
+        # Whoever drops a workbook on the file has not chosen the publisher's options.
+        self._shelf = Shelf(sources, options, options_hold_for_uploads=False)
 
     def self_check(self) -> str:
         """Return JSON."""

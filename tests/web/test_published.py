@@ -148,6 +148,29 @@ def test_without_a_workbook_it_checks_one_and_its_evidence_goes_both_ways(visit,
     tab.says("#package-outcome", "report.html: changed")
 
 
+def test_what_needs_a_missing_package_is_named_and_its_evidence_is_not_called_false(visit, published, tmp_path):
+    book = write_workbook(tmp_path / "match.xlsx", {"A1": Formula('=_xlfn.REGEXTEST("a","a")', True)})
+    drg_excel.load(book).evidence(tmp_path / "package")
+    tab = ready(visit(published().as_uri(), None))
+    tab.page.set_input_files("#book-file", book)
+    tab.says(".outcome", "INCOMPLETE")
+    tab.says("details.unchecked", "a regular expression is not supported")
+    tab.page.get_by_role("button", name="Re-check evidence").click()
+    tab.page.set_input_files("#package-folder", tmp_path / "package")
+    tab.says("#package-outcome", "Nothing was checked. package needs a regular expression")
+
+
+def test_what_the_publisher_allowed_is_printed_and_holds_for_no_other_workbook(visit, published, weights, tmp_path):
+    (tmp_path / "own.lambda").write_text("MY_MACRO = LAMBDA(x, x)")
+    options = "--allow", "saved-results-differ", "--define", tmp_path / "own.lambda"
+    tab = ready(visit(published(weights, *options).as_uri()))
+    tab.says("#proof.limited", "Allowed by the publisher: saved-results-differ")
+    assert "does not pass verify" in tab.printed()
+    tab.page.set_input_files("#book-file", write_workbook(tmp_path / "macro.xlsx", {"A1": Formula("=MY_MACRO(1)", 1)}))
+    tab.says(".outcome", "INCOMPLETE")
+    assert "Self-check" not in tab.page.inner_text("#proof")
+
+
 def test_the_same_inputs_give_the_same_bytes_whatever_the_clock(runtime, tmp_path):
     book = write_workbook(tmp_path / "book.xlsx", {"A1": "=NOW()", "A2": "=RAND()"})
     first, second = (drg_excel.publish(book, tmp_path / name).path.read_bytes() for name in ("a.html", "b.html"))
@@ -159,8 +182,8 @@ def test_the_same_inputs_give_the_same_bytes_whatever_the_clock(runtime, tmp_pat
 @pytest.mark.parametrize(
     ("cells", "cause"),
     [
-        ({"A1": Formula('=_xlfn.REGEXTEST("a","a")', True)}, "Sheet1!A1: regular expressions are not supported"),
-        ({"A1": "a", "A2": Formula('=_xlfn.XMATCH("a",A1,3)', 1)}, "Sheet1!A2: regular expressions are not supported"),
+        ({"A1": Formula('=_xlfn.REGEXTEST("a","a")', True)}, "Sheet1!A1: a regular expression is not supported"),
+        ({"A1": "a", "A2": Formula('=_xlfn.XMATCH("a",A1,3)', 1)}, "Sheet1!A2: a regular expression is not supported"),
         ({"A1": Formula('=_xlfn.FILTERXML("<a>1</a>","/a")', 1)}, "Sheet1!A1: FILTERXML is not supported"),
         ({"A1": Formula("=MY_MACRO(1)", 1)}, "--allow unsupported-in-file"),
         ({"A1": Formula("=1+1", 3)}, "--allow saved-results-differ"),
@@ -176,7 +199,7 @@ def test_an_encrypted_workbook_is_refused(run, samples, tmp_path, monkeypatch):
     outcome = run(
         "publish", next(samples.rglob("agile_AES256_SHA512_CBC_pwd_password.xlsx")), "--out", tmp_path / "app.html"
     )
-    assert (outcome.code, "cannot open an encrypted workbook" in outcome.err) == (2, True)
+    assert (outcome.code, "with a password is not supported" in outcome.err) == (2, True)
 
 
 def test_a_copied_runtime_needs_no_program_and_is_held_to_its_pins(run, runtime, cube, tmp_path, monkeypatch):

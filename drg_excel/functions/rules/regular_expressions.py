@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Final
 
-from drg_excel.browser import is_browser
+from drg_excel.browser import need_desktop
 from drg_excel.errors import Unsupported
 from drg_excel.values import VALUE, Failure
 
@@ -24,8 +24,7 @@ _MOST_REPEATS: Final = 1_000_000
 @contextmanager
 def compiled(pattern: str, *, ignore_case: bool = False) -> Iterator["Pattern[str]"]:
     """Search inside the block. An invalid pattern is #VALUE!, and a search that runs out of time is Unsupported."""
-    if is_browser():
-        raise Unsupported("regular expressions are not supported in a published file")
+    need_desktop("a regular expression")
     import regex  # slow to import, and seldom needed
 
     plain = pattern.replace("\\\\", "__")

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from typing import Final
 
-from drg_excel.browser import is_browser
+from drg_excel.browser import need_desktop
 from drg_excel.errors import Unsupported
 from drg_excel.functions.declaring.declare import function
 from drg_excel.functions.declaring.operands import Array
@@ -23,8 +23,7 @@ _LITERAL: Final = re.compile(r"""'[^']*'|"[^"]*\"""")
 @function("FILTERXML")
 def filter_xml(xml: Text, xpath: Text) -> Array | Scalar:
     """A column of the nodes that an XPath 1.0 expression selects. Their texts are read as if typed into a cell."""
-    if is_browser():
-        raise Unsupported("FILTERXML is not supported in a published file")
+    need_desktop("FILTERXML")
     from lxml import etree  # slow to import
 
     if len(xpath) > _LONGEST_PATH or "<!DOCTYPE" in xml:

@@ -10,6 +10,7 @@ import re
 from pathlib import Path
 
 from drg_excel import shipped
+from drg_excel.book.page.messages import for_page
 from drg_excel.book.publication import Publication
 from drg_excel.options import Options
 from drg_excel.version import __version__
@@ -62,7 +63,7 @@ def _facts(content: Publication) -> dict[str, object]:
         "replies": content.first_screen,
         "warning": _WARNING,
         "allowed": sorted(content.options.allow),
-        "overruled": [one.message for one in allowed],
+        "overruled": [{"code": one.code, "text": for_page(one.message)} for one in allowed],
     }
 
 

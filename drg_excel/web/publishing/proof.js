@@ -11,7 +11,7 @@ export function showProof(facts, proof, isOwn) {
   const check = (isOwn || hasFailed) && proof?.check;
   const lines = [
     ...(check ? [...check.scenarios.map(describe), ...check.differences] : []),
-    ...(check ? book.overruled.map((message) => `Allowed by the publisher: ${message}`) : []),
+    ...(check ? book.overruled.map(({ text }) => `Allowed by the publisher: ${text}`) : []),
   ];
   const details = [
     lines.length > 0 && list(lines),

@@ -53,6 +53,7 @@ export async function send(path, { method, body = "" }) {
   const isAsSaved = !body || (path.endsWith("/cells") && !Object.keys(JSON.parse(body).inputs).length);
   if (isAsSaved && savedReplies.has(path)) return Response.json(savedReplies.get(path));
   await started;
+  if (path.startsWith(`${root}/`) && path.endsWith("/print")) body = withPublishersStops(JSON.parse(body));
   const isSlow = SLOW.test(path);
   if (python.failure) python = restarted();
   const own = isSlow ? restarted() : python;
@@ -67,6 +68,8 @@ export async function send(path, { method, body = "" }) {
     if (isSlow) own.end();
   }
 }
+
+const withPublishersStops = (request) => JSON.stringify({ ...request, overruled: [...book.overruled, ...request.overruled] });
 
 function restarted() {
   const fresh = new Python();

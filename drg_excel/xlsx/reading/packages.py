@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from drg_excel.browser import is_browser
+from drg_excel.browser import need_desktop
 from drg_excel.errors import Refusal
 from drg_excel.xlsx.container.package import COMPOUND_FILE, Package, is_binary
 from drg_excel.xlsx.contents import Contents
@@ -15,8 +15,7 @@ def unlocked(data: bytes) -> tuple[bytes, bool]:
         from drg_excel.xlsx.reading.binary.passwords import decrypt
 
         if open_compound(data).is_encrypted:
-            if is_browser():
-                raise Refusal("a published file cannot open an encrypted workbook. Save a copy without a password.")
+            need_desktop("a workbook with a password", Refusal)
             return decrypt(data)
     return data, False
 
