@@ -125,6 +125,12 @@ def test_a_file_of_scenarios_gives_the_table_that_the_command_writes(run):
     assert (first["Total"], first.inputs["Limit"], second.exit_code) == (3, 4.5, 2)
 
 
+def test_a_batch_that_is_iterated_does_not_pass_with_a_result_missing():
+    book = drg_excel.load(write_workbook(Path("macro.xlsx"), {"A1": 1, "B1": "=IF(A1>1,MY_MACRO(),0)"}))
+    batch = book.calculate_many([{"A1": 1}, {"A1": 2}], ["B1"])
+    assert [batch.exit_code for _ in batch] == [0, 3]
+
+
 def test_a_frame_goes_in_and_comes_out_row_for_row():
     limits = [0.1 + 0.2, 1.125, 1500.25, "x"]
     scenarios = pd.DataFrame(

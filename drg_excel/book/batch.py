@@ -54,7 +54,7 @@ class Batch(Iterator[Result]):
             self.notices += tuple(workspace.kept(rows.input_names, self.names))
         workspace.options.refuse_stops(self.notices)
         self.count = self.refused = self.unsupported = 0
-        """How many scenarios have been read so far. Only `records` counts those with an unsupported result."""
+        """How many scenarios have been read so far, and how many of them lack a result."""
         self._outcomes = outcomes(request, entries if rows else map(self._checked, entries), parallelism)
         self._has_warned = False
         self.allowed = {one.code: one for one in workspace.options.allowed_among(self.notices)}
@@ -70,9 +70,8 @@ class Batch(Iterator[Result]):
         return entry
 
     def __next__(self) -> Result:
-        result = BatchResult(self, next(self._outcomes))
-        self.count += 1
-        self.refused += bool(result.problem)
+        result = BatchResult(self, outcome := next(self._outcomes))
+        self._values(outcome)  # which counts it
         # Of thousands, only the first scenario with notices issues them.
         if not self._has_warned and not result.problem and (notices := result.input_notices):
             self._has_warned = True
@@ -103,7 +102,6 @@ class Batch(Iterator[Result]):
         rows, prefix = self.rows, f"{self.workspace.contents.path}: "
         with self.workspace.progress("Scenarios", rows.count if rows else None) as advance, closing(self):
             for outcome in self._outcomes:
-                self.count += 1
                 values, problem = self._values(outcome)
                 if problem or outcome.notices:
                     place = f"line {outcome.entry.line}" if rows and rows.file else f"row {self.count}"
@@ -141,6 +139,8 @@ class Batch(Iterator[Result]):
         return tables.with_ranges_spread(self.headings, itertools.chain(first, records), sizes)
 
     def _values(self, outcome: ScenarioOutcome) -> tuple[list[Any], str | None]:
+        """Count the scenario, and return its results and any problem."""
+        self.count += 1
         if problem := outcome.entry.problem or self.workspace.options.refusal(outcome.notices):
             self.refused += 1
             return [None] * len(self.names), problem
