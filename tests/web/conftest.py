@@ -263,8 +263,7 @@ def visit(browser):
         page.on(
             "request",
             lambda sent: (
-                sent.url.startswith(("http://127.0.0.1:", "blob:", "data:", address.partition("?")[0]))
-                or faults.append(sent.url)
+                sent.url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:///")) or faults.append(sent.url)
             ),
         )
         page.on("console", lambda said: re.search("(script|connect|img)-src", said.text) and faults.append(said.text))

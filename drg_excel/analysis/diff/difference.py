@@ -40,7 +40,7 @@ from drg_excel.xlsx.contents import FormulaKind
 _RANDOM = "it follows from the clock or a random number, with no saved value"
 
 
-class Revision:
+class ComparedRevision:
     """One revision, with its sheets numbered as in both together and its cells where the later one has them."""
 
     def __init__(self, verifier: Verifier, numbers: list[int], sheets: list[str], relocation: Relocation) -> None:
@@ -96,15 +96,15 @@ class RevisionPair:
         self.sheets = after + [name for name in before if name not in self.new_names]
         self._numbers = [self.sheets.index(self.new_names.get(name, name)) for name in before]
         self.relocation = Relocation()
-        self.was = Revision(old, self._numbers, self.sheets, self.relocation)
-        self.now = Revision(new, list(range(len(after))), self.sheets, self.relocation)
+        self.was = ComparedRevision(old, self._numbers, self.sheets, self.relocation)
+        self.now = ComparedRevision(new, list(range(len(after))), self.sheets, self.relocation)
 
     def line_up(self) -> None:
         """Match cells by their rows and columns from now on, and no longer by address."""
         old, new = (Layout(side.fingerprint, side.constants, self.sheets) for side in (self.was, self.now))
         self.relocation = Relocation.between(old, new, self.new_names)
         if self.relocation.changes:
-            self.was = Revision(self._old, self._numbers, self.sheets, self.relocation)
+            self.was = ComparedRevision(self._old, self._numbers, self.sheets, self.relocation)
 
     @property
     def inserted(self) -> list[Area]:
@@ -165,7 +165,7 @@ class RevisionPair:
 
 
 class _Results:
-    def __init__(self, side: Revision, calculation: Calculation) -> None:
+    def __init__(self, side: ComparedRevision, calculation: Calculation) -> None:
         self.side, self._store, self._random = side, calculation.store, list(unrepeatable_areas(calculation))
         self.random = side.areas(self._random)
         filled = result_cells(calculation)
@@ -253,7 +253,7 @@ def _new_sheet_names(before: list[str], after: list[str]) -> dict[str, str]:
     return new_names
 
 
-def _changed_sheets(was: Revision, now: Revision, new_names: Mapping[str, str]) -> Iterator[Change]:
+def _changed_sheets(was: ComparedRevision, now: ComparedRevision, new_names: Mapping[str, str]) -> Iterator[Change]:
     before, after = ({sheet.name: sheet.state for sheet in side.model.contents.sheets} for side in (was, now))
     for name, state in before.items():
         partner = new_names.get(name)
@@ -264,7 +264,7 @@ def _changed_sheets(was: Revision, now: Revision, new_names: Mapping[str, str]) 
     yield from (Change("sheet", quote_sheet(name), None, name) for name in after if name not in new_names.values())
 
 
-def _changed_settings(was: Revision, now: Revision) -> Iterator[Change]:
+def _changed_settings(was: ComparedRevision, now: ComparedRevision) -> Iterator[Change]:
     for field, words in SETTINGS.items():
         old, new = (getattr(side.model.contents.settings, field) for side in (was, now))
         if old != new:
@@ -275,7 +275,9 @@ def _changed_settings(was: Revision, now: Revision) -> Iterator[Change]:
             yield Change("setting", f"Lotus evaluation on {quote_sheet(sheet.name)}", shown(not is_on), shown(is_on))
 
 
-def _changed_constants(was: Revision, now: Revision, sheets: list[str], ignored: Sequence[Area]) -> Iterator[Change]:
+def _changed_constants(
+    was: ComparedRevision, now: ComparedRevision, sheets: list[str], ignored: Sequence[Area]
+) -> Iterator[Change]:
     """Yield the changed inputs, and as labels those that no formula reads. Replaced formulas are left out."""
     places = Places(was.constants, now.constants)
     old, new = places.values(was.constants), places.values(now.constants)
@@ -290,7 +292,7 @@ def _changed_constants(was: Revision, now: Revision, sheets: list[str], ignored:
         yield Change("input" if is_read[position] else "label", f"{name} ({address})" if name else address, *texts)
 
 
-def _changed_macro_results(was: Revision, now: Revision, sheets: list[str]) -> Iterator[Change]:
+def _changed_macro_results(was: ComparedRevision, now: ComparedRevision, sheets: list[str]) -> Iterator[Change]:
     """Yield the changed results of macros. With supplied functions, a changed macro shows only in these."""
     earlier = {area.first: one for cell, one in macro_results(was.model).items() for area in was.areas([cell.area])}
     for cell, new in macro_results(now.model).items():
@@ -298,7 +300,7 @@ def _changed_macro_results(was: Revision, now: Revision, sheets: list[str]) -> I
             yield Change("macro result", _address(sheets, cell), _in_full(old), _in_full(new))
 
 
-def _changed_arrays(was: Revision, now: Revision, sheets: list[str]) -> Iterator[Change]:
+def _changed_arrays(was: ComparedRevision, now: ComparedRevision, sheets: list[str]) -> Iterator[Change]:
     """Yield the array formulas of fixed size that now fill other cells."""
     before, after = (
         {
@@ -315,7 +317,9 @@ def _changed_arrays(was: Revision, now: Revision, sheets: list[str]) -> Iterator
             yield Change("formula", _address(sheets, cell), f"an array in {old}", f"an array in {new}")
 
 
-def _changed_formulas(was: Revision, now: Revision, sheets: list[str], relocation: Relocation) -> Iterator[Change]:
+def _changed_formulas(
+    was: ComparedRevision, now: ComparedRevision, sheets: list[str], relocation: Relocation
+) -> Iterator[Change]:
     """Yield the changed formulas. Where one side has none, show what its first cell holds instead."""
     for sheet, members, change in changed_formulas(was.fingerprint, now.fingerprint, relocation.inserted_cells):
         key, rest = (sheets.index(sheet), members[0].column), ", ..." if members[1:] else ""

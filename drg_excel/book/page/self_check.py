@@ -30,7 +30,7 @@ _DIFFERENCES_NAMED = 10
 _ANY_MOMENT = datetime(2000, 1, 1)
 
 
-class Expected(NamedTuple):
+class CarriedResults(NamedTuple):
     data: bytes
     notices: list[Notice]
     """A stop for each scenario that has cells without a result."""
@@ -41,7 +41,7 @@ def moment_of(workspace: Workspace) -> datetime:
     return workspace.options.moment or saved_at(workspace.contents) or _ANY_MOMENT
 
 
-def expected_results(workspace: Workspace, scenarios: Mapping[str, Mapping[Cell, Scalar]]) -> Expected:
+def expected_results(workspace: Workspace, scenarios: Mapping[str, Mapping[Cell, Scalar]]) -> CarriedResults:
     """Calculate the workbook as saved and each scenario. Of a scenario, only the runs that differ are kept."""
     calculator, entries, notices, first = _calculator(workspace), [], list[Notice](), Results()
     for name, inputs in [(AS_SAVED, {}), *scenarios.items()]:
@@ -52,7 +52,7 @@ def expected_results(workspace: Workspace, scenarios: Mapping[str, Mapping[Cell,
         entries.append({"name": name, "inputs": entered, "results": own})
         notices += _unsupported(calculation, "" if name == AS_SAVED else f"with {name}, ")
         first = first or results
-    return Expected(json.dumps(entries, separators=(",", ":")).encode(), notices)
+    return CarriedResults(json.dumps(entries, separators=(",", ":")).encode(), notices)
 
 
 def self_check(workspace: Workspace, expected: bytes) -> JsonObject:

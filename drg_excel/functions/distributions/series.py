@@ -15,7 +15,7 @@ from drg_excel.functions.rules.arithmetic import LARGEST, SMALLEST
 from drg_excel.functions.rules.work import note_work
 
 Kernel: TypeAlias = Callable[..., Doubles]
-Term: TypeAlias = Callable[..., tuple[Any, Any]]
+FractionTerm: TypeAlias = Callable[..., tuple[Any, Any]]
 
 # scipy loses digits in tails smaller than this. There a continued fraction is short.
 FAR_TAIL = 1e-4
@@ -41,7 +41,7 @@ def polynomial(coefficients: tuple[float, ...], x: Doubles) -> Doubles:
     return total
 
 
-def continued_fraction(term: Term, first: Doubles, *parameters: Doubles) -> Doubles:
+def continued_fraction(term: FractionTerm, first: Doubles, *parameters: Doubles) -> Doubles:
     """first + a1 / (b1 + a2 / (b2 + ...)), where term(m, *parameters) gives the m-th pair (a, b). By Lentz's method."""
     if first.size <= _FEW_LANES:
         return mapped(partial(_fraction_of_one, term), first, *parameters)
@@ -57,7 +57,7 @@ def continued_fraction(term: Term, first: Doubles, *parameters: Doubles) -> Doub
     return result.reshape(first.shape)
 
 
-def _fraction_of_one(term: Term, value: float, *parameters: float) -> float:
+def _fraction_of_one(term: FractionTerm, value: float, *parameters: float) -> float:
     forward, backward = value, math.inf
     for m in _rounds():
         value, forward, backward, is_unsettled = _advanced(term, m, value, forward, backward, *parameters)
@@ -74,7 +74,9 @@ def _rounds() -> Iterator[int]:
     raise Unsupported("a distribution with such large parameters needs SciPy")
 
 
-def _advanced(term: Term, start: int, value: Any, forward: Any, backward: Any, *parameters: Any) -> tuple[Any, ...]:
+def _advanced(
+    term: FractionTerm, start: int, value: Any, forward: Any, backward: Any, *parameters: Any
+) -> tuple[Any, ...]:
     """Takes in a round of terms, for Python floats or for arrays."""
     for m in range(start, start + _TERMS_IN_A_ROUND):
         numerator, denominator = term(float(m), *parameters)
