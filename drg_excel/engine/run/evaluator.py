@@ -35,7 +35,7 @@ Progress: TypeAlias = Callable[[int], None]
 """Told of each further number of formula cells that are done."""
 
 # Fewer cells are quicker one by one, unless each calls a LAMBDA; more no longer fit the processor's cache.
-_FEWEST_LANES, _FEWEST_LAMBDA_LANES, _MOST_LANES = 16, 3, 16_384
+_FEWEST_LANES, _FEWEST_LAMBDA_LANES, _MOST_LANES = 24, 3, 16_384
 FAULTS: tuple[type[Exception], ...] = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """A bug met in one formula is named, and spoils only that formula. The tests empty this, so that it shows."""
 _TOO_DEEP = ExcelError(NUM, "LAMBDA calls or names are nested deeper than Excel allows")
