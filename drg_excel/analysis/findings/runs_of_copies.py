@@ -37,7 +37,8 @@ def breaks_in_runs(model: Model) -> dict[Cell, Cell]:
         sheet, _, _, bottom, right = area = block.area
         ends = [(Cell(sheet, bottom, column), _DOWN) for column in area.columns]
         if _resumes(model, block, area._replace(left=right + 2, right=right + 1 + _LONGEST_BREAK)):
-            ends += [(Cell(sheet, row, right), _RIGHT) for row in area.rows]
+            in_columns = _rows_in_columns(model, area._replace(left=right + 1, right=right + 1))
+            ends += [(Cell(sheet, row, right), _RIGHT) for row in area.rows if row not in in_columns]
         for end, direction in ends:
             found |= dict.fromkeys(_gap_after(model, block.formula, end, direction), end)
     return found
@@ -50,6 +51,12 @@ def formula_at(model: Model, cell: Cell) -> Formula | None:
 
 def _resumes(model: Model, block: Block, beyond: Area) -> bool:
     return any(other.formula is block.formula for other in model.index.within(beyond))
+
+
+def _rows_in_columns(model: Model, beside: Area) -> set[int]:
+    """The rows in which these cells belong to a column of copies, and so break nothing."""
+    parts = (beside.overlap(other.footprint) for other in model.index.within(beside) if other.footprint.height > 1)
+    return {row for part in parts if part for row in part.rows}
 
 
 def _gap_after(model: Model, formula: Formula, end: Cell, direction: _Direction) -> list[Cell]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drg_excel.addresses import LAST_COLUMN, LAST_ROW, Area, Cell
-from drg_excel.cells import TEXT
+from drg_excel.cells import TEXT, Column
 from drg_excel.engine.run.calculation import Calculation
 from drg_excel.errors import InputError, Unsupported
 from drg_excel.functions.declaring.operands import Reference
@@ -32,6 +32,9 @@ class Strip(NamedTuple):
 
     rows: list[int]
     columns: list[int]
+    widths: list[int]
+    stored: list[Column]
+    """The values in each of its columns."""
     scale: float
     merges: dict[int, list[Area]]
     """By row. Text that runs on over the edge of a page counts as merged with the cells that it covers."""
@@ -127,7 +130,10 @@ class Extent:
             for merge in {merge for row in rows for merge in merges[row] if edges}
         }
         for at, (strip, scale) in enumerate(cut):
-            yield Strip(rows, strip, scale, merges, {merge for merge, room in rooms.items() if room[at] < max(room)})
+            widths = [self._layout.columns[column] for column in strip]
+            stored = [self._calculation.store.column(self._sheet, column) for column in strip]
+            shown_elsewhere = {merge for merge, room in rooms.items() if room[at] < max(room)}
+            yield Strip(rows, strip, widths, stored, scale, merges, shown_elsewhere)
 
     def _named(self, name: str) -> list[Area]:
         for one in self._looks.contents.names:

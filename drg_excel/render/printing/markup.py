@@ -138,7 +138,7 @@ class SheetMarkup:
         titles, paper = self._extent.title_rows, self._layout.paper
         head = [row for row in strip.rows if row in titles]
         above = [row for row in strip.rows if head and row < head[0]]
-        widths = [0, *(self._layout.columns[column] for column in strip.columns)]
+        widths = [0, *strip.widths]
         css = {
             "zoom": f"{strip.scale:.4f}",
             "width": f"{sum(widths)}px",
@@ -167,14 +167,12 @@ class SheetMarkup:
             yield is_new, list(self._rows(group, strip))
 
     def _rows(self, rows: list[int], strip: Strip) -> Iterator[_PrintedRow]:
-        done = set()
-        stored = [self._calculation.store.column(self._sheet, column) for column in strip.columns]
-        widths = [self._layout.columns[column] for column in strip.columns]
+        done, widths = set(), strip.widths
         for row in rows:
             height = self._styles.class_for({"height": f"{self._layout.rows[row]}px"})
             figures, printed = list(self._drawings(row, strip)), []
             merges = {column: merge for merge in strip.merges[row] for column in _among(strip.columns, merge.columns)}
-            values, special = [column[row] for column in stored], self._special_columns(row, strip.columns)
+            values, special = [column[row] for column in strip.stored], self._special_columns(row, strip.columns)
             free = [value is None and column not in merges for column, value in zip(strip.columns, values, strict=True)]
             for at, (column, value) in enumerate(zip(strip.columns, values, strict=True)):
                 if column not in merges:

@@ -16,13 +16,14 @@ EMPTY = "empty"
 _WORDS: dict[str, Scalar] = {"TRUE": True, "FALSE": False, EMPTY: None}
 # Some editors and version-control tools would break a line at these, and UTF-8 cannot hold half a surrogate pair.
 _FRAGILE = re.compile(r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=lambda error: {"error": error.code})
 _DECODER = json.JSONDecoder(parse_int=float, object_hook=lambda members: ExcelError(str(members.get("error"))))
 
 
 def quoted(value: object) -> str:
     """JSON on one line, in which an error value is {"error": "#N/A"}."""
-    text = json.dumps(value, ensure_ascii=False, default=lambda error: {"error": error.code})
-    return _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+    text = _ENCODER.encode(value)
+    return text if text.isprintable() else _FRAGILE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def spelt(value: Scalar) -> str:

@@ -123,7 +123,7 @@ class SheetStyles:
         self.row_heights, self.string_cells = scanner.row_heights, scanner.string_cells
         self.runs = scanner.runs(len(styles))
         """By column, then row."""
-        self._last_runs: dict[int, StyleRun] = {}
+        self._last_stretches: dict[int, tuple[int, int, int | None]] = {}
         """The one last found in each column, which mostly holds the next row too."""
         self._rows = {row: self._known(number) for row, number in scanner.row_styles.items()}
         self.column_groups = [
@@ -135,15 +135,21 @@ class SheetStyles:
         self.last_column = max([1, *(run.column for run in self.runs[-1:]), *(extent.right for extent in extents)])
 
     def number_at(self, row: int, column: int) -> int:
-        run = self._last_runs.get(column)
-        if run and run.top <= row <= run.bottom:
-            return run.number
-        if after := bisect_left(self.runs, (column, row + 1)):
-            run = self.runs[after - 1]
-            if run.column == column and row <= run.bottom:
-                self._last_runs[column] = run
-                return run.number
-        return self._rows.get(row, self._columns.get(column, 0))
+        top, bottom, number = self._last_stretches.get(column, (1, 0, None))
+        if not top <= row <= bottom:
+            top, bottom, number = self._last_stretches[column] = self._stretch(row, column)
+        return self._rows.get(row, self._columns.get(column, 0)) if number is None else number
+
+    def _stretch(self, row: int, column: int) -> tuple[int, int, int | None]:
+        """The first row, last row and style of the cell's run; or those rows of the gap between runs, and None."""
+        after, top, bottom = bisect_left(self.runs, (column, row + 1)), 1, LAST_ROW
+        if after and (above := self.runs[after - 1]).column == column:
+            if row <= above.bottom:
+                return above.top, above.bottom, above.number
+            top = above.bottom + 1
+        if after < len(self.runs) and self.runs[after].column == column:
+            bottom = self.runs[after].top - 1
+        return top, bottom, None
 
     def column_width(self, column: int) -> tuple[int, bool]:
         """In whole characters as Excel counts them, and whether it is the sheet's default."""
