@@ -5,11 +5,11 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from drg_excel.web.evidence import zipped_evidence
 from workbooks import Formula, write_workbook
 
 import drg_excel
 from drg_excel import limits
+from drg_excel.book.uploads import evidence as zipped_evidence
 from drg_excel.errors import InputError
 
 

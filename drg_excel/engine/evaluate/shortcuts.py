@@ -1,7 +1,7 @@
 """Arrays and lanes that hold nothing but doubles go straight to NumPy, as long as nothing unusual comes of it.
 
 A short cut gives the same bits as `broadcasting.lift`, or gives up. It relies on NumPy raising FloatingPointError,
-which a calculation turns on.
+which a calculation turns on, and on `_screen`.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from drg_excel.browser import IS_BROWSER
 from drg_excel.engine.evaluate.broadcasting import ElementRule, lift
 from drg_excel.engine.evaluate.lanes import LANE_ELEMENTS, Value
 from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
@@ -17,8 +18,6 @@ from drg_excel.functions.rules.arithmetic import LARGEST, NEAR, SMALLEST
 from drg_excel.values import ExcelError
 
 DOUBLE = np.dtype(np.float64)
-# Multiplying by this raises the underflow flag for a denormal number, which finds one in a single pass.
-_ALMOST_ONE = np.array(1 - 2.0**-53)
 _ZERO = np.array(0.0)
 _SCALARS = frozenset({float, bool, type(None), ExcelError})
 _WORTH_COUNTING, _WORK_OF_A_PASS = 512, 400
@@ -27,6 +26,17 @@ _WORTH_COUNTING, _WORK_OF_A_PASS = 512, 400
 def all_true(mask: Any) -> bool:
     """As `mask.all()`, in a tenth of the time for a few lanes."""
     return 0 not in mask.tobytes() if type(mask) is np.ndarray else bool(mask)
+
+
+def _screen_without_flags(results: Data) -> None:
+    """WebAssembly has no floating-point flags, so there NumPy raises nothing by itself."""
+    size = abs(results)
+    if not all_true((size <= LARGEST) & ((size >= SMALLEST) | (size == 0))):
+        raise FloatingPointError
+
+
+# Multiplying by almost 1 raises the underflow flag for a denormal number, which finds one in a single pass.
+_screen: Callable[[Data], object] = _screen_without_flags if IS_BROWSER else np.array(1 - 2.0**-53).__mul__
 
 
 def plain_doubles(value: Value) -> Data | None:
@@ -38,7 +48,7 @@ def plain_doubles(value: Value) -> Data | None:
 
 def checked(place: EvalContext, results: Data) -> Data:
     """The results, in which NumPy has met no overflow, with no negative zero. Raises FloatingPointError if denormal."""
-    results * _ALMOST_ONE
+    _screen(results)
     place.budget.count(results.size + _WORK_OF_A_PASS)
     cleaned: Data = results + _ZERO
     return cleaned
@@ -68,7 +78,7 @@ def arithmetic(operate: Callable[[Any, Any], Any], rule: ElementRule, left: Code
                 on_lanes = False
             if on_lanes:
                 result = operate(first, second)
-                result * _ALMOST_ONE
+                _screen(result)
                 if scales:
                     result += _ZERO
                 if result.size > _WORTH_COUNTING:

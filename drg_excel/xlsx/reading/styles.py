@@ -265,6 +265,8 @@ def _cell_style(entry: Element, own_formats: dict[int, str]) -> CellStyle:
 
 @lru_cache(maxsize=1024)
 def _built_in_format(format_id: int) -> str | None:
+    if format_id == 0:
+        return "General"
     from openpyxl.styles.numbers import BUILTIN_FORMATS  # slow to import
 
     return (BUILTIN_FORMATS | _CORRECTED_FORMATS).get(format_id)
