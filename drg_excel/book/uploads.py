@@ -64,7 +64,7 @@ def recheck(files: Sequence[Upload], digest: str | None) -> JsonObject:
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w") as archive:
             for file in files:
-                archive.writestr(file.name, file.data)
+                archive.writestr(zipfile.ZipInfo(file.name), file.data)
         package = Upload(files[0].name.partition("/")[0] if files else "the folder", stream.getvalue())
     with on_disk(package) as (scratch, (path,)):
         found = check_evidence(path or scratch, digest)

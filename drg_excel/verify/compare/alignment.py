@@ -50,7 +50,9 @@ class LineMap:
 
     def of_all(self, lines: NDArray[np.int64]) -> NDArray[np.int64]:
         """As `at`, with 0 for a deleted line."""
-        return np.array([self.at(line) or 0 for line in range(lines.max() + 1)])[lines] if self.cuts else lines
+        if not self.cuts:
+            return lines
+        return np.array([self.at(line) or 0 for line in range(lines.max() + 1)], np.int64)[lines]
 
     def span(self, first: int, last: int) -> tuple[int, int] | None:
         """Return the new edges of a range, or None if nothing is left of it."""

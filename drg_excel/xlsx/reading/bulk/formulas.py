@@ -65,7 +65,7 @@ def _heights(found: SheetRows, tags: Tags) -> Integers:
 def _originals(texts: Spans, rows: Integers, columns: Integers) -> Integers:
     """For each text, the place of one above that it copies, or else its own. Those of one length are compared."""
     originals = np.arange(len(texts))
-    for _, alike in groups(columns << 32 | texts.lengths, at_least=WORTHWHILE_COPIES):
+    for _, alike in groups(columns.astype(np.int64) << 32 | texts.lengths, at_least=WORTHWHILE_COPIES):
         places = originals[alike]
         places[_copy_the_first(texts[places], rows[alike])] = alike.start
     return originals

@@ -132,7 +132,7 @@ def _places(cells: Tags) -> tuple[Integers, Integers]:
     addresses, letters = cells.values("r"), cells.each(lambda cell: len(cell["r"].rstrip(digits))).astype(np.intp)
     columns = Spans(addresses.data, addresses.starts, letters).integers(base=26)
     rows = Spans(addresses.data, addresses.starts + letters, addresses.lengths - letters).integers()
-    places = rows * LAST_COLUMN + columns
+    places = rows * np.int64(LAST_COLUMN) + columns  # an index has 32 bits in a browser
     if ((rows < 1) | (rows > LAST_ROW) | (columns > LAST_COLUMN)).any() or (places[1:] <= places[:-1]).any():
         raise ValueError("the cells are off the sheet, or out of order")
     return rows, columns
