@@ -16,5 +16,5 @@ def build() -> Book:
     details.write(book.tab("Details", details.WIDTHS))
     headings.write(book.tab("Column headings", headings.WIDTHS))
     printed.write(certificate, table)
-    book.lead("Overall_decision As_found_decision Input_check")
+    book.lead("Overall_decision Highest_point_risk As_found_decision Input_check Example_warning")
     return book

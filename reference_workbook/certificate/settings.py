@@ -6,6 +6,7 @@ from reference_workbook.certificate.common import (
     GUARD_WIDTHS,
     IS_EXAMPLE,
     MOST_POINTS,
+    RISK,
     VERDICT_COLOURS,
 )
 from reference_workbook.decision_rules.rules import DEFAULT_RISK, rule_list
@@ -63,6 +64,12 @@ def outcome(tab: Tab) -> None:
     tab.at(f"G{row}", through="K", label_span=2)
     as_found = verdict(f'IF(COUNT(Point_as_found) = 0, "NOT RECORDED", {worst_of("Point_as_found_decisions")})')
     tab.result("As found", as_found, name="As_found_decision", colours=AS_FOUND_COLOURS, span=3)
+    tab.at(f"A{row + 1}", through="F", label_span=2)
+    highest = '=IF(AND(Input_check = "OK", COUNT(Point_risks) > 0), MAX(Point_risks), "n/a")'
+    tab.result("Highest risk of a point", highest, RISK, name="Highest_point_risk", span=2)
+    tab.at(f"G{row + 1}", through="K")
+    tab.warning(f'=IF({IS_EXAMPLE}, "EXAMPLE ONLY, not for use.", "")')
+    tab.name("Example_warning", f"G{row + 1}", hidden=True)
 
 
 def worst_of(decisions: str) -> str:
