@@ -280,7 +280,9 @@ class _Recalculation:
     ) -> None:
         if match is RecordMatch.CONFIRMED:
             return
-        is_excused = match is RecordMatch.EXPLICABLE and not self._made_here
+        # Without the record of an unchecked cell, an incomplete check would read as passed.
+        is_hidden = recorded is None and self._manifest.status == "passed" and not self._manifest.has_older_rules
+        is_excused = match is RecordMatch.EXPLICABLE and not self._made_here and not is_hidden
         gaps = [
             f"{column} is recorded as {shortened(old or 'empty', 60)}, and is now {shortened(new or 'empty', 60)}"
             for column, old, new in zip(RecordRow._fields[:-1], recorded or (), now or (), strict=False)

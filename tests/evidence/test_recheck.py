@@ -11,6 +11,8 @@ from workbooks import Formula, write_workbook
 from drg_excel.evidence import manifest as manifests
 from drg_excel.evidence.matching import RecordMatch, match_of
 from drg_excel.evidence.records import RecordRow
+from drg_excel.evidence.report import HEADLINES
+from drg_excel.results.status import Status
 
 RECORDS = "records/as-saved.csv"
 FILES = ["manifest.json", "report.html", "findings.csv", RECORDS, "workbook/book.xlsx"]
@@ -172,6 +174,18 @@ def test_no_release_may_have_taken_a_difference_as_saved(run, tmp_path):
     counts = manifest_of(package)["counts"] | {"differs": 0, "taken as saved": 2}
     reseal(package, status="passed", counts=counts, environment={"program": "drg-excel 0.1.0", "platform": "other"})
     assert "Sheet1!B1" in faults(run, package)
+
+
+def test_an_unchecked_cell_cannot_be_left_out_of_a_pass_by_claiming_another_platform(run, tmp_path):
+    cells = {"A1": Formula("=1+1", 2.0), "B1": Formula("=OWN_MACRO()", 4.0)}
+    run("evidence", write_workbook(tmp_path / "book.xlsx", cells), "--out", package := tmp_path / "package")
+    lines = (package / RECORDS).read_bytes().splitlines(keepends=True)
+    (package / RECORDS).write_bytes(b"".join(line for line in lines if b"OWN_MACRO" not in line))
+    edit(package / "report.html", '"unchecked">1', '"unchecked">0')
+    edit(package / "report.html", HEADLINES[Status.INCOMPLETE], HEADLINES[Status.PASSED])
+    counts = manifest_of(package)["counts"] | {"unchecked": 0}
+    reseal(package, status="passed", counts=counts, environment={"program": "drg-excel 0.2.0", "platform": "other"})
+    assert "Sheet1!B1: it has no record" in faults(run, package)
 
 
 def test_a_path_in_the_manifest_never_leads_outside(run, package, book):
