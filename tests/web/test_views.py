@@ -45,6 +45,14 @@ def test_a_sheet_is_read_as_sections_of_fields_and_tables_led_by_its_last_result
     assert sections == {"A1": [("A2", "B2"), ("A3", "B3", "C3")], "A5": ["A7:C11"]}
 
 
+def test_a_table_keeps_the_labels_of_its_rows_and_an_echo_makes_no_card(built):
+    def fill(book, sheet):
+        for row, values in enumerate([["Gold", 1, 2], ["Lead", 3, 4], [], ["Sum", "=SUM(B1:C2)"], ["Rate", "=B4"]]):
+            sheet.write_row(row, 0, values)
+
+    assert outline(built(fill)) == (["B4"], {None: ["A1:C2"]})
+
+
 def test_a_workbook_can_declare_which_results_lead(built):
     def fill(book, sheet):
         job(book, sheet)

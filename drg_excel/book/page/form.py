@@ -95,13 +95,19 @@ class Form:
         if areas:
             cells = (cell for area in areas for cell in area.cells())
             return self._told_apart(list(map(self._line, islice(cells, _MOST_CARDS))))
-        own = (
-            one for one in self._editor.main_results if one.area.sheet == self._sheet and self._is_shown(one.area.first)
+        own = (one for one in self._editor.main_results if one.area.sheet == self._sheet)
+        cards = (
+            one for one in own if self._is_shown(one.area.first) and (one.name or not self._echoes(one.area.first))
         )
         return [
             Line(area.first, None, []).describe() | {"title": label or name}
-            for name, area, label in islice(own, _RANKED_CARDS)
+            for name, area, label in islice(cards, _RANKED_CARDS)
         ]
+
+    def _echoes(self, cell: Cell) -> bool:
+        """Whether it only repeats a cell of this sheet, as the corner of a data table does, beside another's label."""
+        block = self._editor.model.index.at(cell)
+        return bool(block and isinstance(node := block.formula.node, tree.Range) and node.sheet is None)
 
     def _told_apart(self, lines: list[Line]) -> list[JsonObject]:
         """Results of different sections may have the same label. Their names differ."""
@@ -134,7 +140,10 @@ class Form:
 
         left = takewhile(belongs, range(area.left - 1, area.left - _WIDEST_TABLE, -1))
         right = takewhile(belongs, range(area.right + 1, area.left + _WIDEST_TABLE))
-        return area._replace(left=min(left, default=area.left), right=max(right, default=area.right))
+        area = area._replace(left=min(left, default=area.left), right=max(right, default=area.right))
+        labels = [Cell(self._sheet, row, area.left - 1) for row in (area.top, area.top + 1)]
+        has_labels = area.left > 1 and all(self._is_words(cell) and not self._in_a_table(cell) for cell in labels)
+        return area._replace(left=area.left - 1) if has_labels else area
 
     def _line(self, cell: Cell) -> Line:
         notes: list[Cell] = []
