@@ -7,20 +7,23 @@ import numpy as np
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.place import Code, EvalContext, Variables
 from drg_excel.functions.declaring.operands import Array
+from drg_excel.functions.rules.regions import CONVENTIONS
 from drg_excel.values import is_number
 
 _LARGEST_KEPT = 10_000
 
 
 def once(code: Code) -> Code:
-    """For code that uses no variable, cell or place."""
+    """For code that uses no variable, cell or place. All regions share the code, so what rests on one is not kept."""
     kept: list[Value] = []
 
     def evaluate(place: EvalContext, variables: Variables) -> Value:
         if kept:
             return kept[0]
+        conventions = CONVENTIONS.get()
+        asked = conventions.times_asked
         value = code(place, variables)
-        if not isinstance(value, Array) or value.size <= _LARGEST_KEPT:
+        if conventions.times_asked == asked and (not isinstance(value, Array) or value.size <= _LARGEST_KEPT):
             kept.append(value)
         return value
 

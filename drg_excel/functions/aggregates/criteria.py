@@ -26,7 +26,7 @@ from drg_excel.functions.lookup.value_index import (
 from drg_excel.functions.rules.arithmetic import fifteen_digits
 from drg_excel.functions.rules.number_text import text_to_number
 from drg_excel.functions.rules.ordering import text_key
-from drg_excel.functions.rules.regions import CONVENTIONS, Conventions
+from drg_excel.functions.rules.regions import CONVENTIONS, Conventions, region
 from drg_excel.values import ERROR_CODES, ExcelError, Scalar
 
 _ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
@@ -71,6 +71,8 @@ def _same_number(number: float, cells: Array) -> Marks:
 
 def _equal(number: float, cells: Array) -> Marks:
     """Text that spells the number is equal to it, and yet is also unequal."""
+    if CONVENTIONS.get().questions is not None and _has_text_with_digits(cells):
+        region()  # the spellings may have been read for another formula, but this one rests on them too
     return _same_number(number, cells) | marks_of(_spellings(cells).get(fifteen_digits(number), ()), cells)
 
 
@@ -123,6 +125,11 @@ def _in_order(holds: Callable[[Any, Any], Any], operand: Scalar, cells: Array) -
         least, greatest = _same_fifteen_digits(operand)
         marks = holds(doubles(cells), least if holds in (operator.lt, operator.ge) else greatest)
     return marks
+
+
+@memoised
+def _has_text_with_digits(cells: Array) -> bool:
+    return any(map(str.isdigit, "".join(texts(cells))))
 
 
 @memoised

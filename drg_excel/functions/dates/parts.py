@@ -10,7 +10,7 @@ from drg_excel.functions.rules import calendar
 from drg_excel.functions.rules.calendar import SECONDS_A_DAY, date_of, serial_of, weekday_of
 from drg_excel.functions.rules.date_text import ParsedMoment, read_moment
 from drg_excel.functions.rules.number_text import text_to_number
-from drg_excel.functions.rules.regions import region
+from drg_excel.functions.rules.regions import Region, ask_region
 from drg_excel.values import NUM, VALUE, Failure, Scalar
 
 # Excel holds the parts of a date or time in 16 bits.
@@ -41,8 +41,12 @@ def time(hour: NearNumber, minute: NearNumber, second: NearNumber) -> float:
     return type(hour)(seconds) / SECONDS_A_DAY % 1
 
 
+def _moment_in(region: Region, text: str) -> ParsedMoment | None:
+    return read_moment(text, region)
+
+
 def _moment(text: Scalar) -> ParsedMoment:
-    moment = read_moment(text, region()) if isinstance(text, str) else None
+    moment = ask_region(_moment_in, text) if isinstance(text, str) else None
     if isinstance(text, str):
         text_to_number(text)  # which notes a date that another region reads otherwise
     if moment is None:

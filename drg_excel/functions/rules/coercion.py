@@ -1,7 +1,7 @@
 """How Excel turns one kind of value into another. Each conversion raises Failure for an error value."""
 
 from drg_excel.functions.rules.number_text import number_to_text, text_to_number
-from drg_excel.functions.rules.regions import region
+from drg_excel.functions.rules.regions import decimal_mark
 from drg_excel.values import VALUE, ExcelError, Failure, Scalar
 
 
@@ -40,7 +40,8 @@ def to_text(value: Scalar) -> str:
         return "TRUE" if value else "FALSE"
     if isinstance(value, ExcelError):
         raise Failure(value)
-    return number_to_text(value).replace(".", region().decimal)
+    text = number_to_text(value)
+    return text.replace(".", decimal_mark()) if "." in text else text
 
 
 def to_logical(value: Scalar) -> bool:

@@ -6,7 +6,7 @@ from typing import Final
 
 from drg_excel.functions.rules.arithmetic import fifteen_digits
 from drg_excel.functions.rules.date_text import read_moment
-from drg_excel.functions.rules.regions import CONVENTIONS, UNITED_STATES, Region
+from drg_excel.functions.rules.regions import CONVENTIONS, UNITED_STATES, Region, ask_region
 
 SIGNIFICANT_DIGITS: Final = 15
 _LONGEST_PLAIN: Final = 20
@@ -58,7 +58,7 @@ def _written_out(figures: str, exponent: int) -> str:
 def text_to_number(text: str) -> float | None:
     """The number, date or time that the text would be if typed into a cell."""
     conventions = CONVENTIONS.get()
-    number = number_in(conventions.region, text)
+    number = ask_region(number_in, text)
     if conventions.rivals and (conventions.region is not UNITED_STATES or re.search(_MAY_BE_FOREIGN, text)):
         readings = {number_in(rival, text) for rival in conventions.rivals}
         if readings - {number, None}:

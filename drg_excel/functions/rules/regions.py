@@ -1,10 +1,13 @@
 """Regional settings, by which formulas read and write text. A workbook does not record them."""
 
+from collections.abc import Callable, Hashable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeVar
 
 from drg_excel.errors import InputError
+
+T = TypeVar("T")
 
 
 class Language(NamedTuple):
@@ -117,6 +120,23 @@ def locale_named(name: str) -> str:
     raise InputError(f"the locale {name!r:.40} is not known. Choose one of {', '.join(REGIONS)}.")
 
 
+class Question(NamedTuple):
+    """Something that a formula asked of its region. Regions that answer all its questions alike give it one result."""
+
+    rule: Callable[..., Any]
+    arguments: tuple[Hashable, ...]
+    types: tuple[type, ...]
+    """They tell TRUE from 1."""
+
+
+class AmbiguousText(Exception):
+    """Ends a tentative calculation."""
+
+
+IS_TENTATIVE: ContextVar[bool] = ContextVar("is_tentative", default=False)
+"""True during a calculation that is of no use once it has read an ambiguous text."""
+
+
 @dataclass(slots=True, eq=False)
 class Conventions:
     """The settings with which a workbook is calculated."""
@@ -127,19 +147,51 @@ class Conventions:
     """Unless the user has named the region: the others that may be the true one."""
     ambiguous: dict[str, None] = field(default_factory=dict)
     """The first few texts of a calculation that a rival would read otherwise."""
+    questions: set[Question] | None = None
+    """If they are being recorded."""
+    times_asked: int = 0
 
     def note_ambiguous(self, text: str) -> None:
         if len(self.ambiguous) < _MOST_AMBIGUOUS:
             self.ambiguous[text] = None
+        if IS_TENTATIVE.get():
+            raise AmbiguousText
 
     def fork(self) -> "Conventions":
         """Return them for a further calculation, whose texts are its own affair."""
         return Conventions(self.region, self.code_page, self.rivals, dict(self.ambiguous)) if self.rivals else self
 
 
-CONVENTIONS: ContextVar[Conventions] = ContextVar("conventions", default=Conventions())  # noqa: B039 (never changed)
+CONVENTIONS: ContextVar[Conventions] = ContextVar("conventions", default=Conventions())  # noqa: B039 (only its count changes)
 """Those of the workbook that is being calculated."""
 
 
+def ask_region(rule: Callable[..., T], *arguments: Hashable) -> T:
+    """Apply a rule to the region and the arguments. Nothing that decides a result may get at the region otherwise."""
+    conventions = CONVENTIONS.get()
+    conventions.times_asked += 1
+    if (questions := conventions.questions) is None:
+        return rule(conventions.region, *arguments)
+    questions.add(Question(rule, arguments, tuple(map(type, arguments))))
+    conventions.questions = None  # what the rule asks in turn is part of its answer
+    try:
+        return rule(conventions.region, *arguments)
+    finally:
+        conventions.questions = questions
+
+
 def region() -> Region:
-    return CONVENTIONS.get().region
+    """Return all the settings. A formula that asks for them is taken to differ between any two regions."""
+    return ask_region(_itself)
+
+
+def decimal_mark() -> str:
+    return ask_region(_decimal_mark)
+
+
+def _itself(region: Region) -> Region:
+    return region
+
+
+def _decimal_mark(region: Region) -> str:
+    return region.decimal

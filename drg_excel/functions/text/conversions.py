@@ -22,7 +22,15 @@ from drg_excel.functions.rules import coercion
 from drg_excel.functions.rules.formats import format_value, regional
 from drg_excel.functions.rules.formats.digits import rounded, split_digits
 from drg_excel.functions.rules.number_text import text_to_number
-from drg_excel.functions.rules.regions import CONVENTIONS, UNITED_STATES, Conventions, Region, region
+from drg_excel.functions.rules.regions import (
+    CONVENTIONS,
+    UNITED_STATES,
+    Conventions,
+    Region,
+    ask_region,
+    decimal_mark,
+    region,
+)
 from drg_excel.functions.text.joining import joined
 from drg_excel.functions.text.splitting import Switch
 from drg_excel.values import VALUE, ExcelError, Failure, Scalar
@@ -41,7 +49,7 @@ def formatted(value: NotError, format_code: Text) -> str:
     # The code is noted first, since it may fail here and mean something elsewhere.
     if is_regional and conventions.rivals and _is_shown_otherwise(value, format_code, conventions):
         conventions.note_ambiguous(format_code)
-    return _not_too_long(_formatted_in(conventions.region, value, format_code))
+    return _not_too_long(ask_region(_formatted_in, value, format_code))
 
 
 def _formatted_in(region: Region, value: Scalar, format_code: str) -> str:
@@ -97,7 +105,7 @@ def value_of(text: NotError) -> float:
 @function("NUMBERVALUE", empty_is_default=True)
 def number_value(text: Text, decimal_separator: Text | None = None, group_separator: Text | None = None) -> float:
     """The number that a text spells with the given separators."""
-    point = region().decimal if decimal_separator is None else decimal_separator[:1]
+    point = decimal_mark() if decimal_separator is None else decimal_separator[:1]
     group = ("." if point == "," else ",") if group_separator is None else group_separator[:1]
     if not point or not group or point == group:
         raise Failure(VALUE, "the two separators must be different characters")
@@ -107,7 +115,7 @@ def number_value(text: Text, decimal_separator: Text | None = None, group_separa
     whole = whole.replace(group, "")
     if group in fraction or point in fraction or re.search("[.,]", whole + fraction):
         raise Failure(VALUE, "a separator is out of place")
-    number = coercion.to_number(whole + (separator and region().decimal) + fraction if text else "0")
+    number = coercion.to_number(whole + (separator and decimal_mark()) + fraction if text else "0")
     for _ in text[len(body) :]:
         number /= 100
     return number
@@ -146,7 +154,7 @@ def value_to_text(value: AnyScalar, strict: Switch = False) -> str:
 @function("ARRAYTOTEXT")
 def array_to_text(array: Table, strict: Switch = False) -> str:
     """An array as a list in text; in the strict form, as an array constant."""
-    if region().decimal != ".":
+    if decimal_mark() != ".":
         raise Unsupported("ARRAYTOTEXT is calculated only with a decimal point")
     across, down = (",", ";") if strict else (", ", ", ")
     body = joined(

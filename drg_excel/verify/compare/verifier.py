@@ -6,6 +6,7 @@ from functools import cache, cached_property
 
 from drg_excel.addresses import Cell
 from drg_excel.batch.calculator import Calculator
+from drg_excel.batch.regions import calculations_by_region
 from drg_excel.engine.evaluate.numbers import DOUBLES, Arithmetic
 from drg_excel.engine.grids import Grid, Places, saved_grid
 from drg_excel.engine.model import Model
@@ -61,7 +62,11 @@ class Verifier:
         model, reference = comparison.calculation.model, comparison.reference
         if model.locale or reference.origin.source is ReferenceSource.ORACLE or not comparison.counts[Verdict.DIFFERS]:
             return None
-        return better_locale(comparison, lambda locale: self._under(model.define, locale).compare(reference))
+        if reference.files:
+            return better_locale(comparison, lambda locale: self._under(model.define, locale).compare(reference))
+        with self.progress("Trying other regional settings", None):
+            trials = dict(calculations_by_region(model))
+        return better_locale(comparison, lambda locale: Comparison(trials[locale], reference, [], [], self.options))
 
     def _under(self, define: DefinitionFile | None, locale: str | None) -> "Verifier":
         model = Model(self.model.contents, self.model.now, define, locale, self.model.opened_at)

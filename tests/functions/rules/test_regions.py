@@ -83,3 +83,9 @@ def test_the_corpus_file_with_day_first_dates_is_whole_under_its_locale(run, cor
 def test_character_codes_follow_the_computer_that_saved_the_file(monkeypatch, saver, degree_sign):
     monkeypatch.setattr(workbooks, "APPLICATION", workbooks.APPLICATION.replace("Microsoft Excel", saver))
     assert workbooks.evaluate(f'=CHAR({degree_sign})&CODE("°")') == f"°{degree_sign}"
+
+
+def test_a_constant_text_in_a_name_is_read_in_the_region_that_the_saved_results_tell(tmp_path):
+    cells = {"A1": Formula("=Due", SECOND_OF_MARCH_2023), "A2": 1.0, "A3": Formula("=Due+A2", SECOND_OF_MARCH_2023 + 1)}
+    book = drg_excel.load(write_workbook(tmp_path / "b.xlsx", cells, {"Due": 'DATEVALUE("2/3/2023")'}))
+    assert book.calculate({"A2": 5})["A3"] == SECOND_OF_MARCH_2023 + 5
