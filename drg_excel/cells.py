@@ -20,18 +20,38 @@ VARYING: Final = 7  # a value for each scenario of a batch
 UNSUPPORTED: Final = 8
 PENDING: Final = 9  # a formula that is not calculated yet
 
+_MOST_CHANGES = 32
+
 
 class Column:
     """The cells of one column, indexed by row. Index 0 is unused, and the rows past the end are empty."""
 
-    __slots__ = ("_shares_objects", "kinds", "numbers", "objects")
+    __slots__ = ("_shares_objects", "changes", "kinds", "objects", "stored")
 
     def __init__(self, last_row: int = 0) -> None:
         self.kinds = bytearray(last_row + 1)
-        self.numbers: NDArray[np.float64] = np.zeros(last_row + 1)
+        self.stored: NDArray[np.float64] = np.zeros(last_row + 1)
+        """A fork shares it with its original, so use `numbers` or `number`."""
+        self.changes: dict[int, float] | None = None
+        """While it is shared, the numbers that differ from it, by row."""
         self.objects: dict[int, Scalar] = {}
         """A copy shares it until either is given an object, so once a column is built, never change it in place."""
         self._shares_objects = False
+
+    @property
+    def numbers(self) -> NDArray[np.float64]:
+        """The column's own array, to read or to write."""
+        if (changes := self.changes) is not None:
+            own = self.stored.copy()
+            for row, number in changes.items():
+                own[row] = number
+            self.numbers = own
+        return self.stored
+
+    @numbers.setter
+    def numbers(self, numbers: NDArray[np.float64]) -> None:
+        self.stored = numbers  # first, since another thread may be reading
+        self.changes = None
 
     @property
     def last_row(self) -> int:
@@ -42,10 +62,14 @@ class Column:
         """A writable NumPy view of `kinds`."""
         return np.frombuffer(self.kinds, np.uint8)
 
+    def number(self, row: int) -> float:
+        changes = self.changes
+        return changes[row] if changes and row in changes else self.stored.item(row)
+
     def __getitem__(self, row: int) -> Scalar:
         kind = self.kinds[row] if row < len(self.kinds) else BLANK
         if kind == NUMBER:
-            return self.numbers.item(row)
+            return self.number(row)
         if kind >= TEXT:
             return self.objects[row]
         return None if kind == BLANK else kind == TRUE
@@ -54,15 +78,24 @@ class Column:
         if row >= len(self.kinds):
             self.extend_to(row)
         if type(value) is float:
-            self.kinds[row] = NUMBER
-            self.numbers[row] = value
+            self.put_number(row, value)
             return
         kind = self.kinds[row] = TEXT if type(value) is str else kind_of(value)
         if kind >= TEXT:
             self.put_object(row, kind, value)
 
-    def put_object(self, row: int, kind: int, value: Scalar) -> None:
+    def put_number(self, row: int, number: float) -> None:
         """The short way, for a row that there is room for."""
+        self.kinds[row] = NUMBER
+        if self.changes is None:
+            self.stored[row] = number
+        elif len(self.changes) < _MOST_CHANGES:
+            self.changes[row] = number
+        else:
+            self.numbers[row] = number
+
+    def put_object(self, row: int, kind: int, value: Scalar) -> None:
+        """Likewise."""
         if self._shares_objects:
             self.objects, self._shares_objects = self.objects.copy(), False
         self.kinds[row], self.objects[row] = kind, value
@@ -82,8 +115,15 @@ class Column:
         return ((row, self[row]) for row in self.used_rows())
 
     def copy(self) -> "Column":
+        twin = self.fork()
+        twin.numbers = twin.stored.copy()
+        return twin
+
+    def fork(self) -> "Column":
+        """A copy of a column that will not change any more. It is cheap while few of its numbers are changed."""
         twin = Column.__new__(Column)
-        twin.kinds, twin.numbers, twin.objects = self.kinds.copy(), self.numbers.copy(), self.objects
+        twin.kinds, twin.objects = self.kinds.copy(), self.objects
+        twin.stored, twin.changes = self.stored if self.changes is None else self.numbers, {}
         twin._shares_objects = self._shares_objects = True
         return twin
 

@@ -58,7 +58,7 @@ class Store:
         self.sheets = list(map(dict.copy, sheets))
         self._arithmetic = arithmetic
         self._exact = arithmetic.exact
-        self._owned: set[tuple[int, int]] = set()
+        self._owned: set[Column] = set()
         self._ranges: OrderedDict[Area, RangeArray] = OrderedDict()
         self._cached_values = 0
         self.lent: Mapping[Area, RangeArray] = {}
@@ -80,11 +80,10 @@ class Store:
         return [(index, columns[index]) for index in indexes if index in columns and left <= index <= right]
 
     def writable(self, sheet: int, index: int, last_row: int = 0) -> Column:
-        if (sheet, index) in self._owned:
-            column = self.sheets[sheet][index]
-        else:
-            column = self.sheets[sheet][index] = self.sheets[sheet].get(index, _NO_COLUMN).copy()
-            self._owned.add((sheet, index))
+        column = self.sheets[sheet].get(index, _NO_COLUMN)
+        if column not in self._owned:
+            column = self.sheets[sheet][index] = column.fork()
+            self._owned.add(column)
         if last_row >= len(column.kinds):
             column.extend_to(last_row)
         return column
@@ -98,11 +97,12 @@ class Store:
 
     def put_number(self, sheet: int, row: int, index: int, number: float) -> None:
         """The short way, for a cell that is marked as pending."""
-        column = self.sheets[sheet][index] if (sheet, index) in self._owned else self.writable(sheet, index)
+        if (column := self.sheets[sheet][index]) not in self._owned:
+            column = self.writable(sheet, index)
         if self._exact:
             column.put_object(row, cells.EXACT, number)
         else:
-            column.kinds[row], column.numbers[row] = cells.NUMBER, number
+            column.put_number(row, number)
 
     def put_numbers(self, area: Area, numbers: Data) -> None:
         """The same for a rectangle, column by column."""
@@ -145,7 +145,8 @@ class Store:
         column = self.sheets[sheet].get(index, _NO_COLUMN)
         kind = column.kinds[row] if row < len(column.kinds) else cells.BLANK
         if kind == cells.NUMBER:
-            number = column.numbers.item(row)
+            changes = column.changes  # as `Column.number`, since a call would cost a few percent of a calculation
+            number = changes[row] if changes and row in changes else column.stored.item(row)
             return exact_number(number) if self._exact else number
         if kind == cells.EXACT:
             return column.objects[row]
@@ -250,7 +251,7 @@ class RangeArray(Array):
                 kinds[offset : offset + len(marks) * width : width] = marks
                 doubles[: len(marks), offset] = column.numbers[rows]
             elif top < len(column.kinds) and (kind := column.kinds[top]):
-                kinds[offset], doubles[0, offset] = kind, column.numbers.item(top)
+                kinds[offset], doubles[0, offset] = kind, column.number(top)
 
     @property
     def kinds(self) -> NDArray[np.uint8]:

@@ -75,7 +75,7 @@ def _restore(store: Store, recorded: Store, area: Area) -> None:
 
 def _has_moved(store: Store, recorded: Store, step: RecordedStep) -> bool:
     sheet, top, left, bottom, right = step.area
-    if step.block and store.sheets[sheet][left].numbers.item(top) != recorded.sheets[sheet][left].numbers.item(top):
+    if step.block and store.sheets[sheet][left].number(top) != recorded.sheets[sheet][left].number(top):
         return True  # the commonest case. At worst, its readers are calculated for nothing
     for index in range(left, right + 1):
         new, old = store.column(sheet, index), recorded.column(sheet, index)
