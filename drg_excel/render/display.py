@@ -36,7 +36,8 @@ def formatted(value: Scalar, code: str, room: int | None = None, unshown: set[st
     for digits in range(len(text), _FEWEST_DIGITS - 1, -1):
         if len(text) <= room:
             break
-        text = min(text, f"{value:.{digits}G}", key=len)
+        if len(shorter := f"{value:.{digits}G}") < len(text):
+            text = shorter
     return text
 
 

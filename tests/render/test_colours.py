@@ -1,6 +1,7 @@
 import pytest
+from openpyxl.styles.colors import COLOR_INDEX
 
-from drg_excel.render.appearance.colours import Palette
+from drg_excel.render.appearance.colours import INDEXED_COLOURS, Palette
 from drg_excel.xlsx.container.markup import Element
 
 OFFICE = Palette(Element(), Element())
@@ -21,3 +22,7 @@ OFFICE = Palette(Element(), Element())
 )
 def test_a_colour_is_a_plain_code_or_automatic(attributes, expected):
     assert OFFICE.of_cell(Element("color", attributes)) == expected
+
+
+def test_the_usual_palette_is_openpyxls():
+    assert INDEXED_COLOURS.split() == [code[2:] for code in COLOR_INDEX[:64]]

@@ -26,16 +26,20 @@ _MAY_BE_FOREIGN: Final = r"\d,\d|\d[-/]\d|\d\.\d+\.\d"
 
 def significant_digits(number: float) -> tuple[int, int]:
     """The 15 digits that Excel knows of a number's size, and the power of ten of the first."""
-    shown = fifteen_digits(abs(number))
-    text = f"{shown:.14e}"
-    return int(text[0] + text[2:16]), shown.adjusted()
+    size = abs(float(number))
+    text = f"{size if _is_surely_no_tie(size) else fifteen_digits(size):.14e}"
+    return int(text[0] + text[2:16]), int(text[17:]) if size else 0
+
+
+def _is_surely_no_tie(number: float) -> bool:
+    """Python rounds a tie to even. At this size only a short binary fraction can be one."""
+    return 1e-4 <= abs(number) < 1e14 and (number.is_integer() or number * 2**20 % 1 > 0)
 
 
 def number_to_text(number: float) -> str:
     """As & joins it: 15 digits, written out if that takes at most 20 characters."""
     number = float(number)
-    # Python rounds a tie to even. At this size only a short binary fraction can be one.
-    if 1e-4 <= abs(number) < 1e14 and (number.is_integer() or number * 2**20 % 1):
+    if _is_surely_no_tie(number):
         return f"{number:.15g}"
     if not number:
         return "0"

@@ -18,7 +18,7 @@ from drg_excel.inputs.binding.fields import Field
 from drg_excel.inputs.binding.input_cells import EXAMPLE_MARK, is_read, marked_inputs, validated_areas
 from drg_excel.inputs.binding.named import named_areas
 from drg_excel.inputs.binding.rules import Terms, ValidationRule, described
-from drg_excel.inputs.binding.sheet_headings import format_of, sheet_heading
+from drg_excel.inputs.binding.sheet_headings import format_of, sheet_heading, shows_percentages
 from drg_excel.inputs.binding.targets import Target
 from drg_excel.inputs.reading.headings import name_in, nearest_name
 from drg_excel.inputs.reading.typed import Notation, TableColumnName, Typed, has_percent_sign
@@ -50,7 +50,7 @@ class Binder:
         self._found = lru_cache(maxsize=65_536)(self._find)
         self._field_notice = lru_cache(maxsize=65_536)(self._describe_field)
         self._heading = lru_cache(maxsize=65_536)(partial(sheet_heading, model))
-        self._shows_percentages = lru_cache(maxsize=65_536)(lambda cell: is_percentage(format_of(model, cell)))
+        self._shows_percentages = lru_cache(maxsize=65_536)(partial(shows_percentages, model))
         self._percent_scale = lru_cache(maxsize=65_536)(self._find_percent_scale)
 
     @property

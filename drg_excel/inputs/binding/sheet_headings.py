@@ -6,7 +6,7 @@ from drg_excel.errors import Refusal
 from drg_excel.inputs.binding.input_cells import is_read
 from drg_excel.inputs.binding.labels import text_of
 from drg_excel.inputs.reading.units import is_unit, unit_in, with_unit
-from drg_excel.xlsx.reading.styles import styles_of
+from drg_excel.xlsx.reading.styles import is_percentage, styles_of
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 2000, 3
 
@@ -16,6 +16,14 @@ def format_of(model: Model, cell: Cell) -> str:
         return styles_of(model.contents).of(cell).format_code
     except Refusal:  # damaged styles show nothing
         return "General"
+
+
+def shows_percentages(model: Model, cell: Cell) -> bool:
+    try:
+        styles = styles_of(model.contents)
+        return styles.has_percentages and is_percentage(styles.of(cell).format_code)
+    except Refusal:
+        return False
 
 
 def sheet_heading(model: Model, area: Area) -> str:

@@ -3,8 +3,6 @@
 import colorsys
 import re
 
-from openpyxl.styles.colors import COLOR_INDEX
-
 from drg_excel.render.appearance.attributes import number
 from drg_excel.xlsx.container.markup import Element
 
@@ -23,6 +21,13 @@ _THEME = {
     "hlink": "0563C1",
     "folHlink": "954F72",
 }
+# For a file that has no palette of its own (ECMA-376, 18.8.27).
+INDEXED_COLOURS = """
+    000000 FFFFFF FF0000 00FF00 0000FF FFFF00 FF00FF 00FFFF 000000 FFFFFF FF0000 00FF00 0000FF FFFF00 FF00FF 00FFFF
+    800000 008000 000080 808000 800080 008080 C0C0C0 808080 9999FF 993366 FFFFCC CCFFFF 660066 FF8080 0066CC CCCCFF
+    000080 FF00FF FFFF00 00FFFF 800080 800000 008080 0000FF 00CCFF CCFFFF CCFFCC FFFF99 99CCFF FF99CC CC99FF FFCC99
+    3366FF 33CCCC 99CC00 FFCC00 FF9900 FF6600 666699 969696 003366 339966 003300 333300 993300 993366 333399 333333
+"""
 _THEME_ALIASES = {"bg1": "lt1", "tx1": "dk1", "bg2": "lt2", "tx2": "dk2"}
 _PRESETS = {"black": "000000", "white": "FFFFFF", "red": "FF0000", "green": "008000", "blue": "0000FF"}
 _ACCENTS = 6
@@ -37,7 +42,7 @@ class Palette:
             if entry.name in _THEME:
                 self._theme[entry.name] = entry.first("srgbClr").get("val") or entry.first("sysClr").get("lastClr")
         own = [colour.get("rgb") for colour in styles.all("colors", "indexedColors", "rgbColor")]
-        self._indexed = dict(enumerate(own or COLOR_INDEX[:64]))
+        self._indexed = dict(enumerate(own or INDEXED_COLOURS.split()))
 
     def of_cell(self, colour: Element) -> str | None:
         """For an element such as <color theme="4" tint="0.4"/>. None is the automatic colour."""

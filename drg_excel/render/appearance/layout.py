@@ -1,8 +1,10 @@
 """A sheet's grid: the sizes of its rows and columns in pixels, each cell's style, merges and frozen headings."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 
 from drg_excel.addresses import LAST_ROW, Cell, parse_area
 from drg_excel.render.appearance.attributes import as_number, number
@@ -28,10 +30,17 @@ class Sizes:
         return self.own.get(index, self.default)
 
     def start(self, index: int) -> int:
-        return (index - 1) * self.default + sum(size - self.default for at, size in self.own.items() if at < index)
+        indexes, extras = self._running_extras
+        return (index - 1) * self.default + extras[bisect_left(indexes, index)]
 
     def at(self, pixel: float) -> int:
         return max(bisect_right(range(1, LAST_ROW + 1), pixel, key=self.start), 1)
+
+    @cached_property
+    def _running_extras(self) -> tuple[list[int], list[int]]:
+        """The indexes with sizes of their own, and how much all before each add to the default."""
+        indexes = sorted(self.own)
+        return indexes, list(accumulate((self.own[index] - self.default for index in indexes), initial=0))
 
 
 class SheetLayout:

@@ -26,12 +26,15 @@ from drg_excel.values import ExcelError, Scalar
 
 DrawChart: TypeAlias = Callable[[dict[str, Any], float, float], str]
 """Gives the address of a picture of the chart that is so described, of a width and a height in pixels."""
+_PrintedCell: TypeAlias = tuple[str, str, Markup]
+"""Its class, that of a box round its text if it needs one, and the text."""
 
 _PADDING, _INDENT = 3, 9  # in pixels
 _DIGIT_WIDTH = 0.54  # of the font's size
 _SMALLEST_DRAWING, _LARGEST_DRAWING = 8, 10_000
 _NO_ROOM: tuple[int, ...] = (0, 0)
 _NO_HIGHLIGHT = Highlight({}, "")
+_RUN = Markup('<span class="{}">{}</span>')
 _CELLS_KEPT = 4096
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(E[-+]\d+)?")
 _ALONG = {"left": "left", "right": "right", "center": "center", "centerContinuous": "center", "distributed": "center"}
@@ -64,29 +67,26 @@ class _Figure(NamedTuple):
     left_out: str = ""
 
 
-class _PrintedCell(NamedTuple):
-    css: str
-    span: tuple[int, int] | None
-    box: str
-    """The class of a box round the text, if it needs one."""
-    text: Markup
-    runs: list[tuple[str, str]]
-    """The classes and the pieces of a text that changes font midway."""
-
-
 class _PrintedRow(NamedTuple):
     css: str
     figures: list[_Figure]
-    cells: list[_PrintedCell]
+    cells: Markup
+    """Written here, since a loop in the template would be the slowest part of a large sheet."""
+
+
+class _RowGroup(NamedTuple):
+    """Rows that stay together."""
+
+    tag: str
+    begins_page: bool
+    rows: list[_PrintedRow]
 
 
 class _PrintedTable(NamedTuple):
     css: str
     begins_page: bool
     columns: list[str]
-    head: list[_PrintedRow]
-    bodies: list[tuple[bool, list[_PrintedRow]]]
-    """Rows that stay together, and whether they begin a page."""
+    groups: list[_RowGroup]
 
 
 class SheetMarkup:
@@ -99,7 +99,7 @@ class SheetMarkup:
         self._highlighter = Highlighter(looks.highlight_rules(sheet), calculation)
         self._unshown: set[str] = set()
         self._classes: Callable[..., tuple[str, str]] = cache(lambda *look: self._classes_for(_CellLook(*look)))
-        self._plain = lru_cache(_CELLS_KEPT, typed=True)(self._styled)
+        self._plain = lru_cache(_CELLS_KEPT, typed=True)(lambda *cell: _html_of(*self._styled(*cell)))
         self._rich_columns: dict[int, set[int]] = defaultdict(set)
         for cell in self._layout.rich_texts:
             self._rich_columns[cell.row].add(cell.column)
@@ -147,11 +147,12 @@ class SheetMarkup:
         columns = [self._styles.class_for({"width": f"{width}px"}) for width in widths]
         for repeated, rows in ([], above), (head, strip.rows[len(above) + len(head) :]):
             if repeated or rows:
-                name, head_rows = self._styles.class_for(css), list(self._rows(repeated, strip)) if repeated else []
-                yield _PrintedTable(name, begins_page, columns, head_rows, list(self._bodies(rows, strip)))
+                name = self._styles.class_for(css)
+                heads = [_RowGroup("thead", False, list(self._rows(repeated, strip)))] if repeated else []
+                yield _PrintedTable(name, begins_page, columns, [*heads, *self._bodies(rows, strip)])
                 begins_page = not paper.row_breaks.isdisjoint(head)
 
-    def _bodies(self, rows: list[int], strip: Strip) -> Iterator[tuple[bool, list[_PrintedRow]]]:
+    def _bodies(self, rows: list[int], strip: Strip) -> Iterator[_RowGroup]:
         """The rows of a merged cell or a drawing stay on one page."""
         paper, columns = self._layout.paper, set(strip.columns)
         areas = [*{merge for row in rows for merge in strip.merges[row]}, *self._extent.under_drawings]
@@ -164,7 +165,7 @@ class SheetMarkup:
                 groups.append((is_new, []))
             groups[-1][1].append(row)
         for is_new, group in groups:
-            yield is_new, list(self._rows(group, strip))
+            yield _RowGroup("tbody", is_new, list(self._rows(group, strip)))
 
     def _rows(self, rows: list[int], strip: Strip) -> Iterator[_PrintedRow]:
         done, widths = set(), strip.widths
@@ -179,32 +180,33 @@ class SheetMarkup:
                     room = _NO_ROOM if free[at] or type(value) is float else _room_beside(at, widths, free)
                     if column in special or (type(value) is ExcelError and value.unsupported):
                         cell = Cell(self._sheet, row, column)
-                        printed.append(self._cell(cell, cell, value, widths[at], room))
+                        printed.append(_html_of(*self._cell(cell, cell, value, widths[at], room)))
                     else:
                         printed.append(self._plain(value, self._layout.style_number(row, column), widths[at], room))
                 elif (merge := merges[column]) not in done:
                     done.add(merge)
-                    whole = self._merged(merge, _among(rows, merge.rows), _among(strip.columns, merge.columns))
-                    printed.append(whole._replace(text=Markup(), runs=[]) if merge in strip.shown_elsewhere else whole)
-            yield _PrintedRow(height, figures, printed)
+                    printed.append(self._merged(merge, _among(rows, merge.rows), strip))
+            yield _PrintedRow(height, figures, Markup("".join(printed)))
 
     def _special_columns(self, row: int, columns: list[int]) -> set[int]:
         """Where a cell's value and style may not say all: under a conditional format, or with several fonts."""
         ruled = (area for area in self._highlighter.areas if area.top <= row <= area.bottom)
         return self._rich_columns[row].union(*(_among(columns, area.columns) for area in ruled))
 
-    def _merged(self, area: Area, rows: list[int], columns: list[int]) -> _PrintedCell:
+    def _merged(self, area: Area, rows: list[int], strip: Strip) -> str:
+        columns = _among(strip.columns, area.columns)
         last, width = Cell(area.sheet, area.bottom, area.right), sum(self._layout.columns[column] for column in columns)
-        printed = self._cell(area.first, last, self._calculation.store.peek(area.first), width, _NO_ROOM)
-        return printed._replace(span=(len(rows), len(columns))) if area.size > 1 else printed
+        css, box, text = self._cell(area.first, last, self._calculation.store.peek(area.first), width, _NO_ROOM)
+        span = f' rowspan="{len(rows)}" colspan="{len(columns)}"' if area.size > 1 else ""
+        return _html_of(css, box, Markup() if area in strip.shown_elsewhere else text, span)
 
     def _cell(self, cell: Cell, last: Cell, value: Scalar, width: int, room: tuple[int, ...]) -> _PrintedCell:
         """Text may run on into so many pixels of empty cells before and after it. A merged cell ends at `last`."""
         number, far = (self._layout.style_number(corner.row, corner.column) for corner in (cell, last))
         rich = () if cell in self._calculation.sheets.inputs else self._layout.rich_texts.get(cell, ())
-        runs = [(self._styles.class_for(run["css"]), run["text"]) for run in rich]
-        printed = self._styled(value, number, width, room, far, self._highlighter.at(cell))
-        return printed._replace(runs=runs) if runs else printed
+        runs = [_RUN.format(self._styles.class_for(run["css"]), run["text"]) for run in rich]
+        css, box, text = self._styled(value, number, width, room, far, self._highlighter.at(cell))
+        return css, box, Markup().join(runs) or text
 
     def _styled(
         self,
@@ -220,7 +222,7 @@ class SheetMarkup:
         text, overlay = in_cell(value, style, highlight, width, self._unshown)
         is_numeral = isinstance(value, float) or bool(_NUMERAL.fullmatch(text) and not style.wrap)
         css, box = self._classes(number, far, tuple(overlay.items()), type(value), is_numeral, len(text), width, room)
-        return _PrintedCell(css, None, box, escape(text), [])
+        return css, box, escape(text)
 
     def _classes_for(self, look: _CellLook) -> tuple[str, str]:
         """The class of a cell, and that of the box round its text."""
@@ -272,6 +274,12 @@ class SheetMarkup:
         chart = ChartView(self._looks, self._calculation, self._sheet, drawing.chart).describe()
         source = self._draw(chart, drawing.box.width, drawing.box.height)
         return _Figure(css, chart["title"] or "Chart", source, ", ".join(chart["left_out"]))
+
+
+def _html_of(css: str, box: str, text: Markup, span: str = "") -> str:
+    """A cell shows its white space, so none may stand inside it."""
+    content = f'<div class="{box}">{text!s}</div>' if box else text
+    return f'<td class="{css}"{span}>{content!s}</td>'
 
 
 def _among(printed: list[int], span: range) -> list[int]:

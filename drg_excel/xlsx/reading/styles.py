@@ -16,6 +16,7 @@ from drg_excel.xlsx.container.markup import Element, is_true
 from drg_excel.xlsx.container.package import related
 from drg_excel.xlsx.container.scanner import CellScanner
 from drg_excel.xlsx.contents import Contents, Sheet
+from drg_excel.xlsx.reading.built_in_formats import BUILT_IN_FORMATS
 from drg_excel.xlsx.reading.bulk import scan_cells
 from drg_excel.xlsx.reading.bulk.rows import SheetRows
 from drg_excel.xlsx.reading.packages import open_package
@@ -23,8 +24,6 @@ from drg_excel.xlsx.reading.packages import open_package
 FORMAT_LITERALS = r'"[^"]*"|\\.'
 # Excel shows these by the regional settings, which here are those of the United States.
 _REGIONAL_FORMATS = {14: "m/d/yyyy", 22: "m/d/yyyy h:mm"}
-# openpyxl's list lacks the semicolons of the one, and the colon of the other.
-_CORRECTED_FORMATS = {44: r'_("$"* #,##0.00_);_("$"* \(#,##0.00\);_("$"* "-"??_);_(@_)', 47: "mm:ss.0"}
 _ROW_ATTRIBUTES = ("ht", "hidden", "customFormat", "s")
 _WHOLE_NUMBER = re.compile("[0-9]{1,8}")
 
@@ -32,9 +31,9 @@ _WHOLE_NUMBER = re.compile("[0-9]{1,8}")
 @lru_cache(maxsize=1024)
 def is_moment(code: str) -> bool:
     """True of the format of a date or a time of day."""
-    from openpyxl.styles.numbers import is_date_format, is_timedelta_format  # slow to import
-
-    return is_date_format(code) and not is_timedelta_format(code)
+    first = re.sub(f"{FORMAT_LITERALS}|_.", "", code).partition(";")[0].lower()
+    is_duration = re.search(r"\[(h+|m+|s+)\]", first)
+    return not is_duration and not set("ymdhs").isdisjoint(re.sub(r"\[.*?\]", "", first))
 
 
 def is_percentage(code: str) -> bool:
@@ -51,7 +50,7 @@ class CellStyle(NamedTuple):
     @property
     def number_format(self) -> str:
         """The format as stored: its code, or the id of a built-in format whose code depends on Excel's language."""
-        code = _built_in_format(self.format_id) if self.own_format is None else self.own_format
+        code = BUILT_IN_FORMATS.get(self.format_id) if self.own_format is None else self.own_format
         if code is None:
             return f"built-in format {self.format_id}"
         return "General" if code.lower() in ("", "general") else code
@@ -64,7 +63,7 @@ class CellStyle(NamedTuple):
     def format_code(self) -> str:
         """The code by which to show a value. It is General where none is known."""
         if self.own_format is None:
-            return _REGIONAL_FORMATS.get(self.format_id) or _built_in_format(self.format_id) or "General"
+            return _REGIONAL_FORMATS.get(self.format_id) or BUILT_IN_FORMATS.get(self.format_id, "General")
         return self.own_format or "General"
 
 
@@ -95,6 +94,11 @@ class WorkbookStyles:
         self._entries = self.root.all("cellXfs", "xf")
         self.by_number = [_cell_style(entry, own) for entry in self._entries] or [CellStyle()]
         self._sheets, self._read = contents.readable_sheets, dict[int, SheetStyles]()
+
+    @cached_property
+    def has_percentages(self) -> bool:
+        """True if some style shows them. This needs no sheet to be read."""
+        return any(map(is_percentage, {style.format_code for style in self.by_number}))
 
     def of(self, cell: Cell) -> CellStyle:
         return self.by_number[self.sheet(cell.sheet).number_at(cell.row, cell.column)]
@@ -261,15 +265,6 @@ class _Scanner(CellScanner):
 def _cell_style(entry: Element, own_formats: dict[int, str]) -> CellStyle:
     number, rule = entry.integer("numFmtId", 0), entry.first("protection")
     return CellStyle(number, own_formats.get(number), rule.get("locked") not in ("0", "false"), rule.flag("hidden"))
-
-
-@lru_cache(maxsize=1024)
-def _built_in_format(format_id: int) -> str | None:
-    if format_id == 0:
-        return "General"
-    from openpyxl.styles.numbers import BUILTIN_FORMATS  # slow to import
-
-    return (BUILTIN_FORMATS | _CORRECTED_FORMATS).get(format_id)
 
 
 def _whole_number(text: str) -> int:

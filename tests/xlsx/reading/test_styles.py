@@ -1,11 +1,13 @@
 """A cell's number format and lock, read cell by cell and in bulk."""
 
 import pytest
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 from xlsx.packages import parts, relationships
 
 from drg_excel.addresses import Area, Cell, parse_cell
 from drg_excel.functions.rules.formats import format_value
 from drg_excel.xlsx.reading import bulk
+from drg_excel.xlsx.reading.built_in_formats import BUILT_IN_FORMATS
 from drg_excel.xlsx.reading.styles import CellStyle, is_moment, is_percentage, styles_of
 
 STYLES = (
@@ -43,6 +45,15 @@ def test_a_format_tells_percentages_and_dates(contents):
     codes = [style_at(contents, address).format_code for address in ("A1", "B2", "B4")]
     assert [is_percentage(code) for code in codes] == [True, False, False]
     assert [is_moment(code) for code in codes] == [False, False, True]
+
+
+def test_a_duration_or_a_literal_letter_makes_no_date():
+    assert all(map(is_moment, ["[$-409]D-MMM;@", "mm:ss", '"a;b" yyyy']))
+    assert not any(map(is_moment, ["General", "[h]:mm", "[Red]0.0", '0 "ms"', r"0\m", "0_s", "0;yyyy", "0.0E+00"]))
+
+
+def test_the_built_in_formats_are_openpyxls_but_for_its_two_misprints():
+    assert {number for number, _ in BUILT_IN_FORMATS.items() ^ BUILTIN_FORMATS.items()} == {44, 47}
 
 
 def test_a_format_of_another_language_is_told_apart_but_shown_as_general(contents):
