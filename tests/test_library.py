@@ -144,6 +144,18 @@ def test_a_frame_goes_in_and_comes_out_row_for_row():
     assert math.isnan(frame["Total"][3])
 
 
+def test_an_index_that_names_an_input_is_entered_and_another_is_not():
+    scenarios = pd.DataFrame({"Batch": "x", "Limit": [3, 9], "Readings[1]": 1}).set_index(["Batch", "Limit"])
+    scenarios["Readings[2]"] = 3
+    assert [result["Verdict"] for result in book_of().calculate_many(scenarios)] == ["FAIL", "PASS"]
+    assert not book_of().verify(cases=scenarios.assign(Verdict="PASS"))
+
+
+def test_an_empty_list_of_goldens_is_no_check_against_goldens():
+    with pytest.raises(InputError, match="list of goldens is empty"):
+        book_of().verify(Path().glob("*.golden"))
+
+
 def test_a_frame_keeps_dates_and_truth_values():
     book = drg_excel.load(write_workbook(Path("book.xlsx"), {"A1": 1.0, "A2": False, "B1": "=IF(A2,A1,0)"}))
     scenarios = pd.DataFrame({"Sheet1!A1": [datetime.datetime(2026, 3, 4, 12)], "Sheet1!A2": [True]})

@@ -249,6 +249,8 @@ class Book:
         from drg_excel.verify.checks import VerifyRequest, goldens_for, run_checks
 
         workspace, goldens = self._workspace, as_paths(golden)
+        if golden is not None and not goldens:  # as from a pattern that matched no file
+            raise InputError("the list of goldens is empty. To compare with the saved results, leave it out.")
         check_whole("show", show, 0)
         if digits is not None or oracle:
             digits = _oracle_digits(DEFAULT_DIGITS if digits is None else digits)

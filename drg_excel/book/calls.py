@@ -81,7 +81,7 @@ def start_batch(
 def _table(workspace: Workspace, source: Any, common: GivenInputs) -> Table:
     """Open a file or a DataFrame."""
     if hasattr(source, "itertuples"):
-        return frame_table(source)
+        return frame_table(source, workspace.model)
     common.files.append(file_and_sheet(as_path(source))[0])
     return read_table(Path(source), workspace.dialect, date1904=workspace.contents.settings.date1904)
 

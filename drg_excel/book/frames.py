@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from drg_excel.book.result import Result
+from drg_excel.engine.model import Model
 from drg_excel.errors import InputError
+from drg_excel.inputs.reading.headings import name_in, without_brackets
 from drg_excel.inputs.reading.tables import MemoryTable, Row, Table, flattened
 from drg_excel.inputs.reading.typed import Notation
 from drg_excel.wording import as_text
@@ -13,8 +15,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def frame_table(frame: "pd.DataFrame") -> Table:
-    """Spell a frame as the table of a batch, in which a missing value is an empty field. No number loses a bit."""
+def frame_table(frame: "pd.DataFrame", model: Model) -> Table:
+    """Spell a frame as the table of a batch, in which a missing value is an empty field. No number loses a bit.
+
+    An index that names a cell of the workbook, as after groupby or set_index, is a column like the others.
+    """
+    named = [name for name in frame.index.names if isinstance(name, str) and name not in frame.columns]
+    if levels := [name for name in named if name_in(model, name) or name_in(model, without_brackets(name))]:
+        frame = frame.reset_index(levels)
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     headings = list(map(str, frame.columns))
     row_lengths = [set[tuple[int, ...]]() for _ in headings]

@@ -108,7 +108,7 @@ def _registered(path: Path, number: int, entry: _Entry, overriding: Options) -> 
         entry.file if is_shipped else str(beside(entry.file)),
         options,
         {
-            "golden": goldens,
+            "golden": goldens or None,
             "protocol": protocol,
             "cases": cases and Cases(cases, entry.tolerance, entry.columns, entry.carry),
         },

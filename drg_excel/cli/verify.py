@@ -103,7 +103,7 @@ def verify(
         )
     limit = (LISTED if as_json_lines else SHOWN) if show is None else show
     request = {
-        "golden": goldens,
+        "golden": goldens or None,
         "protocol": protocol,
         "cases": cases and Cases(cases, tolerance or (), arguments.renamed(column), carry or ()),
         "inputs": Inputs(files=inputs, assignments=assignments or ()),

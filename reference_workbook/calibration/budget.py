@@ -33,6 +33,7 @@ from reference_workbook.kit.checks import (
     not_negative,
     numbers,
     optional_numbers,
+    too_large_a_factor,
     verdict,
     whole,
 )
@@ -150,6 +151,7 @@ def contributor_check() -> Column:
         ("[@value] < 0", "The value cannot be negative."),
         (is_unknown, "The distribution is not in the list."),
         ("IF(ISNUMBER([@k]), [@k] <= 0, COUNTA([@k]) > 0)", "k must be a number above zero."),
+        too_large_a_factor("[@k]", "k is"),
         ('AND([@distribution] = "", NOT(ISNUMBER([@k])))', "Give a distribution or k."),
         (
             'AND(ISNUMBER([@k]), [@distribution] <> "", [@distribution] <> "normal")',

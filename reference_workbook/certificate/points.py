@@ -14,7 +14,15 @@ from reference_workbook.kit import (
     at_least,
     row_numbers,
 )
-from reference_workbook.kit.checks import TOO_FINE, Problem, blank_if, first_problem, is_other_than_a_number, too_fine
+from reference_workbook.kit.checks import (
+    TOO_FINE,
+    Problem,
+    blank_if,
+    first_problem,
+    is_other_than_a_number,
+    too_fine,
+    too_large_a_factor,
+)
 from reference_workbook.kit.rules import percentage
 
 WIDTHS = {"A": 5, "B": 22, "C": 8, "D:I": 13, "J": 7, "K": 9, "L": 20, "M": 40, "N": 18, "O:T": 12, "U": 20, "V:AP": 12}
@@ -111,6 +119,7 @@ def check() -> Column:
         ("[@expanded] <= 0", "needs an uncertainty above zero."),
         (too_fine("[@expanded]", "[@reading]"), f"has an uncertainty that {TOO_FINE}"),
         ("AND(ISNUMBER([@k]), [@k] <= 0)", "needs a k above zero, or none."),
+        too_large_a_factor("[@k]", "has a k"),
         ("AND(ISNUMBER([@eopr]), OR([@eopr] <= 0, [@eopr] >= 1))", "needs an EOPR between 0 % and 100 %, or none."),
         ("AND(ISNUMBER([@given_degrees]), [@given_degrees] < 1)", "needs at least 1 degree of freedom, or none."),
         (

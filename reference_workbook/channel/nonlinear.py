@@ -30,6 +30,7 @@ from reference_workbook.kit.checks import (
     is_not_among,
     numbers,
     only_if,
+    too_large_a_factor,
     within,
 )
 
@@ -94,6 +95,7 @@ def downstream_terms(tab: Tab) -> Table:
         ('TRIM([@name]) = ""', "needs a name."),
         ("NOT(ISNUMBER([@value]))", "needs a number."),
         (filled_but_not_positive("[@sigma]"), "needs a sigma above zero."),
+        too_large_a_factor("[@sigma]", "has a sigma"),
         (is_not_among("[@kind]", KINDS), "needs a kind from the list."),
         SIGN_PROBLEM,
     ]

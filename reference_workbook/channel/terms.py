@@ -16,7 +16,7 @@ from reference_workbook.kit import (
     row_numbers,
     whole_number,
 )
-from reference_workbook.kit.checks import CHECKED, Problem, is_among, is_not_among
+from reference_workbook.kit.checks import CHECKED, Problem, is_among, is_not_among, too_large_a_factor
 
 INPUT_WIDTHS = {"A": 5, "B": 29, "C:D": 10, "E": 14, "F": 19, "G": 8, "H": 14, "I": 10, "J:K": 18, "L": 44}
 WIDTHS = INPUT_WIDTHS | {"M": 10, "N": 16, "O": 10, "P": 60}
@@ -136,6 +136,7 @@ def value_problems() -> list[Problem]:
         ),
         ('AND([@unit] = "% URL", INDEX(Module_URLs, [@module]) = "")', "is in % URL, but its module has no URL."),
         (filled_but_not_positive("[@sigma]"), "needs a sigma level above zero."),
+        too_large_a_factor("[@sigma]", "has a sigma"),
     ]
 
 

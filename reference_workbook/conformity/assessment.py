@@ -31,6 +31,7 @@ from reference_workbook.kit.checks import (
     positive,
     texts,
     too_fine,
+    too_large_a_factor,
     truth_values,
     verdict,
 )
@@ -68,6 +69,7 @@ def input_check(tab: Tab) -> None:
             f"Expanded_uncertainty {TOO_FINE}",
         ),
         *not_negative("Guard_factor"),
+        *(too_large_a_factor(name, f"{name} is") for name in ("Coverage_factor", "Guard_factor")),
         ("COUNT(Lower_limit, Upper_limit) = 0", "Enter Lower_limit, Upper_limit or both."),
         *only_if("COUNT(Lower_limit, Upper_limit) = 2", below("Lower_limit", "Upper_limit")),
         *truth_values("Limits_inclusive"),

@@ -136,6 +136,11 @@ def too_fine(uncertainty: str, reading: str) -> str:
     return f"{uncertainty} < 1E-14 * ABS({reading})"
 
 
+def too_large_a_factor(cell: str, called: str) -> Problem:
+    """A 95 typed for k would all but remove the uncertainty. Student's factor for 95.45 % is at most 13.97."""
+    return f"{cell} > 20", f"{called} above 20. Give a factor such as 2, not a probability."
+
+
 def positive(*names: str) -> list[Problem]:
     return [(f"{name} <= 0", f"{name} must be above zero.") for name in names]
 

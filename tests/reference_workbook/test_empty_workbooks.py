@@ -148,3 +148,35 @@ def test_a_batch_without_a_lower_limit_is_judged_against_none(run, tmp_path):
     outcome = run("batch", "conformity", tmp_path / "cadmium.csv", "--get", "Evaluation")
     assert [row["Evaluation"] for row in csv.DictReader(io.StringIO(outcome.out))] == ["CONFORMS"] * 2
     assert outcome.code == 0
+
+
+POINT = {"Point_nominals": [10], "Point_tolerances": [0.1], "Point_readings": [10.09], "Point_uncertainties": [0.06]}
+
+
+@pytest.mark.parametrize(
+    ("name", "job", "factor"),
+    [
+        ("conformity", LEAD, "Coverage_factor"),
+        ("conformity", LEAD, "Guard_factor"),
+        ("calibration", LOAD_CELL, "Budget_coverage_factors"),
+        ("channel", THERMOCOUPLE, "Term_sigmas"),
+        ("certificate", POINT, "Point_coverage_factors"),
+    ],
+)
+def test_a_probability_is_not_taken_for_a_coverage_factor(name, job, factor):
+    def check(value):
+        return load(name).calculate(job | {factor: [value] if factor.endswith("s") else value})["Input_check"]
+
+    assert check(13.97) == "OK"  # GUM table G.2, for one degree of freedom
+    assert check(95) != "OK"
+
+
+def test_humidity_has_a_unit_and_is_no_share_of_the_reading(tmp_path):
+    def decision(tolerance):
+        table = tmp_path / "points.csv"
+        table.write_text(f"Nominal (%RH),Tolerance ({tolerance}),Reading (%RH),U (%RH)\n50,2,51.5,0.1\n")
+        return load("certificate").calculate(drg_excel.Inputs(tables=table))["Overall_decision"]
+
+    assert decision("%RH") == "PASS"
+    with pytest.raises(drg_excel.InputError, match="unit"):
+        decision("%")

@@ -135,6 +135,8 @@ def _read_tolerances(texts: Iterable[str], spellings: Sequence[Sequence[str]]) -
         number = found and read_number(found["number"])
         if not found or number is None or not 0 <= number < (float("inf") if found["absolute"] else 1):
             raise InputError(f"--tolerance {text}: give a share below 1, such as 1e-9, or a distance: abs:0.001.")
+        if "%" in found["number"] and (found["absolute"] or "abs:").lower() != "abs:":
+            raise InputError(f"--tolerance {text}: write rel: for a share of the result, or abs: for a distance.")
         name = folded(found["name"] or "")
         if name and not any(name in own for own in known):
             raise InputError(f"--tolerance {text}: the table has no result {found['name']}.")

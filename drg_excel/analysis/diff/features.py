@@ -1,6 +1,7 @@
 """What has changed between two revisions besides the contents of their cells."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from itertools import zip_longest
@@ -23,7 +24,7 @@ from drg_excel.xlsx.reading.styles import CellStyle
 _AREAS_NAMED = 4
 _A1 = Cell(0, 1, 1)
 _WITHOUT_OPERATOR = ("list", "custom", "none")
-_SAFEGUARDS = ("validation", "protection", "format", "macro")
+_SAFEGUARDS = ("validation", "protection", "format", "conditional format", "macro")
 
 
 class Revisions(NamedTuple):
@@ -130,14 +131,15 @@ def _macro_sources(revisions: Revisions) -> list[dict[str, list[str]]] | None:
 
 
 def changed_safeguards(revisions: Revisions) -> list[Change]:
-    """Compare validation, protection, number formats, and macros without readable source. Raises Refusal."""
+    """Compare validation, protection, formats, and macros without readable source. Raises Refusal."""
     old, new = Safeguards(revisions.old), Safeguards(revisions.new)
     changes = [Change("protection", "workbook", old.protection(), new.protection())]
     if _macro_sources(revisions) is None:
         changes.append(Change("macro", "VBA project", old.macro_project(), new.macro_project()))
     for was, now in revisions.sheets():
         sheet = revisions.new.sheets[now]
-        changes += _changed_validation(revisions, revisions.old.sheets[was], sheet)
+        before = _moved_rules(revisions, sheet.name, revisions.old.sheets[was].validations)
+        changes += _changed_rules("validation", revisions, sheet.name, before, _rules(sheet.validations))
         changes += _sheet_safeguards(revisions, sheet.name, old.sheet(was), new.sheet(now))
     return sorted((one for one in changes if one.old != one.new), key=lambda one: _SAFEGUARDS.index(one.kind))
 
@@ -154,6 +156,20 @@ def _sheet_safeguards(revisions: Revisions, sheet: str, old: SheetSafeguards, ne
     yield from _changed_cells("protection", sheet, *locks)
     formats = ([*((area, style.number_format) for area, style in side), *inserted] for side in styles)
     yield from _changed_cells("format", sheet, *formats)
+    if old.conditional_formats is not None and new.conditional_formats is not None:
+        yield from _changed_conditions(revisions, sheet, old.conditional_formats, new.conditional_formats)
+
+
+def _changed_conditions(
+    revisions: Revisions, sheet: str, old: list[Validation], new: list[Validation]
+) -> Iterator[Change]:
+    """A cell may have several conditional formats, so the cells of each are compared by themselves."""
+    layers: dict[Validation, tuple[list[tuple[Area, Validation]], ...]] = defaultdict(lambda: ([], []))
+    for side, layer in enumerate((_moved_rules(revisions, sheet, old), _rules(new))):
+        for area, rule in layer:
+            layers[rule][side].append((area, rule))
+    for before, after in layers.values():
+        yield from _changed_rules("conditional format", revisions, sheet, before, after)
 
 
 def _lock_in_words(style: CellStyle) -> str:
@@ -165,21 +181,24 @@ def _changed_cells(kind: str, sheet: str, old: Layer[str | None], new: Layer[str
     return (Change(kind, _place(sheet, areas), *values) for values, areas in changed_areas(old, new).items())
 
 
-def _changed_validation(revisions: Revisions, old: Sheet, new: Sheet) -> Iterator[Change]:
-    before = _rules(old)
-    if revisions.relocation.changes:
-        before = [moved for entry in before for moved in _relocated_rule(revisions.relocation, new.name, *entry)]
-    inserted = revisions.inserted(new.name)
-    for rules, areas in changed_areas([*before, *inserted], [*_rules(new), *inserted]).items():
-        yield Change(
-            "validation", _place(new.name, areas), *(rule and _in_words(rule, areas[0].first) for rule in rules)
-        )
+def _changed_rules(
+    kind: str, revisions: Revisions, sheet: str, old: Layer[Validation], new: Layer[Validation]
+) -> Iterator[Change]:
+    inserted = revisions.inserted(sheet)
+    for rules, areas in changed_areas([*old, *inserted], [*new, *inserted]).items():
+        yield Change(kind, _place(sheet, areas), *(rule and _in_words(rule, areas[0].first) for rule in rules))
 
 
-def _rules(sheet: Sheet) -> Layer[Validation]:
+def _moved_rules(revisions: Revisions, sheet: str, rules: Sequence[Validation]) -> Layer[Validation]:
+    if not revisions.relocation.changes:
+        return _rules(rules)
+    return [moved for entry in _rules(rules) for moved in _relocated_rule(revisions.relocation, sheet, *entry)]
+
+
+def _rules(rules: Sequence[Validation]) -> Layer[Validation]:
     """Return a sheet's rules as written for A1, so that each stays the same wherever its ranges begin."""
     layer = []
-    for rule in sheet.validations:
+    for rule in rules:
         formulas = tuple(_moved(text, rule.areas[0].first, _A1) for text in rule.formulas)
         operator = "" if rule.kind in _WITHOUT_OPERATOR else rule.operator
         layer += [(area, rule._replace(areas=(), operator=operator, formulas=formulas)) for area in rule.areas]
@@ -210,7 +229,9 @@ def _moved(formula: str, start: Cell, end: Cell) -> str:
 def _in_words(rule: Validation, cell: Cell) -> str:
     kind = "any value" if rule.kind == "none" else re.sub("([A-Z])", r" \1", f"{rule.kind} {rule.operator}").lower()
     bounds = ", ".join(map(literal, rule.choices)) or " and ".join(_moved(text, _A1, cell) for text in rule.formulas)
-    parts = [f"{kind.strip()} {bounds}".strip(), f"alert {rule.style}"]
+    parts = [f"{kind.strip()} {bounds}".strip()]
+    if rule.style:
+        parts.append(f"alert {rule.style}")
     if not rule.allow_blank:
         parts.append("no blank")
     parts += [

@@ -21,7 +21,7 @@ from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.headings import folded
 from drg_excel.inputs.reading.tables import Dialect, Table
 from drg_excel.inputs.reading.typed import Notation, Typed, read_number, split_values
-from drg_excel.notices import Notice
+from drg_excel.notices import Notice, notice
 from drg_excel.options import as_paths, from_terminal, split_assignment
 
 
@@ -37,7 +37,7 @@ class TableFile(NamedTuple):
     table: Table
     place: Area | None
     """A cell or a range of the sheet's table that it is for."""
-    singles: Mapping[str, object] = MappingProxyType({})
+    singles: Mapping[str, Typed] = MappingProxyType({})
     """Inputs of one cell that come with it."""
 
 
@@ -86,7 +86,13 @@ def given_inputs(binder: Binder, inputs: Inputs, dialect: Dialect, tables: Itera
         given.tables.append(filling := table_files.fill(binder, file.table, match, spared))
         given.notices.extend(filling.notices)
         headings += map(folded, match.header.filled)
-        from_tables.append({**filling.inputs, **file.singles})
+        # A group's empty field takes nothing away from what is given for all groups.
+        singles = {name: one for name, one in file.singles.items() if one or binder.field(name).area not in spared}
+        for name, text in singles.items():
+            if not text and type(binder.model.contents.saved(binder.field(name).area.first)) is float:
+                cause = f"{name} is empty, which formulas may take as 0. Fill it in, or write - for no value."
+                given.notices.append(notice("empty-field", f"{text.where}: {cause}"))
+        from_tables.append({**filling.inputs, **singles})
     if strays := [heading for heading in inputs.columns if folded(heading) not in headings]:
         raise InputError(f"--column: no --table has a column {strays[0]!r}.")
     layers[len(files) : len(files)] = from_tables

@@ -1,6 +1,7 @@
 """Divide a table's rows into groups by one column, so that each fills the sheet's table alone."""
 
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -39,9 +40,12 @@ class TableGroups:
         self._top = [match.header, *units]
         self.notices += (body := below_units.body()).notices
         self.rows: dict[str, list[Row]] = defaultdict(list)
+        self._spellings: dict[str, dict[str, int]] = defaultdict(dict)
         for row in body.rows():
-            if not (name := _field(row, key)):
-                raise InputError(f"{table.where(row)}: {column} is empty, so the row is in no group. Fill it in.")
+            if not any(map(str.isalnum, name := _field(row, key))):
+                held = f"only {name!r:.20}" if name else "empty"  # such as a ditto mark
+                raise InputError(f"{table.where(row)}: {column} is {held}, so the row is in no group. Fill it in.")
+            self._spellings[_essence(name)].setdefault(name, row.line)
             self.rows[name].append(row)
         if not self.rows:
             raise InputError(f"{table.name}: no values are found below the headings.")
@@ -63,6 +67,9 @@ class TableGroups:
 
     def file_of(self, name: str) -> TableFile:
         """Return one group's rows as a table of their own. Raises InputError."""
+        if len(spellings := self._spellings[_essence(name)]) > 1:  # else an item may pass without its failing point
+            alike = " and ".join(f"{text!r:.60} on line {line}" for text, line in spellings.items())
+            raise InputError(f"{self._file.table.name}: {alike} may be one group. Spell them alike, or less alike.")
         rows = [
             Row(row.line, ["" if at in self._taken_out else text for at, text in enumerate(row.fields)])
             for row in (*self._top, *self.rows[name])
@@ -75,6 +82,11 @@ class TableGroups:
 
 def has_column(table: Table, column: str) -> bool:
     return any(folded(column) in map(folded, row.filled) for row in top_rows(table))
+
+
+def _essence(name: str) -> str:
+    """Return the name without letter case, leading zeros, and the spaces and hyphens beside a letter."""
+    return re.sub(r"(?<=[^\W\d])[\s-]+(?=\w)|[\s-]+(?=[^\W\d])|^0+(?=\d)", "", name.casefold())
 
 
 def _field(row: Row, position: int) -> str:

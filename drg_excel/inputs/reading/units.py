@@ -13,7 +13,8 @@ _PREFIX = "da|[pnμumcdhkMG]"
 _BASE = "m|g|s|A|K|V|Ω|W|Hz|Pa|bar|N|Nm|J|F|H|S|T|L|l|mol|rad"
 _SYMBOL = rf"(?:{_PREFIX})?(?:{_BASE})|°[CF]?|dBm?|psi|inch|lbf?|min|h|%|‰|pp[mb]"
 _PREFIXED = rf"(?:{_PREFIX})(?:{_BASE})|°[CF]|Ω"
-_RELATIVE = rf"(?i:%|‰|^pp[mb]|^rel)|^(?:{_PREFIX})({_BASE})/(?:{_PREFIX})?\1$"
+# %RH, and its German and French forms, is the unit of humidity.
+_RELATIVE = rf"(?i:%(?!(?:r\.?[hf]\.?|hr)$)|‰|^pp[mb]|^rel)|^(?:{_PREFIX})({_BASE})/(?:{_PREFIX})?\1$"
 # Without brackets: "Error in V", "Error / V", "Error mV", "Error % of reading". In "Reading A", the A is no unit.
 _UNBRACKETED = rf"(?:\bin |[/,] ?)({_SYMBOL})$|[ _]({_PREFIXED}|pp[mb])$|(?<![\d ])(?<!\bor) ?([%‰].*)$|^([%‰]) "
 _COVERAGE = r"(?i)\bk ?= ?(\d+(?:[.,]\d+)?)|(\d) ?(?:σ|sigma)|(?:p ?= ?)?\b(68|95|99)(?:[.,]\d+)? ?%"

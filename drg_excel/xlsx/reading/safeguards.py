@@ -7,7 +7,8 @@ from typing import NamedTuple
 from drg_excel.addresses import Area
 from drg_excel.xlsx.container.markup import Element, is_true
 from drg_excel.xlsx.container.package import related
-from drg_excel.xlsx.contents import Contents
+from drg_excel.xlsx.contents import Contents, Validation
+from drg_excel.xlsx.reading.sheet_features import conditions
 from drg_excel.xlsx.reading.styles import CellStyle, styles_of
 
 # What a protected sheet may forbid, and whether it does if the file does not say.
@@ -37,6 +38,8 @@ class SheetSafeguards(NamedTuple):
     protection: str | None
     editable_ranges: dict[str, str]
     """By name, those that a protected sheet leaves open."""
+    conditional_formats: list[Validation] | None
+    """The condition of each, without its colours. None where they are not read, as in an .xls file."""
 
 
 class Safeguards:
@@ -66,7 +69,9 @@ class Safeguards:
             entry.get("name"): (entry.get("sqref") or entry.first("sqref").text) + _password(entry)
             for entry in styles.root.descendants("protectedRange")
         }
-        return SheetSafeguards(styles.areas, _sheet_protection(styles.root.first("sheetProtection")), editable)
+        protection = _sheet_protection(styles.root.first("sheetProtection"))
+        is_read = all(mark.text != "conditional formats" for mark in styles.root.all("notShown"))
+        return SheetSafeguards(styles.areas, protection, editable, conditions(styles.root) if is_read else None)
 
 
 def _sheet_protection(rule: Element) -> str | None:

@@ -57,6 +57,20 @@ def _validation(rule: Element, sheet: int) -> Validation:
     )
 
 
+def conditions(root: Element) -> list[Validation]:
+    """Return the conditional formats that test a cell by formulas, in the form of validation rules."""
+    found = []
+    for group in root.descendants("conditionalFormatting"):
+        areas = tuple(
+            filter(None, (_area(text, 0) for text in (group.get("sqref") or group.first("sqref").text).split()))
+        )
+        for rule in group.all("cfRule") if areas else ():
+            if formulas := tuple(one.text for one in rule.all("formula") + rule.all("f")):
+                kind, operator = ("value", rule.get("operator")) if rule.get("type") == "cellIs" else ("formula", "")
+                found.append(Validation(areas, kind, operator, formulas, True, "", "", ""))
+    return found
+
+
 def _is_silenced(rule: Element) -> bool:
     """Excel starts a rule with its prompt and its alert on, and openpyxl with both off, which is nobody's choice."""
     return rule.flag("showInputMessage") and not rule.flag("showErrorMessage")

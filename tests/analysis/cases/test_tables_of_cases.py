@@ -131,6 +131,7 @@ def test_a_result_cannot_be_set_and_compared(check):
         ("1e-6", 1),
         ("2e-5", 0),
         ("0.002%", 0),
+        ("±0.01%", 2),
         ("abs:2e-5", 1),
         ("abs:1e-4", 0),
         ("drift=2e-5", 0),

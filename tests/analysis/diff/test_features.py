@@ -192,3 +192,25 @@ def test_the_changed_areas_hold_each_changed_cell_once(old, new):
     expected = [(cell, (was.get(cell), now.get(cell))) for cell in was | now if was.get(cell) != now.get(cell)]
     found = [(cell, pair) for pair, areas in changed_areas(old, new).items() for area in areas for cell in area.cells()]
     assert sorted(found) == sorted(expected)
+
+
+def marked(limit, *areas):
+    def edit(book, sheet):
+        red = book.add_format({"bg_color": "red"})
+        for area in areas:
+            sheet.conditional_format(area, {"type": "cell", "criteria": ">", "value": limit, "format": red})
+            sheet.conditional_format(area, {"type": "formula", "criteria": f"={area[:2]}<0", "format": red})
+
+    return edit
+
+
+def test_the_limit_at_which_a_cell_turns_red_is_a_safeguard(diff):
+    assert diff(marked(2, "A2:A4"), marked(2, "A2", "A3:A4")) == (0, [])
+    assert diff(marked(2, "A2:A4"), marked(20, "A2:A4"), "--template") == (
+        1,
+        [
+            ("conditional format", "S!A2:A4", "value greater than 2", None),
+            ("conditional format", "S!A2:A4", None, "value greater than 20"),
+        ],
+    )
+    assert diff(marked(2, "A2:A4"), marked(2, "A2:A3"))[1][1] == ("conditional format", "S!A4", "formula A4<0", None)
