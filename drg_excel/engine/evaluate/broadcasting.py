@@ -53,6 +53,9 @@ def lift(place: EvalContext, rule: ElementRule, values: Sequence[Value]) -> Valu
     if on_lanes:
         return _apply(place, rule, _spread_on_lanes(values, place.count))
     shape = joint_shape(values)
+    if shape == (1, 1):  # libraries of LAMBDAs are full of these
+        place.budget.spend(_WORK_OF_BROADCASTING + rule.work)
+        return Array.single(rule.one(*[value.data.item() if isinstance(value, Array) else value for value in values]))
     return Array(_apply(place, rule, _spread(values, shape)), shape)
 
 

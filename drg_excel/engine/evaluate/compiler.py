@@ -17,6 +17,7 @@ from drg_excel.engine.evaluate.calls.functions import Caller
 from drg_excel.engine.evaluate.calls.kernels import ElementwiseCaller
 from drg_excel.engine.evaluate.calls.lambdas import TailCall, invoke, invoke_once
 from drg_excel.engine.evaluate.calls.macros import macro_call
+from drg_excel.engine.evaluate.calls.remembering import RememberedCalls
 from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, CompiledLambda, work_of
 from drg_excel.engine.evaluate.lanes import Value
 from drg_excel.engine.evaluate.names import NamedFormula, Names
@@ -45,6 +46,10 @@ def form(*names: str) -> Callable[[Form], Form]:
         return build
 
     return register
+
+
+def _reads_its_place(function: str) -> bool:
+    return function in FORMS and FORMS[function].__module__.endswith(".placing")
 
 
 class Wanted(Enum):
@@ -173,6 +178,9 @@ class Compiler:
         self._built_in = cache(lambda name, count: self._passing_on(tree.Name(name), count))
         self._fixed: set[Code] = set()
         """The code that gives the same value wherever it runs."""
+        # A watcher or a subclass wants to see each step.
+        is_unwatched = watcher is None and type(self) is Compiler
+        self._remembered = RememberedCalls(names, _reads_its_place) if is_unwatched else None
 
     def formula(self, node: tree.Node, context: CompileContext) -> Code:
         """A whole formula, whose last addition snaps to zero."""
@@ -350,7 +358,7 @@ class Compiler:
                 return self.watched(f"{macro}() in VBA", code), False
             return unsupported(unknown_function(name, self.names)), True
         if isinstance(callee, NamedFormula):
-            return self.watched(f"{callee.stored.name}()", self._lambda_call(call, context)), False
+            return self.watched(f"{callee.stored.name}()", self._lambda_call(call, context, callee)), False
         if not accepts(callee, len(call.arguments)):
             return unsupported(f"{name.function} does not take {len(call.arguments)} arguments"), True
         if isinstance(callee, Function):
@@ -367,11 +375,13 @@ class Compiler:
             return node
         return node if self.names.find(node, context.sheet) else tree.Name(f"_xleta.{node.key}")
 
-    def _lambda_call(self, call: tree.Call, context: CompileContext) -> Code:
+    def _lambda_call(self, call: tree.Call, context: CompileContext, named: NamedFormula | None = None) -> Code:
         function = self.operand(call.callee, context)
         codes = [self.operand(argument, context) for argument in call.arguments]
         if context.wanted is Wanted.TAIL and self.watcher is None:
             return lambda place, names: TailCall(function(place, names), [code(place, names) for code in codes])
+        if named and self._remembered:
+            return self._remembered.call(named, function, codes)
         make = invoke_once if self.watcher is None else invoke
         return lambda place, names: make(place, function(place, names), [code(place, names) for code in codes])
 

@@ -41,7 +41,11 @@ def unless_repeated(code: Code, names: list[str]) -> Code:
         last = place.budget.latest.get(code)
         if last is not None and all(map(operator.is_, inputs, last[0])):
             return last[1]
+        conventions = CONVENTIONS.get()
+        asked = conventions.times_asked
         value = code(place, variables)
+        if conventions.times_asked != asked:
+            return value
         if all(type(each) is np.ndarray or type(each) is Array or is_number(each) for each in inputs):
             place.budget.latest[code] = inputs, value
         return value

@@ -150,6 +150,7 @@ class Conventions:
     questions: set[Question] | None = None
     """If they are being recorded."""
     times_asked: int = 0
+    """If it moves during an evaluation, the result rests on the region, and must not be kept for another formula."""
 
     def note_ambiguous(self, text: str) -> None:
         if len(self.ambiguous) < _MOST_AMBIGUOUS:

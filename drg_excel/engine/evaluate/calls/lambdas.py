@@ -13,6 +13,7 @@ from drg_excel.engine.evaluate.closures import WORK_ON_LANES, BuiltIn, Closure, 
 from drg_excel.engine.evaluate.lanes import Assorted, Index, Value, varies
 from drg_excel.engine.evaluate.place import EvalContext
 from drg_excel.functions.declaring.operands import OMITTED, Array, Reference
+from drg_excel.functions.rules.regions import CONVENTIONS
 from drg_excel.values import REF, VALUE, ExcelError
 
 _WRONG_COUNT = ExcelError(VALUE, "a LAMBDA is called with the wrong number of arguments")
@@ -57,14 +58,19 @@ def invoke_once(place: EvalContext, function: Value, arguments: list[Value]) -> 
     if budget.calls is None:
         return invoke(place, function, arguments)
     key, draws = (place, budget.depth, id(function), *map(_identity, arguments)), budget.draws
+    conventions = CONVENTIONS.get()
     if key in budget.calls:
-        return budget.calls[key][1]
+        _, result, is_regional = budget.calls[key]
+        conventions.times_asked += is_regional
+        return result
+    asked = conventions.times_asked
     result = invoke(place, function, arguments)
     if budget.draws == draws:
         size = sum(one.size for one in (result, *arguments) if isinstance(one, Array | np.ndarray))
         if len(budget.calls) * (size + _SIZE_OF_A_CALL) > _VALUES_KEPT:
             budget.calls.clear()
-        budget.calls[key] = (function, arguments), result  # while these are held, nothing else gets their ids
+        # While the function and the arguments are held, nothing else gets their ids.
+        budget.calls[key] = (function, arguments), result, conventions.times_asked != asked
     return result
 
 
