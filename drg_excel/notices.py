@@ -59,6 +59,7 @@ NoteCode: TypeAlias = Literal[
     "scenario-from-file",
     "shipped-name",
     "taken-as-saved",
+    "unfinished-calculation",
     "unused-waiver",
     "validation-advice",
     "validation-refused",

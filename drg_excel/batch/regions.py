@@ -120,8 +120,10 @@ def _answer(question: Question, region: Region) -> object:
         return question.rule(region, *question.arguments)
     except Failure as failure:
         return failure.error
-    except (Unsupported, *FAULTS) as refusal:
-        return type(refusal)
+    except Unsupported as refusal:
+        return str(refusal)
+    except FAULTS:  # the formula is calculated again, and names the fault
+        return object()
     finally:
         CONVENTIONS.reset(token)
 

@@ -81,6 +81,8 @@ class Settings(NamedTuple):
     iterate: bool = False
     iterate_count: int = 100
     iterate_delta: float = 0.001
+    is_unfinished: bool = False
+    """True if Excel saved the file before it had finished calculating."""
 
 
 @dataclass

@@ -12,6 +12,8 @@ from drg_excel.engine.run.evaluator import Evaluator
 from drg_excel.options import Options
 
 NAMES = {"IsAmerican": 'LAMBDA(ISNUMBER(DATEVALUE("12/31/2000")))', "Half": '"0,5"+0'}
+# In D4, Second gets a reading that was made earlier in the same evaluation.
+NAMES |= {"Read": "LAMBDA(x,x+0)", "Second": "LAMBDA(x,Read(x)+2)"}
 CELLS = {
     "A1": "1,5",
     "A2": 1.5,
@@ -36,6 +38,8 @@ CELLS = {
     "C7": "=SUM(E1:E9)",
     "C8": "=A5+41",
     "D1": dynamic('=TEXT(A4:A5,"0.0")'),
+    "D4": dynamic('=LAMBDA(x,SUM(IF({1,0},1,2))+LAMBDA(y,Read(y)+1)(x)+Second(x))("2/3/2023")'),
+    "D6": '=LAMBDA(x,Second(x)+0)("2/3/2023")',
     "E1": dynamic("=SEQUENCE(MONTH(A3))"),
 }
 

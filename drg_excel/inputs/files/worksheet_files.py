@@ -114,6 +114,8 @@ class Worksheet(Table):
         objection = contents.provenance.objection
         if not objection and contents.settings.manual_calculation:
             objection = "calculation is set to manual"
+        if not objection and contents.settings.is_unfinished:
+            objection = "Excel had not finished calculating"
         if sheet.formulas and objection:
             cause = f"its formulas' saved results may be out of date: {objection}. Recalculate it in Excel."
             yield notice("stale-table", f"{self.name}: {cause}")

@@ -23,7 +23,7 @@ from drg_excel.verify.compare.causes import inherited
 from drg_excel.verify.compare.cell_verdicts import VERDICTS, CellVerdicts
 from drg_excel.verify.compare.exact_cells import exact_twin, rounded, value_in
 from drg_excel.verify.compare.oracle import OracleVerdicts
-from drg_excel.verify.compare.reference import ReferenceValues
+from drg_excel.verify.compare.reference import ReferenceValues, unfinished_calculation
 from drg_excel.verify.compare.second_opinion import Opinion
 from drg_excel.verify.compare.unrepeatable import not_repeatable
 from drg_excel.wording import counted, with_option
@@ -73,6 +73,8 @@ class Comparison:
             yield notice("unused-waiver", f"the waiver for {waiver.area} names no cells of this workbook.")
         if not self.judged.having(Verdict.DIFFERS).any():  # the rest only explain a difference
             return
+        if not self.reference.files:
+            yield from unfinished_calculation(self.model)
         if self.model.contents.settings.manual_calculation and not self.reference.files:
             yield notice(
                 "manual-calculation",

@@ -7,6 +7,7 @@ from pathlib import Path
 from drg_excel.engine.grids import Grid, Places, marked, saved_grid
 from drg_excel.engine.model import Model
 from drg_excel.formula.definitions import DefinitionFile
+from drg_excel.notices import Notice, notice
 from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.verify.compare.fingerprint import Fingerprint
 from drg_excel.verify.compare.relocation import Relocation
@@ -66,6 +67,13 @@ class ReferenceValues:
         """One of its grids, with the sheets numbered as in `sheet_numbers`."""
         numbers = {name.upper(): number for name, number in self.sheet_numbers(model).items()}
         return {(numbers[self.sheets[sheet].upper()], index): column for (sheet, index), column in grid.items()}
+
+
+def unfinished_calculation(model: Model) -> list[Notice]:
+    if not model.contents.settings.is_unfinished:
+        return []
+    message = "Excel had not finished calculating when it saved the file. Press Ctrl+Alt+F9 there, wait, and save."
+    return [notice("unfinished-calculation", message)]
 
 
 def saved_reference(model: Model) -> ReferenceValues:

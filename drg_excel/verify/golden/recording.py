@@ -19,7 +19,7 @@ from drg_excel.notices import Notice, notice
 from drg_excel.results.comparison import Origin, ReferenceSource, Waiver
 from drg_excel.values import Scalar
 from drg_excel.verify.compare.cell_verdicts import result_cells
-from drg_excel.verify.compare.reference import ReferenceValues, saved_reference
+from drg_excel.verify.compare.reference import ReferenceValues, saved_reference, unfinished_calculation
 from drg_excel.verify.compare.verifier import Verifier
 from drg_excel.version import __version__
 from drg_excel.xlsx.reading.packages import open_package
@@ -74,6 +74,7 @@ def record_saved(verifier: Verifier, inputs: Mapping[str, object], waivers: Sequ
         notices.append(
             notice("manual-calculation", "calculation is set to manual, so the saved results may be out of date.")
         )
+    notices += unfinished_calculation(model)
     formulas = (cell for block in model.blocks for cell in block.area.cells())
     gaps = {cell: "the file holds no result for it" for cell in formulas if contents.saved(cell) is None}
     now = Calculation(model).clock.settled

@@ -153,6 +153,7 @@ def _settings(workbook: Element) -> Settings:
         iterate=calculation.flag("iterate"),
         iterate_count=min(calculation.integer("iterateCount", usual.iterate_count), 32_767),  # Excel's own bound
         iterate_delta=delta if 0 <= delta < math.inf else usual.iterate_delta,
+        is_unfinished=calculation.get("calcCompleted") in ("0", "false"),
     )
 
 

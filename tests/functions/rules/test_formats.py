@@ -56,6 +56,10 @@ EXAMPLES = [
     (AFTERNOON, "[$-409]mmmm d, yyyy;@", "April 3, 2020"),
     (46000, "[$-407]d\\.\\ mmmm\\ yyyy;@", "9. Dezember 2025"),
     (46000, "[$-fr-FR]dddd d mmmm", "mardi 9 décembre"),
+    # As Excel 16 saved them in the-boobook/Excel-Lambda-Chrono.
+    (36861.0, "[$-000C]MMM", "déc."),
+    (44958.0, "[$-0007]dddd, MMMM", "Mittwoch, Februar"),
+    (45384.0, "[$-0010]dddd, MMMM", "martedì, aprile"),
     (46000, '[$-10C0A]d "de" mmmm', "9 de diciembre"),
     (AFTERNOON, "[$-407]dd.mm.yyyy", "03.04.2020"),
     (AFTERNOON, "[$-F800]dddd\\,\\ mmmm\\ dd\\,\\ yyyy", "Friday, April 3, 2020"),

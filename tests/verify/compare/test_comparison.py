@@ -151,6 +151,12 @@ def test_manual_calculation_and_iteration_are_mentioned_where_they_may_explain_a
     assert comparison.result.status is Status.DIFFERENT
 
 
+def test_an_unfinished_calculation_is_mentioned_where_it_may_explain_a_difference(compare):
+    assert not compare({"A1": Formula("=1+1", 2.0)}, calculation='calcCompleted="0"').result.notices
+    result = compare({"A1": Formula("=1+1", 3.0)}, calculation='calcCompleted="0"').result
+    assert ([one.code for one in result.notices], result.status) == (["unfinished-calculation"], Status.DIFFERENT)
+
+
 LOSSY = (math.exp(1e-10) - 1) / 1e-10
 EXACT = math.expm1(1e-10) / 1e-10
 

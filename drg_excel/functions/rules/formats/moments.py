@@ -27,17 +27,25 @@ _WESTERN_CALENDAR: Final = r"(0?[01])?0?[0-2][0-9a-f]{4}|[0-9a-f]{0,4}|[a-z]{2,3
 _ENGLISH: Final = r"|0+|([0-9a-f]*[048c])?0?9|en(-.*)?"
 # By Windows locale number. Other countries of these languages name some months otherwise, such as Austria's Jänner.
 _LOCALES: Final = {
+    "7": "de-DE",
     "407": "de-DE",
     "807": "de-CH",
+    "c": "fr-FR",
     "40c": "fr-FR",
     "40a": "es-ES",
     "c0a": "es-ES",
+    "10": "it-IT",
     "410": "it-IT",
     "413": "nl-NL",
     "816": "pt-PT",
     "416": "pt-BR",
     "41d": "sv-SE",
 }
+# A code that names the locale gets Windows' own abbreviations, with their points.
+_NAMED_FRENCH: Final = REGIONS["fr-FR"].language._replace(
+    short_months="janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+    short_days="lun. mar. mer. jeu. ven. sam. dim.",
+)
 
 
 class Reading(NamedTuple):
@@ -168,5 +176,5 @@ def _language(tokens: list[FormatToken], locale: str) -> Language | None:
             return ENGLISH
         for number, name in _LOCALES.items():
             if locale == name.lower() or locale[-4:].lstrip("0") == number:
-                return REGIONS[name].language
+                return _NAMED_FRENCH if name == "fr-FR" else REGIONS[name].language
     raise unsupported(f"the dates of the locale {locale.upper()}")
