@@ -50,7 +50,7 @@ export async function plotlyAddress() {
 }
 
 export async function send(path, { method, body = "" }) {
-  const isAsSaved = !body || (path.endsWith("/cells") && !Object.keys(JSON.parse(body).inputs).length);
+  const isAsSaved = !body || (path.endsWith("/cells") && !Object.keys(JSON.parse(body).inputs ?? {}).length);
   if (isAsSaved && savedReplies.has(path)) return Response.json(savedReplies.get(path));
   await started;
   if (path.startsWith(`${root}/`) && path.endsWith("/print")) body = withPublishersStops(JSON.parse(body));

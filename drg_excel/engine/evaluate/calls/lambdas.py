@@ -21,6 +21,7 @@ _WRONG_COUNT = ExcelError(VALUE, "a LAMBDA is called with the wrong number of ar
 _MAY_BE_LAMBDAS = frozenset({Closure, LaneClosure, BuiltIn, Assorted})
 _COMPARED_BY_VALUE = frozenset({float, str, bool, Reference})
 _VALUES_KEPT, _SIZE_OF_A_CALL = 2_000_000, 200
+_DEEPEST_TRACED = 30
 
 
 @dataclass(slots=True)
@@ -29,9 +30,6 @@ class TailCall:
 
     function: Value
     arguments: list[Value]
-
-
-_DEEPEST_TRACED = 30
 
 
 class Split(NamedTuple):
