@@ -3,6 +3,7 @@
 import base64
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -51,6 +52,12 @@ def test_a_table_keeps_the_labels_of_its_rows_and_an_echo_makes_no_card(built):
             sheet.write_row(row, 0, values)
 
     assert outline(built(fill)) == (["B4"], {None: ["A1:C2"]})
+
+
+def test_the_inputs_beside_a_named_one_are_labelled_by_its_row_and_their_heading(api_for):
+    sections = api_for(Path(__file__).parents[2] / "docs" / "guides" / "Budget.xlsx").get("/sheets/0")["sections"]
+    titles = {Cell(**item["cell"]).a1: item["title"] for section in sections for item in section["items"]}
+    assert (titles["C5"], titles["D6"]) == ("Difference, mg: u", "Air density, kg/m³: Half-width")
 
 
 def test_a_workbook_can_declare_which_results_lead(built):

@@ -22,6 +22,8 @@ class Line(NamedTuple):
     cell: Cell
     label: Cell | None
     notes: list[Cell]
+    title: str | None = None
+    """To show in place of the label."""
 
     @property
     def area(self) -> Area:
@@ -29,7 +31,8 @@ class Line(NamedTuple):
 
     def describe(self) -> JsonObject:
         label, notes = self.label and self.label.a1, [note.a1 for note in self.notes]
-        return {"cell": self.cell._asdict(), "label": label, "notes": notes, "area": self.area._asdict()}
+        places = {"cell": self.cell._asdict(), "label": label, "notes": notes, "area": self.area._asdict()}
+        return places | {"title": self.title}
 
 
 class Form:
@@ -100,8 +103,7 @@ class Form:
             one for one in own if self._is_shown(one.area.first) and (one.name or not self._echoes(one.area.first))
         )
         return [
-            Line(area.first, None, []).describe() | {"title": label or name}
-            for name, area, label in islice(cards, _RANKED_CARDS)
+            Line(area.first, None, [], label or name).describe() for name, area, label in islice(cards, _RANKED_CARDS)
         ]
 
     def _echoes(self, cell: Cell) -> bool:
@@ -114,7 +116,7 @@ class Form:
         labels, cards = [line.label and self._text(line.label) for line in lines], []
         for line, label in zip(lines, labels, strict=True):
             name = self._editor.editable.names.get(line.cell) if label and labels.count(label) > 1 else None
-            cards.append(line.describe() | {"title": name and name.replace("_", " ")})
+            cards.append(line._replace(title=name.replace("_", " ") if name else line.title).describe())
         return cards
 
     def _last_row(self, runs: list[Area]) -> int:
@@ -124,6 +126,8 @@ class Form:
         """Rather than fields that stand below one another, each with a label and no heading above."""
         first = area.first
         if area.height == 1 or first in self._lone or not self._is_shown(first):
+            return False
+        if not is_named and self._title(first) and self._title(first._replace(row=area.bottom)):
             return False
         beside = first._replace(column=area.right + 1)
         above = first._replace(row=area.top - 1)
@@ -157,7 +161,16 @@ class Form:
             ):
                 break
             notes.append(beside)
-        return Line(cell, self._label(cell), notes)
+        label = self._label(cell)
+        return Line(cell, label, notes, None if label else self._title(cell))
+
+    def _title(self, cell: Cell) -> str | None:
+        """Name an input on the row of a named one, such as its uncertainty, by that one's label and its own heading."""
+        left = (cell._replace(column=at) for at in range(cell.column - 1, max(cell.column - _COLUMNS_SEARCHED, 0), -1))
+        above = (cell._replace(row=at) for at in range(cell.row - 1, max(cell.row - _ROWS_SEARCHED, 0), -1))
+        label = next((self._label(one) for one in left if one in self._lone and self.is_input(one)), None)
+        heading = next(filter(self._is_words, above), None) if label else None
+        return f"{self._text(label)}: {self._text(heading)}" if label and heading else None
 
     def _label(self, cell: Cell) -> Cell | None:
         for column in range(cell.column - 1, max(cell.column - 1 - _COLUMNS_SEARCHED, 0), -1):

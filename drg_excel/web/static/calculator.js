@@ -84,7 +84,7 @@ export class Calculator extends EventTarget {
   }
 
   #line({ cell, label, title, notes, area }, selector) {
-    const value = this.#value(cell, () => this.#text(label));
+    const value = this.#value(cell, () => title ?? this.#text(label));
     const isCard = selector === ".card";
     const words = isCard ? button("button.link", "", () => this.page.goTo(cell, { explain: true })) : make("span");
     const remarks = notes.map(() => make("small"));
