@@ -18,6 +18,10 @@ class Refusal(Exception):
     """A file that cannot be read. The message gives the cause and the remedy; the catcher adds the file's name."""
 
 
+class PasswordNeeded(Refusal):
+    """A sound workbook whose password was not given."""
+
+
 class Unsupported(Exception):
     """A formula that this program cannot calculate. Unlike an error value, IFERROR does not hide it."""
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from drg_excel.addresses import Cell, parse_cell
 from drg_excel.batch.calculator import open_calculator
-from drg_excel.errors import InputError
+from drg_excel.errors import InputError, PasswordNeeded
 from drg_excel.evidence import manifest as manifests
 from drg_excel.evidence.cases import checked_table, recorded_cases, result_counts, table_claims
 from drg_excel.evidence.evaluation import evaluated, matches
@@ -165,6 +165,8 @@ class _Recalculation:
                 with self._progress(f"Confirming {run.name} ({number} of {len(manifest.runs)})", None):
                     self._confirm_run(run, comparison)
         except InputError as problem:
+            if isinstance(problem.__context__, PasswordNeeded):  # no fault of the package
+                raise
             self.faults.append(str(problem))
             return None
         self._stops.append(Stops.among(evaluation.notices if evaluation else (), verifier.options))

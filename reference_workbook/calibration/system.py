@@ -24,6 +24,7 @@ from reference_workbook.kit import (
 from reference_workbook.kit.checks import (
     below,
     entered,
+    is_among,
     numbers,
     of_tabs,
     positive,
@@ -39,6 +40,7 @@ TEXTS = (
     *("System_name", "Measurand", "Unit", "Output_unit", "Operating_conditions", "Boundary_exclusions"),
     *("Reference_standard", "Reference_certificate"),
 )
+PLACEHOLDERS = ("", "-", "?", "n/a", "n.a.", "na", "none", "unknown", "tbd", "tba", "pending")
 DATES = ("Reference_date", "Reference_due_date", "Calibration_date", "Release_date")
 
 
@@ -122,8 +124,9 @@ def traceability(tab: Tab, true_or_false: Rule) -> None:
     tab.input("Calibration interval", "Calibration_interval", None, whole_number(1, 1200), unit="months")
     due = SYSTEM("EDATE(Calibration_date, Calibration_interval)")
     tab.result("Recalibration due on", due, DATE, name="Recalibration_date")
-    fault = """IF(NOT(Traceable), "the reference is not traceable",
-        IF(OR(TRIM(Reference_standard) = "", TRIM(Reference_certificate) = ""),
+    unnamed = (is_among(f"TRIM({name})", PLACEHOLDERS) for name in ("Reference_standard", "Reference_certificate"))
+    fault = f"""IF(NOT(Traceable), "the reference is not traceable",
+        IF(OR({", ".join(unnamed)}),
            "the reference or its certificate is not identified",
         IF(OR(Calibration_date < Reference_date, Calibration_date > Reference_due_date),
            "the certificate of the reference does not cover the day of calibration",

@@ -180,3 +180,9 @@ def test_humidity_has_a_unit_and_is_no_share_of_the_reading(tmp_path):
     assert decision("%RH") == "PASS"
     with pytest.raises(drg_excel.InputError, match="unit"):
         decision("%")
+
+
+@pytest.mark.parametrize(("text", "is_released"), [("NA-1", True), ("N/A ", False), ("-", False), (None, False)])
+def test_a_word_for_nothing_names_no_certificate(text, is_released):
+    result = load("calibration").calculate(LOAD_CELL | {"Reference_certificate": text})
+    assert result["Release_decision"] == ("RELEASED" if is_released else "NOT RELEASED")

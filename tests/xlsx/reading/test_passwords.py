@@ -81,3 +81,12 @@ def test_no_decrypted_copy_is_written(secret, run, monkeypatch, tmp_path):
     written = [path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()]
     assert secret.read_bytes() in written
     assert not any(data.startswith(b"PK") or "Maß 1".encode() in data for data in written)
+
+
+def test_a_package_is_not_called_changed_for_want_of_its_password(secret, monkeypatch, run, tmp_path):
+    monkeypatch.setenv(VARIABLE, "Maß 1")
+    drg_excel.load(secret).evidence(tmp_path / "package")
+    for password, code in ("Maß 1", 0), ("wrong", 2), ("", 2):
+        monkeypatch.setenv(VARIABLE, password)
+        passwords.decrypt.cache_clear()
+        assert run("evidence", "--check", tmp_path / "package").code == code

@@ -11,7 +11,7 @@ from getpass import getpass
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from drg_excel.errors import Refusal
+from drg_excel.errors import PasswordNeeded
 from drg_excel.xlsx.container.budget import Damage
 
 PASSWORD_VARIABLE = "DRG_EXCEL_PASSWORD"
@@ -51,8 +51,8 @@ def decrypt(data: bytes) -> Decrypted:
             os.environ[PASSWORD_VARIABLE] = password  # worker processes are given the encrypted file
         return Decrypted(plain.getvalue(), password != _BUILT_IN)
     if os.environ.get(PASSWORD_VARIABLE):
-        raise Refusal(f"the password in {PASSWORD_VARIABLE} does not open this workbook. Mind its capitals.")
-    raise Refusal(
+        raise PasswordNeeded(f"the password in {PASSWORD_VARIABLE} does not open this workbook. Mind its capitals.")
+    raise PasswordNeeded(
         "the workbook is protected by a password. Type it when asked in a terminal, "
         f"or put it in the environment variable {PASSWORD_VARIABLE}."
     )
