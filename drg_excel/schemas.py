@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from types import UnionType
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar, Union, get_args, get_origin
@@ -101,3 +102,10 @@ def _keys(schema: Any, location: Sequence[int | str]) -> list[str]:
         return _keys(members[-1], location[1:])
     fields = inspect.signature(schema).parameters
     return _keys(fields[str(location[0])].annotation, location[1:]) if location else list(fields)
+
+
+def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Read an object of JSON, in which the last of two values for a name would otherwise win. Raises InputError."""
+    if len(members := dict(pairs)) < len(pairs):
+        raise InputError(f"{Counter(name for name, _ in pairs).most_common(1)[0][0]:.60} is given twice.")
+    return members

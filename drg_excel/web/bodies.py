@@ -2,14 +2,13 @@
 
 import base64
 import json
-from collections import Counter
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from drg_excel.book.page import Rows, Upload
 from drg_excel.errors import InputError
-from drg_excel.schemas import validated
+from drg_excel.schemas import validated, without_repeats
 from drg_excel.web.messages import Rejection
 
 LARGEST_REQUEST = 8_000_000
@@ -120,7 +119,7 @@ def read_body(schema: type[AnyBody], data: bytes) -> AnyBody:
     if len(data) > schema.largest:
         raise Rejection(413, f"The request is larger than {schema.largest:,} bytes.")
     try:
-        document = json.loads(data, object_pairs_hook=_without_repeats)
+        document = json.loads(data, object_pairs_hook=without_repeats)
     except InputError:
         raise
     except (ValueError, RecursionError):
@@ -133,9 +132,3 @@ def required(member: _Member | None, name: str) -> _Member:
     if member is None:
         raise InputError(f"the request: its {name} is missing.")
     return member
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(members := dict(pairs)) < len(pairs):
-        raise InputError(f"{Counter(key for key, _ in pairs).most_common(1)[0][0]} is given twice.")
-    return members

@@ -1,7 +1,7 @@
 """JSON Lines as a table: an object on each line, all with the same members."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from drg_excel.errors import InputError
 from drg_excel.inputs.reading.decoding import TextFile
 from drg_excel.inputs.reading.tables import Row, Table, flattened
 from drg_excel.inputs.reading.typed import Notation
+from drg_excel.schemas import without_repeats
 from drg_excel.wording import as_text
 
 JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
@@ -26,7 +27,7 @@ class JsonLinesTable(Table):
 
     def all_rows(self) -> Iterator[Row]:
         decoder = json.JSONDecoder(
-            parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_without_repeats
+            parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
         )
         headings: dict[str, str] | None = None
         with self._file.open() as stream:
@@ -62,9 +63,3 @@ class JsonLinesTable(Table):
             else:
                 fields[name] = as_text(value)
         return fields
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(members := dict(pairs)) < len(pairs):
-        raise InputError(f"{Counter(name for name, _ in pairs).most_common()[0][0]:.60} is given twice.")
-    return members
