@@ -14,6 +14,7 @@ const LARGEST_FIXED_SHARE = 0.4;
 /** Sends "shown" after a reply. Only open sections and the charts in view are calculated. */
 export class Calculator extends EventTarget {
   #cells = new Map();
+  #looks = new WeakMap();
   #newest = new Newest();
   #closing = new AbortController();
   #charts = new Map();
@@ -76,6 +77,9 @@ export class Calculator extends EventTarget {
   #paint(element, name) {
     const cell = this.#cells.get(name);
     const css = Object.entries(cell?.css ?? {}).filter(([property]) => /^(color|background-color)$/.test(property));
+    const look = JSON.stringify([cell?.text, cell?.cause, css]);
+    if (this.#looks.get(element) === look) return; // or a long table would be laid out again
+    this.#looks.set(element, look);
     Object.assign(element, { textContent: this.#text(name), title: cell?.cause ?? "" });
     element.removeAttribute("style");
     css.forEach((entry) => element.style.setProperty(...entry));
@@ -122,7 +126,7 @@ export class Calculator extends EventTarget {
     const last = () => Math.min(lastWanted(), area.top + most - 1);
     const show = () => {
       const bottom = last();
-      heads.forEach((head, at) => (head.textContent = heading(columns[at])));
+      heads.forEach((head, at) => head.textContent === heading(columns[at]) || (head.textContent = heading(columns[at])));
       for (let row = area.top + rows.length; row <= bottom; row++) {
         const label = (column) => `${heading(column)}, row ${row - area.top + 1}`;
         const values = columns.map((column) => this.#value({ row, column }, () => label(column)));
