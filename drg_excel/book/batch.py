@@ -71,7 +71,7 @@ class Batch(Iterator[Result]):
 
     def __next__(self) -> Result:
         result = BatchResult(self, outcome := next(self._outcomes))
-        self._values(outcome)  # which counts it
+        self._values(outcome, self.request.names or ())  # which counts it; other results wait to be looked up
         # Of thousands, only the first scenario with notices issues them.
         if not self._has_warned and not result.problem and (notices := result.input_notices):
             self._has_warned = True
@@ -102,7 +102,7 @@ class Batch(Iterator[Result]):
         rows, prefix = self.rows, f"{self.workspace.contents.path}: "
         with self.workspace.progress("Scenarios", rows.count if rows else None) as advance, closing(self):
             for outcome in self._outcomes:
-                values, problem = self._values(outcome)
+                values, problem = self._values(outcome, self.names)
                 if problem or outcome.notices:
                     place = f"line {outcome.entry.line}" if rows and rows.file else f"row {self.count}"
                     for message in [problem] if problem else map(str, outcome.notices):
@@ -138,14 +138,14 @@ class Batch(Iterator[Result]):
         first = list(itertools.islice(records, 1))  # so that no heading is written if the workers cannot start
         return tables.with_ranges_spread(self.headings, itertools.chain(first, records), sizes)
 
-    def _values(self, outcome: ScenarioOutcome) -> tuple[list[Any], str | None]:
+    def _values(self, outcome: ScenarioOutcome, names: Sequence[str]) -> tuple[list[Any], str | None]:
         """Count the scenario, and return its results and any problem."""
         self.count += 1
         if problem := outcome.entry.problem or self.workspace.options.refusal(outcome.notices):
             self.refused += 1
-            return [None] * len(self.names), problem
-        values = [outcome.value(name) for name in self.names]
-        for name, value in zip(self.names, values, strict=True):
+            return [None] * len(names), problem
+        values = [outcome.value(name) for name in names]
+        for name, value in zip(names, values, strict=True):
             if type(value) is not float and (error := unsupported_in(value)):
                 self.unsupported += 1
                 return values, describe_unsupported(name, error)

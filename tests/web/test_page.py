@@ -448,8 +448,9 @@ def test_foreign_headings_are_matched_once_and_a_table_is_replaced_or_added_to(v
     tab.cell("A2").click()
     tab.page.evaluate(PASTE, "Id\tWeight\tOperator\nten\t10\tA")
     for heading, target in {"Id": "Piece", "Weight": "Mass", "Operator": "Skip it"}.items():
-        with tab.page.expect_response("**/columns"):
-            tab.page.get_by_label(f"Column {heading}").select_option(label=target)
+        chooser = tab.page.get_by_label(f"Column {heading}").element_handle()
+        chooser.select_option(label=target)
+        chooser.wait_for_element_state("hidden")  # the reply replaces it
     tab.choose("replace")
     tab.shows("B7", "10")
     tab.page.evaluate(PASTE, "Id\tWeight\tOperator\nfive\t5\tB")

@@ -41,6 +41,7 @@ COMMANDS = {
     "`cases`, one input": "cases {book} --vary {input}={value}:{other} --get {output} --out F.csv",
     "`evidence`": "evidence {book} --out package",
     "`serve`, until it listens": "serve {book} --port 0",
+    "`publish`, with its runtime at hand": "publish {book} --out app.html",
     "Library: `load` and `calculate`": "-c {library} {book} {input} {output}",
 }
 _CERTIFICATE = "calc certificate --example example --table"
