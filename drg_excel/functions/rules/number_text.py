@@ -21,7 +21,8 @@ _NUMBER: Final = r"""(?ax) (?P<before>[-+($€%\ ]*)
 # What may stand around the digits (n): a sign or parentheses, and a currency or percent sign.
 _DECORATION: Final = r"[-+]?(?:[$€%]?n|n[€%])|[$€][-+]n|\((?:[$€]?n|n[€%])\)|[$€]\(n\)|\(n\)[€%]"
 # A lone point is no sign of another region: "<"&A1 writes one, and reads it back.
-_MAY_BE_FOREIGN: Final = r"\d,\d|\d[-/]\d|\d\.\d+\.\d"
+# No region with a decimal comma has the dollar for its currency.
+_MAY_BE_FOREIGN: Final = r"^[^$]*\d,\d[^$]*$|\d[-/]\d|\d\.\d+\.\d"
 
 
 def significant_digits(number: float) -> tuple[int, int]:

@@ -53,7 +53,8 @@ def test_text_follows_the_locale(tmp_path, locale, formula, expected):
     ("formula", "stops"),
     [
         *((one, True) for one in ('COUNTIF(A1:A2,"<1,5")', '"2/3/2023"+0', 'DATEVALUE("31.12.2023")')),
-        *((one, True) for one in ('TEXT(A1,"0,00")', 'TEXT(A1,"TT.MM.JJJJ")')),
+        *((one, True) for one in ('TEXT(A1,"0,00")', 'TEXT(A1,"TT.MM.JJJJ")', 'TEXT(A1,"0,0E+00")')),
+        *((one, False) for one in ('TEXT(A1,"#,#.00")', 'TEXT(A1,"#,##,,")', 'VALUE("$1,000")')),
         *((one, False) for one in ('COUNTIF(A1:A2,"<"&1.234)', '"2023-02-03"+"1,234,567"', 'TEXT(A1,"#,##0.00")')),
     ],
 )

@@ -13,8 +13,9 @@ from drg_excel.values import Scalar
 _LOCAL_GENERAL: Final = "standaa?rd|est[aá]ndar|geral|generale|allmänt"
 _PIECE: Final = rf"""(?isx) (?P<kept>"[^"]*"?|[\\_*].|\[\$[^]]*]|am/pm|a/p) | (?P<general>{_LOCAL_GENERAL}|general)
     | (?P<colour>\[(?!(?P<elapsed>\w)(?P=elapsed)*])\w+]) | (?P<gap>(?<=[0\#?])\ (?=[0\#?]{{3}})) | ."""
-_LITERAL: Final = r'"[^"]*"?|[\\_*].|\[[^]]*]'
-_FOREIGN: Final = r"(?i)[0#],(?:[0#]{1,2}|[0#]{4,})(?![0#])|\b(?:jj|jjjj|tt|aa|aaaa|gg|åå|åååå)\b"
+_LITERAL_OR_EXPONENT: Final = r'"[^"]*"?|[\\_*].|\[[^]]*]|[eE][-+][^;0#]*[0#,]+'
+# A comma is no decimal mark if the decimals, or the two commas for millions, come after it.
+_FOREIGN: Final = r"(?i)[0#],(?:[0#]{1,2}|[0#]{4,})(?![0#]|,,|\.[0#])|\b(?:jj|jjjj|tt|aa|aaaa|gg|åå|åååå)\b"
 _FOREIGN_SIGNS: Final = rf"\b(?:{_LOCAL_GENERAL})\b|#['\u2019]##"
 # A literal point or comma goes through formatting as a character of no meaning, so that only true separators change.
 _HIDDEN: Final = str.maketrans(".,", "\ufdd0\ufdd1")
@@ -23,7 +24,7 @@ _HIDDEN: Final = str.maketrans(".,", "\ufdd0\ufdd1")
 @lru_cache(maxsize=1024)
 def looks_foreign(code: str) -> bool:
     """True of a code such as 0,00, TT.MM.JJJJ or Standard."""
-    return re.search(f"{_FOREIGN}|{_FOREIGN_SIGNS}", re.sub(_LITERAL, "", code)) is not None
+    return re.search(f"{_FOREIGN}|{_FOREIGN_SIGNS}", re.sub(_LITERAL_OR_EXPONENT, "", code)) is not None
 
 
 def format_in(region: Region, value: Scalar, code: str) -> str:
