@@ -16,7 +16,7 @@ KNOWN_MISSES = {
     "Kriging_Multivariate_Estimation_Demo": {"sample_data!J6", "sample_data!AD31"},
 }
 FEWEST_MATCHES = 58_291
-# A few below what Linux gives, since the last bit of exp and log is the platform's.
+# A few below what Linux gives, since the last bit of some functions is the platform's.
 FEWEST_IDENTICAL = 57_750
 
 
