@@ -70,8 +70,9 @@ class Batch(Iterator[Result]):
         return entry
 
     def __next__(self) -> Result:
-        result = BatchResult(self, outcome := next(self._outcomes))
-        self._values(outcome, self.request.names or ())  # which counts it; other results wait to be looked up
+        outcome = next(self._outcomes)
+        result = BatchResult(self, outcome, refusal := self._refusal(outcome))
+        self._values(outcome, refusal, self.request.names or ())  # which counts it; other results wait to be looked up
         # Of thousands, only the first scenario with notices issues them.
         if not self._has_warned and not result.problem and (notices := result.input_notices):
             self._has_warned = True
@@ -102,7 +103,7 @@ class Batch(Iterator[Result]):
         rows, prefix = self.rows, f"{self.workspace.contents.path}: "
         with self.workspace.progress("Scenarios", rows.count if rows else None) as advance, closing(self):
             for outcome in self._outcomes:
-                values, problem = self._values(outcome, self.names)
+                values, problem = self._values(outcome, self._refusal(outcome), self.names)
                 if problem or outcome.notices:
                     place = f"line {outcome.entry.line}" if rows and rows.file else f"row {self.count}"
                     for message in [problem] if problem else map(str, outcome.notices):
@@ -138,12 +139,17 @@ class Batch(Iterator[Result]):
         first = list(itertools.islice(records, 1))  # so that no heading is written if the workers cannot start
         return tables.with_ranges_spread(self.headings, itertools.chain(first, records), sizes)
 
-    def _values(self, outcome: ScenarioOutcome, names: Sequence[str]) -> tuple[list[Any], str | None]:
+    def _refusal(self, outcome: ScenarioOutcome) -> str | None:
+        return outcome.entry.problem or self.workspace.options.refusal(outcome.notices)
+
+    def _values(
+        self, outcome: ScenarioOutcome, refusal: str | None, names: Sequence[str]
+    ) -> tuple[list[Any], str | None]:
         """Count the scenario, and return its results and any problem."""
         self.count += 1
-        if problem := outcome.entry.problem or self.workspace.options.refusal(outcome.notices):
+        if refusal:
             self.refused += 1
-            return [None] * len(names), problem
+            return [None] * len(names), refusal
         values = [outcome.value(name) for name in names]
         for name, value in zip(names, values, strict=True):
             if type(value) is not float and (error := unsupported_in(value)):
@@ -157,9 +163,8 @@ class BatchResult(Result):
 
     __slots__ = ("_batch", "_outcome", "problem")
 
-    def __init__(self, batch: Batch, outcome: ScenarioOutcome) -> None:
-        self._batch, self._outcome = batch, outcome
-        self.problem = outcome.entry.problem or batch.workspace.options.refusal(outcome.notices)
+    def __init__(self, batch: Batch, outcome: ScenarioOutcome, problem: str | None) -> None:
+        self._batch, self._outcome, self.problem = batch, outcome, problem
 
     @property
     def inputs(self) -> Mapping[str, Any]:
