@@ -7,7 +7,7 @@ from gauges import write_gauge
 from hypothesis import settings
 
 import drg_excel
-from drg_excel.cli import main
+from drg_excel.cli import main, terminal
 from drg_excel.engine.model import Model
 from drg_excel.engine.run import evaluator
 from drg_excel.xlsx import read_workbook
@@ -16,6 +16,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 evaluator.FAULTS = ()
+terminal._QUIET_SECONDS = 3600  # on a busy machine, a line of progress would join the messages that tests count
 
 ROOT = Path(__file__).resolve().parents[1]
 
